@@ -1,0 +1,82 @@
+//! Evaluating a model at chosen points of its intervals.
+
+use crate::driver::Settings;
+use crate::model::instance::Bound;
+use crate::model::layout::Band;
+use crate::model::problem::Sampling;
+use crate::solver::Bind;
+use crate::{Binding, Error};
+
+pub(super) struct Sampler<'b, 'a> {
+    bind: Bind<'b, 'a>,
+    binding: Binding,
+    /// Whether a sample may be made an unknown. Hidden unknowns would have to follow it.
+    pub can_move: bool,
+}
+
+impl<'b, 'a> Sampler<'b, 'a> {
+    pub fn new(bind: Bind<'b, 'a>, settings: &Settings, scan: &Bound) -> Self {
+        let binding =
+            Binding { limits: settings.limits, deadline: settings.deadline, ..Binding::default() };
+        Self { bind, binding, can_move: scan.shape.unknowns == scan.layout.visible() }
+    }
+
+    /// Binds the model at these samples, with its start at `x`.
+    pub fn bind(&mut self, sampling: Sampling, x: &[f64]) -> Result<Bound<'a>, Error> {
+        self.binding.sampling = sampling;
+        let mut bound = (self.bind)(&self.binding)?.validate(&self.binding)?;
+        bound.start_from(x);
+        Ok(bound)
+    }
+
+    /// Each band's heights at these points.
+    pub fn sample(&mut self, points: Vec<Vec<f64>>, x: &[f64]) -> Result<Vec<Curve>, Error> {
+        Ok(curves(&mut self.bind(Sampling::At(points), x)?))
+    }
+}
+
+/// The worst of a band's terms or rows at each sample.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Curve {
+    pub is_term: bool,
+    /// The constant side of a row.
+    pub limit: f64,
+    pub at: Vec<f64>,
+    /// Infinite where the model is not finite.
+    pub heights: Vec<f64>,
+    /// The smooth row that gives each height, if the sample has any.
+    pub rows: Vec<Option<usize>>,
+}
+
+/// The curves at the bound problem's start.
+pub(super) fn curves(bound: &mut Bound) -> Vec<Curve> {
+    let values = bound.start_values();
+    let (shape, layout) = (bound.shape, &bound.layout);
+    let mut worst = vec![(f64::NEG_INFINITY, None); layout.names.items];
+    for (row, &value) in values.iter().enumerate().filter(|&(row, _)| bound.is_written(row)) {
+        let height = if value.is_finite() { value } else { f64::INFINITY };
+        let item = &mut worst[layout.item_of_row[row] as usize];
+        if height > item.0 {
+            *item = (height, Some(row));
+        }
+    }
+    let curve = |band: &Band| {
+        let highest = |k: usize| {
+            worst[band.items(k)]
+                .iter()
+                .fold((f64::NEG_INFINITY, None), |a, &b| if b.0 > a.0 { b } else { a })
+        };
+        let (heights, rows): (Vec<f64>, Vec<Option<usize>>) =
+            (0..band.samples.len()).map(highest).unzip();
+        let constraint = rows.iter().flatten().next().and_then(|row| row.checked_sub(shape.terms));
+        let limit = constraint.and_then(|k| layout.sides[k]).map_or(0.0, |side| side.limit);
+        Curve {
+            is_term: constraint.is_none(),
+            limit,
+            at: band.samples.iter().map(|sample| sample.0).collect(),
+            heights,
+            rows,
+        }
+    };
+    layout.bands.iter().map(curve).collect()
+}

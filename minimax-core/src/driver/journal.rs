@@ -1,0 +1,73 @@
+//! Counting iterations, and telling the user about them.
+
+use super::halt::Halt;
+use crate::{Evaluations, Iteration};
+use std::ops::ControlFlow;
+
+pub(crate) type Observer<'a> = &'a mut dyn FnMut(&Iteration, &[f64]) -> ControlFlow<()>;
+
+/// The record of a whole solve, which may take several runs.
+#[derive(Default)]
+pub(crate) struct Journal<'a> {
+    pub history: Vec<Iteration>,
+    pub counts: Evaluations,
+    pub max_iterations: usize,
+    pub observer: Option<Observer<'a>>,
+    pub verbose: bool,
+    pub maximize: bool,
+    /// How many unknowns the observer is shown.
+    pub visible: usize,
+    /// The point of the newest entry, while that entry still waits for its residual.
+    waiting: Vec<f64>,
+}
+
+impl Journal<'_> {
+    pub fn new(max_iterations: usize) -> Self {
+        Self {
+            history: Vec::with_capacity(max_iterations.min(32)),
+            max_iterations,
+            ..Self::default()
+        }
+    }
+
+    pub fn expect_unknowns(&mut self, visible: usize) {
+        self.visible = visible;
+        self.waiting.reserve(visible);
+    }
+
+    pub fn check_limit(&self) -> Result<(), Halt> {
+        if self.history.len() < self.max_iterations { Ok(()) } else { Err(Halt::IterationLimit) }
+    }
+
+    /// Adds an entry, whose objective is the one minimised. [`publish`](Self::publish) completes it.
+    pub fn record(
+        &mut self,
+        mut entry: Iteration,
+        x: impl Iterator<Item = f64>,
+    ) -> Result<(), Halt> {
+        self.publish(f64::NAN)?;
+        entry.number = self.history.len() + 1;
+        if self.maximize {
+            entry.objective = -entry.objective;
+        }
+        self.history.push(entry);
+        self.waiting.extend(x.take(self.visible));
+        Ok(())
+    }
+
+    pub fn publish(&mut self, residual: f64) -> Result<(), Halt> {
+        let Some(entry) = self.history.last_mut().filter(|_| !self.waiting.is_empty()) else {
+            return Ok(());
+        };
+        entry.residual = residual;
+        if self.verbose {
+            use std::io::Write;
+            // A closed standard error must not end the solve, as `eprintln!` would.
+            let heading = if entry.number == 1 { Iteration::HEADING } else { "" };
+            let _ = writeln!(std::io::stderr(), "{heading}{entry}");
+        }
+        let flow = self.observer.as_mut().map(|observer| observer(entry, &self.waiting));
+        self.waiting.clear();
+        if flow.is_some_and(|flow| flow.is_break()) { Err(Halt::Interrupted) } else { Ok(()) }
+    }
+}

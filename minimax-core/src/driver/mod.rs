@@ -1,0 +1,229 @@
+//! The driver: it runs a method, and alone decides what the point reached means.
+
+pub(crate) mod choice;
+pub(crate) mod feasibility;
+pub(crate) mod halt;
+pub(crate) mod jacobian;
+pub(crate) mod journal;
+pub(crate) mod optimality;
+pub(crate) mod point;
+pub(crate) mod progress;
+pub(crate) mod run;
+mod runaway;
+mod saddle;
+pub(crate) mod scaled;
+mod units;
+
+use crate::clock::Deadline;
+use crate::methods::{self, Tuning, interior_point::InteriorPoint};
+use crate::parts::dense::Dense;
+use crate::random::Random;
+use crate::{Hessian, Iteration, Limits, Method, Step};
+use halt::Halt;
+use journal::Journal;
+use optimality::Verdict;
+use run::Run;
+use scaled::{Scaled, Task};
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Settings {
+    pub method: Method,
+    pub hessian: Hessian,
+    pub tolerance: f64,
+    pub tuning: Tuning,
+    pub limits: Limits,
+    pub deadline: Deadline,
+}
+
+/// What one solve can pass on to the next, in the user's units.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct WarmStart {
+    pub multipliers: Vec<(usize, f64)>,
+    /// The range that each unknown has covered.
+    pub range: Vec<(f64, f64)>,
+}
+
+/// The end of a run, in the user's units.
+#[derive(Debug)]
+pub(crate) struct Outcome {
+    pub end: Result<(), Halt>,
+    pub method: Method,
+    /// The answer, or else the best point.
+    pub x: Vec<f64>,
+    pub warm: WarmStart,
+    pub bound_multipliers: Vec<f64>,
+    pub verdict: Verdict,
+    /// A change in the objective too small for the check to see.
+    pub allowance: f64,
+}
+
+/// Solves with the method in `settings`, which is not `Auto`.
+pub(crate) fn solve(
+    task: Task,
+    start: &[f64],
+    warm: &WarmStart,
+    settings: &Settings,
+    journal: &mut Journal,
+) -> Outcome {
+    let task = Task { functions: &mut *task.functions, ..task };
+    let model = Scaled::new(
+        task,
+        settings.method != Method::InteriorPoint,
+        settings.limits,
+        settings.deadline,
+    );
+    let mut run = Run::new(settings.method, model, start, settings.tolerance, journal);
+    warm.multipliers.iter().for_each(|&(row, y)| run.y.set(row, y));
+    for (range, earlier) in run.check.range.iter_mut().zip(&warm.range) {
+        *range = (range.0.min(earlier.0), range.1.max(earlier.1));
+    }
+    let end = run.begin().and_then(|()| drive(&mut run, settings));
+    // The observer may still ask to stop, but there is nothing left to stop.
+    let _ = run.journal.publish(run.verdict.residual());
+    run.journal.counts.add(run.model.counts);
+    let x = match &end {
+        Ok(()) | Err(Halt::NoValue(_) | Halt::NoSlope(_)) => run.raw_point(),
+        Err(Halt::Infeasible(refutation)) => refutation.x.clone(),
+        Err(_) => run.progress.best.clone(),
+    };
+    let units = &run.model.units;
+    // An interior point leaves a trace of a multiplier on every row.
+    let shape = run.model.shape;
+    let counts = |&(row, y): &(usize, f64)| {
+        shape.is_equality(row) || y * shape.terms as f64 >= 1e-5 * run.point.gap(shape, row)
+    };
+    let multipliers = run
+        .y
+        .iter()
+        .filter(counts)
+        .map(|(row, y)| (row, y * units.factor(row) / units.objective))
+        .collect();
+    let mut bound_multipliers = run.check.bound_multipliers;
+    bound_multipliers
+        .iter_mut()
+        .zip(&units.unknown)
+        .for_each(|(y, unit)| *y /= unit * units.objective);
+    let (warm, allowance) = (
+        WarmStart { multipliers, range: run.check.range },
+        run.verdict.allowance / units.objective,
+    );
+    Outcome {
+        end,
+        method: settings.method,
+        x,
+        warm,
+        bound_multipliers,
+        verdict: run.verdict,
+        allowance,
+    }
+}
+
+/// What a method keeps between its restarts.
+enum Workspace {
+    Dense(Box<Dense>),
+    Sparse(Box<InteriorPoint>),
+}
+
+impl Workspace {
+    fn find_lower_point(
+        &mut self,
+        run: &mut Run,
+        thorough: bool,
+        random: &mut Random,
+    ) -> Result<bool, Halt> {
+        match self {
+            Self::Dense(dense) => saddle::find_lower_point(run, dense, thorough, random),
+            Self::Sparse(sparse) => sparse.find_lower_point(run, thorough, random),
+        }
+    }
+}
+
+fn drive(run: &mut Run, settings: &Settings) -> Result<(), Halt> {
+    let mut workspace = match settings.method {
+        Method::InteriorPoint => Workspace::Sparse(Box::new(InteriorPoint::new(run))),
+        _ => Workspace::Dense(Box::new(Dense::new(run, settings.hessian))),
+    };
+    let mut random = Random::new(0);
+    let (mut stalls, mut stalled_at) = (0, f64::INFINITY);
+    loop {
+        let Err(mut halt) = match &mut workspace {
+            Workspace::Dense(dense) => methods::run_dense(run, dense, &settings.tuning),
+            Workspace::Sparse(sparse) => sparse.run(run),
+        };
+        if let Halt::Stalled = halt {
+            halt = run.test_exactly().err().unwrap_or(halt);
+        }
+        match halt {
+            Halt::Restart => {}
+            Halt::Stationary if workspace.find_lower_point(run, false, &mut random)? => {
+                restart(run, Step::Escape)?
+            }
+            Halt::Stationary => return Ok(()),
+            Halt::Stalled => {
+                let best = run.progress.best_objective;
+                stalls = if best < stalled_at - 1e-6 * best.abs() { 1 } else { stalls + 1 };
+                stalled_at = best;
+                run.runaway
+                    .conclude(&mut run.model, &run.point)
+                    .or_else(|halt| confirm(run, settings, halt))?;
+                recover(run, &mut workspace, settings, stalls, &mut random)?;
+            }
+            halt => return confirm(run, settings, halt),
+        }
+        run.progress.forgive();
+    }
+}
+
+/// Unknowns can also run away from rows that contradict each other, so that is ruled out first.
+fn confirm(run: &mut Run, settings: &Settings, halt: Halt) -> Result<(), Halt> {
+    if matches!(halt, Halt::Unbounded(_) | Halt::Drifting(_)) && !run.progress.began_feasible {
+        let start = run.runaway.start.clone();
+        run.try_point(&start)?;
+        std::mem::swap(&mut run.point, &mut run.trial);
+        run.model.linearize(&run.point, &run.y)?;
+        run.resurvey()?;
+        feasibility::find_feasible_point(run, settings, &mut Random::new(0))?;
+    }
+    Err(halt)
+}
+
+/// Gives a stalled method a new footing, or ends the run.
+fn recover(
+    run: &mut Run,
+    workspace: &mut Workspace,
+    settings: &Settings,
+    stalls: usize,
+    random: &mut Random,
+) -> Result<(), Halt> {
+    let undefined = run.undefined_nearby.take();
+    if stalls > 4 {
+        return Err(undefined.map_or(Halt::Stalled, Halt::Undefined));
+    }
+    if run.verdict.feasibility > 10.0 * run.check.tolerance && run.point.violation > 0.0 {
+        match feasibility::find_feasible_point(run, settings, random) {
+            Err(Halt::Infeasible(refutation))
+                if run.progress.was_feasible && !refutation.certain =>
+            {
+                let best = run.progress.best.clone();
+                run.try_point(&best)?;
+            }
+            other => other?,
+        }
+        return restart(run, Step::Restoration);
+    }
+    if !run.resurvey()? && run.point.violation <= progress::NEARLY_FEASIBLE {
+        run.model.evaluate_hessian(&run.y)?;
+        if workspace.find_lower_point(run, true, random)? {
+            return restart(run, Step::Escape);
+        }
+    }
+    run.y.clear();
+    Ok(())
+}
+
+/// Moves to the trial point, which the method did not choose and has no multipliers for.
+fn restart(run: &mut Run, step: Step) -> Result<(), Halt> {
+    run.y.clear();
+    run.jump(Iteration::new(step))?;
+    run.resurvey().map(|_| ())
+}

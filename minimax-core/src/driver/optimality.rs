@@ -1,0 +1,240 @@
+//! The first-order optimality check that every method ends through.
+//!
+//! Each residual is compared with quantities of the same units taken at the point itself, and
+//! stationarity unknown by unknown. So the verdict does not change when a row or an unknown is
+//! rescaled, and a bad estimate of the units cannot let a wrong point pass.
+
+use super::point::{Multipliers, Point};
+use super::scaled::Scaled;
+use crate::linalg::max_abs;
+use crate::model::derivatives::Curvature;
+
+/// The rounding error allowed in a value, relative to the size of what it is made from.
+const ROUNDING: f64 = 100.0 * f64::EPSILON;
+
+/// Relative residuals: each passes when it is at most the tolerance.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Verdict {
+    pub stationarity: f64,
+    pub feasibility: f64,
+    pub complementarity: f64,
+    /// The size of objective that the tolerance is relative to.
+    pub objective_scale: f64,
+    /// A change in the objective that the check cannot see.
+    pub allowance: f64,
+    /// Whether a sizeable gradient is excused by curvature, as it is beside a singularity.
+    pub leans_on_curvature: bool,
+}
+
+impl Verdict {
+    pub const UNKNOWN: Self = Self {
+        stationarity: f64::INFINITY,
+        feasibility: f64::INFINITY,
+        complementarity: f64::INFINITY,
+        objective_scale: 0.0,
+        allowance: 0.0,
+        leans_on_curvature: false,
+    };
+
+    pub fn residual(&self) -> f64 {
+        let parts = [self.stationarity, self.feasibility, self.complementarity];
+        if parts.iter().any(|part| part.is_nan()) { f64::INFINITY } else { max_abs(&parts) }
+    }
+}
+
+/// What the check sums up for one unknown.
+#[derive(Clone, Copy, Debug, Default)]
+struct Column {
+    /// The gradient of the Lagrangian.
+    residual: f64,
+    /// The magnitudes that cancel in it: of terms, of constraints, and of rows counted alike.
+    term_mass: f64,
+    constraint_mass: f64,
+    presence: f64,
+    /// The Hessian's diagonal entry, and its row's magnitudes times the lengths and times `|x|`.
+    diagonal: f64,
+    drift: f64,
+    rounding: f64,
+}
+
+#[derive(Debug)]
+pub(crate) struct Optimality {
+    pub tolerance: f64,
+    /// The least and the greatest value that each unknown has taken, in the user's units.
+    pub range: Vec<(f64, f64)>,
+    /// The objective's variation near the start, in the user's units.
+    pub first_variation: f64,
+    /// The multiplier of each bound: positive on an upper one, negative on a lower one.
+    pub bound_multipliers: Vec<f64>,
+    /// How far each unknown has travelled, up to its unit.
+    length: Vec<f64>,
+    columns: Vec<Column>,
+}
+
+impl Optimality {
+    pub fn new(tolerance: f64, start: &[f64]) -> Self {
+        let n = start.len();
+        Self {
+            tolerance,
+            range: start.iter().map(|&x| (x, x)).collect(),
+            first_variation: 0.0,
+            bound_multipliers: vec![0.0; n],
+            length: vec![0.0; n],
+            columns: vec![Column::default(); n],
+        }
+    }
+
+    /// Notes that the iteration has reached this point.
+    pub fn visit(&mut self, x: &[f64], units: &[f64]) {
+        for (j, (least, greatest)) in self.range.iter_mut().enumerate() {
+            let raw = x[j] * units[j];
+            (*least, *greatest) = (least.min(raw), greatest.max(raw));
+            self.length[j] = ((*greatest - *least).min(raw.abs().max(1.0)) / units[j]).min(1.0);
+        }
+    }
+
+    /// Checks the point with these multipliers. `hessian` stands in for the model's, if given.
+    pub fn assess(
+        &mut self,
+        model: &mut Scaled,
+        point: &Point,
+        y: &Multipliers,
+        hessian: Option<&Curvature>,
+    ) -> Verdict {
+        let (shape, tolerance) = (model.shape, self.tolerance);
+        self.columns.fill(Column::default());
+        let (mut gap, mut noise, mut strongest) = (0.0, 0.0, 0.0f64);
+        for (row, weight) in y.iter() {
+            let slot = model.load(row);
+            let loaded = model.jacobian.slots[slot];
+            if !loaded.defined || (weight < 0.0 && !shape.is_equality(row)) {
+                return Verdict::UNKNOWN;
+            }
+            let (term, share) = if shape.is_term(row) { (1.0, 0.0) } else { (0.0, 1.0) };
+            let (per_size, mut travelled) = (1.0 / loaded.size.max(f64::MIN_POSITIVE), 0.0);
+            model.jacobian.for_each(slot, |j, value| {
+                let (column, mass) = (&mut self.columns[j], (weight * value).abs());
+                column.residual += weight * value;
+                column.term_mass += term * mass;
+                column.constraint_mass += share * mass;
+                column.presence += value.abs() * per_size;
+                travelled += value.abs() * self.length[j];
+            });
+            strongest = strongest.max(weight.abs() * max_abs(model.jacobian.gradient(slot)));
+            gap += (weight * point.gap(shape, row)).abs();
+            noise += weight.abs() * ROUNDING * (point.values[row].abs() + loaded.reach + travelled);
+        }
+        hessian.unwrap_or(&model.hessian).for_each(|i, j, value| {
+            let mut couple = |to: usize, from: usize| {
+                self.columns[to].drift += value.abs() * self.length[from];
+                self.columns[to].rounding += (value * point.x[from]).abs();
+            };
+            couple(i, j);
+            if i == j { self.columns[i].diagonal += value } else { couple(j, i) }
+        });
+        let objective_scale = self.objective_scale(model, point);
+        let allowance = tolerance * objective_scale + noise;
+        let mut verdict = Verdict { objective_scale, allowance, ..Verdict::UNKNOWN };
+        gap += self.assess_stationarity(model, point, strongest, &mut verdict);
+        verdict.complementarity = tolerance * ratio(gap, allowance);
+        verdict.feasibility = self.feasibility(model, point);
+        verdict
+    }
+
+    /// The objective's own size, unless that is far from how much it varies nearby.
+    fn objective_scale(&self, model: &Scaled, point: &Point) -> f64 {
+        let (mut travelled, mut nearby) = (0.0, 0.0);
+        for (j, column) in self.columns.iter().enumerate() {
+            let over =
+                |length: f64| (column.term_mass + column.diagonal.max(0.0) * length) * length;
+            travelled += over(self.length[j]);
+            nearby += over(self.length[j].max(point.x[j].abs().min(1.0)));
+        }
+        let (size, one) = (point.objective.abs(), model.units.objective);
+        let floor = 1e-8 * one * self.first_variation.min(1.0);
+        size.min(nearby).max((1e-3 * travelled).min(one.min(1.0))).max(floor)
+    }
+
+    /// Sets the stationarity residual, and returns the complementarity gap of the bounds.
+    fn assess_stationarity(
+        &mut self,
+        model: &Scaled,
+        point: &Point,
+        strongest: f64,
+        verdict: &mut Verdict,
+    ) -> f64 {
+        let (tolerance, scale) = (self.tolerance, verdict.objective_scale);
+        // Huge multipliers that cancel each other must not drown the objective's gradient.
+        let pull = self.columns.iter().fold(scale, |most, column| most.max(column.term_mass));
+        let (mut bound_gap, mut worst) = (0.0, 0.0f64);
+        for (j, column) in self.columns.iter().enumerate() {
+            let residual = column.residual.abs();
+            let others = column.constraint_mass + 1e-4 * strongest * column.presence;
+            let cancelled = tolerance * (column.term_mass + others.min(1e3 * pull))
+                + (ROUNDING * (column.term_mass + others)).min(1e-5 * pull);
+            // A convex unknown also passes when a Newton step would hardly move it or the objective.
+            let mut curved = 0.2 * ROUNDING * column.rounding;
+            if column.diagonal >= 0.0 {
+                let flat = if column.diagonal > 0.0 {
+                    1e-4 * scale / point.x[j].abs().max(1.0)
+                } else {
+                    0.0
+                };
+                curved += tolerance * (column.drift + (column.diagonal * scale).sqrt() + flat);
+            }
+            let room = if column.residual > 0.0 {
+                point.x[j] - model.lower[j]
+            } else {
+                model.upper[j] - point.x[j]
+            };
+            let room = (room - 4.0 * f64::EPSILON * point.x[j].abs()).max(0.0);
+            let at_bound = room <= 1e-3 * self.length[j] && residual * room <= verdict.allowance;
+            self.bound_multipliers[j] = if at_bound { -column.residual } else { 0.0 };
+            if at_bound {
+                bound_gap += if residual > cancelled + curved { residual * room } else { 0.0 };
+            } else {
+                worst = worst.max(ratio(residual, cancelled + curved));
+                verdict.leans_on_curvature |= residual > cancelled
+                    && residual > 1e-6 * self.first_variation * model.units.objective;
+            }
+        }
+        verdict.stationarity = tolerance * worst;
+        bound_gap
+    }
+
+    /// The violation of a constraint that passes: the tolerance, less for a row of small numbers.
+    pub fn row_allowance(&self, model: &mut Scaled, point: &Point, row: usize) -> f64 {
+        let slot = model.load(row);
+        let (mut nearby, mut travelled) = (0.0, 0.0);
+        model.jacobian.for_each(slot, |j, value| {
+            nearby += value.abs() * self.length[j].max(point.x[j].abs().min(1.0));
+            travelled += value.abs() * self.length[j];
+        });
+        let size = nearby.clamp(1e-4, 100.0).min(model.units.factor(row));
+        self.tolerance * size + ROUNDING * (model.jacobian.slots[slot].reach + travelled)
+    }
+
+    pub fn feasibility(&self, model: &mut Scaled, point: &Point) -> f64 {
+        let Some(worst_row) = point.most_violated else { return 0.0 };
+        let mut worst = ratio(point.violation, self.row_allowance(model, point, worst_row));
+        for row in model.shape.constraints() {
+            if worst > 1.0 {
+                break;
+            }
+            let excess = model.shape.excess(row, point.values[row]);
+            if excess > worst * self.tolerance * model.units.factor(row).min(1e-4) {
+                worst = worst.max(ratio(excess, self.row_allowance(model, point, row)));
+            }
+        }
+        self.tolerance * worst
+    }
+}
+
+/// A quotient in which nothing passes by being NaN, and 0/0 is 0.
+fn ratio(amount: f64, allowed: f64) -> f64 {
+    match amount / allowed {
+        _ if amount == 0.0 => 0.0,
+        quotient if quotient.is_nan() || allowed.is_infinite() => f64::INFINITY,
+        quotient => quotient,
+    }
+}

@@ -1,0 +1,51 @@
+use super::{dot, norm, reflect_rows, set_diagonal};
+
+/// An orthonormal basis whose first `rank` vectors span the normals given so far.
+#[derive(Debug)]
+pub(crate) struct Basis {
+    n: usize,
+    pub rank: usize,
+    /// One basis vector to a row.
+    pub vectors: Vec<f64>,
+    coordinates: Vec<f64>,
+    work: Vec<f64>,
+}
+
+impl Basis {
+    pub fn new(n: usize) -> Self {
+        let mut basis = Self {
+            n,
+            rank: 0,
+            vectors: vec![0.0; n * n],
+            coordinates: vec![0.0; n],
+            work: vec![0.0; n],
+        };
+        basis.clear();
+        basis
+    }
+
+    pub fn clear(&mut self) {
+        self.rank = 0;
+        set_diagonal(&mut self.vectors, self.n, 1.0);
+    }
+
+    /// Takes in `normal` if more than `least` of its length lies outside the span.
+    pub fn extend(&mut self, normal: &[f64], least: f64) -> bool {
+        let rest = &mut self.vectors[self.rank * self.n..];
+        let coordinates = &mut self.coordinates[self.rank..];
+        for (coordinate, vector) in coordinates.iter_mut().zip(rest.chunks_exact(self.n)) {
+            *coordinate = dot(vector, normal);
+        }
+        let independent = norm(coordinates) > least;
+        if independent {
+            reflect_rows(rest, coordinates, &mut self.work);
+            self.rank += 1;
+        }
+        independent
+    }
+
+    /// The vectors orthogonal to every normal.
+    pub fn null_space(&self) -> &[f64] {
+        &self.vectors[self.rank * self.n..]
+    }
+}

@@ -1,0 +1,136 @@
+//! Small dense routines that work in place, for loops that may not allocate.
+//! Matrices are square, row by row, in slices.
+
+mod basis;
+mod eigen;
+
+pub(crate) use basis::Basis;
+pub(crate) use eigen::Eigen;
+
+/// The dot product. Independent partial sums let it vectorise, in an order that is fixed.
+#[inline]
+pub fn dot(a: &[f64], b: &[f64]) -> f64 {
+    let length = a.len().min(b.len());
+    let ((a4, a_rest), (b4, b_rest)) = (a[..length].as_chunks::<4>(), b[..length].as_chunks::<4>());
+    let mut sums = [0.0; 4];
+    for (a, b) in a4.iter().zip(b4) {
+        for k in 0..4 {
+            sums[k] += a[k] * b[k];
+        }
+    }
+    let mut sum = (sums[0] + sums[2]) + (sums[1] + sums[3]);
+    for (a, b) in a_rest.iter().zip(b_rest) {
+        sum += a * b;
+    }
+    sum
+}
+
+/// `y += a * x`.
+#[inline]
+pub(crate) fn axpy(a: f64, x: &[f64], y: &mut [f64]) {
+    for (y, x) in y.iter_mut().zip(x) {
+        *y += a * x;
+    }
+}
+
+#[inline]
+pub(crate) fn norm(x: &[f64]) -> f64 {
+    dot(x, x).sqrt()
+}
+
+/// The largest magnitude, ignoring NaN.
+#[inline]
+pub(crate) fn max_abs(x: &[f64]) -> f64 {
+    x.iter().fold(0.0, |most, value| if value.abs() > most { value.abs() } else { most })
+}
+
+#[inline]
+pub(crate) fn all_finite(x: &[f64]) -> bool {
+    x.iter().fold(true, |finite, value| finite & value.is_finite())
+}
+
+/// The position and value of the first largest entry; the value is NaN if any entry is.
+pub(crate) fn largest(x: &[f64]) -> (usize, f64) {
+    let mut best = (0, f64::NEG_INFINITY);
+    for (i, &value) in x.iter().enumerate() {
+        if value > best.1 || value.is_nan() {
+            best = (i, value);
+        }
+    }
+    best
+}
+
+/// `xᵀ A x`.
+pub(crate) fn quadratic_form(a: &[f64], x: &[f64]) -> f64 {
+    a.chunks_exact(x.len()).zip(x).map(|(row, xi)| xi * dot(row, x)).sum()
+}
+
+/// Overwrites the lower triangle with its Cholesky factor. Fails if `accept(i, pivot)` does.
+pub(crate) fn cholesky(a: &mut [f64], n: usize, accept: impl Fn(usize, f64) -> bool) -> bool {
+    for i in 0..n {
+        let (above, row) = a.split_at_mut(i * n);
+        for j in 0..i {
+            row[j] = (row[j] - dot(&row[..j], &above[j * n..][..j])) / above[j * n + j];
+        }
+        let pivot = row[i] - dot(&row[..i], &row[..i]);
+        if !(pivot > 0.0 && accept(i, pivot)) {
+            return false;
+        }
+        row[i] = pivot.sqrt();
+    }
+    true
+}
+
+/// Solves `L x = b` in place, for a lower triangle with rows `stride` apart.
+#[inline]
+pub(crate) fn solve_lower(l: &[f64], stride: usize, b: &mut [f64]) {
+    for i in 0..b.len() {
+        b[i] = (b[i] - dot(&l[i * stride..][..i], &b[..i])) / l[i * stride + i];
+    }
+}
+
+/// Solves `Lᵀ x = b` in place, for a lower triangle with rows `stride` apart.
+#[inline]
+pub(crate) fn solve_lower_transposed(l: &[f64], stride: usize, b: &mut [f64]) {
+    for i in (0..b.len()).rev() {
+        b[i] /= l[i * stride + i];
+        axpy(-b[i], &l[i * stride..][..i], &mut b[..i]);
+    }
+}
+
+pub(crate) fn set_diagonal(a: &mut [f64], n: usize, value: f64) {
+    a.fill(0.0);
+    a.iter_mut().step_by(n + 1).for_each(|entry| *entry = value);
+}
+
+/// Turns rows `i` and `i + 1` of a matrix with `n` columns by the angle with this cosine and sine.
+#[inline]
+pub(crate) fn rotate_rows(a: &mut [f64], n: usize, i: usize, cos: f64, sin: f64) {
+    let (first, second) = a[i * n..][..2 * n].split_at_mut(n);
+    for (p, q) in first.iter_mut().zip(second) {
+        (*p, *q) = (cos * *p + sin * *q, cos * *q - sin * *p);
+    }
+}
+
+/// Reflects the rows of `a` so that the vector with these coordinates in them lies along the first.
+/// Returns its new coordinate; `coordinates` and `work` are overwritten.
+pub(crate) fn reflect_rows(a: &mut [f64], coordinates: &mut [f64], work: &mut [f64]) -> f64 {
+    if coordinates.len() == 1 {
+        return coordinates[0];
+    }
+    let length = -norm(coordinates).copysign(coordinates[0]);
+    coordinates[0] -= length;
+    let factor = 1.0 / (length * coordinates[0]);
+    work.fill(0.0);
+    for (row, &weight) in a.chunks_exact(work.len()).zip(&*coordinates) {
+        if weight != 0.0 {
+            axpy(weight, row, work);
+        }
+    }
+    for (row, &weight) in a.chunks_exact_mut(work.len()).zip(&*coordinates) {
+        if weight != 0.0 {
+            axpy(factor * weight, work, row);
+        }
+    }
+    length
+}

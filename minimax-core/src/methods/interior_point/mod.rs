@@ -1,0 +1,310 @@
+//! A sparse primal-dual interior-point method with a filter line search, after Wächter and
+//! Biegler (2006). The level above the terms is one more unknown, ordered last in the
+//! factorisation so that its dense column causes no fill.
+
+mod barrier;
+mod escape;
+mod newton;
+mod system;
+
+use crate::driver::halt::{Halt, Halted};
+use crate::driver::run::Run;
+use crate::linalg::{all_finite, max_abs};
+use crate::parts::filter::{Filter, Pair};
+use crate::{Iteration, Step};
+use barrier::{Barrier, Primal};
+use newton::Newton;
+
+#[derive(Debug)]
+pub(crate) struct InteriorPoint {
+    barrier: Barrier,
+    newton: Newton,
+    filter: Filter,
+    trial: Primal,
+    residuals: Vec<f64>,
+    /// The objective that the barrier's is measured from.
+    datum: f64,
+    /// The objective at the last saddle, and how often the iteration has come back to it.
+    saddle: (f64, usize),
+}
+
+/// A step that the search accepted.
+struct Accepted {
+    length: f64,
+    reason: Step,
+    corrected: bool,
+}
+
+impl InteriorPoint {
+    pub fn new(run: &Run) -> Self {
+        let barrier = Barrier::new(run.model.shape);
+        let (trial, residuals) = (barrier.primal.clone(), barrier.y.clone());
+        Self {
+            barrier,
+            newton: Newton::new(run),
+            filter: Filter::new(),
+            trial,
+            residuals,
+            datum: 0.0,
+            saddle: (f64::INFINITY, 0),
+        }
+    }
+
+    pub fn run(&mut self, run: &mut Run) -> Halted {
+        let shape = run.model.shape;
+        if !run.y.support.is_empty() {
+            self.barrier.centre(run);
+            run.test_exactly()?;
+        }
+        move_off_bounds(run)?;
+        self.barrier.centre(run);
+        self.filter.clear();
+        self.datum = run.point.objective;
+        let first_violation = self.barrier.primal.relax(shape, &run.point).max(1.0);
+        let mut failures = 0;
+        self.share_multipliers(run);
+        loop {
+            run.test_exactly()?;
+            self.newton.assemble(run, &self.barrier)?;
+            let violation = self.barrier.primal.relax(shape, &run.point);
+            for (row, residual) in self.residuals.iter_mut().enumerate() {
+                *residual = self.barrier.primal.residual(shape, &run.point, row);
+            }
+            self.lower_mu(run);
+            self.find_direction(run)?;
+            let Some(Accepted { length, reason, corrected }) =
+                self.search(run, violation, first_violation)?
+            else {
+                failures += 1;
+                if failures > 3 || run.point.violation > 1e-4 {
+                    return Err(Halt::Stalled);
+                }
+                self.barrier.centre(run);
+                self.filter.clear();
+                self.share_multipliers(run);
+                continue;
+            };
+            self.move_multipliers(run, length);
+            self.share_multipliers(run);
+            let filter_size = Some(self.filter.len());
+            run.accept(Iteration {
+                length: Some(length),
+                corrected,
+                filter_size,
+                ..Iteration::new(reason)
+            })?;
+        }
+    }
+
+    fn share_multipliers(&self, run: &mut Run) {
+        let total = self.barrier.term_total(run.model.shape);
+        run.y.clear();
+        self.barrier.y.iter().enumerate().for_each(|(row, y)| run.y.set(row, y / total));
+    }
+
+    /// Lowers μ for as long as the present point solves the barrier problem well enough.
+    fn lower_mu(&mut self, run: &Run) {
+        let (barrier, n) = (&mut self.barrier, run.point.x.len());
+        let dual = &mut self.newton.right[..=n];
+        dual.copy_from_slice(&self.newton.gradient);
+        dual[n] *= barrier.unit / barrier.weight;
+        barrier.walls.iter().for_each(|wall| dual[wall.unknown] -= wall.inward * wall.multiplier);
+        let typical = (barrier.y.iter().map(|y| y.abs()).sum::<f64>() / barrier.y.len() as f64)
+            .max(barrier.unit);
+        let error = (max_abs(dual) / typical).max(max_abs(&self.residuals))
+            - 1e-11 * (1.0 + max_abs(&run.point.x)).max(1e-4 * run.point.objective.abs());
+        let enough = 0.1 * run.verdict.allowance * barrier.weight
+            / (barrier.primal.slacks.len() + barrier.walls.len()) as f64;
+        while error.max(barrier.off_centre(&run.point) / barrier.unit)
+            <= 30.0 * barrier.mu / barrier.unit
+            && barrier.mu > 1e-30
+        {
+            let fast = barrier.mu * (barrier.mu / barrier.unit).sqrt();
+            barrier.mu = (0.1 * barrier.mu).min(fast.max(enough));
+            self.filter.clear();
+        }
+    }
+
+    /// A step far beyond the scale of the unknowns is shortened by adding curvature.
+    fn find_direction(&mut self, run: &mut Run) -> Result<(), Halt> {
+        let (far, mut least) = (30.0 * run.extent(), 0.0);
+        for _ in 0..4 {
+            self.newton.factorise(run, &self.barrier, least)?;
+            self.newton.solve(run, &self.barrier, &self.residuals);
+            if self.newton.length() <= far {
+                break;
+            }
+            least = self.newton.shift.max(1e-3 * self.barrier.mu / far.powi(2)).max(1e-10 / far)
+                * (10.0 * self.newton.length() / far).min(1e12);
+        }
+        if all_finite(&self.newton.step) { Ok(()) } else { Err(Halt::Stalled) }
+    }
+
+    /// The share of the way to a boundary that a step may go.
+    fn caution(&self) -> f64 {
+        (1.0 - self.barrier.mu / self.barrier.unit).clamp(0.99, 1.0 - 1e-9)
+    }
+
+    /// The longest step that stays inside, and the slope of the barrier objective along it.
+    fn reach_and_slope(&self, run: &Run) -> (f64, f64) {
+        let (barrier, newton) = (&self.barrier, &self.newton);
+        let rows = barrier
+            .primal
+            .slacks
+            .iter()
+            .enumerate()
+            .map(|(row, slack)| newton.slack_change(barrier, row) / slack);
+        let walls = barrier
+            .walls
+            .iter()
+            .map(|wall| wall.inward * newton.step[wall.unknown] / wall.room(&run.point.x));
+        let (steepest, sum) = rows
+            .chain(walls)
+            .fold((0.0f64, 0.0), |(steepest, sum), rate| (steepest.max(-rate), sum + rate));
+        (
+            (self.caution() / steepest).min(1.0),
+            barrier.weight * newton.step[run.point.x.len()] - barrier.mu * sum,
+        )
+    }
+
+    fn try_step(&mut self, run: &mut Run, length: f64) -> Result<Pair, Halt> {
+        let (barrier, newton, n) = (&self.barrier, &self.newton, run.point.x.len());
+        run.try_step(length, &newton.step[..n], None)?;
+        if !run.trial.is_finite() {
+            return Ok(Pair { violation: f64::INFINITY, objective: f64::INFINITY });
+        }
+        self.trial.level = barrier.primal.level + length * newton.step[n];
+        for (row, slack) in self.trial.slacks.iter_mut().enumerate() {
+            *slack = barrier.primal.slacks[row] + length * newton.slack_change(barrier, row);
+        }
+        let violation = self.trial.relax(run.model.shape, &run.trial);
+        Ok(Pair { violation, objective: barrier.objective(&self.trial, &run.trial, self.datum) })
+    }
+
+    fn search(
+        &mut self,
+        run: &mut Run,
+        violation: f64,
+        first_violation: f64,
+    ) -> Result<Option<Accepted>, Halt> {
+        let here = Pair {
+            violation,
+            objective: self.barrier.objective(&self.barrier.primal, &run.point, self.datum),
+        };
+        let (mut length, slope) = self.reach_and_slope(run);
+        let reach: f64 = run
+            .model
+            .jacobian
+            .slots
+            .iter()
+            .map(|slot| slot.reach + run.point.values[slot.row].abs())
+            .sum();
+        let rounding = 10.0 * f64::EPSILON * reach;
+        let slack = self.barrier.weight * 1e-3 * run.verdict.allowance
+            + 10.0 * f64::EPSILON * here.objective.abs();
+        let judge = |filter: &Filter, trial: Pair, length: f64| {
+            let beats = |entry: Pair| {
+                trial.violation <= (1.0 - 1e-5) * entry.violation + rounding
+                    || trial.objective <= entry.objective - 1e-8 * entry.violation + slack
+            };
+            if !(trial.violation <= 1e4 * first_violation && filter.accepts(beats)) {
+                return None;
+            }
+            if slope < 0.0
+                && violation <= 1e-4 * first_violation
+                && length * (-slope).powf(2.3) > (violation - rounding).max(0.0).powf(1.1)
+            {
+                return (trial.objective <= here.objective + 1e-4 * length * slope + slack)
+                    .then_some(Step::Decrease);
+            }
+            beats(here).then_some(Step::Filter)
+        };
+        for attempt in 0..40 {
+            let mut trial = self.try_step(run, length)?;
+            let (mut verdict, mut corrected) = (judge(&self.filter, trial, length), false);
+            if verdict.is_none()
+                && attempt == 0
+                && trial.violation.is_finite()
+                && trial.violation >= violation
+            {
+                for (row, residual) in self.residuals.iter_mut().enumerate() {
+                    *residual =
+                        length * *residual + self.trial.residual(run.model.shape, &run.trial, row);
+                }
+                self.newton.solve(run, &self.barrier, &self.residuals);
+                let corrected_length = self.reach_and_slope(run).0;
+                trial = self.try_step(run, corrected_length)?;
+                (verdict, corrected) = (judge(&self.filter, trial, length), true);
+                if verdict.is_some() {
+                    length = corrected_length;
+                } else {
+                    for (row, residual) in self.residuals.iter_mut().enumerate() {
+                        *residual = self.barrier.primal.residual(run.model.shape, &run.point, row);
+                    }
+                    self.newton.solve(run, &self.barrier, &self.residuals);
+                }
+            }
+            if let Some(reason) = verdict {
+                if reason == Step::Filter {
+                    self.filter.add(here);
+                }
+                return Ok(Some(Accepted { length, reason, corrected }));
+            }
+            length *= 0.5;
+        }
+        Ok(None)
+    }
+
+    /// Takes the slacks from the trial, and moves the multipliers as far as keeps them positive.
+    fn move_multipliers(&mut self, run: &Run, length: f64) {
+        let (caution, mu) = (self.caution(), self.barrier.mu);
+        let Self { barrier, newton, .. } = self;
+        let changes = &newton.step[run.point.x.len() + 1..];
+        let wall_change = |wall: &barrier::Wall| {
+            (mu - wall.multiplier * wall.inward * newton.step[wall.unknown])
+                / wall.room(&run.point.x)
+                - wall.multiplier
+        };
+        let rows = (0..barrier.primal.slacks.len()).map(|row| changes[row] / barrier.y[row]);
+        let rates =
+            rows.chain(barrier.walls.iter().map(|wall| wall_change(wall) / wall.multiplier));
+        let dual_length =
+            (caution / rates.fold(0.0f64, |steepest, rate| steepest.max(-rate))).min(1.0);
+        std::mem::swap(&mut barrier.primal, &mut self.trial);
+        let near_centre = |y: f64, room: f64| y.max(1e-10 * mu / room).min(1e10 * mu / room);
+        for (row, y) in barrier.y.iter_mut().enumerate() {
+            *y = match barrier.primal.slacks.get(row) {
+                Some(&slack) => near_centre(*y + dual_length * changes[row], slack),
+                None => *y + length * changes[row],
+            };
+        }
+        for wall in &mut barrier.walls {
+            wall.multiplier = near_centre(
+                wall.multiplier + dual_length * wall_change(wall),
+                wall.room(&run.trial.x),
+            );
+        }
+    }
+}
+
+/// The barrier needs room at every bound; a warm start is moved less.
+fn move_off_bounds(run: &mut Run) -> Result<(), Halt> {
+    let first = if run.y.support.is_empty() { 1e-2 } else { 1e-6 };
+    for margin in [first, 1e-3 * first, 1e-6 * first] {
+        for (j, &x) in run.point.x.iter().enumerate() {
+            let (lower, upper) = (run.model.lower[j], run.model.upper[j]);
+            let margin = margin * (upper - lower).min(1.0 + 1e-6 * x.abs());
+            run.trial.x[j] = x.max(lower + margin).min(upper - margin);
+        }
+        if run.trial.x == run.point.x {
+            break;
+        }
+        run.model.evaluate(&mut run.trial)?;
+        if run.trial.is_finite() {
+            std::mem::swap(&mut run.point, &mut run.trial);
+            run.check.visit(&run.point.x, &run.model.units.unknown);
+            return run.model.linearize(&run.point, &run.y);
+        }
+    }
+    Ok(())
+}

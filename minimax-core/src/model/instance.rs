@@ -1,0 +1,143 @@
+use super::layout::{Layout, Shape};
+use super::problem::Sampling;
+use crate::text::Number;
+use crate::{Binding, Error, Functions, Limits};
+
+/// A problem with its data read: functions, sizes, bounds and a start.
+///
+/// Reports call a hand-written problem's unknowns `x`, its terms `f`, its inequalities `g` and
+/// its equalities `h`.
+pub struct Instance<'a> {
+    functions: Box<dyn Functions + 'a>,
+    shape: Shape,
+    start: Option<Vec<f64>>,
+    bounds: Option<(Vec<f64>, Vec<f64>)>,
+    layout: Option<Layout>,
+}
+
+impl std::fmt::Debug for Instance<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Instance").field("shape", &self.shape).finish_non_exhaustive()
+    }
+}
+
+impl<'a> Instance<'a> {
+    /// A problem with no constraints and no bounds that starts from zero.
+    pub fn new(functions: impl Functions + 'a, unknowns: usize, terms: usize) -> Self {
+        let shape = Shape { unknowns, terms, ..Shape::default() };
+        Self { functions: Box::new(functions), shape, start: None, bounds: None, layout: None }
+    }
+
+    /// Sets how many rows after the terms must be at most zero.
+    #[must_use]
+    pub fn inequalities(mut self, count: usize) -> Self {
+        self.shape.inequalities = count;
+        self
+    }
+
+    /// Sets how many rows after the inequalities must be zero.
+    #[must_use]
+    pub fn equalities(mut self, count: usize) -> Self {
+        self.shape.equalities = count;
+        self
+    }
+
+    /// Sets the start. It is moved inside the bounds.
+    #[must_use]
+    pub fn start(mut self, start: impl Into<Vec<f64>>) -> Self {
+        self.start = Some(start.into());
+        self
+    }
+
+    /// Sets the bounds of every unknown. An infinite bound is no bound.
+    #[must_use]
+    pub fn bounds(mut self, lower: impl Into<Vec<f64>>, upper: impl Into<Vec<f64>>) -> Self {
+        self.bounds = Some((lower.into(), upper.into()));
+        self
+    }
+
+    #[doc(hidden)]
+    #[must_use]
+    pub fn layout(mut self, layout: Layout) -> Self {
+        self.layout = Some(layout);
+        self
+    }
+
+    pub(crate) fn validate(self, binding: &Binding) -> Result<Bound<'a>, Error> {
+        let (shape, limits) = (self.shape, &binding.limits);
+        let n = shape.unknowns;
+        let rows = shape.terms as f64 + shape.inequalities as f64 + shape.equalities as f64;
+        limits.check_unknowns(n as f64)?;
+        limits.check_rows(rows)?;
+        limits.check_memory(Limits::solver_bytes(n as f64, rows))?;
+        let layout = self.layout.unwrap_or_else(|| Layout::numbered(shape));
+        if layout.visible() == 0 {
+            return Err(Error::invalid_model("the problem has no unknowns; check their sizes"));
+        }
+        if shape.terms == 0 && matches!(binding.sampling, Sampling::Even(_)) {
+            return Err(Error::invalid_model(
+                "the objective has no terms; check that its ranges and data are not empty",
+            ));
+        }
+        let mut start = self.start.unwrap_or_else(|| vec![0.0; n]);
+        let free = || (vec![f64::NEG_INFINITY; n], vec![f64::INFINITY; n]);
+        let (lower, upper) = self.bounds.unwrap_or_else(free);
+        for (what, given) in [("start", &start), ("lower bound", &lower), ("upper bound", &upper)] {
+            if given.len() != n {
+                let message = format!("the {what} has {} values for {n} unknowns", given.len());
+                return Err(Error::invalid_model(message));
+            }
+        }
+        for j in 0..n {
+            let name = || layout.unknown_name(j).unwrap_or_default();
+            let (lo, hi) = (lower[j], upper[j]);
+            if !(lo <= hi && lo < f64::INFINITY && hi > f64::NEG_INFINITY) {
+                return Err(Error::invalid_model(format!(
+                    "no number lies within the bounds of `{}`, from {} to {}; the lower bound comes first",
+                    name(),
+                    Number(lo),
+                    Number(hi)
+                )));
+            }
+            if !start[j].is_finite() {
+                let message =
+                    format!("the start of `{}` is {}; give a finite number", name(), start[j]);
+                return Err(Error::invalid_model(message));
+            }
+            start[j] = start[j].clamp(lo, hi);
+        }
+        Ok(Bound { functions: self.functions, shape, start, lower, upper, layout })
+    }
+}
+
+/// An instance whose sizes, bounds and start are known to be sound.
+pub(crate) struct Bound<'a> {
+    pub functions: Box<dyn Functions + 'a>,
+    pub shape: Shape,
+    pub start: Vec<f64>,
+    pub lower: Vec<f64>,
+    pub upper: Vec<f64>,
+    pub layout: Layout,
+}
+
+impl Bound<'_> {
+    /// Moves the start to these values of the declared unknowns, kept within the bounds.
+    pub fn start_from(&mut self, x: &[f64]) {
+        for (j, value) in x.iter().enumerate() {
+            self.start[j] = value.clamp(self.lower[j], self.upper[j]);
+        }
+    }
+
+    /// Every row's value at the start, with the hidden unknowns settled.
+    pub fn start_values(&mut self) -> Vec<f64> {
+        let mut values = vec![0.0; self.shape.rows()];
+        self.functions.settle(&mut self.start);
+        self.functions.values(&self.start, &mut values);
+        values
+    }
+
+    /// Whether a row is one the user wrote, rather than the definition of a hidden unknown.
+    pub fn is_written(&self, row: usize) -> bool {
+        self.shape.is_term(row) || self.layout.sides[row - self.shape.terms].is_some()
+    }
+}

@@ -1,0 +1,466 @@
+//! The quadratic subproblem of every SQP method:
+//!
+//! ```text
+//! min z + ½dᵀHd   with terms ≤ z, inequalities ≤ 0, equalities = 0 and bounds on d, all linear.
+//! ```
+//!
+//! It is solved by the dual active-set method of Goldfarb and Idnani (1983). One term, the leader,
+//! is always active. Its value is `z`, so `z` needs no curvature of its own, and the other terms
+//! enter through their difference from it.
+
+mod factors;
+#[cfg(test)]
+mod tests;
+
+use crate::clock::Deadline;
+use crate::linalg::{axpy, dot, max_abs};
+use factors::Factors;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Kind {
+    Term,
+    AtMost,
+    Equal,
+}
+
+/// The linear function `value + sign * gradientᵀd`.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Row {
+    pub kind: Kind,
+    /// Which of the data's gradients it has.
+    pub slot: usize,
+    pub sign: f64,
+    pub value: f64,
+    /// The gradient's 1-norm.
+    pub size: f64,
+    /// The rounding error to expect in `value`.
+    pub noise: f64,
+}
+
+impl Row {
+    /// A violation below this is rounding, at a step of this length.
+    #[inline]
+    pub fn allowance(&self, step: f64) -> f64 {
+        self.noise + 1e-14 * (self.value.abs() + self.size * step)
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Data<'a> {
+    pub gradients: &'a [f64],
+    pub rows: &'a [Row],
+    pub lower: &'a [f64],
+    pub upper: &'a [f64],
+}
+
+impl Data<'_> {
+    #[inline]
+    fn gradient(&self, row: &Row) -> &[f64] {
+        let n = self.lower.len();
+        &self.gradients[row.slot * n..][..n]
+    }
+
+    #[inline]
+    fn at(&self, row: &Row, d: &[f64]) -> f64 {
+        row.value + row.sign * dot(self.gradient(row), d)
+    }
+}
+
+/// Something that can be active. The sign is the direction in which it is a limit.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Member {
+    Row(usize, f64),
+    Bound(usize, f64),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Failure {
+    Inconsistent,
+    /// Rounding has defeated the pivoting.
+    Breakdown,
+    OutOfTime,
+}
+
+/// A normal with less than this share of its length outside the active span depends on them.
+const DEPENDENT: f64 = 1e-12;
+
+#[derive(Debug)]
+pub(crate) struct Qp {
+    n: usize,
+    factors: Factors,
+    pub leader: usize,
+    pub active: Vec<Member>,
+    /// One for each active member.
+    pub multipliers: Vec<f64>,
+    pub d: Vec<f64>,
+    pub z: f64,
+    /// Rows, then bounds, that need no pricing: active, or implied by the active ones.
+    settled: Vec<bool>,
+    implied: Vec<usize>,
+    normal: Vec<f64>,
+    coordinates: Vec<f64>,
+    shift: Vec<f64>,
+}
+
+impl Qp {
+    pub fn new(n: usize, rows: usize) -> Self {
+        Self {
+            n,
+            factors: Factors::new(n),
+            leader: 0,
+            active: Vec::with_capacity(n),
+            multipliers: Vec::with_capacity(n),
+            d: vec![0.0; n],
+            z: 0.0,
+            settled: Vec::with_capacity(rows + n),
+            implied: Vec::with_capacity(rows + n),
+            normal: vec![0.0; n],
+            coordinates: vec![0.0; n],
+            shift: vec![0.0; n],
+        }
+    }
+
+    /// Starts afresh from a guess at the leader and the other active members.
+    pub fn start(
+        &mut self,
+        hessian: &[f64],
+        data: &Data,
+        leader: usize,
+        guess: &[Member],
+    ) -> Result<(), Failure> {
+        if !self.factors.reset(hessian) {
+            return Err(Failure::Breakdown);
+        }
+        self.leader = leader;
+        self.active.clear();
+        self.multipliers.clear();
+        let equalities = (0..data.rows.len()).filter(|&k| data.rows[k].kind == Kind::Equal);
+        for member in equalities.map(|k| Member::Row(k, 1.0)).chain(guess.iter().copied()) {
+            if self.active.len() < self.n && self.constant(data, member).is_finite() {
+                self.load_coordinates(data, member);
+                if self.free_share() > 1e-9 {
+                    self.activate(member, 0.0);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Solves from the present active set. Values and bounds may have changed and rows been added.
+    pub fn solve(&mut self, data: &Data, deadline: Deadline) -> Result<(), Failure> {
+        self.release_negative_multipliers(data);
+        self.settled.clear();
+        self.settled.resize(self.n + data.rows.len(), false);
+        self.implied.clear();
+        self.settled[self.n + self.leader] = true;
+        for &member in &self.active {
+            self.settled[flag(self.n, member)] = true;
+        }
+        for pivot in 1..200 + 40 * self.n + 2 * data.rows.len() {
+            let Some((member, excess)) = self.most_violated(data) else {
+                self.refine(data);
+                return if self.z.is_finite() { Ok(()) } else { Err(Failure::Breakdown) };
+            };
+            self.enter(data, member, excess)?;
+            if pivot % 16 == 0 && deadline.has_passed() {
+                return Err(Failure::OutOfTime);
+            }
+        }
+        Err(Failure::Breakdown)
+    }
+
+    pub fn leader_multiplier(&self, data: &Data) -> f64 {
+        1.0 - self.term_sum(data, &self.multipliers)
+    }
+
+    /// The least change of `d`, in the norm of `H`, that keeps the active members active when each
+    /// row `k` is moved by `error(k)`.
+    pub fn cancel(&mut self, data: &Data, error: impl Fn(usize) -> f64, change: &mut [f64]) {
+        for (shift, &member) in self.shift.iter_mut().zip(&self.active) {
+            *shift = match member {
+                Member::Bound(..) => 0.0,
+                Member::Row(k, _) if data.rows[k].kind == Kind::Term => {
+                    error(self.leader) - error(k)
+                }
+                Member::Row(k, sign) => -sign * error(k),
+            };
+        }
+        self.factors.solve_r_transposed(&mut self.shift);
+        change.fill(0.0);
+        self.factors.add_combination(&self.shift[..self.active.len()], change);
+    }
+
+    fn term_sum(&self, data: &Data, weights: &[f64]) -> f64 {
+        self.active
+            .iter()
+            .zip(weights)
+            .filter(|(member, _)| kind(data, **member) == Kind::Term)
+            .map(|(_, w)| w)
+            .sum()
+    }
+
+    /// The member's value at `d = 0`, written as a limit `≤ 0`.
+    #[inline]
+    fn constant(&self, data: &Data, member: Member) -> f64 {
+        match member {
+            Member::Bound(j, sign) => {
+                -sign * if sign > 0.0 { data.upper[j] } else { data.lower[j] }
+            }
+            Member::Row(k, sign) => match data.rows[k].kind {
+                Kind::Term => data.rows[k].value - data.rows[self.leader].value,
+                _ => sign * data.rows[k].value,
+            },
+        }
+    }
+
+    fn allowance(&self, data: &Data, member: Member, step: f64) -> f64 {
+        match member {
+            Member::Bound(..) => 1e-14 * step,
+            Member::Row(k, _) if data.rows[k].kind == Kind::Term => {
+                data.rows[k].allowance(step) + data.rows[self.leader].allowance(step)
+            }
+            Member::Row(k, _) => data.rows[k].allowance(step),
+        }
+    }
+
+    fn load_coordinates(&mut self, data: &Data, member: Member) {
+        match member {
+            Member::Bound(j, sign) => self.factors.unit_coordinates(j, sign, &mut self.coordinates),
+            Member::Row(k, sign) => {
+                let (row, leader) = (&data.rows[k], &data.rows[self.leader]);
+                for (normal, entry) in self.normal.iter_mut().zip(data.gradient(row)) {
+                    *normal = sign * row.sign * entry;
+                }
+                if row.kind == Kind::Term {
+                    axpy(-leader.sign, data.gradient(leader), &mut self.normal);
+                }
+                self.factors.coordinates(&self.normal, 0, &mut self.coordinates);
+            }
+        }
+    }
+
+    /// How much of the loaded normal lies outside the span of the active ones.
+    fn free_share(&self) -> f64 {
+        let (spanned, free) = self.coordinates.split_at(self.active.len());
+        let free = dot(free, free);
+        if free > 0.0 { (free / (free + dot(spanned, spanned))).sqrt() } else { 0.0 }
+    }
+
+    fn activate(&mut self, member: Member, multiplier: f64) {
+        self.factors.push(&mut self.coordinates);
+        self.active.push(member);
+        self.multipliers.push(multiplier);
+    }
+
+    fn release(&mut self, position: usize) -> Member {
+        self.factors.remove(position, &mut self.coordinates);
+        self.multipliers.remove(position);
+        self.active.remove(position)
+    }
+
+    /// Releases the leader in favour of the first other active term, if there is one.
+    fn promote(&mut self, data: &Data) -> bool {
+        let is_term = |member: &Member| kind(data, *member) == Kind::Term;
+        let Some(first) = self.active.iter().position(is_term) else { return false };
+        for later in first + 1..self.active.len() {
+            if is_term(&self.active[later]) {
+                self.factors.subtract(first, later);
+            }
+        }
+        if let Member::Row(row, _) = self.release(first) {
+            self.leader = row;
+        }
+        true
+    }
+
+    /// Sets `d` and `z` from the factors alone; updating them would cancel badly when `H` is tiny.
+    fn locate(&mut self, data: &Data, with_multipliers: bool) {
+        let (q, leader) = (self.active.len(), &data.rows[self.leader]);
+        let first = if with_multipliers { 0 } else { q };
+        self.factors.coordinates(data.gradient(leader), first, &mut self.coordinates);
+        for k in 0..q {
+            self.shift[k] = -self.constant(data, self.active[k]);
+        }
+        self.factors.solve_r_transposed(&mut self.shift);
+        for k in q..self.n {
+            self.shift[k] = -leader.sign * self.coordinates[k];
+        }
+        self.d.fill(0.0);
+        self.factors.add_combination(&self.shift, &mut self.d);
+        self.z = data.at(leader, &self.d);
+        if with_multipliers {
+            for k in 0..q {
+                self.multipliers[k] = -self.shift[k] - leader.sign * self.coordinates[k];
+            }
+            self.factors.solve_r(&mut self.multipliers);
+        }
+    }
+
+    /// Makes a guessed active set fit for the dual method to go on from.
+    fn release_negative_multipliers(&mut self, data: &Data) {
+        loop {
+            self.locate(data, true);
+            let mut worst = (
+                None,
+                self.leader_multiplier(data).min(0.0) * data.rows[self.leader].size.max(1e-100),
+            );
+            for (position, &member) in self.active.iter().enumerate() {
+                let size = if let Member::Row(k, _) = member {
+                    data.rows[k].size.max(1e-100)
+                } else {
+                    1.0
+                };
+                if kind(data, member) != Kind::Equal && self.multipliers[position] * size < worst.1
+                {
+                    worst = (Some(position), self.multipliers[position] * size);
+                }
+            }
+            match worst {
+                (Some(position), _) => _ = self.release(position),
+                (None, weight) if weight < 0.0 && self.promote(data) => {}
+                _ => return,
+            }
+        }
+    }
+
+    fn most_violated(&self, data: &Data) -> Option<(Member, f64)> {
+        let (step, leader) = (max_abs(&self.d), &data.rows[self.leader]);
+        let (mut best, mut best_score) = (None, 0.0);
+        for (j, &d) in self.d.iter().enumerate() {
+            let (above, below) = (d - data.upper[j], data.lower[j] - d);
+            let (excess, sign) = if above > below { (above, 1.0) } else { (below, -1.0) };
+            if excess > best_score && excess > 1e-14 * step && !self.settled[j] {
+                (best, best_score) = (Some((Member::Bound(j, sign), excess)), excess);
+            }
+        }
+        for (k, (row, &settled)) in data.rows.iter().zip(&self.settled[self.n..]).enumerate() {
+            if settled {
+                continue;
+            }
+            let value = data.at(row, &self.d);
+            let (excess, sign, size) = match row.kind {
+                Kind::Term => (value - self.z, 1.0, row.size + leader.size),
+                Kind::AtMost => (value, 1.0, row.size),
+                Kind::Equal => (value.abs(), value.signum(), row.size),
+            };
+            let member = Member::Row(k, sign);
+            if excess > best_score * size && excess > self.allowance(data, member, step) {
+                (best, best_score) = (Some((member, excess)), (excess / size).min(f64::MAX));
+            }
+        }
+        best
+    }
+
+    /// Raises the member's multiplier until it holds, releasing whatever reaches zero on the way.
+    fn enter(&mut self, data: &Data, member: Member, mut excess: f64) -> Result<(), Failure> {
+        let own_share = if kind(data, member) == Kind::Term { 1.0 } else { 0.0 };
+        let mut raised = 0.0;
+        self.load_coordinates(data, member);
+        loop {
+            let q = self.active.len();
+            self.shift[..q].copy_from_slice(&self.coordinates[..q]);
+            self.factors.solve_r(&mut self.shift);
+            let free = &self.coordinates[q..];
+            let rate = if self.free_share() > DEPENDENT { dot(free, free) } else { 0.0 };
+            if rate == 0.0 && raised == 0.0 && self.is_implied(data, member, excess) {
+                self.settled[flag(self.n, member)] = true;
+                self.implied.push(flag(self.n, member));
+                return Ok(());
+            }
+            let full = if rate > 0.0 { excess.max(0.0) / rate } else { f64::INFINITY };
+            let (blocker, partial) = self.ratio_test(data, own_share, raised);
+            let t = full.min(partial);
+            if !t.is_finite() {
+                return Err(if t.is_nan() { Failure::Breakdown } else { Failure::Inconsistent });
+            }
+            axpy(-t, &self.shift[..q], &mut self.multipliers);
+            raised += t;
+            excess -= t * rate;
+            if full <= partial {
+                self.activate(member, raised);
+                break;
+            }
+            self.implied.drain(..).for_each(|flag| self.settled[flag] = false);
+            if let Some(position) = blocker {
+                let released = self.release(position);
+                self.settled[flag(self.n, released)] = false;
+                continue;
+            }
+            self.settled[self.n + self.leader] = false;
+            if self.promote(data) {
+                self.load_coordinates(data, member);
+            } else if let Member::Row(row, _) = member {
+                self.leader = row;
+                break;
+            }
+        }
+        self.settled[flag(self.n, member)] = true;
+        self.locate(data, false);
+        Ok(())
+    }
+
+    /// Whether a dependent member's excess is only the rounding of the members it depends on.
+    fn is_implied(&self, data: &Data, member: Member, excess: f64) -> bool {
+        let step = max_abs(&self.d);
+        let inherited = self
+            .active
+            .iter()
+            .zip(&self.shift)
+            .map(|(&m, r)| r.abs() * self.allowance(data, m, step));
+        excess <= 10.0 * (self.allowance(data, member, step) + inherited.sum::<f64>())
+    }
+
+    /// The first multiplier to reach zero (`None` is the leader's), and the step at which it does.
+    fn ratio_test(&self, data: &Data, own_share: f64, raised: f64) -> (Option<usize>, f64) {
+        let least_rate = 1e-14 * max_abs(&self.shift[..self.active.len()]);
+        let mut first = (None, f64::INFINITY);
+        let leader_rate = own_share - self.term_sum(data, &self.shift);
+        if leader_rate > least_rate {
+            first.1 = (self.leader_multiplier(data) - own_share * raised).max(0.0) / leader_rate;
+        }
+        for (position, &member) in self.active.iter().enumerate() {
+            let (rate, room) = (self.shift[position], self.multipliers[position].max(0.0));
+            if rate > least_rate && room < first.1 * rate && kind(data, member) != Kind::Equal {
+                first = (Some(position), room / rate);
+            }
+        }
+        first
+    }
+
+    /// One step of iterative refinement on the active rows, and the bounds made exact.
+    fn refine(&mut self, data: &Data) {
+        for k in 0..self.active.len() {
+            self.shift[k] = -match self.active[k] {
+                member @ Member::Bound(j, sign) => sign * self.d[j] + self.constant(data, member),
+                Member::Row(row, _) if data.rows[row].kind == Kind::Term => {
+                    data.at(&data.rows[row], &self.d) - self.z
+                }
+                Member::Row(row, sign) => sign * data.at(&data.rows[row], &self.d),
+            };
+        }
+        self.factors.solve_r_transposed(&mut self.shift);
+        self.factors.add_combination(&self.shift[..self.active.len()], &mut self.d);
+        for &member in &self.active {
+            if let Member::Bound(j, sign) = member {
+                self.d[j] = if sign > 0.0 { data.upper[j] } else { data.lower[j] };
+            }
+        }
+        self.z = data.at(&data.rows[self.leader], &self.d);
+    }
+}
+
+#[inline]
+fn kind(data: &Data, member: Member) -> Kind {
+    match member {
+        Member::Row(k, _) => data.rows[k].kind,
+        Member::Bound(..) => Kind::AtMost,
+    }
+}
+
+#[inline]
+fn flag(n: usize, member: Member) -> usize {
+    match member {
+        Member::Row(k, _) => n + k,
+        Member::Bound(j, _) => j,
+    }
+}
