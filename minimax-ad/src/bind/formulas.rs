@@ -1,0 +1,188 @@
+//! Making the nodes of smooth formulas: sums, products, kernels and calls.
+
+use super::{Builder, State, expect_finite, expect_finite_expr};
+use crate::Expr;
+use crate::graph::call::{Bend, Closures, Slope};
+use crate::graph::kernel::{Routines, Times};
+use crate::graph::tape::{FIRST_KERNEL, TIMES};
+use minimax_core::Error;
+
+/// A linear combination that is being collected. Inner ones finish before outer ones go on.
+pub struct Sum<'b, 'a> {
+    builder: &'b Builder<'a>,
+    first_part: usize,
+    first_kink: usize,
+    constant: f64,
+}
+
+impl Sum<'_, '_> {
+    /// Adds `factor * expr`.
+    pub fn add(&mut self, factor: f64, expr: Expr) -> Result<(), Error> {
+        expect_finite(factor)?;
+        let expr = expr.times(factor);
+        expect_finite(expr.scale)?;
+        self.constant += expr.offset;
+        self.builder.state.borrow_mut().add_part(expr);
+        Ok(())
+    }
+
+    /// Adds a constant.
+    #[inline]
+    pub fn shift(&mut self, amount: f64) {
+        self.constant += amount;
+    }
+
+    /// The sum.
+    pub fn finish(self) -> Expr {
+        self.builder
+            .state
+            .borrow_mut()
+            .finish_sum(self.first_part, self.first_kink)
+            .plus(self.constant)
+    }
+}
+
+/// The operands of a product or a maximum that are being collected.
+pub struct Operands<'b, 'a> {
+    pub(super) builder: &'b Builder<'a>,
+    pub(super) first: usize,
+}
+
+impl Operands<'_, '_> {
+    /// Adds one.
+    pub fn push(&self, expr: Expr) -> Result<(), Error> {
+        expect_finite_expr(expr)?;
+        self.builder.state.borrow_mut().operands.push(expr);
+        Ok(())
+    }
+
+    /// Their product.
+    pub fn product(self) -> Expr {
+        const PRODUCT: &Routines = &Routines::of::<Times, 2, 0>();
+        let multiply =
+            |state: &mut State, a: Expr, b: Expr| match (a.is_constant(), b.is_constant()) {
+                (true, _) => b.times(a.offset),
+                (_, true) => a.times(b.offset),
+                _ => Expr::of_node(state.tape.kernel(TIMES, PRODUCT, &[a, b], &[])),
+            };
+        self.builder
+            .state
+            .borrow_mut()
+            .fold_operands(self.first, multiply)
+            .unwrap_or(Expr::constant(1.0))
+    }
+}
+
+impl<'a> Builder<'a> {
+    /// Starts a sum.
+    pub fn sum(&self) -> Sum<'_, 'a> {
+        let state = self.state.borrow();
+        Sum {
+            builder: self,
+            first_part: state.parts.len(),
+            first_kink: state.operands.len(),
+            constant: 0.0,
+        }
+    }
+
+    /// Starts a product or a maximum.
+    pub fn operands(&self) -> Operands<'_, 'a> {
+        Operands { builder: self, first: self.state.borrow().operands.len() }
+    }
+
+    /// One instance of the model's kernel with this number.
+    pub fn kernel(
+        &self,
+        number: usize,
+        routines: &'static Routines,
+        slots: &[Expr],
+        constants: &[f64],
+    ) -> Result<Expr, Error> {
+        slots.iter().try_for_each(|&slot| expect_finite_expr(slot))?;
+        constants.iter().try_for_each(|&constant| expect_finite(constant))?;
+        Ok(Expr::of_node(self.state.borrow_mut().tape.kernel(
+            FIRST_KERNEL + number,
+            routines,
+            slots,
+            constants,
+        )))
+    }
+
+    /// A call of a Rust function. `arguments` are those that depend on unknowns, each a list. The
+    /// closures get them end to end, then where each list ends, and the other arguments.
+    pub fn call<A: 'a, const K: usize>(
+        &self,
+        arguments: [Vec<Expr>; K],
+        data: A,
+        value: impl Fn(&[f64], &([usize; K], A)) -> Option<f64> + 'a,
+        slope: impl Fn(&[Slope], &([usize; K], A)) -> Option<Slope> + 'a,
+        bend: impl Fn(&[Bend], &([usize; K], A)) -> Option<Bend> + 'a,
+    ) -> Result<Expr, Error> {
+        let mut slots = Vec::new();
+        let ends = arguments.map(|list| {
+            slots.extend(list);
+            slots.len()
+        });
+        slots.iter().try_for_each(|&slot| expect_finite_expr(slot))?;
+        self.open_loop(slots.len() as f64, super::Load::Parts)
+            .map(|depth| self.budget.depth.set(depth))?;
+        let call = Box::new(Closures { data: (ends, data), value, slope, bend });
+        Ok(Expr::of_node(self.state.borrow_mut().tape.call(call, &slots)))
+    }
+}
+
+impl State<'_> {
+    /// Adds all but the offset to the sum that is being collected.
+    #[inline]
+    pub(super) fn add_part(&mut self, expr: Expr) {
+        if expr.kink().is_some() {
+            self.operands.push(Expr { offset: 0.0, ..expr });
+        } else if !expr.is_constant() {
+            self.parts.push((expr.node, expr.scale));
+        }
+    }
+
+    pub(super) fn finish_sum(&mut self, first_part: usize, first_kink: usize) -> Expr {
+        let smooth = match self.parts[first_part..] {
+            [] => Expr::constant(0.0),
+            [(node, scale)] => Expr::of_node(node).times(scale),
+            ref parts => Expr::of_node(self.tape.linear(parts, 0.0)),
+        };
+        self.parts.truncate(first_part);
+        let sum = match self.operands[first_kink..] {
+            [] => smooth,
+            [kink] if smooth.is_constant() => kink,
+            ref kinks => self.kinks.sum(smooth, kinks),
+        };
+        self.operands.truncate(first_kink);
+        sum
+    }
+
+    /// The sum of two.
+    #[inline]
+    pub(super) fn add(&mut self, a: Expr, b: Expr) -> Expr {
+        if b.is_constant() {
+            return a.plus(b.offset);
+        }
+        let (first_part, first_kink) = (self.parts.len(), self.operands.len());
+        self.add_part(a);
+        self.add_part(b);
+        self.finish_sum(first_part, first_kink).plus(a.offset + b.offset)
+    }
+
+    /// Takes the operands from `first` on, and joins them in pairs so that the tree is shallow.
+    pub(super) fn fold_operands(
+        &mut self,
+        first: usize,
+        join: impl Fn(&mut Self, Expr, Expr) -> Expr,
+    ) -> Option<Expr> {
+        let mut level = self.operands.split_off(first);
+        while level.len() > 1 {
+            level = level
+                .chunks(2)
+                .map(|pair| if let &[a, b] = pair { join(self, a, b) } else { pair[0] })
+                .collect();
+        }
+        level.pop()
+    }
+}

@@ -1,0 +1,232 @@
+//! Rewriting `abs`, `max` and `min` into smooth pieces.
+//!
+//! The macro has checked that each kink stands where it can be rewritten, if the factors from data
+//! are not negative. How many there are is only known now: one kink in a term or row is split into
+//! its pieces, and each of several gets a hidden unknown that lies above its pieces.
+
+use super::formulas::Operands;
+use super::{Builder, State, expect_finite_expr};
+use crate::Expr;
+use crate::graph::kernel::{Greater, Routines};
+use crate::graph::tape::GREATER;
+use minimax_core::Error;
+use minimax_core::support::Number;
+use rustc_hash::FxHashMap;
+use std::ops::Range;
+
+/// A kink with more pieces than this is split only once; a hidden unknown serves its other uses.
+const MOST_REPEATED_PIECES: u32 = 16;
+
+#[derive(Clone, Copy, Debug)]
+struct Kink {
+    first: u32,
+    count: u32,
+    pieces: u32,
+    /// Otherwise it is a sum: a smooth operand, then kinked ones.
+    is_max: bool,
+    /// Whether it has kinks that point down, and up.
+    convex: bool,
+    concave: bool,
+    was_split: bool,
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Kinks {
+    kinks: Vec<Kink>,
+    operands: Vec<Expr>,
+    /// The smooth stand-ins made so far: with hidden unknowns, and as the kink stands.
+    hidden: FxHashMap<usize, Expr>,
+    standing: FxHashMap<usize, Expr>,
+}
+
+impl Kinks {
+    pub fn bytes(&self) -> usize {
+        16 * self.kinks.len() + 24 * self.operands.len()
+    }
+
+    fn operands_of(&self, kink: usize) -> Range<usize> {
+        let Kink { first, count, .. } = self.kinks[kink];
+        first as usize..(first + count) as usize
+    }
+
+    fn pieces(&self, expr: Expr) -> u32 {
+        expr.kink().map_or(1, |kink| self.kinks[kink].pieces)
+    }
+
+    fn is_concave(&self, expr: Expr) -> bool {
+        expr.kink().is_some_and(|kink| {
+            if expr.scale > 0.0 { self.kinks[kink].concave } else { self.kinks[kink].convex }
+        })
+    }
+
+    pub fn expect_convex(&self, expr: Expr) -> Result<(), Error> {
+        if !self.is_concave(expr) {
+            return Ok(());
+        }
+        Err(Error::invalid_model(
+            "an `abs`, `max` or `min` has a negative factor from the data, which turns its kink the wrong way; weights must be 0 or more",
+        ))
+    }
+
+    fn push(&mut self, kink: Kink, smooth: Option<Expr>, operands: &[Expr]) -> Expr {
+        let first = self.operands.len() as u32;
+        self.operands.extend(smooth.iter().chain(operands));
+        self.kinks.push(Kink { first, count: self.operands.len() as u32 - first, ..kink });
+        Expr::of_kink(self.kinks.len() - 1)
+    }
+
+    fn max(&mut self, operands: &[Expr]) -> Result<Expr, Error> {
+        operands.iter().try_for_each(|&operand| self.expect_convex(operand))?;
+        let pieces =
+            operands.iter().fold(0, |sum: u32, &operand| sum.saturating_add(self.pieces(operand)));
+        Ok(self.push(
+            Kink {
+                first: 0,
+                count: 0,
+                pieces,
+                is_max: true,
+                convex: true,
+                concave: false,
+                was_split: false,
+            },
+            None,
+            operands,
+        ))
+    }
+
+    pub fn sum(&mut self, smooth: Expr, kinks: &[Expr]) -> Expr {
+        let any_concave = |sign: f64| kinks.iter().any(|kink| self.is_concave(kink.times(sign)));
+        let (convex, concave) = (any_concave(-1.0), any_concave(1.0));
+        let pieces = if let &[only] = kinks { self.pieces(only) } else { 1 };
+        self.push(
+            Kink { first: 0, count: 0, pieces, is_max: false, convex, concave, was_split: false },
+            Some(smooth),
+            kinks,
+        )
+    }
+}
+
+impl Operands<'_, '_> {
+    /// Their maximum. `text` is the call as written.
+    pub fn max(self, text: &str) -> Result<Expr, Error> {
+        let state = &mut *self.builder.state.borrow_mut();
+        let max = match state.operands[self.first..] {
+            [] => Err(crate::data::no_terms(text)),
+            [only] => Ok(only),
+            ref operands => state.kinks.max(operands),
+        };
+        state.operands.truncate(self.first);
+        max
+    }
+}
+
+impl Builder<'_> {
+    /// The magnitude.
+    pub fn abs(&self, expr: Expr) -> Result<Expr, Error> {
+        expect_finite_expr(expr)?;
+        if expr.is_constant() {
+            return Ok(Expr::constant(expr.offset.abs()));
+        }
+        self.state.borrow_mut().kinks.max(&[expr, expr.times(-1.0)])
+    }
+
+    /// A kink as the base of a power, which smooths it.
+    pub fn under_power(&self, base: Expr, power: f64) -> Result<Expr, Error> {
+        if power > 1.0 {
+            return Ok(self.state.borrow_mut().as_it_stands(base));
+        }
+        let message = format!(
+            "an `abs`, `max` or `min` is raised to the power {}, which leaves its kink; the power must be above 1",
+            Number(power)
+        );
+        Err(Error::invalid_model(message))
+    }
+}
+
+impl State<'_> {
+    /// Hands `emit` smooth pieces whose maximum is `expr + added`.
+    pub(super) fn split(&mut self, expr: Expr, added: Expr, emit: &mut dyn FnMut(&mut Self, Expr)) {
+        let Some(number) = expr.kink() else {
+            let piece = self.add(expr, added);
+            return emit(self, piece);
+        };
+        let (kink, operands) = (self.kinks.kinks[number], self.kinks.operands_of(number));
+        if (kink.was_split && kink.pieces > MOST_REPEATED_PIECES)
+            || (!kink.is_max && operands.len() > 2)
+        {
+            let smooth = self.with_hidden_unknowns(expr);
+            return self.split(smooth, added, emit);
+        }
+        self.kinks.kinks[number].was_split = true;
+        if kink.is_max {
+            operands.for_each(|k| self.split(expr.around(self.kinks.operands[k]), added, emit));
+        } else {
+            let added = self.add(expr.around(self.kinks.operands[operands.start]), added);
+            self.split(self.kinks.operands[operands.start + 1].times(expr.scale), added, emit);
+        }
+    }
+
+    fn with_hidden_unknowns(&mut self, expr: Expr) -> Expr {
+        let Some(number) = expr.kink() else { return expr };
+        if let Some(&known) = self.kinks.hidden.get(&number) {
+            return expr.around(known);
+        }
+        let smooth = if self.kinks.kinks[number].is_max {
+            self.hide(number)
+        } else {
+            self.sum_of(number, Self::with_hidden_unknowns)
+        };
+        self.kinks.hidden.insert(number, smooth);
+        expr.around(smooth)
+    }
+
+    fn hide(&mut self, kink: usize) -> Expr {
+        let mut pieces = Vec::new();
+        for k in self.kinks.operands_of(kink) {
+            self.split(self.kinks.operands[k], Expr::constant(0.0), &mut |_, piece| {
+                pieces.push(piece)
+            });
+        }
+        let unknown = self.add_unknown(0.0);
+        for piece in pieces {
+            self.hidden.push((unknown.node, piece));
+            let row = self.add(piece, unknown.times(-1.0));
+            self.push_inequality(row, None);
+        }
+        unknown
+    }
+
+    fn as_it_stands(&mut self, expr: Expr) -> Expr {
+        const MAXIMUM: &Routines = &Routines::of::<Greater, 2, 0>();
+        let Some(number) = expr.kink() else { return expr };
+        if let Some(&known) = self.kinks.standing.get(&number) {
+            return expr.around(known);
+        }
+        let smooth = if self.kinks.kinks[number].is_max {
+            let first = self.operands.len();
+            for k in self.kinks.operands_of(number) {
+                let operand = self.as_it_stands(self.kinks.operands[k]);
+                self.operands.push(operand);
+            }
+            let greater = |state: &mut Self, a, b| {
+                Expr::of_node(state.tape.kernel(GREATER, MAXIMUM, &[a, b], &[]))
+            };
+            self.fold_operands(first, greater).unwrap_or(expr)
+        } else {
+            self.sum_of(number, Self::as_it_stands)
+        };
+        self.kinks.standing.insert(number, smooth);
+        expr.around(smooth)
+    }
+
+    /// A kinked sum with each operand made smooth.
+    fn sum_of(&mut self, kink: usize, smooth: fn(&mut Self, Expr) -> Expr) -> Expr {
+        let (first_part, first_kink, mut constant) = (self.parts.len(), self.operands.len(), 0.0);
+        for k in self.kinks.operands_of(kink) {
+            let operand = smooth(self, self.kinks.operands[k]);
+            constant += operand.offset;
+            self.add_part(operand);
+        }
+        self.finish_sum(first_part, first_kink).plus(constant)
+    }
+}

@@ -1,0 +1,184 @@
+//! The sources of `for` clauses.
+
+use super::{Builder, Load, expect_finite};
+use crate::Expr;
+use crate::data::whole::expect_whole;
+use minimax_core::Error;
+use minimax_core::support::{Band, Number, Sampling};
+
+/// A loop that keeps the budget informed of its progress.
+pub struct Turns<'b, 'a, I> {
+    builder: &'b Builder<'a>,
+    items: I,
+    depth: usize,
+    taken: usize,
+}
+
+impl<I: Iterator> Iterator for Turns<'_, '_, I> {
+    type Item = I::Item;
+
+    #[inline]
+    fn next(&mut self) -> Option<I::Item> {
+        self.taken += 1;
+        if let Some(turns) = self.builder.budget.turns.get(self.depth) {
+            turns.set(self.taken);
+        }
+        if self.taken.is_multiple_of(1 << 14) && !self.builder.may_go_on() {
+            return None;
+        }
+        self.items.next()
+    }
+}
+
+impl<I> Drop for Turns<'_, '_, I> {
+    #[inline]
+    fn drop(&mut self) {
+        self.builder.budget.depth.set(self.depth);
+    }
+}
+
+/// Evenly spaced numbers whose last one is exact.
+#[derive(Debug)]
+pub struct Evenly {
+    first: f64,
+    step: f64,
+    last: f64,
+    next: f64,
+    count: f64,
+}
+
+impl Iterator for Evenly {
+    type Item = f64;
+
+    #[inline]
+    fn next(&mut self) -> Option<f64> {
+        let k = self.next;
+        self.next += 1.0;
+        (k < self.count)
+            .then(|| if self.next == self.count { self.last } else { self.first + k * self.step })
+    }
+}
+
+fn evenly(lo: f64, hi: f64, count: f64) -> Evenly {
+    Evenly {
+        first: lo,
+        step: (hi - lo) / (count - 1.0),
+        last: if count > 1.0 { hi } else { lo },
+        next: 0.0,
+        count,
+    }
+}
+
+type Loop<'b, 'a, I> = Result<Turns<'b, 'a, I>, Error>;
+
+impl<'a> Builder<'a> {
+    #[inline]
+    fn turns<I>(&self, items: I, length: f64, load: Load) -> Loop<'_, 'a, I> {
+        Ok(Turns { builder: self, items, depth: self.open_loop(length, load)?, taken: 0 })
+    }
+
+    /// The whole numbers from `first` up to but not including `end`.
+    pub fn range(&self, first: f64, end: f64, load: Load) -> Loop<'_, 'a, Evenly> {
+        let count = (expect_whole(end, "the end of a range")?
+            - expect_whole(first, "the start of a range")?)
+        .max(0.0);
+        self.turns(Evenly { first, step: 1.0, last: end - 1.0, next: 0.0, count }, count, load)
+    }
+
+    /// `count` evenly spaced numbers from `lo` to `hi`.
+    pub fn linspace(&self, lo: f64, hi: f64, count: f64, load: Load) -> Loop<'_, 'a, Evenly> {
+        expect_finite(hi - lo)?;
+        if expect_whole(count, "the count of a `linspace`")? < 0.0 {
+            return Err(Error::invalid_model(format!(
+                "the count of a `linspace` is {count}, and it cannot be negative"
+            )));
+        }
+        self.turns(evenly(lo, hi, count), count, load)
+    }
+
+    /// The items of some data. They are collected first, so that an endless iterator is refused.
+    pub fn each<I: Iterator>(
+        &self,
+        items: I,
+        load: Load,
+    ) -> Loop<'_, 'a, std::vec::IntoIter<I::Item>> {
+        let limits = &self.binding.limits;
+        let check = |count: usize| {
+            limits.check_memory(16.0 * count as f64 * size_of::<I::Item>().max(1) as f64)
+        };
+        check(items.size_hint().0)?;
+        let mut collected = Vec::with_capacity(items.size_hint().0);
+        for item in items {
+            check(collected.len())?;
+            collected.push(item);
+        }
+        let length = collected.len() as f64;
+        self.turns(collected.into_iter(), length, load)
+    }
+
+    /// Whether the solver wants the samples of intervals as unknowns.
+    pub fn is_moving(&self) -> bool {
+        matches!(self.binding.sampling, Sampling::Movable(_))
+    }
+
+    /// The samples of an interval, which is the loop at this position. With `movable`, each comes
+    /// with an unknown that stands for it.
+    pub fn interval(
+        &self,
+        lo: f64,
+        hi: f64,
+        position: usize,
+        movable: bool,
+    ) -> Loop<'_, 'a, std::vec::IntoIter<(f64, Expr)>> {
+        expect_finite(hi - lo)?;
+        if lo > hi {
+            return Err(Error::invalid_model(format!(
+                "`interval({}, {})` runs backwards; the lower end comes first",
+                Number(lo),
+                Number(hi)
+            )));
+        }
+        let number = self.state.borrow().layout.bands.len();
+        let points = match &self.binding.sampling {
+            Sampling::Even(cells) => {
+                let count = if lo == hi { 1.0 } else { *cells as f64 + 1.0 };
+                self.check_budget(count, Load::Rows)?;
+                evenly(lo, hi, count).collect()
+            }
+            Sampling::At(points) | Sampling::Movable(points) => {
+                points.get(number).cloned().unwrap_or_default()
+            }
+        };
+        let mut state = self.state.borrow_mut();
+        let band = Band {
+            samples: Vec::with_capacity(points.len()),
+            end_item: state.layout.names.items,
+            position,
+            first_unknown: movable.then_some(state.start.len()),
+        };
+        state.layout.bands.push(band);
+        let samples: Vec<_> = points
+            .into_iter()
+            .map(|at| (at, if movable { state.add_unknown(at) } else { Expr::constant(at) }))
+            .collect();
+        drop(state);
+        let length = samples.len() as f64;
+        self.turns(samples.into_iter(), length, Load::Steps)
+    }
+
+    /// Starts the newest interval's next sample.
+    pub fn sample(&self, at: f64) {
+        let layout = &mut self.state.borrow_mut().layout;
+        if let Some(band) = layout.bands.last_mut() {
+            band.samples.push((at, layout.names.items));
+        }
+    }
+
+    /// Ends the newest interval.
+    pub fn close_interval(&self) {
+        let layout = &mut self.state.borrow_mut().layout;
+        if let Some(band) = layout.bands.last_mut() {
+            band.end_item = layout.names.items;
+        }
+    }
+}

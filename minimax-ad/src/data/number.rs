@@ -1,0 +1,132 @@
+//! Numbers into and out of a model.
+
+use crate::graph::call::{Bend, Slope};
+use minimax_core::Error;
+
+/// Rust data that a formula can use.
+#[diagnostic::on_unimplemented(
+    message = "a formula needs a number here, and this is `{Self}`",
+    label = "not a number",
+    note = "take one element, as in `v[i]`, `p.0` or `spec.limit`, or loop over it with `for`"
+)]
+pub trait Number {
+    /// Its value.
+    fn number(&self) -> f64;
+}
+
+/// Rust data that can be an index or a size.
+#[diagnostic::on_unimplemented(
+    message = "a whole number is needed here, and this is `{Self}`",
+    label = "not a whole number",
+    note = "for a real number `v`, write `floor(v)` or `round(v)`"
+)]
+pub trait Whole {
+    /// Its value.
+    fn whole(&self) -> f64;
+}
+
+/// A parameter type of a Rust function that a model's number can be passed as.
+#[diagnostic::on_unimplemented(
+    message = "this argument is a number, and the function takes `{Self}`",
+    label = "a number"
+)]
+pub trait FromNumber: Sized {
+    /// The number, if the type can hold it.
+    fn from_number(value: f64) -> Option<Self>;
+}
+
+macro_rules! integers {
+    ($($type:ty)*) => {$(
+        impl Number for $type {
+            #[inline]
+            fn number(&self) -> f64 { *self as f64 }
+        }
+        impl Whole for $type {
+            #[inline]
+            fn whole(&self) -> f64 { *self as f64 }
+        }
+        impl FromNumber for $type {
+            #[inline]
+            fn from_number(value: f64) -> Option<Self> { Some(value as Self).filter(|&whole| whole as f64 == value) }
+        }
+    )*};
+}
+
+integers!(i8 i16 i32 i64 i128 isize u8 u16 u32 u64 u128 usize);
+
+impl Number for f64 {
+    #[inline]
+    fn number(&self) -> f64 {
+        *self
+    }
+}
+
+impl Number for f32 {
+    #[inline]
+    fn number(&self) -> f64 {
+        f64::from(*self)
+    }
+}
+
+impl FromNumber for f32 {
+    fn from_number(value: f64) -> Option<Self> {
+        Some(value as f32)
+    }
+}
+
+macro_rules! reals {
+    ($($type:ty)*) => {$(
+        impl FromNumber for $type {
+            #[inline]
+            fn from_number(value: f64) -> Option<Self> { Some(value.into()) }
+        }
+    )*};
+}
+
+reals!(f64 Slope Bend);
+
+macro_rules! pointers {
+    ($($pointer:ty),*) => {$(
+        #[diagnostic::do_not_recommend]
+        impl<T: Number + ?Sized> Number for $pointer {
+            #[inline]
+            fn number(&self) -> f64 { T::number(self) }
+        }
+        #[diagnostic::do_not_recommend]
+        impl<T: Whole + ?Sized> Whole for $pointer {
+            #[inline]
+            fn whole(&self) -> f64 { T::whole(self) }
+        }
+    )*};
+}
+
+pointers!(&T, &mut T, Box<T>);
+
+/// Reads the data that is written as `text`.
+#[inline]
+pub fn real<T: Number + ?Sized>(data: &T, text: &str) -> Result<f64, Error> {
+    #[cold]
+    fn not_a_number(text: &str) -> Error {
+        Error::invalid_model(format!("`{text}` is NaN; check the data"))
+    }
+    let value = data.number();
+    if value.is_nan() { Err(not_a_number(text)) } else { Ok(value) }
+}
+
+/// Reads an index or a size.
+#[inline]
+pub fn whole<T: Whole + ?Sized>(data: &T) -> f64 {
+    data.whole()
+}
+
+/// Passes the number that is written as `text` to a Rust function.
+#[inline]
+pub fn argument<T: FromNumber>(value: f64, text: &str) -> Result<T, Error> {
+    let unfit = || {
+        Error::invalid_model(format!(
+            "`{text}` is {value}, and the function takes `{}`",
+            std::any::type_name::<T>()
+        ))
+    };
+    T::from_number(value).ok_or_else(unfit)
+}

@@ -1,0 +1,217 @@
+//! Indexed data: slices, arrays, `Vec`s, and nalgebra's vectors and matrices.
+
+use super::number::Number;
+use super::whole::position;
+use crate::bind::unknowns::Spread;
+use minimax_core::Error;
+use nalgebra::{Dim, Matrix, Point, RawStorage, Scalar};
+use std::collections::VecDeque;
+use std::rc::Rc;
+use std::sync::Arc;
+
+/// Data with one index.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` cannot be indexed or looped over in a model",
+    label = "not a list",
+    note = "use a slice, an array, a `Vec` or an nalgebra vector; the parts of a tuple are `p.0` and `p.1`"
+)]
+pub trait Table {
+    /// What it holds.
+    type Item;
+    /// How many items it has, or `None` if it needs two indices.
+    fn length(&self) -> Option<usize>;
+    /// An item that is there.
+    fn item(&self, index: usize) -> &Self::Item;
+}
+
+/// Data with two indices.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` does not take two indices",
+    label = "not a matrix",
+    note = "use nested `Vec`s, arrays or slices, or an nalgebra matrix"
+)]
+pub trait Grid {
+    /// What it holds.
+    type Item;
+    /// The item in a row and column, for data written as `text`.
+    fn cell(&self, row: f64, column: f64, text: &str) -> Result<&Self::Item, Error>;
+}
+
+/// Data that can be a bound or a start.
+#[diagnostic::on_unimplemented(
+    message = "a bound or a start is a number or a list of numbers, and this is `{Self}`",
+    label = "not numbers"
+)]
+pub trait Flatten {
+    /// Whether it is one number, which serves for every element.
+    const IS_ONE: bool = false;
+    /// Appends its numbers, row by row.
+    fn flatten(&self, out: &mut Vec<f64>);
+}
+
+macro_rules! numbers {
+    ($($type:ty)*) => {$(
+        impl Flatten for $type {
+            const IS_ONE: bool = true;
+            fn flatten(&self, out: &mut Vec<f64>) { out.push(self.number()); }
+        }
+    )*};
+}
+
+numbers!(f32 f64 i8 i16 i32 i64 i128 isize u8 u16 u32 u64 u128 usize);
+
+macro_rules! lists {
+    ($([$($generics:tt)*] $list:ty),*) => {$(
+        impl<$($generics)*> Table for $list {
+            type Item = T;
+            #[inline]
+            fn length(&self) -> Option<usize> { Some(self.len()) }
+            #[inline]
+            fn item(&self, index: usize) -> &T { &self[index] }
+        }
+        #[diagnostic::do_not_recommend]
+        impl<$($generics)*> Grid for $list where T: Table {
+            type Item = T::Item;
+            #[inline]
+            fn cell(&self, row: f64, column: f64, text: &str) -> Result<&T::Item, Error> {
+                look_up(at(self, row, text)?, column, || format!("{text}[{row}]"))
+            }
+        }
+        impl<$($generics)*> Flatten for $list where T: Flatten {
+            fn flatten(&self, out: &mut Vec<f64>) { self.iter().for_each(|item| item.flatten(out)); }
+        }
+    )*};
+}
+
+lists!([T] [T], [T] Vec<T>, [T] VecDeque<T>, [T, const N: usize] [T; N]);
+
+macro_rules! pointers {
+    ($([$($bound:tt)*] $pointer:ty),*) => {$(
+        #[diagnostic::do_not_recommend]
+        impl<T: Table + ?Sized $($bound)*> Table for $pointer {
+            type Item = T::Item;
+            #[inline]
+            fn length(&self) -> Option<usize> { T::length(self) }
+            #[inline]
+            fn item(&self, index: usize) -> &T::Item { T::item(self, index) }
+        }
+        #[diagnostic::do_not_recommend]
+        impl<T: Grid + ?Sized $($bound)*> Grid for $pointer {
+            type Item = T::Item;
+            #[inline]
+            fn cell(&self, row: f64, column: f64, text: &str) -> Result<&T::Item, Error> { T::cell(self, row, column, text) }
+        }
+        impl<T: Flatten + ?Sized $($bound)*> Flatten for $pointer {
+            const IS_ONE: bool = T::IS_ONE;
+            fn flatten(&self, out: &mut Vec<f64>) { T::flatten(self, out); }
+        }
+    )*};
+}
+
+pointers!([] &T, [] &mut T, [] Box<T>, [] Rc<T>, [] Arc<T>, [+ ToOwned] std::borrow::Cow<'_, T>);
+
+macro_rules! tuples {
+    ($(($($part:ident $position:tt),*))*) => {$(
+        impl<$($part: Flatten),*> Flatten for ($($part,)*) {
+            fn flatten(&self, out: &mut Vec<f64>) { $(self.$position.flatten(out);)* }
+        }
+    )*};
+}
+
+tuples!((A 0, B 1) (A 0, B 1, C 2) (A 0, B 1, C 2, D 3));
+
+impl<T, R: Dim, C: Dim, S: RawStorage<T, R, C>> Table for Matrix<T, R, C, S> {
+    type Item = T;
+
+    fn length(&self) -> Option<usize> {
+        (self.nrows() <= 1 || self.ncols() <= 1).then(|| self.len())
+    }
+
+    fn item(&self, index: usize) -> &T {
+        &self[index]
+    }
+}
+
+impl<T, R: Dim, C: Dim, S: RawStorage<T, R, C>> Grid for Matrix<T, R, C, S> {
+    type Item = T;
+
+    fn cell(&self, row: f64, column: f64, text: &str) -> Result<&T, Error> {
+        Ok(&self[(
+            position(row, self.nrows(), || text.into())?,
+            position(column, self.ncols(), || format!("{text}[{row}]"))?,
+        )])
+    }
+}
+
+impl<T: Flatten, R: Dim, C: Dim, S: RawStorage<T, R, C>> Flatten for Matrix<T, R, C, S> {
+    fn flatten(&self, out: &mut Vec<f64>) {
+        (0..self.nrows()).for_each(|i| (0..self.ncols()).for_each(|j| self[(i, j)].flatten(out)));
+    }
+}
+
+impl<T: Scalar, const D: usize> Table for Point<T, D> {
+    type Item = T;
+
+    fn length(&self) -> Option<usize> {
+        Some(D)
+    }
+
+    fn item(&self, index: usize) -> &T {
+        &self[index]
+    }
+}
+
+impl<T: Scalar + Flatten, const D: usize> Flatten for Point<T, D> {
+    fn flatten(&self, out: &mut Vec<f64>) {
+        self.coords.flatten(out);
+    }
+}
+
+pub(super) fn length<T: Table + ?Sized>(
+    table: &T,
+    name: impl Fn() -> String,
+) -> Result<usize, Error> {
+    table.length().ok_or_else(|| {
+        Error::invalid_model(format!(
+            "`{0}` is a matrix; give it two indices, as in `{0}[i][j]`",
+            name()
+        ))
+    })
+}
+
+#[inline]
+fn look_up<T: Table + ?Sized>(
+    table: &T,
+    index: f64,
+    name: impl Fn() -> String,
+) -> Result<&T::Item, Error> {
+    Ok(table.item(position(index, length(table, &name)?, &name)?))
+}
+
+/// An item of the data that is written as `text`.
+#[inline]
+pub fn at<'a, T: Table + ?Sized>(
+    table: &'a T,
+    index: f64,
+    text: &str,
+) -> Result<&'a T::Item, Error> {
+    look_up(table, index, || text.into())
+}
+
+/// The same with two indices.
+#[inline]
+pub fn cell<'a, T: Grid + ?Sized>(
+    grid: &'a T,
+    row: f64,
+    column: f64,
+    text: &str,
+) -> Result<&'a T::Item, Error> {
+    grid.cell(row, column, text)
+}
+
+/// Reads a bound or a start.
+pub fn spread<T: Flatten + ?Sized>(data: &T) -> Spread {
+    let mut numbers = Vec::new();
+    data.flatten(&mut numbers);
+    if T::IS_ONE { Spread::One(numbers[0]) } else { Spread::Each(numbers) }
+}

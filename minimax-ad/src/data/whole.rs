@@ -1,0 +1,72 @@
+//! Whole numbers: indices, sizes and their arithmetic.
+
+use minimax_core::Error;
+use minimax_core::support::Number;
+
+#[inline]
+pub(crate) fn expect_whole(value: f64, what: &str) -> Result<f64, Error> {
+    #[cold]
+    fn not_whole(value: f64, what: &str) -> Error {
+        Error::invalid_model(format!(
+            "{what} is {:.15}, and it must be a whole number; use `floor` or `round`",
+            Number(value)
+        ))
+    }
+    if value as i64 as f64 == value || value.fract() == 0.0 {
+        Ok(value)
+    } else {
+        Err(not_whole(value, what))
+    }
+}
+
+/// Checks an index into something of this length and name.
+#[inline]
+pub(crate) fn position(
+    index: f64,
+    length: usize,
+    name: impl Fn() -> String,
+) -> Result<usize, Error> {
+    #[cold]
+    fn out_of_range(index: f64, length: usize, name: &str) -> Error {
+        let fault = if index < 0.0 { "before the start" } else { "past the end" };
+        expect_whole(index, &format!("the index into `{name}`")).map_or_else(
+            |error| error,
+            |_| {
+                Error::invalid_model(format!(
+                    "`{name}[{index}]` is {fault} of `{name}`, which has length {length}"
+                ))
+            },
+        )
+    }
+    let whole = index as i64;
+    if whole as f64 == index && (whole as u64) < length as u64 {
+        Ok(whole as usize)
+    } else {
+        Err(out_of_range(index, length, &name()))
+    }
+}
+
+fn operands(a: f64, b: f64, operator: &str) -> Result<(i64, i64), Error> {
+    const EXACT: f64 = (1u64 << 53) as f64;
+    let exact = |value: f64| value.abs() <= EXACT && value as i64 as f64 == value;
+    if exact(a) && exact(b) && b != 0.0 {
+        return Ok((a as i64, b as i64));
+    }
+    let fault = if b == 0.0 { "divides by zero" } else { "needs whole numbers of at most 2^53" };
+    Err(Error::invalid_model(format!("`{a} {operator} {b}` {fault}")))
+}
+
+/// `a / b` rounded down.
+pub fn quotient(a: f64, b: f64) -> Result<f64, Error> {
+    // A size this large is refused later, and by the limit that it passes.
+    if a.abs() > 1e15 && b != 0.0 {
+        return Ok((a / b).floor());
+    }
+    operands(a, b, "/")
+        .map(|(a, b)| (if b > 0 { a.div_euclid(b) } else { (-a).div_euclid(-b) }) as f64)
+}
+
+/// `a % b`, never negative.
+pub fn remainder(a: f64, b: f64) -> Result<f64, Error> {
+    operands(a, b, "%").map(|(a, b)| a.rem_euclid(b) as f64)
+}

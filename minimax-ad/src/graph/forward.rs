@@ -1,0 +1,177 @@
+//! The passes from the unknowns up: values, partial derivatives, and slopes along a direction.
+
+use super::kernel::{Instances, Routines, ignores_slot};
+use super::{Batch, Edges, Graph, Node, Operation};
+use minimax_core::support::dot;
+
+impl Edges {
+    /// A node's weights times its children's entries of `inputs`.
+    #[inline]
+    fn combine(&self, node: &Node, inputs: &[f64]) -> f64 {
+        if node.is_run {
+            return dot(self.weights(node), &inputs[node.first_child as usize..]);
+        }
+        let mut sum = 0.0;
+        self.for_each(node, |child, weight| sum += weight * inputs[child]);
+        sum
+    }
+
+    /// How many edges a batch has, judging by its first node.
+    fn work(&self, batch: &Batch) -> usize {
+        batch.nodes.len() * self.nodes[batch.nodes.start].count as usize
+    }
+}
+
+impl Batch {
+    /// All instances of its kernel.
+    pub(super) fn instances<'a>(
+        &self,
+        routines: &Routines,
+        first: &Node,
+        children: &'a [u32],
+        inputs: &'a [f64],
+        constants: &'a [f64],
+    ) -> Instances<'a> {
+        let all = Instances {
+            inputs,
+            slots: &children[first.first_child as usize..],
+            constants: &constants[self.first_extra..],
+        };
+        routines.part(all, 0, self.nodes.len())
+    }
+}
+
+/// Calls `fill(first, part)` on parts of `out`, which has `width` entries for each node. Parts are
+/// independent, so how they are cut does not change a bit.
+#[inline]
+fn fill_parts(out: &mut [f64], width: usize, work: usize, fill: impl Fn(usize, &mut [f64]) + Sync) {
+    #[cfg(feature = "parallel")]
+    if work >= 1 << 15 {
+        use rayon::prelude::*;
+        let nodes = (out.len() / width).div_ceil(work >> 12);
+        return out
+            .par_chunks_mut(nodes * width)
+            .enumerate()
+            .for_each(|(k, part)| fill(k * nodes, part));
+    }
+    let _ = (width, work);
+    fill(0, out);
+}
+
+impl Graph<'_> {
+    pub(super) fn evaluate(&mut self, x: &[f64]) {
+        let Self { edges, values, .. } = self;
+        if self.is_evaluated
+            && values.iter().zip(x).all(|(old, new)| old.to_bits() == new.to_bits())
+        {
+            return;
+        }
+        self.is_evaluated = true;
+        values[..edges.unknowns].copy_from_slice(x);
+        for batch in &self.batches {
+            let (inputs, out) = values.split_at_mut(edges.unknowns + batch.nodes.start);
+            let (nodes, out) = (&edges.nodes[batch.nodes.clone()], &mut out[..batch.nodes.len()]);
+            match batch.operation {
+                Operation::Linear => fill_parts(out, 1, edges.work(batch) / 8, |first, out| {
+                    for (out, node) in out.iter_mut().zip(&nodes[first..]) {
+                        *out = edges.combine(node, inputs)
+                            + edges.weights[(node.first_weight + node.count) as usize];
+                    }
+                }),
+                Operation::Kernel(routines) => {
+                    let all = batch.instances(
+                        routines,
+                        &nodes[0],
+                        &edges.children,
+                        inputs,
+                        &self.constants,
+                    );
+                    fill_parts(out, 1, edges.work(batch), |first, out| {
+                        (routines.values)(routines.part(all, first, out.len()), out)
+                    });
+                }
+                Operation::Call => {
+                    for ((out, node), call) in
+                        out.iter_mut().zip(nodes).zip(&self.calls[batch.first_extra..])
+                    {
+                        *out = self.arguments.value(&**call, inputs, edges.slots(node));
+                    }
+                }
+            }
+        }
+    }
+
+    /// Sets the weights of kernels and calls to their partial derivatives at the evaluated point.
+    pub(super) fn differentiate(&mut self) {
+        for batch in &self.batches {
+            let work = self.edges.work(batch);
+            let Edges { nodes, children, weights, .. } = &mut self.edges;
+            let nodes = &nodes[batch.nodes.clone()];
+            match batch.operation {
+                Operation::Linear => {}
+                Operation::Kernel(routines) => {
+                    let (all, width) = (
+                        batch.instances(
+                            routines,
+                            &nodes[0],
+                            children,
+                            &self.values,
+                            &self.constants,
+                        ),
+                        routines.slots,
+                    );
+                    fill_parts(
+                        &mut weights[nodes[0].first_weight as usize..][..work],
+                        width,
+                        work,
+                        |first, out| {
+                            (routines.partials)(routines.part(all, first, out.len() / width), out);
+                            if out.iter().fold(false, |any, partial| any | partial.is_nan()) {
+                                let undefined = out
+                                    .iter_mut()
+                                    .enumerate()
+                                    .filter(|(_, partial)| partial.is_nan());
+                                let ignored = |k: usize| {
+                                    ignores_slot(
+                                        routines,
+                                        routines.part(all, first + k / width, 1),
+                                        k % width,
+                                    )
+                                };
+                                undefined
+                                    .filter(|&(k, _)| ignored(k))
+                                    .for_each(|(_, partial)| *partial = 0.0);
+                            }
+                        },
+                    );
+                }
+                Operation::Call => {
+                    for (node, call) in nodes.iter().zip(&self.calls[batch.first_extra..]) {
+                        let slots = &children[node.first_child as usize..][..node.count as usize];
+                        self.arguments.partials(
+                            &**call,
+                            &self.values,
+                            slots,
+                            &mut weights[node.first_weight as usize..][..slots.len()],
+                        );
+                    }
+                }
+            }
+        }
+    }
+
+    /// Leaves every node's derivative along `direction` in `scratch`.
+    pub(super) fn push_forward(&mut self, direction: &[f64]) {
+        let edges = &self.edges;
+        self.scratch[..edges.unknowns].copy_from_slice(direction);
+        for batch in &self.batches {
+            let (inputs, out) = self.scratch.split_at_mut(edges.unknowns + batch.nodes.start);
+            let nodes = &edges.nodes[batch.nodes.clone()];
+            fill_parts(&mut out[..nodes.len()], 1, edges.work(batch) / 8, |first, out| {
+                out.iter_mut()
+                    .zip(&nodes[first..])
+                    .for_each(|(out, node)| *out = edges.combine(node, inputs));
+            });
+        }
+    }
+}

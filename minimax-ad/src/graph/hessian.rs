@@ -1,0 +1,173 @@
+//! The Hessian of the Lagrangian. A pass from the rows down gives each node its weight, and each
+//! kernel that has one adds its own small Hessian between the gradients of its slots.
+
+use super::gradient::Walker;
+use super::kernel::{Instances, Routines, ignores_slot};
+use super::{Edges, Graph, Operation};
+use crate::number::dual::MOST_SLOTS;
+use minimax_core::Curvature;
+
+/// Kernels are differentiated this many at a time, so that their Hessians stay in the cache.
+const CHUNK: usize = 32;
+
+#[derive(Debug, Default)]
+pub(super) struct Room {
+    local: Vec<f64>,
+    /// The gradients of one node's slots, and where each ends.
+    gradients: Vec<(u32, f64)>,
+    ends: Vec<usize>,
+}
+
+impl Room {
+    fn load_gradients(&mut self, walker: &mut Walker, edges: &Edges, slots: &[u32]) {
+        self.gradients.clear();
+        self.ends.clear();
+        self.ends.push(0);
+        for &slot in slots {
+            walker.append_gradient(edges, slot as usize, &mut self.gradients);
+            self.ends.push(self.gradients.len());
+        }
+    }
+
+    /// Adds one second derivative in the slots `a >= b`.
+    #[inline]
+    fn spread(&self, a: usize, b: usize, value: f64, out: &mut Curvature) {
+        let gradient = |slot: usize| &self.gradients[self.ends[slot]..self.ends[slot + 1]];
+        // Skipping zeros keeps a product with a long sum from filling the matrix.
+        if value != 0.0 && a == b {
+            out.add_square(value, gradient(a));
+        } else if value != 0.0 {
+            out.add_products(value, gradient(a), gradient(b));
+        }
+    }
+}
+
+impl Graph<'_> {
+    pub(super) fn add_hessian(&mut self, weights: &[f64], out: &mut Curvature) {
+        let Self { edges, scratch, curvature: room, walker, .. } = self;
+        scratch[edges.unknowns..].fill(0.0);
+        for (row, &weight) in self.rows.iter().zip(weights).filter(|&(_, &weight)| weight != 0.0) {
+            scratch[row.node as usize] += weight * row.scale;
+        }
+        room.local.resize(CHUNK * MOST_SLOTS * MOST_SLOTS, 0.0);
+        for batch in self.batches.iter().rev() {
+            let (below, adjoints) = scratch.split_at_mut(edges.unknowns + batch.nodes.start);
+            let (nodes, adjoints) =
+                (&edges.nodes[batch.nodes.clone()], &adjoints[..batch.nodes.len()]);
+            let weighted = || {
+                nodes.iter().zip(adjoints).enumerate().filter(|&(_, (_, &adjoint))| adjoint != 0.0)
+            };
+            if !batch.is_leaf {
+                for (_, (node, adjoint)) in weighted().filter(|(_, (node, _))| !node.is_linear) {
+                    edges.for_each(node, |child, partial| below[child] += adjoint * partial);
+                }
+            }
+            match batch.operation {
+                Operation::Linear => {}
+                Operation::Call => {
+                    for (k, (node, adjoint)) in weighted() {
+                        room.load_gradients(walker, edges, edges.slots(node));
+                        let call = &*self.calls[batch.first_extra + k];
+                        self.arguments.hessian(
+                            call,
+                            &self.values,
+                            edges.slots(node),
+                            |a, b, value| room.spread(a, b, adjoint * value, out),
+                        );
+                    }
+                }
+                Operation::Kernel(routines) => {
+                    let all = batch.instances(
+                        routines,
+                        &nodes[0],
+                        &edges.children,
+                        &self.values,
+                        &self.constants,
+                    );
+                    for (chunk, adjoints) in adjoints.chunks(CHUNK).enumerate() {
+                        if adjoints.iter().fold(false, |any, &adjoint| any | (adjoint != 0.0)) {
+                            let instances = routines.part(all, chunk * CHUNK, adjoints.len());
+                            local_hessians(routines, instances, adjoints, &mut room.local);
+                            match (batch.is_leaf, routines.slots) {
+                                (true, 1) => {
+                                    scatter::<1>(instances.slots, adjoints, &room.local, out)
+                                }
+                                (true, 2) => {
+                                    scatter::<2>(instances.slots, adjoints, &room.local, out)
+                                }
+                                (true, 3) => {
+                                    scatter::<3>(instances.slots, adjoints, &room.local, out)
+                                }
+                                (true, _) => {
+                                    scatter::<4>(instances.slots, adjoints, &room.local, out)
+                                }
+                                (false, width) => {
+                                    join(room, walker, edges, width, instances.slots, adjoints, out)
+                                }
+                            }
+                        }
+                    }
+                }
+            }
+        }
+    }
+}
+
+fn local_hessians(routines: &Routines, instances: Instances, adjoints: &[f64], out: &mut [f64]) {
+    let width = routines.slots;
+    let out = &mut out[..adjoints.len() * width * width];
+    (routines.hessians)(instances, adjoints, out);
+    if out.iter().fold(false, |any, entry| any | entry.is_nan()) {
+        for (k, entry) in out.iter_mut().enumerate().filter(|(_, entry)| entry.is_nan()) {
+            let instance = routines.part(instances, k / (width * width), 1);
+            if ignores_slot(routines, instance, k % width)
+                || ignores_slot(routines, instance, k / width % width)
+            {
+                *entry = 0.0;
+            }
+        }
+    }
+}
+
+/// For kernels whose slots are unknowns.
+fn scatter<const N: usize>(slots: &[u32], adjoints: &[f64], local: &[f64], out: &mut Curvature) {
+    let hessians = local.as_chunks::<N>().0.as_chunks::<N>().0;
+    for ((slots, hessian), &adjoint) in slots.as_chunks::<N>().0.iter().zip(hessians).zip(adjoints)
+    {
+        if adjoint != 0.0 {
+            for a in 0..N {
+                for b in 0..=a {
+                    // Two slots that are one unknown put both mirror images on the diagonal.
+                    let weight =
+                        if a != b && slots[a] == slots[b] { 2.0 * adjoint } else { adjoint };
+                    out.add(slots[a] as usize, slots[b] as usize, weight * hessian[a][b]);
+                }
+            }
+        }
+    }
+}
+
+/// For kernels whose slots are other nodes.
+fn join(
+    room: &mut Room,
+    walker: &mut Walker,
+    edges: &Edges,
+    width: usize,
+    slots: &[u32],
+    adjoints: &[f64],
+    out: &mut Curvature,
+) {
+    for (k, (slots, &adjoint)) in slots
+        .chunks_exact(width)
+        .zip(adjoints)
+        .enumerate()
+        .filter(|&(_, (_, &adjoint))| adjoint != 0.0)
+    {
+        room.load_gradients(walker, edges, slots);
+        for a in 0..width {
+            (0..=a).for_each(|b| {
+                room.spread(a, b, adjoint * room.local[(k * width + a) * width + b], out)
+            });
+        }
+    }
+}

@@ -1,0 +1,47 @@
+use crate::Builder;
+use minimax_core::{Binding, Error, Instance, Problem, Solution, Vars};
+use std::marker::PhantomData;
+
+/// The problem that an inline `minimax!` gives. It borrows the data that the model names.
+pub struct Inline<'a, V, F> {
+    model: F,
+    maximize: bool,
+    marker: PhantomData<fn(&'a ()) -> (&'a (), V)>,
+}
+
+impl<'a, V: Vars, F: Fn(&Builder<'a>) -> Result<(), Error>> Inline<'a, V, F> {
+    /// Wraps a model's generated code.
+    pub fn new(maximize: bool, model: F) -> Self {
+        Self { model, maximize, marker: PhantomData }
+    }
+
+    /// Solves with the default method and options, as [`Problem::solve`] does.
+    ///
+    /// # Errors
+    /// Whenever no point was found at which the optimality conditions hold.
+    pub fn solve(&self) -> Result<Solution<V>, Error> {
+        Problem::solve(self)
+    }
+}
+
+impl<'a, V: Vars, F: Fn(&Builder<'a>) -> Result<(), Error>> Problem for Inline<'a, V, F> {
+    type Vars = V;
+
+    fn bind(&self, binding: &Binding) -> Result<Instance<'_>, Error> {
+        crate::bind::bind(binding, self.maximize, &self.model)
+    }
+}
+
+impl<V, F: Clone> Clone for Inline<'_, V, F> {
+    fn clone(&self) -> Self {
+        Self { model: self.model.clone(), maximize: self.maximize, marker: PhantomData }
+    }
+}
+
+impl<V, F: Copy> Copy for Inline<'_, V, F> {}
+
+impl<V, F> std::fmt::Debug for Inline<'_, V, F> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Inline").finish_non_exhaustive()
+    }
+}

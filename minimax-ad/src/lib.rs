@@ -1,0 +1,40 @@
+//! What the code that `minimax!` generates runs on. Depend on `minimax-opt` instead: apart from
+//! [`Real`], which it re-exports, everything here may change in any release.
+//!
+//! A model is bound once into a graph of small kernels. num-dual differentiates each kernel at its
+//! own fixed size, and the chain rule joins them into sparse gradients and Hessians.
+
+mod bind;
+mod data;
+mod graph;
+mod inline;
+mod number;
+
+pub use number::real::Real;
+
+pub(crate) use support::{Builder, Expr};
+
+/// The names that generated code uses.
+#[doc(hidden)]
+pub mod support {
+    pub use crate::bind::expr::Expr;
+    pub use crate::bind::memo::Memo;
+    pub use crate::bind::unknowns::Spread;
+    pub use crate::bind::{Builder, Load, bind};
+    pub use crate::data::dispatch::{Held, Of, Outcome};
+    pub use crate::data::number::{FromNumber, argument, real, whole};
+    pub use crate::data::table::{at, cell, spread};
+    pub use crate::data::whole::{quotient, remainder};
+    pub use crate::data::{Extreme, comparable, truth};
+    pub use crate::graph::kernel::{Kernel, Routines};
+    pub use crate::inline::Inline;
+
+    /// Traits whose methods generated code calls, without their names.
+    pub mod dispatch {
+        pub use crate::data::dispatch::{
+            EqualNumbers as _, EqualValues as _, FromCopy as _, FromReference as _, FromTable as _,
+            IndexByPosition as _, IndexByValue as _, KeepCopy as _, KeepReference as _,
+            PassCopy as _, PassReference as _, ResultAsItIs as _, ResultIsReal as _,
+        };
+    }
+}

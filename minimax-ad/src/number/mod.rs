@@ -1,0 +1,6 @@
+//! The numbers that formulas are evaluated in.
+
+pub(crate) mod dual;
+pub(crate) mod real;
+#[cfg(test)]
+mod tests;
