@@ -1,0 +1,240 @@
+//! `for` and `if` clauses.
+
+use super::Checker;
+use super::builtin::{self, Builtin};
+use super::expr::Need;
+use super::scope::spelling;
+use super::tree::{Clause, Node, Op, Pattern, Source, Term, Ty, Whole};
+use crate::mistake::{Result, count, refuse};
+use crate::parse::syntax::{self, Expr, Kind};
+use crate::parse::text::brief;
+use proc_macro2::Ident;
+
+/// What an `interval` means in a list of clauses.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Intervals {
+    Refused,
+    Sampled,
+    /// Its variable is an unknown.
+    Moving,
+}
+
+impl Term {
+    /// How many values it gives, if that is plain to see.
+    pub(super) fn known_count(&self) -> Option<usize> {
+        let turns = |clause: &Clause| match clause {
+            Clause::For { source: Source::Range(_, ends), .. } => {
+                Some((ends[1].as_constant()? - ends[0].as_constant()?).max(0.0))
+            }
+            Clause::For { source: Source::Linspace(_, arguments), .. } => {
+                arguments[2].as_constant()
+            }
+            _ => None,
+        };
+        self.clauses
+            .iter()
+            .map(turns)
+            .product::<Option<f64>>()
+            .filter(|&count| count < 1e9)
+            .map(|count| count as usize)
+    }
+}
+
+impl Checker<'_> {
+    /// A term whose value `check` judges with the loop variables in scope.
+    pub(super) fn term(
+        &mut self,
+        term: &syntax::Term,
+        check: impl FnOnce(&mut Self, &Expr) -> Result<Node>,
+    ) -> Result<Term> {
+        let outer = self.locals.len();
+        let clauses = self.clauses(&term.clauses, Intervals::Refused)?;
+        let value = check(self, &term.value)?;
+        self.locals.truncate(outer);
+        Ok(Term { value, clauses })
+    }
+
+    /// Checks clauses, and leaves their variables in scope.
+    pub(super) fn clauses(
+        &mut self,
+        written: &[syntax::Clause],
+        mut intervals: Intervals,
+    ) -> Result<Vec<Clause>> {
+        let (mut clauses, mut position, mut innermost, outer) =
+            (Vec::new(), 0, None, self.locals.len());
+        for (k, clause) in written.iter().enumerate() {
+            let syntax::Clause::For(pattern, source) = clause else {
+                clauses.push(Clause::If(self.condition(clause.expr())?));
+                continue;
+            };
+            let source = self.source(pattern, source, intervals, outer)?;
+            let is_interval = matches!(source, Source::Interval { .. });
+            let clause = Clause::For { position, source };
+            position += 1;
+            if is_interval {
+                intervals = Intervals::Refused;
+            }
+            // With the interval innermost, each turn of the other loops is a curve of its own.
+            if is_interval && !written[k + 1..].iter().any(|later| mentions(later.expr(), pattern))
+            {
+                innermost = Some(clause);
+            } else {
+                clauses.push(clause);
+            }
+        }
+        clauses.extend(innermost);
+        Ok(clauses)
+    }
+
+    /// The name and arguments of a `linspace` or an `interval`.
+    pub(super) fn as_source<'e>(
+        &self,
+        source: &'e Expr,
+    ) -> Option<(&'e Ident, &'e [syntax::Term])> {
+        let is_ours = |name: &Ident| {
+            !self.order.contains_key(&spelling(name))
+                && matches!(
+                    builtin::find(builtin::functions(), &spelling(name)),
+                    Some(Builtin::Source(_))
+                )
+        };
+        source.as_call().filter(|(name, _)| is_ours(name))
+    }
+
+    fn source(
+        &mut self,
+        pattern: &syntax::Pattern,
+        source: &Expr,
+        intervals: Intervals,
+        outer: usize,
+    ) -> Result<Source> {
+        let (id, at) = (self.new_id(), source.at);
+        let local = |ty: Ty| Node::local(id, ty, at);
+        let (checked, variable) = if let Kind::Range { first, end, inclusive } =
+            &source.without_parentheses().kind
+        {
+            (Source::Range(id, self.range(first, end, *inclusive)?), local(Ty::number(Whole::Yes)))
+        } else if let Some((name, arguments)) = self.as_source(source) {
+            let arguments =
+                super::calls::plain(name, arguments, if name == "linspace" { 3 } else { 2 })?;
+            let (lo, hi) = (
+                self.data(arguments[0], "the end of a range")?,
+                self.data(arguments[1], "the end of a range")?,
+            );
+            if name == "linspace" {
+                let turns = self.number(arguments[2], Need::Whole("the count of a `linspace`"))?;
+                (Source::Linspace(id, Box::new([lo, hi, turns])), local(Ty::number(Whole::No)))
+            } else if intervals == Intervals::Refused {
+                refuse!(
+                    at,
+                    "an `interval` belongs on a whole term of the objective or on a row, and each has at most one; use `linspace` here"
+                );
+            } else if lo.as_constant().zip(hi.as_constant()).is_some_and(|(lo, hi)| lo > hi) {
+                refuse!(at, "this interval runs backwards; the lower end comes first");
+            } else {
+                let moving = intervals == Intervals::Moving;
+                (
+                    Source::Interval { id, ends: Box::new([lo, hi]), moving },
+                    local(if moving { Ty::smooth() } else { Ty::number(Whole::No) }),
+                )
+            }
+        } else {
+            let data = self.any(source, Need::Real)?;
+            let item = match &data.ty {
+                Ty::Rust { .. } => data.ty.clone(),
+                Ty::List(item, _) => (**item).clone(),
+                Ty::Unknowns(_) => {
+                    let ends = [
+                        Node::constant(0.0, Whole::Yes, at),
+                        self.length(&data).unwrap_or_else(|| data.clone()),
+                    ];
+                    let element =
+                        self.index_unknowns(data, local(Ty::number(Whole::Yes)), source)?;
+                    self.name_loop_variable(pattern, element, outer)?;
+                    return Ok(Source::Range(id, Box::new(ends)));
+                }
+                _ => refuse!(
+                    at,
+                    "`for` cannot run over `{}`; write a range such as `0..{0}`, a `linspace`, or a list",
+                    brief(source)
+                ),
+            };
+            return Ok(Source::Items {
+                pattern: self.pattern(pattern, &item, outer)?,
+                data: Box::new(data),
+                text: brief(source),
+            });
+        };
+        self.name_loop_variable(pattern, variable, outer)?;
+        Ok(checked)
+    }
+
+    /// Brings a name into scope. It must differ from the others since `outer`.
+    pub(super) fn bind(&mut self, name: &Ident, value: Node, outer: usize) -> Result<()> {
+        let spelling = spelling(name);
+        if spelling != "_" && self.locals[outer..].iter().any(|local| local.0 == spelling) {
+            refuse!(name, "`{name}` is declared twice; rename one of them");
+        }
+        self.locals.push((spelling, value));
+        Ok(())
+    }
+
+    fn name_loop_variable(
+        &mut self,
+        pattern: &syntax::Pattern,
+        value: Node,
+        outer: usize,
+    ) -> Result<()> {
+        match pattern {
+            syntax::Pattern::Name(name) => self.bind(name, value, outer),
+            syntax::Pattern::Tuple(_, at) | syntax::Pattern::Array(_, at) => {
+                refuse!(
+                    *at,
+                    "this loop gives one item at a time, and `{}` takes it apart; write one name, or one `for` for each",
+                    brief(pattern)
+                )
+            }
+        }
+    }
+
+    fn pattern(&mut self, pattern: &syntax::Pattern, ty: &Ty, outer: usize) -> Result<Pattern> {
+        let (parts, at) = match pattern {
+            syntax::Pattern::Name(name) => {
+                let id = self.new_id();
+                self.bind(
+                    name,
+                    Node {
+                        op: Op::Local { id, is_reference: true },
+                        ty: ty.clone(),
+                        at: name.into(),
+                    },
+                    outer,
+                )?;
+                return Ok(Pattern::Name(id));
+            }
+            syntax::Pattern::Tuple(parts, at) | syntax::Pattern::Array(parts, at) => (parts, *at),
+        };
+        let is_tuple = matches!(pattern, syntax::Pattern::Tuple(..));
+        let types = match ty {
+            Ty::Rust { .. } => vec![ty.clone(); parts.len()],
+            Ty::Tuple(types) if is_tuple && types.len() == parts.len() => types.clone(),
+            _ => refuse!(
+                at,
+                "this pattern has {}, and the items are not tuples like it; write one name, and index it",
+                count(parts.len(), "part", "parts")
+            ),
+        };
+        let parts = parts
+            .iter()
+            .zip(&types)
+            .map(|(part, ty)| self.pattern(part, ty, outer))
+            .collect::<Result<_>>()?;
+        Ok(if is_tuple { Pattern::Tuple(parts, at) } else { Pattern::Array(parts, at) })
+    }
+}
+
+fn mentions(expr: &Expr, pattern: &syntax::Pattern) -> bool {
+    let mut found = false;
+    expr.walk(&mut |inner| found |= matches!((&inner.kind, pattern), (Kind::Name(name), syntax::Pattern::Name(variable)) if name == variable));
+    found
+}

@@ -1,0 +1,254 @@
+//! From a syntax tree to a checked model. It stops at the first mistake, so there is one error.
+
+pub(crate) mod builtin;
+mod calls;
+mod clauses;
+mod declarations;
+mod expr;
+mod functions;
+mod kinks;
+mod lists;
+mod scope;
+pub(crate) mod tree;
+
+use crate::mistake::{Result, refuse};
+use crate::parse::syntax::{self, Declaration, Expr, Relation};
+use crate::parse::text::brief;
+use clauses::Intervals;
+use expr::Need;
+use proc_macro2::{Ident, Span};
+use scope::{Global, spelling};
+use std::collections::{BTreeMap, BTreeSet};
+use tree::{Body, Family, Id, Model, Node, Statement};
+
+#[derive(Default)]
+struct Checker<'m> {
+    /// `self`, in a named model.
+    receiver: Option<Ident>,
+    /// The position of each top-level name, its meaning, and how many are in scope.
+    order: BTreeMap<String, usize>,
+    globals: Vec<Global<'m>>,
+    visible: usize,
+    /// Loop variables and parameters, innermost last.
+    locals: Vec<(String, Node)>,
+    /// The names taken from Rust: the first use, a near miss in the model, and whether it is called.
+    outside: BTreeMap<String, (Ident, Option<String>, bool)>,
+    unknowns: Vec<(Ident, usize)>,
+    /// Each unknown's sizes, where they are known.
+    sizes: Vec<Vec<Option<usize>>>,
+    /// The unknowns used by what is being checked.
+    uses: BTreeSet<usize>,
+    instances: Vec<functions::Instance>,
+    called: BTreeSet<usize>,
+    /// The longest chain of functions called by what is being checked.
+    chain: usize,
+    statements: Vec<Statement>,
+    /// Whether an interval's variable is being tried as an unknown.
+    is_moving: bool,
+    ids: usize,
+    depth: usize,
+    nodes: usize,
+}
+
+/// The `self` of a named model's methods.
+pub(crate) fn receiver(header: &syn::DeriveInput) -> Ident {
+    Ident::new("self", header.ident.span())
+}
+
+pub(crate) fn model(model: &syntax::Model, header: Option<&syn::DeriveInput>) -> Result<Model> {
+    let mut checker = Checker { receiver: header.map(receiver), ..Checker::default() };
+    checker.declare_all(model, header)?;
+    checker.objective(model)?;
+    for row in &model.rows {
+        checker.family(
+            row.label.as_ref(),
+            row,
+            &row.sides.iter().collect::<Vec<_>>(),
+            &row.clauses,
+            Role::Row(row.relation),
+        )?;
+    }
+    (0..checker.globals.len()).try_for_each(|position| checker.check_uncalled(position))?;
+    checker.expect_all_used()?;
+    Ok(Model {
+        maximize: model.maximize,
+        hints: checker.hints(),
+        unknowns: checker.unknowns,
+        statements: checker.statements,
+    })
+}
+
+#[derive(Clone, Copy)]
+enum Role {
+    Minimised,
+    Maximised,
+    Row(Relation),
+}
+
+impl<'m> Checker<'m> {
+    fn new_id(&mut self) -> Id {
+        self.ids += 1;
+        self.ids
+    }
+
+    fn declare_all(
+        &mut self,
+        model: &'m syntax::Model,
+        header: Option<&syn::DeriveInput>,
+    ) -> Result<()> {
+        if let Some(syn::DeriveInput { data: syn::Data::Struct(data), .. }) = header {
+            for name in data.fields.iter().filter_map(|field| field.ident.as_ref()) {
+                self.announce(name)?;
+                self.globals.push(Global::Field);
+            }
+        }
+        if !model.declarations.iter().any(|declaration| matches!(declaration, Declaration::Var(_)))
+        {
+            let implicit = self.declare_implicit(model)?;
+            self.announce(&Ident::new("x", Span::call_site()))?;
+            self.globals.push(implicit);
+        }
+        model.declarations.iter().try_for_each(|declaration| self.announce(declaration.name()))?;
+        for declaration in &model.declarations {
+            self.visible = self.globals.len();
+            let global = match declaration {
+                Declaration::Var(var) => self.declare_var(var)?,
+                Declaration::Let(definition) => self.declare_let(definition)?,
+            };
+            self.globals.push(global);
+        }
+        self.visible = self.globals.len();
+        Ok(())
+    }
+
+    fn objective(&mut self, model: &syntax::Model) -> Result<()> {
+        let (role, worst, best) = if model.maximize {
+            (Role::Maximised, "min", "max")
+        } else {
+            (Role::Minimised, "max", "min")
+        };
+        let is_builtin =
+            |name: &Ident| !matches!(self.global(name), Ok(Some((_, Global::Function { .. }))));
+        match model.objective.as_call().filter(|(name, _)| is_builtin(name)) {
+            Some((name, [])) if name == worst => refuse!(
+                model.objective.at,
+                "the objective has no terms; give `{worst}` at least one"
+            ),
+            Some((name, terms)) if name == worst => terms.iter().try_for_each(|term| {
+                self.family(term.label.as_ref(), &term.value, &[&term.value], &term.clauses, role)
+            }),
+            Some((name, _)) if name == best => {
+                let (written, other) = if model.maximize {
+                    ("maximize", "minimize")
+                } else {
+                    ("minimize", "maximize")
+                };
+                refuse!(
+                    name,
+                    "`{written} {best}(...)` asks for the best case, not the worst; write `{written} {worst}(...)` or `{other} {best}(...)`, or solve once for each term"
+                )
+            }
+            _ => self.family(None, &model.objective, &[&model.objective], &[], role),
+        }
+    }
+
+    fn family(
+        &mut self,
+        label: Option<&Ident>,
+        text: &dyn std::fmt::Display,
+        sides: &[&Expr],
+        clauses: &[syntax::Clause],
+        role: Role,
+    ) -> Result<()> {
+        let body = self.body_of(sides, clauses, role, Intervals::Sampled)?;
+        let has_interval = clauses.iter().any(|clause| {
+            self.as_source(clause.expr()).is_some_and(|(name, _)| name == "interval")
+        });
+        let moving = if has_interval { self.try_moving(sides, clauses, role) } else { None };
+        let name = |clause: &syntax::Clause| {
+            if let syntax::Clause::For(pattern, _) = clause { Some(brief(pattern)) } else { None }
+        };
+        let (label, loops) = (
+            label.map_or_else(|| brief(text), spelling),
+            clauses.iter().filter_map(name).collect(),
+        );
+        let relation = if let Role::Row(relation) = role { Some(relation) } else { None };
+        self.statements.push(Statement::Family(Family { label, loops, relation, body, moving }));
+        Ok(())
+    }
+
+    /// The variable of an interval can be differentiated by, unless it is needed as plain data.
+    fn try_moving(
+        &mut self,
+        sides: &[&Expr],
+        clauses: &[syntax::Clause],
+        role: Role,
+    ) -> Option<Body> {
+        let before = (self.visible, self.uses.clone(), self.chain, self.nodes);
+        self.is_moving = true;
+        let moving = self.body_of(sides, clauses, role, Intervals::Moving).ok();
+        self.is_moving = false;
+        self.locals.clear();
+        (self.visible, self.uses, self.chain, self.nodes) = before;
+        moving
+    }
+
+    fn body_of(
+        &mut self,
+        sides: &[&Expr],
+        clauses: &[syntax::Clause],
+        role: Role,
+        intervals: Intervals,
+    ) -> Result<Body> {
+        let clauses = self.clauses(clauses, intervals)?;
+        let mut sides =
+            sides.iter().map(|side| self.number(side, Need::Real)).collect::<Result<Vec<_>>>()?;
+        self.locals.clear();
+        if let Role::Maximised = role {
+            let term = sides.remove(0);
+            let at = term.at;
+            sides.push(expr::sum(vec![(true, term)], at)?);
+        }
+        match role {
+            Role::Minimised => sides[0].kinks().expect_down("in a term that is minimised")?,
+            Role::Maximised => sides[0].kinks().expect_down("in a term that is maximised")?,
+            Role::Row(Relation::Equal) => {
+                sides.iter().try_for_each(|side| side.kinks().expect_smooth("in an equality"))?
+            }
+            Role::Row(relation) => {
+                for pair in sides.windows(2) {
+                    let (lesser, greater) = if relation == Relation::AtMost {
+                        (&pair[0], &pair[1])
+                    } else {
+                        (&pair[1], &pair[0])
+                    };
+                    lesser.kinks().expect_down("on the lesser side of a row")?;
+                    greater.kinks().negated_if(true).expect_down("on the greater side of a row")?;
+                }
+            }
+        }
+        Ok(Body { clauses, sides })
+    }
+
+    fn expect_all_used(&self) -> Result<()> {
+        let Some((name, _)) = (0..self.unknowns.len())
+            .find(|var| !self.uses.contains(var))
+            .map(|var| &self.unknowns[var])
+        else {
+            return Ok(());
+        };
+        let misspelt = |(other, near, _): &&(Ident, Option<String>, bool)| {
+            near.as_ref() == Some(&spelling(name)) && spelling(other).len() > 1
+        };
+        match self.outside.values().find(misspelt) {
+            Some((other, ..)) => refuse!(
+                other,
+                "the unknown `{name}` is never used, and `{other}` is not declared in the model; did you mean `{name}`?"
+            ),
+            None => refuse!(
+                name,
+                "the unknown `{name}` is in no term or row, so nothing decides its value; use it or remove it"
+            ),
+        }
+    }
+}

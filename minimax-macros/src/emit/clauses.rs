@@ -1,0 +1,127 @@
+//! `for` and `if` clauses as Rust's loops.
+
+use super::{Emitter, local, span};
+use crate::check::tree::{Clause, Pattern, Source};
+use proc_macro2::TokenStream;
+use quote::quote_spanned;
+
+/// What the innermost turn makes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Purpose {
+    /// A number that is folded away.
+    Data,
+    /// A part of a formula or of a list.
+    Parts,
+    /// A term or a row, whose loop variables are noted for reports.
+    Family,
+}
+
+impl Emitter {
+    pub(super) fn loops(
+        &mut self,
+        clauses: &[Clause],
+        purpose: Purpose,
+        body: impl FnOnce(&mut Self) -> TokenStream,
+    ) -> TokenStream {
+        let mut code = if clauses.is_empty() { body(self) } else { self.hot(body) };
+        for (k, clause) in clauses.iter().enumerate().rev() {
+            code = match clause {
+                Clause::If(condition) => {
+                    let condition = self.condition(condition);
+                    quote!(if #condition { #code })
+                }
+                Clause::For { position, source } => {
+                    let load = match purpose {
+                        Purpose::Parts if k + 1 == clauses.len() => quote!(Parts),
+                        Purpose::Family if k + 1 == clauses.len() => quote!(Rows),
+                        _ => quote!(Steps),
+                    };
+                    let noted = (purpose == Purpose::Family).then_some(*position);
+                    self.for_loop(source, &quote!(__minimax::Load::#load), noted, &code)
+                }
+            };
+        }
+        code
+    }
+
+    fn for_loop(
+        &mut self,
+        source: &Source,
+        load: &TokenStream,
+        noted: Option<usize>,
+        body: &TokenStream,
+    ) -> TokenStream {
+        let note =
+            |value: TokenStream| noted.map(|position| quote!(__minimax_b.turn(#position, #value);));
+        match source {
+            Source::Range(id, ends) => {
+                let (name, [first, end], note) = (
+                    local(*id),
+                    ends.each_ref().map(|end| self.real(end)),
+                    note(quote!(__minimax_at)),
+                );
+                quote!(for __minimax_at in __minimax_b.range(#first, #end, #load)? { let #name = __minimax_at; #note #body })
+            }
+            Source::Linspace(id, arguments) => {
+                let (name, [lo, hi, count], note) = (
+                    local(*id),
+                    arguments.each_ref().map(|value| self.real(value)),
+                    note(quote!(__minimax_at)),
+                );
+                quote!(for __minimax_at in __minimax_b.linspace(#lo, #hi, #count, #load)? { let #name = __minimax_at; #note #body })
+            }
+            Source::Interval { id, ends, moving } => {
+                let (name, [lo, hi], note) = (
+                    local(*id),
+                    ends.each_ref().map(|end| self.real(end)),
+                    note(quote!(__minimax_at)),
+                );
+                let (position, value) = (
+                    noted.unwrap_or(0),
+                    if *moving { quote!(__minimax_unknown) } else { quote!(__minimax_at) },
+                );
+                quote! {
+                    for (__minimax_at, __minimax_unknown) in __minimax_b.interval(#lo, #hi, #position, #moving)? {
+                        let #name = #value;
+                        __minimax_b.sample(__minimax_at);
+                        #note
+                        #body
+                    }
+                    __minimax_b.close_interval();
+                }
+            }
+            Source::Items { pattern, data, text } => {
+                let (at, pattern, data) = (data.at, pattern_tokens(pattern), self.reference(data));
+                let items =
+                    quote_spanned!(span(at)=> (&&&__minimax::Of(#data)).minimax_items(#text)?);
+                let note = note(quote!(
+                    (&&__minimax::Of(&*__minimax_item)).minimax_index(__minimax_count)
+                ));
+                quote! {
+                    for (__minimax_count, __minimax_item) in ::core::iter::Iterator::enumerate(__minimax_b.each(#items, #load)?) {
+                        let #pattern = &*__minimax_item;
+                        #note
+                        #body
+                    }
+                }
+            }
+        }
+    }
+}
+
+fn pattern_tokens(pattern: &Pattern) -> TokenStream {
+    match pattern {
+        Pattern::Name(id) => {
+            let name = local(*id);
+            quote!(#name)
+        }
+        Pattern::Tuple(parts, at) => {
+            let parts = parts.iter().map(pattern_tokens);
+            quote_spanned!(span(*at)=> (#(#parts,)*))
+        }
+        Pattern::Array(parts, at) => {
+            let parts = parts.iter().map(pattern_tokens);
+            quote_spanned!(span(*at)=> [#(#parts),*])
+        }
+    }
+}

@@ -1,0 +1,243 @@
+//! Code for whatever depends on no unknown.
+
+use super::clauses::Purpose;
+use super::statements::rust_type;
+use super::{Emitter, local, number, span};
+use crate::check::builtin::{Fold, Function};
+use crate::check::tree::{Node, Op, Operand, Term, Tokens, Ty};
+use crate::parse::syntax::{Factor, Relation};
+use proc_macro2::TokenStream;
+use quote::{format_ident, quote_spanned};
+
+/// A longer chain of operations is written as statements, which cost the compiler no depth.
+const LONGEST_EXPRESSION: usize = 8;
+
+impl Emitter {
+    /// An owned value of the node's own type.
+    pub(super) fn value(&mut self, node: &Node) -> TokenStream {
+        match (&node.ty, &node.op) {
+            (Ty::Formula(_), _) => self.formula(node),
+            (Ty::Number(_), _) => self.real(node),
+            (Ty::Condition, _) => self.condition(node),
+            (_, Op::List(_) | Op::Tuple(_) | Op::Apply(..) | Op::Block(..)) => self.place(node),
+            _ => {
+                let place = self.reference(node);
+                quote!(::core::clone::Clone::clone(#place))
+            }
+        }
+    }
+
+    pub(super) fn reference(&mut self, node: &Node) -> TokenStream {
+        let place = self.place(node);
+        quote_spanned!(span(node.at)=> &#place)
+    }
+
+    /// Where the node's value is, without moving it.
+    pub(super) fn place(&mut self, node: &Node) -> TokenStream {
+        let at = span(node.at);
+        match &node.op {
+            Op::External(Tokens(tokens)) => quote_spanned!(at=> (#tokens)),
+            Op::Local { id, is_reference } => {
+                let name = local(*id);
+                if *is_reference { quote_spanned!(at=> (*#name)) } else { quote!(#name) }
+            }
+            Op::Field(base, Tokens(member)) => {
+                let base = self.place(base);
+                quote_spanned!(at=> (#base.#member))
+            }
+            Op::Index { base, indices, text } => {
+                let function =
+                    format_ident!("{}", if indices.len() == 1 { "at" } else { "cell" }, span = at);
+                let (base, indices) = (
+                    self.reference(base),
+                    indices.iter().map(|index| self.real(index)).collect::<Vec<_>>(),
+                );
+                quote_spanned!(at=> (*__minimax::#function(#base, #(#indices,)* #text)?))
+            }
+            Op::Rust { callee, is_method, arguments } => {
+                self.data_call(callee, *is_method, arguments, at)
+            }
+            Op::Range(ends) => {
+                let [first, end] = ends.each_ref().map(|end| self.real(end));
+                quote!((#first as ::core::primitive::i64..#end as ::core::primitive::i64))
+            }
+            Op::List(terms) => self.list(terms, &node.ty),
+            Op::Tuple(parts) => {
+                let parts = parts.iter().map(|part| self.value(part));
+                quote!((#(#parts,)*))
+            }
+            Op::Apply(id, arguments) => {
+                let (name, arguments) =
+                    (local(*id), arguments.iter().map(|argument| self.value(argument)));
+                quote!((#name(#(#arguments),*)?))
+            }
+            Op::Block(lets, body) => {
+                let lets: TokenStream =
+                    lets.iter().map(|(id, value)| self.binding(*id, value)).collect();
+                let body = self.value(body);
+                quote!(({ #lets let __minimax_result = #body; __minimax_result }))
+            }
+            _ => self.value(node),
+        }
+    }
+
+    fn list(&mut self, terms: &[Term], ty: &Ty) -> TokenStream {
+        let ty = rust_type(ty);
+        if terms.iter().all(|term| term.clauses.is_empty() && term.value.as_constant().is_some()) {
+            let values = terms.iter().map(|term| self.real(&term.value));
+            return quote!(<[::core::primitive::f64]>::to_vec(&[#(#values),*]));
+        }
+        let push = |term: &Term| {
+            self.loops(&term.clauses, Purpose::Parts, |emitter| {
+                let value = emitter.value(&term.value);
+                quote!(__minimax_list.push(#value);)
+            })
+        };
+        let pushes: TokenStream = terms.iter().map(push).collect();
+        quote!(({ let mut __minimax_list: #ty = ::std::vec::Vec::new(); #pushes __minimax_list }))
+    }
+
+    /// An `f64`.
+    pub(super) fn real(&mut self, node: &Node) -> TokenStream {
+        match &node.op {
+            Op::Constant(value) => number(*value),
+            Op::Read { data, whole, text } => {
+                let data = self.reference(data);
+                if *whole {
+                    quote_spanned!(span(node.at)=> __minimax::whole(#data))
+                } else {
+                    quote_spanned!(span(node.at)=> (__minimax::real(#data, #text)?))
+                }
+            }
+            Op::Size { id, depth } => {
+                let name = local(*id);
+                quote!(#name.size(#depth))
+            }
+            Op::Sum(parts) => {
+                let first = self.real(&parts[0].1);
+                let first = if parts[0].0 { quote!((-#first)) } else { first };
+                self.chain(first, &parts[1..], |emitter, sum, (minus, part)| {
+                    let part = emitter.real(part);
+                    if *minus { quote!((#sum - #part)) } else { quote!((#sum + #part)) }
+                })
+            }
+            Op::Product(operands) => {
+                self.product(number(1.0), &operands.iter().collect::<Vec<_>>())
+            }
+            Op::Power(pair) => {
+                let [base, exponent] = pair.each_ref().map(|side| self.real(side));
+                quote!(__minimax::Real::powf(#base, #exponent))
+            }
+            Op::Function(function, arguments) => {
+                let arguments = arguments.iter().map(|argument| self.real(argument));
+                let (Function::Smooth(name) | Function::Rounding(name)) = function else {
+                    return quote!(::core::primitive::f64::abs(#(#arguments)*));
+                };
+                let name = format_ident!("{name}");
+                quote!(::core::primitive::f64::#name(#(#arguments),*))
+            }
+            Op::Fold { fold, terms, text } => self.fold(*fold, terms, text),
+            Op::If(branches, otherwise) => self.choice(branches, otherwise, Self::real),
+            _ => self.place(node),
+        }
+    }
+
+    fn chain<T>(
+        &mut self,
+        first: TokenStream,
+        rest: &[T],
+        step: impl Fn(&mut Self, TokenStream, &T) -> TokenStream,
+    ) -> TokenStream {
+        if rest.len() <= LONGEST_EXPRESSION {
+            return rest.iter().fold(first, |so_far, next| step(self, so_far, next));
+        }
+        let steps = rest.iter().map(|next| step(self, quote!(__minimax_so_far), next));
+        quote!(({ let mut __minimax_so_far = #first; #(__minimax_so_far = #steps;)* __minimax_so_far }))
+    }
+
+    /// `first` times, over or modulo each operand in turn.
+    pub(super) fn product(&mut self, first: TokenStream, operands: &[&Operand]) -> TokenStream {
+        self.chain(first, operands, |emitter, product, operand| {
+            let value = emitter.real(&operand.value);
+            match operand.factor {
+                Factor::Times => quote!((#product * #value)),
+                Factor::Over if operand.rounds_down => {
+                    quote!((__minimax::quotient(#product, #value)?))
+                }
+                Factor::Over => quote!((#product / #value)),
+                Factor::Remainder => quote!((__minimax::remainder(#product, #value)?)),
+            }
+        })
+    }
+
+    fn fold(&mut self, fold: Fold, terms: &[Term], text: &str) -> TokenStream {
+        let step = |term: &Term| {
+            self.loops(&term.clauses, Purpose::Data, |emitter| {
+                let value = emitter.real(&term.value);
+                match fold {
+                    Fold::Sum => quote!(__minimax_fold += #value;),
+                    Fold::Prod => quote!(__minimax_fold *= #value;),
+                    Fold::Max => quote!(__minimax_fold.take_greater(#value);),
+                    Fold::Min => quote!(__minimax_fold.take_lesser(#value);),
+                }
+            })
+        };
+        let steps: TokenStream = terms.iter().map(step).collect();
+        match fold {
+            Fold::Sum => quote!(({ let mut __minimax_fold = 0f64; #steps __minimax_fold })),
+            Fold::Prod => quote!(({ let mut __minimax_fold = 1f64; #steps __minimax_fold })),
+            Fold::Max | Fold::Min => {
+                quote!(({ let mut __minimax_fold = __minimax::Extreme::default(); #steps __minimax_fold.finish(#text)? }))
+            }
+        }
+    }
+
+    pub(super) fn choice(
+        &mut self,
+        branches: &[(Node, Node)],
+        otherwise: &Node,
+        value: fn(&mut Self, &Node) -> TokenStream,
+    ) -> TokenStream {
+        let (conditions, values): (Vec<_>, Vec<_>) = branches
+            .iter()
+            .map(|branch| (self.condition(&branch.0), value(self, &branch.1)))
+            .unzip();
+        let otherwise = value(self, otherwise);
+        quote!((#(if #conditions { #values } else)* { #otherwise }))
+    }
+
+    /// A `bool`.
+    pub(super) fn condition(&mut self, node: &Node) -> TokenStream {
+        match &node.op {
+            Op::Not(inner) => {
+                let inner = self.condition(inner);
+                quote!((!#inner))
+            }
+            Op::Logic { all, parts } => {
+                let first = self.condition(&parts[0]);
+                self.chain(first, &parts[1..], |emitter, so_far, part| {
+                    let part = emitter.condition(part);
+                    if *all { quote!((#so_far && #part)) } else { quote!((#so_far || #part)) }
+                })
+            }
+            Op::Compare(relation, sides) if sides[0].ty.is_bulky() => {
+                let ([left, right], equal) = (
+                    sides.each_ref().map(|side| self.reference(side)),
+                    *relation == Relation::Equal,
+                );
+                quote_spanned!(span(node.at)=> ((&&__minimax::Of((#left, #right))).minimax_equal() == #equal))
+            }
+            Op::Compare(relation, sides) => {
+                let ([left, right], symbol) = (
+                    sides.each_ref().map(|side| self.real(side)),
+                    relation.symbol().parse::<TokenStream>().ok(),
+                );
+                quote!((__minimax::comparable(#left)? #symbol __minimax::comparable(#right)?))
+            }
+            _ => {
+                let data = self.reference(node);
+                quote_spanned!(span(node.at)=> __minimax::truth(#data))
+            }
+        }
+    }
+}

@@ -1,0 +1,110 @@
+//! The structs and implementations around a model's binding code.
+
+use proc_macro2::{Ident, TokenStream};
+use quote::format_ident;
+
+pub(super) fn problem(
+    library: &TokenStream,
+    header: Option<&syn::DeriveInput>,
+    unknowns: &[(Ident, usize)],
+    maximize: bool,
+    statements: &TokenStream,
+    error: Option<TokenStream>,
+) -> TokenStream {
+    let closure = quote! {
+        |__minimax_b| {
+            use #library::__private as __minimax;
+            use #library::__private::dispatch::*;
+            #statements
+            ::core::result::Result::Ok(())
+        }
+    };
+    let quiet = quote!(#[allow(unused, nonstandard_style, clippy::all, clippy::pedantic, clippy::nursery, clippy::restriction)]);
+    let Some(header) = header else {
+        let name = format_ident!("InlineVars");
+        let vars = vars(library, &name, &quote!(), "The unknowns.", unknowns, &quote!());
+        return quote!({
+            #error
+            #vars
+            #quiet
+            let __minimax_problem = #library::__private::Inline::<#name, _>::new(#maximize, #closure);
+            __minimax_problem
+        });
+    };
+    let (name, visibility, receiver) = (&header.ident, &header.vis, crate::check::receiver(header));
+    let conditions = header.attrs.iter().filter(|attribute| attribute.path().is_ident("cfg"));
+    let conditions = quote!(#(#conditions)*);
+    let vars_name = format_ident!("{name}Vars", span = name.span());
+    let vars = vars(
+        library,
+        &vars_name,
+        &quote!(#visibility),
+        &format!("The unknowns of `{name}`."),
+        unknowns,
+        &conditions,
+    );
+    let (parameters, arguments, bounds) = header.generics.split_for_impl();
+    let result = |value: TokenStream| quote!(::core::result::Result<#value, #library::Error>);
+    let (instance, solution) =
+        (result(quote!(#library::Instance<'_>)), result(quote!(#library::Solution<#vars_name>)));
+    quote! {
+        #error
+        #header
+        #vars
+
+        #conditions
+        #[automatically_derived]
+        #quiet
+        impl #parameters #library::Problem for #name #arguments #bounds {
+            type Vars = #vars_name;
+
+            fn bind(&#receiver, __minimax_binding: &#library::Binding) -> #instance {
+                #library::__private::bind(__minimax_binding, #maximize, &#closure)
+            }
+        }
+
+        #conditions
+        #quiet
+        impl #parameters #name #arguments #bounds {
+            /// Solves with the default method and options.
+            ///
+            /// # Errors
+            /// Whenever no point was found at which the optimality conditions hold.
+            #visibility fn solve(&self) -> #solution {
+                #library::Problem::solve(self)
+            }
+        }
+    }
+}
+
+fn vars(
+    library: &TokenStream,
+    name: &Ident,
+    visibility: &TokenStream,
+    doc: &str,
+    unknowns: &[(Ident, usize)],
+    conditions: &TokenStream,
+) -> TokenStream {
+    let names: Vec<&Ident> = unknowns.iter().map(|unknown| &unknown.0).collect();
+    let docs = names.iter().map(|name| format!("The value of `{name}`."));
+    let types = unknowns.iter().map(|&(_, rank)| {
+        (0..rank).fold(quote!(::core::primitive::f64), |item, _| quote!(::std::vec::Vec<#item>))
+    });
+    quote! {
+        #conditions
+        #[doc = #doc]
+        #[derive(::core::clone::Clone, ::core::fmt::Debug, ::core::cmp::PartialEq)]
+        #[allow(dead_code, nonstandard_style, unreachable_pub, clippy::all, clippy::pedantic, clippy::nursery, clippy::restriction)]
+        #visibility struct #name {
+            #( #[doc = #docs] pub #names: #types, )*
+        }
+
+        #conditions
+        #[automatically_derived]
+        impl #library::Vars for #name {
+            fn read(__minimax_reader: &mut #library::__private::Reader<'_>) -> Self {
+                Self { #( #names: __minimax_reader.field(), )* }
+            }
+        }
+    }
+}

@@ -1,0 +1,92 @@
+//! From a checked model to Rust code.
+//!
+//! The code binds the model: it runs the loops, reads the data and tells a `Builder` what it finds.
+//! No name of the user's is declared in it, so none can collide with ours.
+
+/// `quote!` with one hygiene for all our locals, the same as [`span`] gives.
+macro_rules! quote {
+    ($($tokens:tt)*) => { quote::quote_spanned!(proc_macro2::Span::mixed_site()=> $($tokens)*) };
+}
+
+mod call;
+mod clauses;
+mod data;
+mod formula;
+mod items;
+mod kernel;
+mod statements;
+
+use crate::check::tree::{Id, Model};
+use crate::mistake::At;
+use proc_macro2::{Ident, Literal, Span, TokenStream};
+use quote::format_ident;
+use std::collections::HashMap;
+
+#[derive(Default)]
+struct Emitter {
+    /// Each kernel's definition, and its number by its text.
+    kernels: Vec<TokenStream>,
+    kernel_numbers: HashMap<String, usize>,
+    /// Whether the code being written may run many times.
+    is_hot: bool,
+}
+
+pub(crate) fn model(
+    library: &TokenStream,
+    header: Option<&syn::DeriveInput>,
+    model: &Model,
+) -> TokenStream {
+    let mut emitter = Emitter::default();
+    let statements: Vec<TokenStream> =
+        model.statements.iter().map(|statement| emitter.statement(statement)).collect();
+    let hints = model.hints.iter().map(|(name, is_function)| match is_function {
+        true => quote!(fn #name() {}),
+        false => quote!(const #name: () = ();),
+    });
+    let kernels = &emitter.kernels;
+    items::problem(
+        library,
+        header,
+        &model.unknowns,
+        model.maximize,
+        &quote!(#(#hints)* #(#kernels)* #(#statements)*),
+        None,
+    )
+}
+
+/// The items of a model with a mistake, so that no further errors follow from their absence.
+pub(crate) fn stub(
+    library: &TokenStream,
+    header: Option<&syn::DeriveInput>,
+    unknowns: &[(Ident, usize)],
+    mistake: syn::Error,
+) -> TokenStream {
+    items::problem(
+        library,
+        header,
+        unknowns,
+        false,
+        &TokenStream::new(),
+        Some(mistake.into_compile_error()),
+    )
+}
+
+fn local(id: Id) -> Ident {
+    format_ident!("__minimax_{id}", span = Span::mixed_site())
+}
+
+/// Our hygiene at the user's position, so that the compiler's errors point into the model.
+fn span(at: At) -> Span {
+    Span::mixed_site().located_at(at.first)
+}
+
+fn number(value: f64) -> TokenStream {
+    if !value.is_finite() {
+        let bits = value.to_bits();
+        return quote!(::core::primitive::f64::from_bits(#bits));
+    }
+    let magnitude = format!("{:e}f64", value.abs())
+        .parse()
+        .unwrap_or_else(|_| Literal::f64_suffixed(value.abs()));
+    if value < 0.0 { quote!((-#magnitude)) } else { quote!(#magnitude) }
+}

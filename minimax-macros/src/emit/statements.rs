@@ -1,0 +1,141 @@
+//! Declarations, terms and rows.
+
+use super::clauses::Purpose;
+use super::{Emitter, local, span};
+use crate::check::tree::{Body, Clause, Family, Id, Node, Op, Source, Statement, Ty};
+use crate::parse::syntax::Relation;
+use proc_macro2::TokenStream;
+use quote::quote_spanned;
+
+impl Emitter {
+    pub(super) fn statement(&mut self, statement: &Statement) -> TokenStream {
+        match statement {
+            Statement::Var { id, name, sizes, spreads } => {
+                let (var, place) = (local(*id), format!("`var {name}`"));
+                let sizes: Vec<_> = sizes.iter().map(|size| self.real(size)).collect();
+                let spreads: Vec<_> = spreads.iter().map(|spread| self.spread(spread)).collect();
+                quote! {
+                    __minimax_b.enter(#place);
+                    let #var = __minimax_b.shape(#name, [#(#sizes),*])?;
+                    __minimax_b.declare(&#var, #(#spreads),*)?;
+                }
+            }
+            Statement::Let { id, name, value } => {
+                let (place, binding) = (format!("`let {name}`"), self.binding(*id, value));
+                quote!(__minimax_b.enter(#place); #binding)
+            }
+            Statement::Function { id, parameters, body, remember } => {
+                self.hot(|emitter| emitter.function(*id, parameters, body, *remember))
+            }
+            Statement::Family(family) => self.family(family),
+        }
+    }
+
+    pub(super) fn hot<T>(&mut self, write: impl FnOnce(&mut Self) -> T) -> T {
+        let was_hot = std::mem::replace(&mut self.is_hot, true);
+        let written = write(self);
+        self.is_hot = was_hot;
+        written
+    }
+
+    /// A `let` statement for a value of any type.
+    pub(super) fn binding(&mut self, id: Id, value: &Node) -> TokenStream {
+        let (name, value) = (
+            local(id),
+            if value.ty.is_bulky() { self.reference(value) } else { self.value(value) },
+        );
+        quote!(let #name = #value;)
+    }
+
+    fn spread(&mut self, node: &Node) -> TokenStream {
+        if node.ty.is_bulky() {
+            let data = self.reference(node);
+            return quote_spanned!(span(node.at)=> __minimax::spread(#data));
+        }
+        let value = self.real(node);
+        quote!(__minimax::Spread::One(#value))
+    }
+
+    fn function(
+        &mut self,
+        id: Id,
+        parameters: &[Node],
+        body: &Node,
+        remember: bool,
+    ) -> TokenStream {
+        let (name, value) = (local(id), self.value(body));
+        let (mut declared, mut key) = (Vec::new(), Vec::new());
+        for parameter in parameters {
+            let Op::Local { id, .. } = parameter.op else { continue };
+            let (name, ty) = (local(id), rust_type(&parameter.ty));
+            declared.push(quote!(#name: #ty));
+            match parameter.is_formula() {
+                true => key.extend((0..3usize).map(|k| quote!(#name.key()[#k]))),
+                false => key.push(quote!(#name.to_bits())),
+            }
+        }
+        let result = rust_type(&body.ty);
+        let signature =
+            quote!(|#(#declared),*| -> ::core::result::Result<#result, __minimax::Error>);
+        if !remember {
+            return quote!(let #name = #signature { ::core::result::Result::Ok(#value) };);
+        }
+        quote! {
+            let __minimax_memo = __minimax::Memo::default();
+            let #name = #signature {
+                let __minimax_key = [#(#key),*];
+                match __minimax_memo.get(&__minimax_key) {
+                    ::core::option::Option::Some(__minimax_known) => ::core::result::Result::Ok(__minimax_known),
+                    ::core::option::Option::None => __minimax_memo.keep(__minimax_b, __minimax_key, #value),
+                }
+            };
+        }
+    }
+
+    fn family(&mut self, family: &Family) -> TokenStream {
+        let Family { label, loops, relation, body, moving } = family;
+        let is_term = relation.is_none();
+        let mut code = self.family_body(body, *relation);
+        if let Some(moving) = moving {
+            let moving = self.family_body(moving, *relation);
+            code = quote!(if __minimax_b.is_moving() { #moving } else { #code });
+        }
+        quote!(__minimax_b.family(#label, &[#(#loops),*], #is_term); #code)
+    }
+
+    fn family_body(&mut self, body: &Body, relation: Option<Relation>) -> TokenStream {
+        let has_interval = body
+            .clauses
+            .iter()
+            .any(|clause| matches!(clause, Clause::For { source: Source::Interval { .. }, .. }));
+        self.loops(&body.clauses, Purpose::Family, |emitter| {
+            let sides: Vec<_> = body.sides.iter().map(|side| emitter.formula(side)).collect();
+            let compare = |k: usize, sign: f64| quote!(__minimax_b.compare(__minimax_sides[#k], __minimax_sides[#k + 1], #sign)?;);
+            let rows: TokenStream = match relation {
+                None => return quote!(__minimax_b.term(#(#sides)*)?;),
+                // More equalities than unknowns are better stated as two inequalities each.
+                Some(Relation::Equal) if has_interval => [compare(0, 1.0), compare(0, -1.0)].into_iter().collect(),
+                Some(Relation::Equal) => quote!(__minimax_b.equal(__minimax_sides[0], __minimax_sides[1])?;),
+                Some(relation) => (0..sides.len() - 1).map(|k| compare(k, if relation == Relation::AtMost { 1.0 } else { -1.0 })).collect(),
+            };
+            quote!({ let __minimax_sides = [#(#sides),*]; __minimax_b.row(); #rows })
+        })
+    }
+}
+
+/// The Rust type of something that is not Rust data.
+pub(super) fn rust_type(ty: &Ty) -> TokenStream {
+    match ty {
+        Ty::Formula(_) => quote!(__minimax::Expr),
+        Ty::Condition => quote!(::core::primitive::bool),
+        Ty::List(item, _) => {
+            let item = rust_type(item);
+            quote!(::std::vec::Vec<#item>)
+        }
+        Ty::Tuple(parts) => {
+            let parts = parts.iter().map(rust_type);
+            quote!((#(#parts,)*))
+        }
+        Ty::Number(_) | Ty::Rust { .. } | Ty::Unknowns(_) => quote!(::core::primitive::f64),
+    }
+}
