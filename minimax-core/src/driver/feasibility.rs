@@ -42,7 +42,7 @@ pub(crate) fn find_feasible_point(
     }
     let mut refuted: Option<(f64, Refutation)> = None;
     // A local minimum of the violation may hide a feasible region, so other starts are tried.
-    for attempt in 0..if run.model.jacobian.is_dense { 12 } else { 3 } {
+    for attempt in 0..if run.model.jacobian.is_dense { 24 } else { 3 } {
         let outcome = least_violation(run, settings, &start)?;
         run.try_point(&outcome.x)?;
         if run.trial.is_finite() {
@@ -53,7 +53,10 @@ pub(crate) fn find_feasible_point(
                 .map(|()| run.check.feasibility(&mut run.model, &run.point));
             std::mem::swap(&mut run.point, &mut run.trial);
             run.model.linearize(&run.point, &run.y)?;
-            if residual.is_ok_and(|residual| residual <= 10.0 * run.check.tolerance) {
+            // A least violation that cannot be told from zero refutes nothing.
+            let negligible = outcome.binding.is_some()
+                && run.trial.violation <= 100.0 * outcome.allowance + 1e-10;
+            if negligible || residual.is_ok_and(|residual| residual <= 10.0 * run.check.tolerance) {
                 return Ok(());
             }
             let closer =
@@ -79,6 +82,7 @@ struct LeastViolation {
     x: Vec<f64>,
     /// The rows with a multiplier, if the point is a checked minimum.
     binding: Option<Vec<usize>>,
+    allowance: f64,
 }
 
 fn least_violation(
@@ -134,7 +138,7 @@ fn least_violation(
         Err(Halt::TimeLimit) => return Err(Halt::TimeLimit),
         Err(_) => None,
     };
-    Ok(LeastViolation { x: outcome.x, binding })
+    Ok(LeastViolation { x: outcome.x, binding, allowance: outcome.allowance })
 }
 
 /// The scaled excess of each constraint as a term, and last the constant 0.

@@ -30,6 +30,17 @@ pub(crate) struct Slot {
 
 const ABSENT: u32 = u32::MAX;
 
+/// A fixed unknown has the unit 0, and no derivative even where the model's is infinite.
+#[inline]
+pub(crate) fn in_unit(derivative: f64, unit: f64) -> f64 {
+    if unit == 0.0 { 0.0 } else { derivative * unit }
+}
+
+#[inline]
+fn rounding(product: f64) -> f64 {
+    if product.is_finite() { product.abs() } else { 0.0 }
+}
+
 impl Jacobian {
     pub fn new(shape: Shape, is_dense: bool) -> Self {
         let n = shape.unknowns;
@@ -65,7 +76,7 @@ impl Jacobian {
         Some(self.slot_of_row[row]).filter(|&slot| slot != ABSENT).map(|slot| slot as usize)
     }
 
-    /// Stores the gradient that `write` gives, times `factor` and each unknown's unit.
+    /// Stores the gradient that `write` gives at `x`, times `factor` and each unknown's unit.
     #[inline]
     pub fn insert(
         &mut self,
@@ -81,20 +92,21 @@ impl Jacobian {
             self.values.resize(start + self.n, 0.0);
             write(&mut Gradient::dense(&mut self.values[start..]));
             for ((value, unit), x) in self.values[start..].iter_mut().zip(units).zip(x) {
-                *value *= factor * unit;
+                reach += rounding(*value * x);
+                *value = in_unit(factor * *value, *unit);
                 size += value.abs();
-                reach += (*value * x).abs();
             }
         } else {
             write(&mut self.scratch.collector());
             self.scratch.drain(|column, value| {
-                let value = value * factor * units[column as usize];
+                reach += rounding(value * x[column as usize]);
+                let value = in_unit(factor * value, units[column as usize]);
                 size += value.abs();
-                reach += (value * x[column as usize]).abs();
                 self.columns.push(column);
                 self.values.push(value);
             });
         }
+        reach *= factor;
         // Squares of gradients are taken, so one past this is as good as infinite.
         let defined = size < 1e150;
         if !defined {

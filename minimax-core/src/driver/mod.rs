@@ -92,7 +92,7 @@ pub(crate) fn solve(
     let counts = |&(row, y): &(usize, f64)| {
         shape.is_equality(row) || y * shape.terms as f64 >= 1e-5 * run.point.gap(shape, row)
     };
-    let multipliers = run
+    let multipliers: Vec<_> = run
         .y
         .iter()
         .filter(counts)
@@ -103,10 +103,11 @@ pub(crate) fn solve(
         .iter_mut()
         .zip(&units.unknown)
         .for_each(|(y, unit)| *y /= unit * units.objective);
-    let (warm, allowance) = (
-        WarmStart { multipliers, range: run.check.range },
-        run.verdict.allowance / units.objective,
-    );
+    let allowance = run.verdict.allowance / units.objective;
+    if end.is_ok() {
+        run.model.fixed_gradient(&multipliers, &mut bound_multipliers);
+    }
+    let warm = WarmStart { multipliers, range: run.check.range };
     Outcome {
         end,
         method: settings.method,
@@ -158,7 +159,7 @@ fn drive(run: &mut Run, settings: &Settings) -> Result<(), Halt> {
             Halt::Stationary if workspace.find_lower_point(run, false, &mut random)? => {
                 restart(run, Step::Escape)?
             }
-            Halt::Stationary => return Ok(()),
+            Halt::Stationary => return run.runaway.refuse_asymptote(&run.model, &run.point),
             Halt::Stalled => {
                 let best = run.progress.best_objective;
                 stalls = if best < stalled_at - 1e-6 * best.abs() { 1 } else { stalls + 1 };

@@ -62,6 +62,8 @@ pub(crate) struct Optimality {
     pub tolerance: f64,
     /// The least and the greatest value that each unknown has taken, in the user's units.
     pub range: Vec<(f64, f64)>,
+    /// The same for the objective.
+    objective_range: (f64, f64),
     /// The objective's variation near the start, in the user's units.
     pub first_variation: f64,
     /// The multiplier of each bound: positive on an upper one, negative on a lower one.
@@ -77,6 +79,7 @@ impl Optimality {
         Self {
             tolerance,
             range: start.iter().map(|&x| (x, x)).collect(),
+            objective_range: (f64::INFINITY, f64::NEG_INFINITY),
             first_variation: 0.0,
             bound_multipliers: vec![0.0; n],
             length: vec![0.0; n],
@@ -85,7 +88,11 @@ impl Optimality {
     }
 
     /// Notes that the iteration has reached this point.
-    pub fn visit(&mut self, x: &[f64], units: &[f64]) {
+    pub fn visit(&mut self, model: &Scaled, point: &Point) {
+        let (x, units, objective) =
+            (&point.x, &model.units.unknown, point.objective / model.units.objective);
+        self.objective_range =
+            (self.objective_range.0.min(objective), self.objective_range.1.max(objective));
         for (j, (least, greatest)) in self.range.iter_mut().enumerate() {
             let raw = x[j] * units[j];
             (*least, *greatest) = (least.min(raw), greatest.max(raw));
@@ -152,7 +159,9 @@ impl Optimality {
         }
         let (size, one) = (point.objective.abs(), model.units.objective);
         let floor = 1e-8 * one * self.first_variation.min(1.0);
-        size.min(nearby).max((1e-3 * travelled).min(one.min(1.0))).max(floor)
+        let seen = one * (self.objective_range.1 - self.objective_range.0);
+        let variation = travelled.min(seen) + 1e-6 * nearby;
+        size.min(variation).max((1e-3 * variation).min(one.min(1.0))).max(floor)
     }
 
     /// Sets the stationarity residual, and returns the complementarity gap of the bounds.

@@ -57,7 +57,7 @@ impl<'a, 'o> Run<'a, 'o> {
             runaway: Runaway::new(start),
             journal,
             undefined_nearby: None,
-            survey: Survey::new(shape.unknowns),
+            survey: Survey::new(shape),
             offset: vec![0.0; shape.unknowns],
         }
     }
@@ -71,7 +71,7 @@ impl<'a, 'o> Run<'a, 'o> {
         }
         self.resurvey()?;
         self.check.first_variation = self.survey.first_variation;
-        self.check.visit(&self.point.x, &self.model.units.unknown);
+        self.check.visit(&self.model, &self.point);
         self.runaway.begin(&self.model, &self.point, self.survey.first_variation);
         self.progress.note(&self.model, &self.point);
         Ok(())
@@ -102,17 +102,13 @@ impl<'a, 'o> Run<'a, 'o> {
     pub fn resurvey(&mut self) -> Result<bool, Halt> {
         let Self { model, point, trial, y, check, .. } = self;
         let guessed = y.support.is_empty();
-        y.normalise(model.shape, point.leader);
         // The trial point has no use just now, so it holds what must survive a change of units.
         trial.x.iter_mut().enumerate().for_each(|(j, x)| *x = point.x[j] * model.units.unknown[j]);
         y.iter().for_each(|(row, weight)| {
             trial.values[row] = weight * model.units.factor(row) / model.units.objective
         });
-        let changed =
-            self.survey.update(model, point, y, |j| check.range[j].1 - check.range[j].0)?;
-        if guessed {
-            y.clear();
-        }
+        let changed = self.survey.update(model, point, |j| check.range[j].1 - check.range[j].0)?;
+
         if changed {
             point
                 .x
@@ -124,7 +120,7 @@ impl<'a, 'o> Run<'a, 'o> {
             }
             model.evaluate(point)?;
             model.linearize(point, y)?;
-            check.visit(&point.x, &model.units.unknown);
+            check.visit(model, point);
             self.verdict = Verdict::UNKNOWN;
             self.progress.forgive();
         }
@@ -218,7 +214,7 @@ impl<'a, 'o> Run<'a, 'o> {
 
     fn record(&mut self, mut step: Iteration) -> Result<(), Halt> {
         let (model, point) = (&self.model, &self.point);
-        self.check.visit(&point.x, &model.units.unknown);
+        self.check.visit(model, point);
         let (objective, violation) = self.progress.note(model, point);
         step.method = self.method;
         (step.objective, step.violation) = (objective, violation);

@@ -19,6 +19,7 @@ pub(crate) struct Runaway {
     unit: Vec<f64>,
     /// An objective so low that a ray is worth trying.
     suspicious_objective: f64,
+    first_objective: f64,
     path: Descent,
     direction: Vec<f64>,
 }
@@ -47,6 +48,7 @@ impl Runaway {
             start: start.to_vec(),
             unit,
             suspicious_objective: f64::NEG_INFINITY,
+            first_objective: 0.0,
             path,
             direction,
         }
@@ -57,6 +59,7 @@ impl Runaway {
             *unit = model.units.unknown[j].max(self.start[j].abs());
         }
         self.path.objective = point.objective / model.units.objective;
+        self.first_objective = self.path.objective;
         self.suspicious_objective =
             self.path.objective - 1e6 * (variation + self.path.objective.abs());
     }
@@ -110,6 +113,16 @@ impl Runaway {
         let falling =
             self.path.steady && point.objective / model.units.objective <= self.path.objective;
         Err(if falling && feasible { Halt::Unbounded(culprits) } else { Halt::Drifting(culprits) })
+    }
+
+    /// Halts if a stationary point is only where an endless descent became too gentle to measure.
+    pub fn refuse_asymptote(&self, model: &Scaled, point: &Point) -> Result<(), Halt> {
+        let levelled = self.path.rate <= 1e-3 * (self.first_objective - self.path.objective).abs();
+        if self.distance(model, point) > 1e-3 * FAR && self.path.distance > SUSPICIOUS && levelled {
+            Err(Halt::Drifting(self.culprits(model, point)))
+        } else {
+            Ok(())
+        }
     }
 
     /// Extends the last step, less the unknowns that are only settling down.

@@ -74,6 +74,9 @@ pub(crate) fn find_lower_point(
 fn span_firm_rows(run: &mut Run, basis: &mut Basis, normal: &mut [f64], thorough: bool) {
     let (shape, model) = (run.model.shape, &mut run.model);
     let strongest = run.y.iter().map(|(row, y)| y.abs() * model.slot(row).size).fold(0.0, f64::max);
+    // A multiplier that is small beside the curvature holds its row over no distance to speak of.
+    let strongest =
+        strongest.max(max_abs(&model.hessian.dense).min(run.verdict.objective_scale.max(1.0)));
     let terms = run.y.iter().filter(|&(row, _)| shape.is_term(row));
     let leader = terms.max_by(|a, b| a.1.total_cmp(&b.1)).map_or(run.point.leader, |term| term.0);
     basis.clear();

@@ -1,7 +1,7 @@
 //! The problem in the solver's units, with its derivatives at one point.
 
 use super::halt::Halt;
-use super::jacobian::{Jacobian, Slot};
+use super::jacobian::{Jacobian, Slot, in_unit};
 use super::point::{Multipliers, Point};
 use super::units::Units;
 use crate::clock::Deadline;
@@ -30,9 +30,10 @@ pub(crate) struct Scaled<'a> {
     pub counts: Evaluations,
     pub limits: Limits,
     pub deadline: Deadline,
-    /// Where the derivatives are taken, in the user's units and in the solver's.
+    /// Where the derivatives are taken, in the user's units.
     pub site: Vec<f64>,
-    scaled_site: Vec<f64>,
+    /// Each unknown's unit, or 0 if it is fixed.
+    free_units: Vec<f64>,
     raw: Vec<f64>,
     weights: Vec<f64>,
     /// A fault met while loading a gradient, reported at the next chance.
@@ -43,6 +44,8 @@ impl<'a> Scaled<'a> {
     pub fn new(task: Task<'a>, dense: bool, limits: Limits, deadline: Deadline) -> Self {
         let (shape, n) = (task.shape, task.shape.unknowns);
         let most_entries = (limits.memory / 128) as usize;
+        let free_units =
+            (0..n).map(|j| if task.lower[j] == task.upper[j] { 0.0 } else { 1.0 }).collect();
         Self {
             shape,
             units: Units::new(shape),
@@ -60,7 +63,7 @@ impl<'a> Scaled<'a> {
             limits,
             deadline,
             site: vec![0.0; n],
-            scaled_site: vec![0.0; n],
+            free_units,
             raw: vec![0.0; n],
             weights: vec![0.0; shape.rows()],
             fault: None,
@@ -73,12 +76,13 @@ impl<'a> Scaled<'a> {
     }
 
     pub fn is_fixed(&self, unknown: usize) -> bool {
-        self.lower[unknown] == self.upper[unknown]
+        self.free_units[unknown] == 0.0
     }
 
     pub fn rescale_bounds(&mut self) {
         for (j, unit) in self.units.unknown.iter().enumerate() {
             (self.lower[j], self.upper[j]) = (self.task.lower[j] / unit, self.task.upper[j] / unit);
+            self.free_units[j] = if self.is_fixed(j) { 0.0 } else { *unit };
         }
     }
 
@@ -147,13 +151,12 @@ impl<'a> Scaled<'a> {
 
     /// Returns a row whose gradient is needed but not finite.
     pub fn linearize_near(&mut self, point: &Point, y: &Multipliers, nudge: f64) -> Option<usize> {
-        self.scaled_site.copy_from_slice(&point.x);
+        self.site.copy_from_slice(&point.x);
         if nudge > 0.0 {
-            nudge_inside(&mut self.scaled_site, nudge, &self.lower, &self.upper);
+            nudge_inside(&mut self.site, nudge, &self.lower, &self.upper);
         }
         for (j, site) in self.site.iter_mut().enumerate() {
-            *site = (self.scaled_site[j] * self.units.unknown[j])
-                .clamp(self.task.lower[j], self.task.upper[j]);
+            *site = (*site * self.units.unknown[j]).clamp(self.task.lower[j], self.task.upper[j]);
         }
         self.counts.gradients += 1;
         self.jacobian.clear();
@@ -182,7 +185,7 @@ impl<'a> Scaled<'a> {
             return 0;
         }
         let factor = self.units.factor(row);
-        self.jacobian.insert(row, factor, &self.units.unknown, &self.scaled_site, |out| {
+        self.jacobian.insert(row, factor, &self.free_units, &self.site, |out| {
             self.task.functions.gradient(&self.site, row, out);
             if let Some(index) = out.stray {
                 self.fault = Some(Halt::StrayIndex(index));
@@ -208,6 +211,21 @@ impl<'a> Scaled<'a> {
         for (row, weight) in y.iter() {
             let slot = self.load(row);
             self.jacobian.for_each(slot, |j, value| out[j] += weight * value);
+        }
+    }
+
+    /// Adds the Lagrangian's slope in each fixed unknown, in the user's units.
+    pub fn fixed_gradient(&mut self, y: &[(usize, f64)], out: &mut [f64]) {
+        if !self.free_units.contains(&0.0) {
+            return;
+        }
+        for &(row, weight) in y {
+            self.task.functions.gradient(&self.site, row, &mut self.jacobian.scratch.collector());
+            self.jacobian.scratch.drain(|j, value| {
+                if self.free_units[j as usize] == 0.0 {
+                    out[j as usize] += weight * value
+                }
+            });
         }
     }
 
@@ -250,7 +268,7 @@ impl<'a> Scaled<'a> {
         y.support.iter().for_each(|&row| self.weights[row] = 0.0);
         self.hessian_is_singular = false;
         self.hessian.finish(|i, j, value| {
-            let value = value * self.units.unknown[i] * self.units.unknown[j];
+            let value = in_unit(in_unit(value, self.free_units[i]), self.free_units[j]);
             let defined = value.abs() < 1e150;
             self.hessian_is_singular |= !defined;
             if defined { value } else { 0.0 }

@@ -55,8 +55,11 @@ pub(crate) struct Survey {
     size: Vec<f64>,
     /// For each unknown: how far it must move to change some row appreciably.
     length: Vec<f64>,
+    /// The same for the objective alone.
+    objective_length: Vec<f64>,
     /// The point of the last survey, if there was one.
     last: Vec<f64>,
+    sample: Multipliers,
     entries: Vec<(usize, f64)>,
     votes: Vec<f64>,
     /// How much the objective varies over one unit, by the first survey.
@@ -64,14 +67,17 @@ pub(crate) struct Survey {
 }
 
 impl Survey {
-    pub fn new(n: usize) -> Self {
+    pub fn new(shape: Shape) -> Self {
+        let n = shape.unknowns;
         let vector = || vec![0.0; n];
         Self {
             slope: vector(),
             curvature: vector(),
             size: vector(),
             length: vector(),
+            objective_length: vector(),
             last: Vec::with_capacity(n),
+            sample: Multipliers::new(shape),
             entries: Vec::with_capacity(n),
             votes: Vec::with_capacity(n + 8),
             first_variation: 0.0,
@@ -84,7 +90,6 @@ impl Survey {
         &mut self,
         model: &mut Scaled,
         point: &Point,
-        y: &Multipliers,
         travel: impl Fn(usize) -> f64,
     ) -> Result<bool, Halt> {
         let n = model.shape.unknowns;
@@ -94,11 +99,21 @@ impl Survey {
         let spread = self.survey_terms(model, point);
         let level = point.objective.abs() / model.units.objective;
         self.curvature.fill(0.0);
-        let mut variation = self.objective_variation(model, [spread, level]);
+        let (mut variation, mut sharp) = self.objective_variation(model, [spread, level]);
         let fits =
             |j: usize| within(variation / self.slope[j] / model.units.unknown[j], UNKNOWN_ZONE);
-        if !((0..n).all(fits) && within(variation * model.units.objective, OBJECTIVE_ZONE)) {
-            model.evaluate_hessian(y)?;
+        let is_spread = spread == 0.0 || spread > 1e-3 * variation;
+        if !((0..n).all(fits)
+            && is_spread
+            && within(variation * model.units.objective, OBJECTIVE_ZONE))
+        {
+            // Unequal weights keep the two sides of an `abs` from cancelling.
+            self.sample.clear();
+            let count = sampled_terms(model, point).count() as f64;
+            sampled_terms(model, point).enumerate().for_each(|(k, row)| {
+                self.sample.set(row, [0.4, 1.6][k % 2] / count.min(n as f64 + 1.0))
+            });
+            model.evaluate_hessian(&self.sample)?;
             let (curvature, units) = (&mut self.curvature, &model.units);
             model.hessian.for_each(|i, j, value| {
                 if i == j {
@@ -106,14 +121,15 @@ impl Survey {
                 }
             });
             curvature.iter_mut().for_each(|value| *value = value.abs());
-            variation = self.objective_variation(model, [spread, level]);
+            (variation, sharp) = self.objective_variation(model, [spread, level]);
         }
         for j in 0..n {
             let length = (variation / self.slope[j]).min((variation / self.curvature[j]).sqrt());
             self.length[j] = if length > 0.0 { length } else { f64::INFINITY };
         }
+        self.objective_length.copy_from_slice(&self.length);
         self.survey_constraints(model, point);
-        self.choose_lengths(model);
+        self.choose_lengths(model, sharp);
         let changed = self.apply(model, point, level);
         self.last.clone_from(&model.site);
         Ok(changed)
@@ -145,12 +161,9 @@ impl Survey {
 
     /// Fills `slope` from a sample of the terms, and returns the spread of their values.
     fn survey_terms(&mut self, model: &mut Scaled, point: &Point) -> f64 {
-        let shape = model.shape;
-        // An odd stride meets both signs of an `abs`.
-        let stride = if model.is_tall() { (shape.terms / (2 * shape.unknowns + 4)) | 1 } else { 1 };
         self.slope.fill(0.0);
         let mut least = point.objective;
-        for row in (0..shape.terms).step_by(stride).chain([point.leader]) {
+        for row in sampled_terms(model, point) {
             least = least.min(point.values[row]);
             self.read_row(model, row);
             self.entries.iter().for_each(|&(j, value)| self.slope[j] = self.slope[j].max(value));
@@ -158,8 +171,9 @@ impl Survey {
         (point.objective - least) / model.units.objective
     }
 
-    /// How much the objective changes when the unknowns move by their natural lengths.
-    fn objective_variation(&mut self, model: &Scaled, [spread, level]: [f64; 2]) -> f64 {
+    /// How much the objective changes when the unknowns move by their natural lengths, and
+    /// whether it bends so sharply that this overrules the other signs.
+    fn objective_variation(&mut self, model: &Scaled, [spread, level]: [f64; 2]) -> (f64, bool) {
         let (unknowns, votes) = (0..self.slope.len(), &mut self.votes);
         let (slope, curvature) = (&self.slope, &self.curvature);
         let over = |j: usize, length: f64| slope[j] * length + curvature[j] * length * length;
@@ -171,7 +185,9 @@ impl Survey {
         // Near an answer the other signs shrink to nothing, but the ground just covered does not.
         let recent =
             self.last.iter().enumerate().map(|(j, last)| over(j, (model.site[j] - last).abs()));
-        voted.max(median(votes, recent, as_written))
+        let bent = 10.0 * by_newton.max(spread);
+        let sharp = by_newton > 0.0 && bent < 1e-3 * voted;
+        ((if sharp { bent } else { voted }).max(median(votes, recent, as_written)), sharp)
     }
 
     fn survey_constraints(&mut self, model: &mut Scaled, point: &Point) {
@@ -182,23 +198,43 @@ impl Survey {
             let by_size =
                 entries.clone().fold(0.0, |most: f64, &(j, value)| most.max(value * self.size[j]));
             let level = point.values[row].abs() / model.units.factor(row);
-            let variation = median(&mut self.votes, [as_written, by_size, level], as_written);
+            let by_objective = median(
+                &mut self.votes,
+                entries.clone().map(|&(j, value)| value * self.objective_length[j]),
+                as_written,
+            );
+            // A row's value says little once it is nearly active, so the objective counts twice.
+            let variation = median(
+                &mut self.votes,
+                [as_written, by_size, level, by_objective, by_objective],
+                as_written,
+            );
             entries.for_each(|&(j, value)| self.length[j] = self.length[j].min(variation / value));
         }
     }
 
     /// Weighs each unknown's length against its size and against 1, the unit it was written in.
-    fn choose_lengths(&mut self, model: &Scaled) {
-        let usual = median(&mut self.votes, self.length.iter().copied(), 1.0);
-        for (j, length) in self.length.iter_mut().enumerate() {
-            let (size, now) = (self.size[j], model.units.unknown[j]);
-            // A row that is far more sensitive to this unknown than to the rest is firm evidence.
-            let stands_out = *length < 1e-4 * usual.min(size).min(1.0);
-            *length = match (size > 0.0, length.is_finite()) {
-                (true, true) if stands_out => *length,
-                (true, _) => length.clamp(size.min(1.0), size.max(1.0)),
-                (false, true) if self.last.is_empty() => *length,
-                (false, _) => now,
+    fn choose_lengths(&mut self, model: &Scaled, sharp: bool) {
+        let weighed = |j: usize, length: f64| match (self.size[j], length.is_finite()) {
+            (0.0, true) if self.last.is_empty() => length,
+            (0.0, _) => model.units.unknown[j],
+            (size, _) if sharp => length.min(size.max(1.0)),
+            (size, _) => length.clamp(size.min(1.0), size.max(1.0)),
+        };
+        let ratios = self.length.iter().enumerate().map(|(j, &length)| weighed(j, length) / length);
+        let common = median(&mut self.votes, ratios, 1.0);
+        for j in 0..self.length.len() {
+            let (chosen, relative, now) =
+                (weighed(j, self.length[j]), common * self.length[j], model.units.unknown[j]);
+            // How the lengths compare with each other is firmer evidence than their common size. But a long
+            // one may be only a plateau, so it is believed slowly, once the iteration has proved slow.
+            let length = &mut self.length[j];
+            *length = match relative / chosen {
+                ratio if ratio > 0.0 && ratio < 1e-3 => relative,
+                ratio if ratio > 1e3 && ratio.is_finite() && !self.last.is_empty() => {
+                    relative.min(1e3 * chosen.max(now))
+                }
+                _ => chosen,
             };
             let width = model.task.upper[j] - model.task.lower[j];
             *length = if width > 0.0 { length.min(width) } else { now };
@@ -234,12 +270,20 @@ impl Survey {
             OBJECTIVE_ZONE,
         );
         if self.last.is_empty() {
-            self.first_variation = variation;
+            self.first_variation =
+                if variation > 0.0 { variation } else { 1.0 / model.units.objective };
         }
         model.units.unknown.copy_from_slice(&self.length);
         model.rescale_bounds();
         changed
     }
+}
+
+fn sampled_terms(model: &Scaled, point: &Point) -> impl Iterator<Item = usize> + use<> {
+    let shape = model.shape;
+    // An odd stride meets both signs of an `abs`.
+    let stride = if model.is_tall() { (shape.terms / (2 * shape.unknowns + 4)) | 1 } else { 1 };
+    (0..shape.terms).step_by(stride).chain([point.leader])
 }
 
 fn within(ratio: f64, zone: f64) -> bool {

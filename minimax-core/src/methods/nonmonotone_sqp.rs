@@ -1,7 +1,7 @@
 //! Active-set SQP with a nonmonotone arc search (Hu and Hu).
 
 use super::options::{below_half, options, positive, shrinking};
-use super::{SHORTEST, next_penalty};
+use super::{FEASIBLE, SHORTEST, next_penalty};
 use crate::driver::halt::{Halt, Halted};
 use crate::driver::run::Run;
 use crate::linalg::norm;
@@ -44,7 +44,7 @@ pub(super) fn run(run: &mut Run, dense: &mut Dense, options: &NonmonotoneSqpOpti
         working_set.select(run, epsilon, 1e-3, &mut dense.basis, &mut dense.normal);
         dense.direction(run, Reach::Free, Some(&working_set.rows))?;
         let (violation, relaxation) = (run.point.violation, dense.sub.relaxation);
-        if relaxation > 0.0 && violation - relaxation < 1e-5 * violation {
+        if relaxation > FEASIBLE && violation - relaxation < 1e-5 * violation {
             return Err(Halt::Stalled);
         }
 

@@ -1,7 +1,7 @@
 //! The default method: SQP in a box, with a penalty function, one second-order correction and
 //! backtracking.
 
-use super::{SHORTEST, next_penalty};
+use super::{FEASIBLE, SHORTEST, next_penalty};
 use crate::driver::halt::{Halt, Halted};
 use crate::driver::run::Run;
 use crate::linalg::max_abs;
@@ -19,7 +19,7 @@ pub(super) fn run(run: &mut Run, dense: &mut Dense) -> Halted {
         dense.direction(run, Reach::Box(radius), None)?;
 
         let (violation, relaxation) = (run.point.violation, dense.sub.relaxation);
-        if relaxation > 0.0 && violation - relaxation < 1e-5 * violation * radius.min(1.0) {
+        if relaxation > FEASIBLE && violation - relaxation < 1e-5 * violation * radius.min(1.0) {
             return Err(Halt::Stalled);
         }
         let modelled = dense.sub.z + 0.5 * dense.step_curvature();

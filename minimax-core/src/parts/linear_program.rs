@@ -26,8 +26,15 @@ fn linear_rows(run: &Run) -> Vec<usize> {
 
 /// A proof that no point within the bounds meets the linear rows, if there is one.
 pub(crate) fn refute_linear_rows(run: &mut Run) -> Result<Option<LeastViolation>, Halt> {
-    let outcome = least_violation(run, linear_rows(run), f64::INFINITY, 0.0)?;
-    Ok(outcome.filter(|outcome| outcome.proven && outcome.violation > 1e-6))
+    let Some(outcome) = least_violation(run, linear_rows(run), f64::INFINITY, 0.0)? else {
+        return Ok(None);
+    };
+    let tolerated = outcome
+        .binding
+        .iter()
+        .map(|&row| run.check.row_allowance(&mut run.model, &run.point, row))
+        .fold(0.0, f64::max);
+    Ok(Some(outcome).filter(|outcome| outcome.proven && outcome.violation > 100.0 * tolerated))
 }
 
 /// A short step that meets the linear rows, or comes nearest. `None` if they are met already.
@@ -124,5 +131,10 @@ fn least_violation(
         let reach = length * if sum[j] > 0.0 { room[j].0 } else { room[j].1 };
         bound += sum[j] * if sum[j].abs() <= 1e-9 * mass[j] { step[j] } else { reach };
     }
-    Ok(Some(LeastViolation { step, violation, binding, proven: bound > 0.5 * violation }))
+    Ok(Some(LeastViolation {
+        step,
+        violation,
+        binding,
+        proven: bound > 0.5 * violation && violation > 1e-6 * height,
+    }))
 }

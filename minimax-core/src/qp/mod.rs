@@ -148,14 +148,7 @@ impl Qp {
 
     /// Solves from the present active set. Values and bounds may have changed and rows been added.
     pub fn solve(&mut self, data: &Data, deadline: Deadline) -> Result<(), Failure> {
-        self.release_negative_multipliers(data);
-        self.settled.clear();
-        self.settled.resize(self.n + data.rows.len(), false);
-        self.implied.clear();
-        self.settled[self.n + self.leader] = true;
-        for &member in &self.active {
-            self.settled[flag(self.n, member)] = true;
-        }
+        self.resume(data);
         for pivot in 1..200 + 40 * self.n + 2 * data.rows.len() {
             let Some((member, excess)) = self.most_violated(data) else {
                 self.refine(data);
@@ -296,7 +289,18 @@ impl Qp {
         }
     }
 
-    /// Makes a guessed active set fit for the dual method to go on from.
+    /// Makes the active set fit for the dual method to go on from.
+    fn resume(&mut self, data: &Data) {
+        self.release_negative_multipliers(data);
+        self.settled.clear();
+        self.settled.resize(self.n + data.rows.len(), false);
+        self.implied.clear();
+        self.settled[self.n + self.leader] = true;
+        for &member in &self.active {
+            self.settled[flag(self.n, member)] = true;
+        }
+    }
+
     fn release_negative_multipliers(&mut self, data: &Data) {
         loop {
             self.locate(data, true);
@@ -361,14 +365,20 @@ impl Qp {
             self.shift[..q].copy_from_slice(&self.coordinates[..q]);
             self.factors.solve_r(&mut self.shift);
             let free = &self.coordinates[q..];
-            let rate = if self.free_share() > DEPENDENT { dot(free, free) } else { 0.0 };
-            if rate == 0.0 && raised == 0.0 && self.is_implied(data, member, excess) {
+            let share = self.free_share();
+            let rate = if share > DEPENDENT { dot(free, free) } else { 0.0 };
+            let full = if rate > 0.0 { excess.max(0.0) / rate } else { f64::INFINITY };
+            let doubtful = share < 1e-7 && self.may_be_rounding(data, member, excess);
+            let (blocker, partial) =
+                self.ratio_test(data, own_share, raised, if doubtful { 1e-7 } else { 1e-14 });
+            if doubtful && partial.is_infinite() {
+                if raised > 0.0 {
+                    self.resume(data);
+                }
                 self.settled[flag(self.n, member)] = true;
                 self.implied.push(flag(self.n, member));
                 return Ok(());
             }
-            let full = if rate > 0.0 { excess.max(0.0) / rate } else { f64::INFINITY };
-            let (blocker, partial) = self.ratio_test(data, own_share, raised);
             let t = full.min(partial);
             if !t.is_finite() {
                 return Err(if t.is_nan() { Failure::Breakdown } else { Failure::Inconsistent });
@@ -399,20 +409,27 @@ impl Qp {
         Ok(())
     }
 
-    /// Whether a dependent member's excess is only the rounding of the members it depends on.
-    fn is_implied(&self, data: &Data, member: Member, excess: f64) -> bool {
+    /// Whether a dependent member's excess may be only the rounding of the members it depends on.
+    fn may_be_rounding(&self, data: &Data, member: Member, excess: f64) -> bool {
         let step = max_abs(&self.d);
         let inherited = self
             .active
             .iter()
             .zip(&self.shift)
             .map(|(&m, r)| r.abs() * self.allowance(data, m, step));
-        excess <= 10.0 * (self.allowance(data, member, step) + inherited.sum::<f64>())
+        excess <= 1e3 * (self.allowance(data, member, step) + inherited.sum::<f64>())
     }
 
     /// The first multiplier to reach zero (`None` is the leader's), and the step at which it does.
-    fn ratio_test(&self, data: &Data, own_share: f64, raised: f64) -> (Option<usize>, f64) {
-        let least_rate = 1e-14 * max_abs(&self.shift[..self.active.len()]);
+    /// Rates below `noise` times the largest are taken for zero.
+    fn ratio_test(
+        &self,
+        data: &Data,
+        own_share: f64,
+        raised: f64,
+        noise: f64,
+    ) -> (Option<usize>, f64) {
+        let least_rate = noise * max_abs(&self.shift[..self.active.len()]);
         let mut first = (None, f64::INFINITY);
         let leader_rate = own_share - self.term_sum(data, &self.shift);
         if leader_rate > least_rate {

@@ -93,7 +93,7 @@ impl View {
         for (row, sign) in self.equalities() {
             axpy(-self.penalty * sign, run.model.gradient(row), &mut gradient);
         }
-        without_fixed(run, gradient)
+        gradient
     }
 
     pub fn normal(&self, run: &mut Run, limit: Limit, leader: usize) -> Vec<f64> {
@@ -105,7 +105,7 @@ impl View {
         if self.is_term(limit) {
             axpy(-1.0, run.model.gradient(leader), &mut normal);
         }
-        without_fixed(run, normal)
+        normal
     }
 
     pub fn gap(&self, run: &Run, limit: Limit) -> f64 {
@@ -219,9 +219,4 @@ impl View {
         Ok((run.trial.is_finite() && broken.is_none() && capped)
             .then(|| self.objective(&run.trial)))
     }
-}
-
-fn without_fixed(run: &Run, mut vector: Vec<f64>) -> Vec<f64> {
-    (0..vector.len()).filter(|&j| run.model.is_fixed(j)).for_each(|j| vector[j] = 0.0);
-    vector
 }

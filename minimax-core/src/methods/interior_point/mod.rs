@@ -72,6 +72,7 @@ impl InteriorPoint {
             }
             self.lower_mu(run);
             self.find_direction(run)?;
+
             let Some(Accepted { length, reason, corrected }) =
                 self.search(run, violation, first_violation)?
             else {
@@ -109,10 +110,16 @@ impl InteriorPoint {
         dual.copy_from_slice(&self.newton.gradient);
         dual[n] *= barrier.unit / barrier.weight;
         barrier.walls.iter().for_each(|wall| dual[wall.unknown] -= wall.inward * wall.multiplier);
-        let typical = (barrier.y.iter().map(|y| y.abs()).sum::<f64>() / barrier.y.len() as f64)
-            .max(barrier.unit);
-        let error = (max_abs(dual) / typical).max(max_abs(&self.residuals))
-            - 1e-11 * (1.0 + max_abs(&run.point.x)).max(1e-4 * run.point.objective.abs());
+        let pull = |(row, y): (usize, &f64)| y.abs() * max_abs(run.model.jacobian.gradient(row));
+        let typical =
+            (0.01 * barrier.y.iter().enumerate().map(pull).fold(0.0, f64::max)).max(barrier.unit);
+        let (terms, constraints) = self.residuals.split_at(run.model.shape.terms);
+        let term_weight = barrier.weight / barrier.unit / terms.len() as f64;
+        let noise = 1e-11
+            * (1.0 + max_abs(&run.point.x)).max(1e-4 * term_weight * run.point.objective.abs());
+        let error =
+            (max_abs(dual) / typical).max(term_weight * max_abs(terms)).max(max_abs(constraints))
+                - noise;
         let enough = 0.1 * run.verdict.allowance * barrier.weight
             / (barrier.primal.slacks.len() + barrier.walls.len()) as f64;
         while error.max(barrier.off_centre(&run.point) / barrier.unit)
@@ -302,7 +309,7 @@ fn move_off_bounds(run: &mut Run) -> Result<(), Halt> {
         run.model.evaluate(&mut run.trial)?;
         if run.trial.is_finite() {
             std::mem::swap(&mut run.point, &mut run.trial);
-            run.check.visit(&run.point.x, &run.model.units.unknown);
+            run.check.visit(&run.model, &run.point);
             return run.model.linearize(&run.point, &run.y);
         }
     }

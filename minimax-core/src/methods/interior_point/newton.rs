@@ -6,9 +6,10 @@ use crate::driver::halt::Halt;
 use crate::driver::run::Run;
 use crate::linalg::max_abs;
 
-/// Keeps pivots off zero, since the order is fixed beforehand. Refinement undoes it.
-const PRIMAL_GUARD: f64 = 1e-10;
-const DUAL_GUARD: f64 = 1e-11;
+/// What keeps pivots off zero, since their order is fixed beforehand. Refinement undoes it: quickly
+/// for the first, while only the second is sure to outweigh rounding.
+const LIGHT_GUARD: f64 = 1e-11;
+const FIRM_GUARD: f64 = 1e-7;
 
 #[derive(Debug)]
 pub(super) struct Newton {
@@ -29,7 +30,7 @@ impl Newton {
             (run.model.shape.unknowns, run.model.shape.unknowns + 1 + run.model.shape.rows());
         let (right, step) = (vec![0.0; size], vec![0.0; size]);
         Self {
-            system: System::new(size),
+            system: System::new(size, n),
             gradient: vec![0.0; n + 1],
             right,
             step,
@@ -48,27 +49,21 @@ impl Newton {
         self.gradient[n] = barrier.weight - total;
         for row in 0..shape.rows() {
             model.jacobian.for_each(row, |j, value| {
-                if !model.is_fixed(j) {
-                    system.add(j, n + 1 + row, value);
-                    self.gradient[j] += barrier.y[row] * value;
-                }
+                system.add(j, n + 1 + row, value);
+                self.gradient[j] += barrier.y[row] * value;
             });
             if shape.is_term(row) {
                 system.add(n, n + 1 + row, -1.0);
             }
         }
-        model.hessian.for_each(|i, j, value| {
-            if !model.is_fixed(i) && !model.is_fixed(j) {
-                system.add(j, i, total * value);
-            }
-        });
+        model.hessian.for_each(|i, j, value| system.add(j, i, total * value));
         system.finish(&model.limits)
     }
 
     /// Factorises with the least shift, from `least` up, that makes the step a descent direction.
     pub fn factorise(&mut self, run: &mut Run, barrier: &Barrier, least: f64) -> Result<(), Halt> {
         let n = run.point.x.len();
-        let (mut dual_guard, mut tried) = (DUAL_GUARD, 0);
+        let (mut guard, mut tried) = (LIGHT_GUARD, 0);
         self.shift = least;
         loop {
             let diagonal = &mut self.system.diagonal;
@@ -80,9 +75,7 @@ impl Newton {
             for (row, slack) in barrier.primal.slacks.iter().enumerate() {
                 diagonal[n + 1 + row] = -slack / barrier.y[row];
             }
-            if self.system.factorise(|i| if i <= n { PRIMAL_GUARD } else { -dual_guard })
-                == Some(n + 1)
-            {
+            if self.system.factorise(|i| if i <= n { guard } else { -guard }) == Some(n + 1) {
                 if self.shift > least {
                     self.last_shift = self.shift;
                 }
@@ -91,7 +84,7 @@ impl Newton {
             run.model.check_faults()?;
             tried += 1;
             // A wrong count may be rounding, which a firmer guard cures at no cost in curvature.
-            dual_guard = if tried < 4 { 1e-8 } else { 1e-6 };
+            guard = FIRM_GUARD;
             self.shift = match tried {
                 1 => least,
                 2 if self.last_shift > 0.0 => (self.last_shift / 3.0).max(2.0 * least).max(1e-9),

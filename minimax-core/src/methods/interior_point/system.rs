@@ -9,6 +9,7 @@ use clarabel::qdldl::{QDLDLFactorisation, QDLDLSettings};
 #[derive(Debug)]
 pub(super) struct System {
     matrix: CscMatrix<f64>,
+    last: usize,
     /// Where each entry went in the last assembly, which is nearly always where it goes again.
     hints: Vec<u32>,
     next_hint: usize,
@@ -23,8 +24,10 @@ pub(super) struct System {
 }
 
 impl System {
-    pub fn new(size: usize) -> Self {
+    /// The pivot `last` has nothing on its diagonal, so it is taken after all the others.
+    pub fn new(size: usize, last: usize) -> Self {
         Self {
+            last,
             matrix: CscMatrix::new(
                 size,
                 size,
@@ -73,11 +76,13 @@ impl System {
         if !self.missing.is_empty() || self.factor.is_none() {
             self.grow();
             let CscMatrix { n, colptr, rowval, .. } = &self.matrix;
-            let (order, _, info) = amd::order(*n, colptr, rowval, &amd::Control::default())
+            let (mut order, _, info) = amd::order(*n, colptr, rowval, &amd::Control::default())
                 .map_err(|_| Halt::Stalled)?;
             limits
                 .check_memory(16.0 * info.lnz as f64 + 64.0 * rowval.len() as f64)
                 .map_err(|_| Halt::TooLarge("the sparse factorisation"))?;
+            order.retain(|&pivot| pivot != self.last);
+            order.push(self.last);
             let settings = QDLDLSettings {
                 perm: Some(order),
                 logical: true,
