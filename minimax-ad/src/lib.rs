@@ -21,6 +21,7 @@ pub mod support {
     pub use crate::bind::memo::Memo;
     pub use crate::bind::unknowns::Spread;
     pub use crate::bind::{Builder, Load, bind};
+    pub use crate::data::carrier::{bends, returned, slopes};
     pub use crate::data::dispatch::{Held, Of, Outcome};
     pub use crate::data::number::{FromNumber, argument, real, whole};
     pub use crate::data::table::{at, cell, spread};
@@ -31,10 +32,11 @@ pub mod support {
 
     /// Traits whose methods generated code calls, without their names.
     pub mod dispatch {
+        pub use crate::data::carrier::{ReturnsOther as _, ReturnsSame as _};
         pub use crate::data::dispatch::{
             EqualNumbers as _, EqualValues as _, FromCopy as _, FromReference as _, FromTable as _,
             IndexByPosition as _, IndexByValue as _, KeepCopy as _, KeepReference as _,
-            PassCopy as _, PassReference as _, ResultAsItIs as _, ResultIsReal as _,
+            PassCopy as _, PassReal as _, PassReference as _, ResultAsItIs as _, ResultIsReal as _,
         };
     }
 }

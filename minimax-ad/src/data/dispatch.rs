@@ -5,7 +5,7 @@
 
 #![allow(missing_docs)]
 
-use super::number::Number;
+use super::number::{FromReal, Number};
 use super::table::{Table, length};
 use minimax_core::Error;
 
@@ -82,31 +82,33 @@ where
     note = "write a range such as `0..n`, `linspace(lo, hi, count)`, or use a slice, an array or a `Vec`"
 )]
 pub trait Source {
-    type Items: Iterator;
-    fn items(&self) -> Self::Items;
+    type Item;
+    fn items(&self) -> Box<dyn Iterator<Item = Held<Self::Item>> + '_>;
 }
 
 #[diagnostic::do_not_recommend]
 impl<T: IntoIterator + Clone> Source for T {
-    type Items = T::IntoIter;
-
-    fn items(&self) -> Self::Items {
-        self.clone().into_iter()
+    type Item = T::Item;
+    fn items(&self) -> Box<dyn Iterator<Item = Held<T::Item>> + '_> {
+        Box::new(self.clone().into_iter().map(Held))
     }
 }
 
-pub trait FromCopy<T> {
-    fn minimax_items(&self, text: &str) -> Result<HeldItems<T::Items>, Error>
+/// Boxed, so that data which are no list give one error and not also "is not an iterator".
+type BoxedItems<'a, T> = Box<dyn Iterator<Item = Held<<T as Source>::Item>> + 'a>;
+
+pub trait FromCopy<'a, T> {
+    fn minimax_items(&self, text: &str) -> Result<BoxedItems<'a, T>, Error>
     where
         T: Source;
 }
 
-impl<T> FromCopy<T> for Of<&T> {
-    fn minimax_items(&self, _: &str) -> Result<HeldItems<T::Items>, Error>
+impl<'a, T> FromCopy<'a, T> for Of<&'a T> {
+    fn minimax_items(&self, _: &str) -> Result<BoxedItems<'a, T>, Error>
     where
         T: Source,
     {
-        Ok(self.0.items().map(Held))
+        Ok(self.0.items())
     }
 }
 
@@ -131,7 +133,18 @@ impl<T> IndexByPosition for Of<&T> {
     }
 }
 
-/// Data as the argument of a Rust function: copied if it can be, and otherwise borrowed.
+/// Data as the argument of a Rust function: copied if it can be, and otherwise borrowed. Beside
+/// unknowns, an `f64` also serves for a parameter of the dual type.
+pub trait PassReal {
+    fn minimax_pass<P: FromReal>(&self) -> P;
+}
+
+impl PassReal for &&Of<&f64> {
+    fn minimax_pass<P: FromReal>(&self) -> P {
+        P::from(*self.0)
+    }
+}
+
 pub trait PassCopy<T> {
     fn minimax_pass(&self) -> T;
 }

@@ -1,5 +1,6 @@
 //! Reading a user's Rust data. Every number in a model is an `f64`.
 
+pub(crate) mod carrier;
 pub(crate) mod dispatch;
 pub(crate) mod number;
 pub(crate) mod table;

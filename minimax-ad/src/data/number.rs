@@ -35,6 +35,13 @@ pub trait FromNumber: Sized {
     fn from_number(value: f64) -> Option<Self>;
 }
 
+/// A parameter type that can hold any `f64`.
+#[diagnostic::on_unimplemented(
+    message = "this argument is an `f64`, and the function takes `{Self}`",
+    label = "an `f64`"
+)]
+pub trait FromReal: From<f64> {}
+
 macro_rules! integers {
     ($($type:ty)*) => {$(
         impl Number for $type {
@@ -76,6 +83,8 @@ impl FromNumber for f32 {
 
 macro_rules! reals {
     ($($type:ty)*) => {$(
+        impl FromReal for $type {}
+
         impl FromNumber for $type {
             #[inline]
             fn from_number(value: f64) -> Option<Self> { Some(value.into()) }

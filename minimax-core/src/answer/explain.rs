@@ -98,6 +98,13 @@ pub(crate) fn explain(
                 layout.mention_row(*row)
             ),
         ),
+        Halt::Pole(row) => (
+            ErrorKind::NotFinite,
+            format!(
+                "{} is beside a pole at {point}, so it has no worst case; keep the pole out of the interval",
+                layout.mention_row(*row)
+            ),
+        ),
         Halt::TooLarge(part) => (
             ErrorKind::TooLarge,
             format!(

@@ -79,7 +79,7 @@ pub(crate) fn solve<'a>(
     let mut base = coarse_points(&scan);
     let mut added = last.points.clone();
     added.resize(base.len(), Vec::new());
-    let (mut x, mut on_whole_grid) = (first_start.clone(), false);
+    let (mut x, mut on_whole_grid, mut poles) = (first_start.clone(), false, Vec::new());
     for round in 0.. {
         let points = scan
             .layout
@@ -151,11 +151,19 @@ pub(crate) fn solve<'a>(
         if !breaks(&found) {
             let allowances: Vec<f64> = ceilings.iter().map(|ceiling| ceiling.allowance).collect();
             found = peaks::search(&mut sampler, &curves, &last.points, &allowances, &x)?;
+            poles.extend(peaks::poles(&mut sampler, &curves, &found, &x)?);
+        }
+        // A pole that depends on the unknowns moves away once it is among the points.
+        if let Some(&(band, at)) = poles.iter().find(|(band, at)| last.points[*band].contains(at))
+            && let Some(row) = reached[band].row_at(at)
+        {
+            return Err(explain(&Halt::Pole(row), &outcome, &mut bound, &journal.history));
         }
         if !breaks(&found) {
             let at_peaks =
                 found.iter().map(|peaks| peaks.iter().map(|peak| peak.at).collect()).collect();
             let mut at_peaks = sampler.bind(Sampling::At(at_peaks), &x)?;
+
             let bands = bound.layout.bands.clone();
             let mut answer = Answer::new(bound, outcome, journal);
             answer.table = table_of_peaks(&mut at_peaks, &answer.table, &bands);

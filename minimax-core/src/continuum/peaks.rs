@@ -3,6 +3,7 @@
 use super::refine;
 use super::sampler::{Curve, Sampler};
 use crate::Error;
+use crate::linalg::{largest, max_abs};
 
 /// A rough stretch is sampled again in this many cells, to this depth.
 const CELLS: usize = 16;
@@ -139,4 +140,37 @@ fn rough_windows(samples: &[(f64, f64)], allowance: f64) -> Vec<(f64, f64)> {
     }
     rough.sort_by(|a, b| b.0.total_cmp(&a.0));
     rough.iter().take(MOST_WINDOWS).map(|&(_, k)| (samples[k].0, samples[k + 2].0)).collect()
+}
+
+/// The band and position of each peak that falls away on both sides within a few hundred roundings
+/// of its position, as only a pole does. `scans` are the even samples.
+pub(super) fn poles(
+    sampler: &mut Sampler,
+    scans: &[Curve],
+    peaks: &[Vec<Peak>],
+    x: &[f64],
+) -> Result<Vec<(usize, f64)>, Error> {
+    let mut suspects = Vec::new();
+    let mut beside = vec![Vec::new(); scans.len()];
+    for (band, (scan, peaks)) in scans.iter().zip(peaks).enumerate() {
+        let (lo, hi) = (scan.at[0], scan.at[scan.at.len() - 1]);
+        let (towering, reach) = (
+            largest(&scan.heights).1 + 0.1 * max_abs(&scan.heights),
+            1e-13 * lo.abs().max(hi.abs()),
+        );
+        for peak in peaks.iter().filter(|peak| peak.height > towering) {
+            suspects.push((band, beside[band].len(), peak));
+            beside[band].extend([-reach, reach].map(|step| (peak.at + step).clamp(lo, hi)));
+        }
+    }
+    if suspects.is_empty() {
+        return Ok(Vec::new());
+    }
+    let beside = sampler.sample(beside, x)?;
+    suspects.retain(|&(band, first, peak)| {
+        beside[band].heights[first..first + 2]
+            .iter()
+            .all(|side| peak.height - side > 0.01 * peak.height.abs())
+    });
+    Ok(suspects.into_iter().map(|(band, _, peak)| (band, peak.at)).collect())
 }

@@ -48,6 +48,12 @@ pub(super) struct Curve {
     pub rows: Vec<Option<usize>>,
 }
 
+impl Curve {
+    pub fn row_at(&self, at: f64) -> Option<usize> {
+        self.rows[self.at.iter().position(|&sample| sample == at)?]
+    }
+}
+
 /// The curves at the bound problem's start.
 pub(super) fn curves(bound: &mut Bound) -> Vec<Curve> {
     let values = bound.start_values();

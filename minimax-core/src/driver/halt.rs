@@ -24,6 +24,8 @@ pub(crate) enum Halt {
     NoSlope(usize),
     /// The steps that would make progress lead to where this row is not finite.
     Undefined(usize),
+    /// This row has no greatest value over its interval.
+    Pole(usize),
     /// This part would not fit in the memory allowed.
     TooLarge(&'static str),
     /// A hand-written derivative named this unknown, which does not exist.

@@ -86,18 +86,8 @@ pub(crate) fn solve(
         Err(Halt::Infeasible(refutation)) => refutation.x.clone(),
         Err(_) => run.progress.best.clone(),
     };
+    let multipliers = run.raw_multipliers();
     let units = &run.model.units;
-    // An interior point leaves a trace of a multiplier on every row.
-    let shape = run.model.shape;
-    let counts = |&(row, y): &(usize, f64)| {
-        shape.is_equality(row) || y * shape.terms as f64 >= 1e-5 * run.point.gap(shape, row)
-    };
-    let multipliers: Vec<_> = run
-        .y
-        .iter()
-        .filter(counts)
-        .map(|(row, y)| (row, y * units.factor(row) / units.objective))
-        .collect();
     let mut bound_multipliers = run.check.bound_multipliers;
     bound_multipliers
         .iter_mut()
@@ -177,6 +167,12 @@ fn drive(run: &mut Run, settings: &Settings) -> Result<(), Halt> {
 
 /// Unknowns can also run away from rows that contradict each other, so that is ruled out first.
 fn confirm(run: &mut Run, settings: &Settings, halt: Halt) -> Result<(), Halt> {
+    let halt = match halt {
+        Halt::Drifting(culprits) if falls_along_a_curved_row(run, settings) => {
+            Halt::Unbounded(culprits)
+        }
+        other => other,
+    };
     if matches!(halt, Halt::Unbounded(_) | Halt::Drifting(_)) && !run.progress.began_feasible {
         let start = run.runaway.start.clone();
         run.try_point(&start)?;
@@ -186,6 +182,14 @@ fn confirm(run: &mut Run, settings: &Settings, halt: Halt) -> Result<(), Halt> {
         feasibility::find_feasible_point(run, settings, &mut Random::new(0))?;
     }
     Err(halt)
+}
+
+/// Long steps along a curved row always break it, so the evidence is a feasible point beside them.
+fn falls_along_a_curved_row(run: &mut Run, settings: &Settings) -> bool {
+    run.runaway.is_falling(&run.model, &run.point)
+        && run.resurvey().is_ok()
+        && feasibility::find_feasible_point(run, settings, &mut Random::new(0)).is_ok()
+        && run.runaway.keeps_the_fall(&run.model, &run.trial)
 }
 
 /// Gives a stalled method a new footing, or ends the run.

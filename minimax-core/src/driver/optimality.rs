@@ -110,7 +110,7 @@ impl Optimality {
     ) -> Verdict {
         let (shape, tolerance) = (model.shape, self.tolerance);
         self.columns.fill(Column::default());
-        let (mut gap, mut noise, mut strongest) = (0.0, 0.0, 0.0f64);
+        let (mut gap, mut size, mut ground, mut strongest) = (0.0, 0.0, 0.0, 0.0f64);
         for (row, weight) in y.iter() {
             let slot = model.load(row);
             let loaded = model.jacobian.slots[slot];
@@ -129,8 +129,12 @@ impl Optimality {
             });
             strongest = strongest.max(weight.abs() * max_abs(model.jacobian.gradient(slot)));
             gap += (weight * point.gap(shape, row)).abs();
-            noise += weight.abs() * ROUNDING * (point.values[row].abs() + loaded.reach + travelled);
+            size += weight.abs() * (point.values[row].abs() + loaded.reach);
+            ground += weight.abs() * travelled;
         }
+        // Beside a pole the slope times the distance travelled is far more than was ever seen.
+        let seen = self.objective_range.1 - self.objective_range.0 + self.first_variation;
+        let noise = ROUNDING * (size + ground.min(1e4 * seen * model.units.objective));
         hessian.unwrap_or(&model.hessian).for_each(|i, j, value| {
             let mut couple = |to: usize, from: usize| {
                 self.columns[to].drift += value.abs() * self.length[from];
@@ -197,7 +201,9 @@ impl Optimality {
                 model.upper[j] - point.x[j]
             };
             let room = (room - 4.0 * f64::EPSILON * point.x[j].abs()).max(0.0);
-            let at_bound = room <= 1e-3 * self.length[j] && residual * room <= verdict.allowance;
+            // An infinite slope over the least room may be an infinite fall.
+            let near = if model.is_nudged { 0.0 } else { 1e-3 * self.length[j] };
+            let at_bound = room <= near && residual * room <= verdict.allowance;
             self.bound_multipliers[j] = if at_bound { -column.residual } else { 0.0 };
             if at_bound {
                 bound_gap += if residual > cancelled + curved { residual * room } else { 0.0 };
@@ -220,6 +226,7 @@ impl Optimality {
             travelled += value.abs() * self.length[j];
         });
         let size = nearby.clamp(1e-4, 100.0).min(model.units.factor(row));
+        let travelled = travelled.min(1e9 * model.units.factor(row));
         self.tolerance * size + ROUNDING * (model.jacobian.slots[slot].reach + travelled)
     }
 

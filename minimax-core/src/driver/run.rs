@@ -235,6 +235,20 @@ impl<'a, 'o> Run<'a, 'o> {
         self.model.evaluate(&mut self.trial)
     }
 
+    /// The multipliers in the user's units, without the traces that rounding and barriers leave.
+    pub fn raw_multipliers(&self) -> Vec<(usize, f64)> {
+        let Scaled { shape, units, .. } = &self.model;
+        let counts = |&(row, y): &(usize, f64)| {
+            let gap = if shape.is_equality(row) { 0.0 } else { self.point.gap(*shape, row) };
+            y.abs() > 1e-20 && y.abs() * shape.terms as f64 >= 1e-5 * gap
+        };
+        self.y
+            .iter()
+            .filter(counts)
+            .map(|(row, y)| (row, y * units.factor(row) / units.objective))
+            .collect()
+    }
+
     /// The present point in the user's units.
     pub fn raw_point(&self) -> Vec<f64> {
         let (task, units) = (&self.model.task, &self.model.units.unknown);

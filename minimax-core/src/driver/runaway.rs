@@ -110,9 +110,19 @@ impl Runaway {
             let excess = model.shape.excess(row, point.values[row]);
             excess <= 0.0 || excess <= 1e-6 * model.slot(row).reach
         });
-        let falling =
-            self.path.steady && point.objective / model.units.objective <= self.path.objective;
-        Err(if falling && feasible { Halt::Unbounded(culprits) } else { Halt::Drifting(culprits) })
+        let unbounded = feasible && self.is_falling(model, point);
+        Err(if unbounded { Halt::Unbounded(culprits) } else { Halt::Drifting(culprits) })
+    }
+
+    pub fn is_falling(&self, model: &Scaled, point: &Point) -> bool {
+        self.path.steady && point.objective / model.units.objective <= self.path.objective
+    }
+
+    /// Whether another point is also far out, with a good part of the fall so far.
+    pub fn keeps_the_fall(&self, model: &Scaled, other: &Point) -> bool {
+        let fall = self.first_objective - other.objective / model.units.objective;
+        self.distance(model, other) >= FAR
+            && fall >= 0.1 * (self.first_objective - self.path.objective)
     }
 
     /// Halts if a stationary point is only where an endless descent became too gentle to measure.

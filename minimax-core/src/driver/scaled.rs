@@ -32,6 +32,8 @@ pub(crate) struct Scaled<'a> {
     pub deadline: Deadline,
     /// Where the derivatives are taken, in the user's units.
     pub site: Vec<f64>,
+    /// Whether that is a hair's breadth from the point, whose own slopes are not finite.
+    pub is_nudged: bool,
     /// Each unknown's unit, or 0 if it is fixed.
     free_units: Vec<f64>,
     raw: Vec<f64>,
@@ -63,6 +65,7 @@ impl<'a> Scaled<'a> {
             limits,
             deadline,
             site: vec![0.0; n],
+            is_nudged: false,
             free_units,
             raw: vec![0.0; n],
             weights: vec![0.0; shape.rows()],
@@ -152,7 +155,8 @@ impl<'a> Scaled<'a> {
     /// Returns a row whose gradient is needed but not finite.
     pub fn linearize_near(&mut self, point: &Point, y: &Multipliers, nudge: f64) -> Option<usize> {
         self.site.copy_from_slice(&point.x);
-        if nudge > 0.0 {
+        self.is_nudged = nudge > 0.0;
+        if self.is_nudged {
             nudge_inside(&mut self.site, nudge, &self.lower, &self.upper);
         }
         for (j, site) in self.site.iter_mut().enumerate() {

@@ -264,11 +264,9 @@ impl Survey {
         let over_unit =
             |j: usize| (self.slope[j] + self.curvature[j] * self.length[j]) * self.length[j];
         let variation = (0..self.slope.len()).map(over_unit).fold(0.0, f64::max);
-        adjust(
-            &mut model.units.objective,
-            if variation > 0.0 { variation } else { level },
-            OBJECTIVE_ZONE,
-        );
+        // On a plateau the slope can be so small that its inverse would overflow everything else.
+        let size = if variation > 0.0 { variation.max(1e-60 * level) } else { level };
+        adjust(&mut model.units.objective, size, OBJECTIVE_ZONE);
         if self.last.is_empty() {
             self.first_variation =
                 if variation > 0.0 { variation } else { 1.0 / model.units.objective };

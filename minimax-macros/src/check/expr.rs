@@ -69,6 +69,9 @@ impl Checker<'_> {
 
     /// One number, which may depend on unknowns unless it must be whole.
     pub(super) fn number(&mut self, expr: &Expr, need: Need) -> Result<Node> {
+        if let Kind::Compare(..) = expr.without_parentheses().kind {
+            return Err(comparison_as_number(expr));
+        }
         let node = self.any(expr, need)?;
         self.as_number(node, expr, need)
     }
@@ -130,13 +133,7 @@ impl Checker<'_> {
                 "`{}` is a tuple, and a number is needed here; take a part, as in `{0}.0`",
                 text()
             ),
-            (Ty::Condition, _) => {
-                refuse!(
-                    at,
-                    "`{}` is a comparison, and a number is needed here; rows follow `s.t.`, and a choice is `if c {{ a }} else {{ b }}`",
-                    text()
-                )
-            }
+            (Ty::Condition, _) => Err(comparison_as_number(expr)),
         }
     }
 
@@ -327,6 +324,16 @@ pub(super) fn depends_on_unknowns(expr: &Expr, what: &str) -> syn::Error {
         expr.at,
         format_args!(
             "`{}` depends on an unknown, and {what} must be known before solving; {advice}",
+            brief(expr)
+        ),
+    )
+}
+
+fn comparison_as_number(expr: &Expr) -> syn::Error {
+    crate::mistake::mistake(
+        expr.at,
+        format_args!(
+            "`{}` is a comparison, and a number is needed here; rows follow `s.t.`, and a choice is `if c {{ a }} else {{ b }}`",
             brief(expr)
         ),
     )

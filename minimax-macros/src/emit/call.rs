@@ -72,8 +72,8 @@ impl Emitter {
                 lists.push(self.formulas(argument));
                 let borrow = argument.borrowed.then(|| quote_spanned!(at=> &));
                 passing.push(match node.ty {
-                    Ty::Formula(_) => quote_spanned!(at=> (#borrow __minimax_s[#first])),
-                    _ => quote_spanned!(at=> (&__minimax_s[#first..__minimax_a.0[#position]])),
+                    Ty::Formula(_) => quote_spanned!(at=> (#borrow __minimax_d[#first])),
+                    _ => quote_spanned!(at=> (&__minimax_d[#first..__minimax_a.0[#position]])),
                 });
                 continue;
             }
@@ -90,12 +90,22 @@ impl Emitter {
                 Ty::Number(_) if !argument.borrowed => {
                     quote_spanned!(at=> __minimax::FromNumber::from_number(#stored)?)
                 }
+                _ if !(argument.borrowed || (is_method && k == 0)) => {
+                    quote_spanned!(at=> (&&&__minimax::Of(&#stored)).minimax_pass())
+                }
                 _ => passed(argument, &stored, is_method && k == 0),
             });
         }
         let call = invocation(callee, is_method, &passing, span(at));
-        let closure = quote_spanned!(span(at)=> |__minimax_s, __minimax_a| ::core::option::Option::Some(#call));
-        quote!((__minimax_b.call([#(#lists),*], (#(#kept,)*), #closure, #closure, #closure)?))
+        let plain = quote_spanned!(span(at)=> |__minimax_d, __minimax_a| ::core::option::Option::Some(#call));
+        let [slope, bend] = ["slopes", "bends"].map(|name| {
+            let carry = quote::format_ident!("{name}", span = span(at));
+            quote_spanned!(span(at)=> |__minimax_s, __minimax_a| {
+                let __minimax_d = __minimax::#carry(__minimax_s)?;
+                __minimax::returned(__minimax_s, #call).minimax_carried()
+            })
+        });
+        quote!((__minimax_b.call([#(#lists),*], (#(#kept,)*), #plain, #slope, #bend)?))
     }
 
     /// An argument with unknowns, as a `Vec<Expr>`.

@@ -187,7 +187,7 @@ impl Emitter {
             Fold::Sum => quote!(({ let mut __minimax_fold = 0f64; #steps __minimax_fold })),
             Fold::Prod => quote!(({ let mut __minimax_fold = 1f64; #steps __minimax_fold })),
             Fold::Max | Fold::Min => {
-                quote!(({ let mut __minimax_fold = __minimax::Extreme::default(); #steps __minimax_fold.finish(#text)? }))
+                quote!(({ let mut __minimax_fold = <__minimax::Extreme as ::core::default::Default>::default(); #steps __minimax_fold.finish(#text)? }))
             }
         }
     }

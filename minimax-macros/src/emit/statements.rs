@@ -81,7 +81,7 @@ impl Emitter {
             return quote!(let #name = #signature { ::core::result::Result::Ok(#value) };);
         }
         quote! {
-            let __minimax_memo = __minimax::Memo::default();
+            let __minimax_memo = <__minimax::Memo<_, _> as ::core::default::Default>::default();
             let #name = #signature {
                 let __minimax_key = [#(#key),*];
                 match __minimax_memo.get(&__minimax_key) {

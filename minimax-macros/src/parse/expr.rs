@@ -73,6 +73,13 @@ impl Cursor {
         let mut parts = vec![(Factor::Times, self.cast()?)];
         let operators = [("*", Factor::Times), ("/", Factor::Over), ("%", Factor::Remainder)];
         while let Some((_, factor)) = operators.into_iter().find(|(symbol, _)| self.take(symbol)) {
+            // Reading this as a product would silently change a `**` that a formatter has split.
+            if factor == Factor::Times && self.sees("*") {
+                refuse!(
+                    self.here(),
+                    "`* *` is unclear; for a power write `^`, and for a product drop one `*`, since references need none"
+                );
+            }
             parts.push((factor, self.cast()?));
         }
         Ok(if parts.len() == 1 {

@@ -17,6 +17,10 @@ impl InteriorPoint {
     ) -> Result<bool, Halt> {
         let n = run.point.x.len();
         let thorough = thorough || run.verdict.leans_on_curvature || run.model.hessian_is_singular;
+        // A start that passes at once leaves a barrier so high that it hides flat directions.
+        if self.barrier.mu > 1e-3 * self.barrier.unit {
+            self.barrier.centre(run);
+        }
         self.newton.assemble(run, &self.barrier)?;
         self.newton.factorise(run, &self.barrier, 0.0)?;
         let (mut direction, indefinite) = (vec![0.0; n], self.newton.shift > 0.0);
