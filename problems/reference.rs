@@ -36,6 +36,18 @@ impl Reference {
         listed.flat_map(|list| list.split(", ")).filter_map(|value| value.parse().ok()).collect()
     }
 
+    /// The value and the iterations that a paper printed.
+    pub fn printed(&self) -> Option<(&'static str, usize)> {
+        let published = self.header("published")?;
+        let steps = published.split(" iterations").next()?.rsplit(' ').next()?.parse().ok()?;
+        Some((published.split(' ').next()?, steps))
+    }
+
+    /// Whether this is surely the paper's own problem and start, so that iterations compare.
+    pub fn is_identified(&self) -> bool {
+        self.header("match") == Some("identified")
+    }
+
     /// The rule of `README.md` in this folder.
     pub fn accepts(&self, objective: f64, violation: f64) -> bool {
         let floor = if self.header("case").is_some() { 0.0 } else { 1.0 };

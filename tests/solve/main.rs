@@ -1,0 +1,19 @@
+//! Solving, as a user sees it. Expected values are closed forms or the reference problems' optima.
+
+mod bad_input;
+mod degeneracy;
+mod exploring;
+mod hand_written;
+mod intervals;
+mod marks;
+#[cfg(feature = "plot")]
+mod plots;
+#[path = "../../problems/mod.rs"]
+mod problems;
+mod references;
+mod reports;
+mod sparse;
+mod starts;
+mod support;
+mod units;
+mod verdicts;

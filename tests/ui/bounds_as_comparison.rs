@@ -1,0 +1,9 @@
+use minimax::prelude::*;
+
+fn main() {
+    let problem = minimax! {
+        var a >= 0;
+        minimize a
+    };
+    let _ = problem.solve();
+}

@@ -1,0 +1,9 @@
+use minimax::prelude::*;
+
+fn main() {
+    let problem = minimax! {
+        var a;
+        minimize max(a if true, 0)
+    };
+    let _ = problem.solve();
+}

@@ -1,0 +1,13 @@
+use minimax::prelude::*;
+
+fn cube<D: Real>(u: D) -> D {
+    u * u * u
+}
+
+fn main() {
+    let problem = minimax! {
+        var a;
+        minimize cube(abs(a))
+    };
+    let _ = problem.solve();
+}

@@ -1,0 +1,10 @@
+use minimax::prelude::*;
+
+fn main() {
+    let problem = minimax! {
+        var a;
+        let f(u) = exp(u);
+        minimize f(max(a, 0))
+    };
+    let _ = problem.solve();
+}

@@ -1,0 +1,8 @@
+use minimax::prelude::*;
+
+fn main() {
+    let problem = minimax! {
+        minimize max(1, 2)
+    };
+    let _ = problem.solve();
+}

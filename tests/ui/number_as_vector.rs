@@ -1,0 +1,9 @@
+use minimax::prelude::*;
+
+fn main() {
+    let problem = minimax! {
+        var a;
+        minimize a[0]^2
+    };
+    let _ = problem.solve();
+}

@@ -1,0 +1,10 @@
+use minimax::prelude::*;
+
+fn main() {
+    let problem = minimax! {
+        var t;
+        minimize t^2
+        s.t. t =< 1
+    };
+    let _ = problem.solve();
+}

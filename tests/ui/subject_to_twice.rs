@@ -1,0 +1,11 @@
+use minimax::prelude::*;
+
+fn main() {
+    let problem = minimax! {
+        var a;
+        minimize a^2
+        s.t. a >= 1,
+        s.t. a <= 2
+    };
+    let _ = problem.solve();
+}

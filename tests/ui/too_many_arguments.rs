@@ -1,0 +1,10 @@
+use minimax::prelude::*;
+
+fn main() {
+    let problem = minimax! {
+        var t;
+        let f(a) = a * t;
+        minimize f(1, 2)
+    };
+    let _ = problem.solve();
+}
