@@ -1,5 +1,8 @@
 //! All the reference problems, compiled through the macro.
 
+// The tests, examples and benchmarks each use a part of this.
+#![allow(dead_code)]
+
 pub mod awkward;
 pub mod classic;
 pub mod papers;

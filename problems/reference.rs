@@ -1,7 +1,6 @@
 //! A reference problem with the facts in its file's header.
 
-// The tests, examples and benchmarks each use a part of this.
-#![allow(dead_code)]
+
 
 use minimax::{Binding, Error, Instance, Problem, Solution};
 

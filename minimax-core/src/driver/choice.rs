@@ -8,10 +8,13 @@ use crate::model::derivatives::SparseGradient;
 use crate::model::instance::Bound;
 use crate::{Error, Hessian, Method};
 
-/// Up to this many unknowns, dense algebra is quick enough and its active sets are worth having.
-const ALWAYS_DENSE: usize = 250;
-/// Up to this many unknowns, a dense method takes over when the sparse one fails.
+/// Below this many unknowns dense algebra is the quicker, whatever the structure.
+const ALWAYS_DENSE: usize = 40;
+/// Up to this many, a known active set is worth more than sparsity.
+const DENSE_WHEN_WARM: usize = 250;
+/// Up to this many, the dense method takes over if the sparse one fails or dawdles.
 const DENSE_RESCUE: usize = 1200;
+const SPARSE_PATIENCE: usize = 300;
 
 /// Solves a bound problem from its start.
 pub(crate) fn solve(
@@ -22,8 +25,8 @@ pub(crate) fn solve(
 ) -> Result<Outcome, Error> {
     bound.functions.settle(&mut bound.start);
     let method = match settings.method {
-        Method::Auto if settings.hessian == Hessian::Exact && prefers_sparse(bound, settings) => {
-            Method::InteriorPoint
+        Method::Auto if prefers_sparse(bound, warm, settings) => {
+            return Ok(run_sparse_then_dense(bound, warm, settings, journal));
         }
         Method::Auto => Method::Sqp,
         chosen => chosen,
@@ -31,42 +34,47 @@ pub(crate) fn solve(
     if method != Method::InteriorPoint {
         check_dense_fits(bound, method, settings)?;
     }
-    let outcome = run(bound, warm, &Settings { method, ..*settings }, journal);
-    let gave_up = matches!(outcome.end, Err(Halt::Stalled | Halt::Drifting(_) | Halt::TooLarge(_)));
-    let can_switch = settings.method == Method::Auto && method == Method::InteriorPoint;
-    if gave_up
-        && can_switch
-        && bound.shape.unknowns <= DENSE_RESCUE
-        && check_dense_fits(bound, Method::Sqp, settings).is_ok()
-    {
-        if let Err(Halt::Stalled) = outcome.end {
-            bound.start_from(&outcome.x);
-        }
-        let warm = WarmStart { multipliers: Vec::new(), ..outcome.warm };
-        return Ok(run(bound, &warm, &Settings { method: Method::Sqp, ..*settings }, journal));
+    Ok(run(method, bound, warm, settings, journal))
+}
+
+fn run(method: Method, bound: &mut Bound, warm: &WarmStart, settings: &Settings, journal: &mut Journal) -> Outcome {
+    let task = Task { functions: &mut *bound.functions, shape: bound.shape, lower: &bound.lower, upper: &bound.upper };
+    super::solve(task, &bound.start, warm, &Settings { method, ..*settings }, journal)
+}
+
+fn run_sparse_then_dense(bound: &mut Bound, warm: &WarmStart, settings: &Settings, journal: &mut Journal) -> Outcome {
+    let can_switch = bound.shape.unknowns <= DENSE_RESCUE && check_dense_fits(bound, Method::Sqp, settings).is_ok();
+    let limit = journal.max_iterations;
+    if can_switch {
+        journal.max_iterations = limit.min(journal.history.len() + SPARSE_PATIENCE);
     }
-    Ok(outcome)
+    let outcome = run(Method::InteriorPoint, bound, warm, settings, journal);
+    journal.max_iterations = limit;
+    match outcome.end {
+        _ if !can_switch || journal.check_limit().is_err() => return outcome,
+        Err(Halt::Stalled | Halt::IterationLimit | Halt::Undefined(_)) => bound.start_from(&outcome.x),
+        Err(Halt::Drifting(_) | Halt::TooLarge(_)) => {}
+        _ => return outcome,
+    }
+    run(Method::Sqp, bound, &WarmStart { multipliers: Vec::new(), ..outcome.warm }, settings, journal)
 }
 
-fn run(bound: &mut Bound, warm: &WarmStart, settings: &Settings, journal: &mut Journal) -> Outcome {
-    let task = Task {
-        functions: &mut *bound.functions,
-        shape: bound.shape,
-        lower: &bound.lower,
-        upper: &bound.upper,
-    };
-    super::solve(task, &bound.start, warm, settings, journal)
-}
-
-/// Judges by a sample of the rows whether most involve few of the unknowns.
-fn prefers_sparse(bound: &mut Bound, settings: &Settings) -> bool {
+fn prefers_sparse(bound: &mut Bound, warm: &WarmStart, settings: &Settings) -> bool {
     let (n, rows) = (bound.shape.unknowns, bound.shape.rows());
-    if n > settings.limits.dense_unknowns {
-        return true;
+    if settings.hessian != Hessian::Exact || n > settings.limits.dense_unknowns {
+        return settings.hessian == Hessian::Exact;
     }
-    if n <= ALWAYS_DENSE {
-        return false;
-    }
+    // The dense method's work grows with the cube of the unknowns and hardly with the rows, most of
+    // which it never loads. The sparse one's grows with the rows.
+    let is_tall = rows as f64 > (n as f64).powi(3) / 200.0;
+    let is_warm = !warm.multipliers.is_empty() && n <= DENSE_WHEN_WARM;
+    // A few full rows cost a sparse factorisation little.
+    n >= ALWAYS_DENSE && !is_tall && !is_warm && crowded_rows(bound) < n / 8
+}
+
+/// Judges by a sample how many rows involve a large share of the unknowns.
+fn crowded_rows(bound: &mut Bound) -> usize {
+    let (n, rows) = (bound.shape.unknowns, bound.shape.rows());
     let (mut scratch, mut sampled, mut crowded) = (SparseGradient::new(n), 0, 0);
     bound.functions.prepare(&bound.start);
     for row in (0..rows).step_by((rows / 200) | 1) {
@@ -76,8 +84,7 @@ fn prefers_sparse(bound: &mut Bound, settings: &Settings) -> bool {
         sampled += 1;
         crowded += usize::from(entries > n / 4);
     }
-    // A few full rows cost a sparse factorisation little.
-    crowded * rows / sampled < n / 8
+    crowded * rows / sampled
 }
 
 fn check_dense_fits(bound: &Bound, method: Method, settings: &Settings) -> Result<(), Error> {

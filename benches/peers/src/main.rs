@@ -1,0 +1,50 @@
+//! Benchmarks. See `docs/performance.md` for the commands and the current figures.
+
+mod compare;
+mod derivatives;
+mod epigraph;
+mod growth;
+mod ipopt;
+mod pounce;
+#[path = "../../../problems/mod.rs"]
+mod problems;
+mod slsqp;
+mod timing;
+
+use std::process::{Command, ExitCode};
+
+const PARTS: [&str; 6] = ["small", "tall", "sparse", "intervals", "derivatives", "growth"];
+
+fn main() -> ExitCode {
+    let mut arguments: Vec<String> = std::env::args().skip(1).collect();
+    // POUNCE's factorisation would otherwise use every core.
+    if std::env::var_os("RAYON_NUM_THREADS").is_none() {
+        let mut again = Command::new(std::env::current_exe().unwrap());
+        let status = again.args(&arguments).env("RAYON_NUM_THREADS", "1").status().unwrap();
+        return if status.success() { ExitCode::SUCCESS } else { ExitCode::FAILURE };
+    }
+    if let [word, name, size] = &arguments[..] && word == growth::CHILD {
+        growth::measure_one(name, size.parse().unwrap());
+        return ExitCode::SUCCESS;
+    }
+    if arguments.is_empty() {
+        arguments = PARTS.map(String::from).to_vec();
+    }
+    for part in arguments {
+        use problems::{classic, papers, scale};
+        println!("\n## {part}\n");
+        match &*part {
+            "small" => compare::table(papers::all().into_iter().chain(classic::all()), false),
+            "tall" => compare::table([scale::fir_lowpass(), scale::exponential_fit(), scale::antenna_array()], true),
+            "sparse" => compare::table([scale::chained_lq(), scale::chained_maxq(), scale::peak_control()], true),
+            "intervals" => growth::intervals(),
+            "derivatives" => derivatives::table(),
+            "growth" => growth::table(),
+            _ => {
+                eprintln!("there is no part `{part}`; there are {PARTS:?}");
+                return ExitCode::FAILURE;
+            }
+        }
+    }
+    ExitCode::SUCCESS
+}
