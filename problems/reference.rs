@@ -1,7 +1,5 @@
 //! A reference problem with the facts in its file's header.
 
-
-
 use minimax::{Binding, Error, Instance, Problem, Solution};
 
 /// Any problem, with its unknowns as a plain vector.

@@ -17,6 +17,7 @@ pub struct Sum<'b, 'a> {
 
 impl Sum<'_, '_> {
     /// Adds `factor * expr`.
+    #[inline]
     pub fn add(&mut self, factor: f64, expr: Expr) -> Result<(), Error> {
         expect_finite(factor)?;
         let expr = expr.times(factor);

@@ -6,14 +6,35 @@ use minimax_core::support::dot;
 
 impl Edges {
     /// A node's weights times its children's entries of `inputs`.
-    #[inline]
+    #[inline(always)]
     fn combine(&self, node: &Node, inputs: &[f64]) -> f64 {
+        let weights = self.weights(node);
         if node.is_run {
-            return dot(self.weights(node), &inputs[node.first_child as usize..]);
+            return dot(weights, &inputs[node.first_child as usize..]);
         }
-        let mut sum = 0.0;
-        self.for_each(node, |child, weight| sum += weight * inputs[child]);
-        sum
+        let input = |child: u32| inputs[child as usize];
+        match (weights, self.slots(node)) {
+            (&[a, b], &[i, j]) => a * input(i) + b * input(j),
+            (weights, children) => {
+                let mut sum = 0.0;
+                for k in 0..weights.len() {
+                    sum += weights[k] * input(children[k]);
+                }
+                sum
+            }
+        }
+    }
+
+    /// The same for consecutive instances of a kernel, whose edges lie in one stretch.
+    fn combine_all<const N: usize>(&self, first: &Node, inputs: &[f64], out: &mut [f64]) {
+        let weights = self.weights[first.first_weight as usize..].as_chunks::<N>().0;
+        let children = self.children[first.first_child as usize..].as_chunks::<N>().0;
+        for ((out, weights), children) in out.iter_mut().zip(weights).zip(children) {
+            *out = weights[0] * inputs[children[0] as usize];
+            for k in 1..N {
+                *out += weights[k] * inputs[children[k] as usize];
+            }
+        }
     }
 
     /// How many edges a batch has, judging by its first node.
@@ -168,9 +189,16 @@ impl Graph<'_> {
             let (inputs, out) = self.scratch.split_at_mut(edges.unknowns + batch.nodes.start);
             let nodes = &edges.nodes[batch.nodes.clone()];
             fill_parts(&mut out[..nodes.len()], 1, edges.work(batch) / 8, |first, out| {
-                out.iter_mut()
-                    .zip(&nodes[first..])
-                    .for_each(|(out, node)| *out = edges.combine(node, inputs));
+                match (batch.operation, nodes[first].count) {
+                    (Operation::Kernel(_), 1) => edges.combine_all::<1>(&nodes[first], inputs, out),
+                    (Operation::Kernel(_), 2) => edges.combine_all::<2>(&nodes[first], inputs, out),
+                    (Operation::Kernel(_), 3) => edges.combine_all::<3>(&nodes[first], inputs, out),
+                    (Operation::Kernel(_), 4) => edges.combine_all::<4>(&nodes[first], inputs, out),
+                    _ => out
+                        .iter_mut()
+                        .zip(&nodes[first..])
+                        .for_each(|(out, node)| *out = edges.combine(node, inputs)),
+                }
             });
         }
     }

@@ -104,11 +104,15 @@ impl Walker {
         out: &mut Gradient,
     ) {
         loop {
-            edges.for_each(node, |child, partial| {
-                if self.add_known(edges, child, weight * partial, out).is_some() {
-                    self.stack.push((child as u32, weight * partial));
-                }
-            });
+            edges.for_each(
+                node,
+                #[inline(always)]
+                |child, partial| {
+                    if self.add_known(edges, child, weight * partial, out).is_some() {
+                        self.stack.push((child as u32, weight * partial));
+                    }
+                },
+            );
             let Some((next, next_weight)) = self.stack.pop() else { return };
             (node, weight) = (&edges.nodes[next as usize - edges.unknowns], next_weight);
         }

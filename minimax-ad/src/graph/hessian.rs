@@ -135,14 +135,7 @@ fn scatter<const N: usize>(slots: &[u32], adjoints: &[f64], local: &[f64], out: 
     for ((slots, hessian), &adjoint) in slots.as_chunks::<N>().0.iter().zip(hessians).zip(adjoints)
     {
         if adjoint != 0.0 {
-            for a in 0..N {
-                for b in 0..=a {
-                    // Two slots that are one unknown put both mirror images on the diagonal.
-                    let weight =
-                        if a != b && slots[a] == slots[b] { 2.0 * adjoint } else { adjoint };
-                    out.add(slots[a] as usize, slots[b] as usize, weight * hessian[a][b]);
-                }
-            }
+            out.add_block(slots, adjoint, hessian);
         }
     }
 }

@@ -63,7 +63,7 @@ impl Edges {
         &self.weights[node.first_weight as usize..][..node.count as usize]
     }
 
-    #[inline]
+    #[inline(always)]
     fn for_each(&self, node: &Node, mut visit: impl FnMut(usize, f64)) {
         let (weights, first) = (self.weights(node).iter(), node.first_child as usize);
         if node.is_run {
@@ -75,7 +75,7 @@ impl Edges {
         }
     }
 
-    /// The children of a kernel or call, which are never a run.
+    /// The children of a node that is no run, as kernels and calls never are.
     #[inline]
     fn slots(&self, node: &Node) -> &[u32] {
         &self.children[node.first_child as usize..][..node.count as usize]

@@ -148,7 +148,8 @@ macro_rules! operator {
 macro_rules! real {
     ($name:ident $inner:ident $($n:literal)*) => {$(
         operator!($name<$n>, Add add AddAssign add_assign, |a, b| Self(a.0 + b.0), Self(a.0 + b));
-        operator!($name<$n>, Sub sub SubAssign sub_assign, |a, b| Self(a.0 - b.0), Self(a.0 - b));
+        // num-dual's own subtraction is not inlined, and costs more than all the rest of a kernel.
+        operator!($name<$n>, Sub sub SubAssign sub_assign, |a, b| Self(a.0 + -b.0), Self(a.0 - b));
         operator!($name<$n>, Mul mul MulAssign mul_assign, |a, b| Self(a.0 * b.0), Self(a.0 * b));
         operator!($name<$n>, Div div DivAssign div_assign, |a, b| a.quotient(b), Self(a.0 / b));
         operator!($name<$n>, Rem rem RemAssign rem_assign, |a, b| a - b * (a.0.re / b.0.re).trunc(), a - (a.0.re - a.0.re % b));

@@ -1,189 +1,245 @@
 //! Terms and rows that hold over a whole `interval`, by the exchange method: solve on a few
 //! points, find where the answer is worst between them, add those points, and solve again.
 
+mod discretisation;
 mod peaks;
 mod refine;
 mod sampler;
+mod table;
 
-use crate::Error;
+pub(crate) use discretisation::Discretisation;
+
 use crate::answer::explain::explain;
 use crate::answer::solution::{Answer, Seed};
 use crate::answer::table::Table;
 use crate::driver::halt::Halt;
 use crate::driver::journal::Journal;
-use crate::driver::{Settings, WarmStart, choice};
+use crate::driver::{Outcome, Settings, WarmStart, choice};
 use crate::model::instance::Bound;
-use crate::model::layout::{Band, Layout};
+use crate::model::layout::Band;
 use crate::model::problem::Sampling;
 use crate::solver::Bind;
+use crate::{Error, Method};
 use peaks::Peak;
 use sampler::{Curve, Sampler};
-use std::collections::BTreeMap;
 
 const MOST_ROUNDS: usize = 200;
 /// After this many rounds no point is dropped any more, which rules out cycling.
 const PRUNING_ROUNDS: usize = 8;
 
-/// A row by its family, its loop values and its place among its item's pieces.
-type RowName = (usize, Vec<u64>, usize);
-
-/// The points that have multipliers, and the multipliers by a name that survives resampling.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Discretisation {
-    points: Vec<Vec<f64>>,
-    multipliers: BTreeMap<RowName, f64>,
-}
-
-impl Discretisation {
-    fn of(layout: &Layout, multipliers: &[(usize, f64)]) -> Self {
-        let mut binding = vec![false; layout.names.items];
-        multipliers.iter().for_each(|&(row, _)| binding[layout.item_of_row[row] as usize] = true);
-        let points = |band: &Band| {
-            (0..band.samples.len())
-                .filter(|&k| band.items(k).any(|item| binding[item]))
-                .map(|k| band.samples[k].0)
-                .collect()
-        };
-        let multipliers = multipliers.iter().map(|&(row, y)| (row_name(layout, row), y)).collect();
-        Self { points: layout.bands.iter().map(points).collect(), multipliers }
-    }
-
-    fn multipliers_in(&self, layout: &Layout) -> Vec<(usize, f64)> {
-        (0..layout.item_of_row.len())
-            .filter_map(|row| Some((row, *self.multipliers.get(&row_name(layout, row))?)))
-            .collect()
-    }
-}
-
-fn row_name(layout: &Layout, row: usize) -> RowName {
-    let item = layout.item_of_row[row];
-    let piece =
-        layout.item_of_row[..row].iter().rev().take_while(|&&earlier| earlier == item).count();
-    let index = layout.names.get(item as usize).1.iter().map(|at| at.to_bits()).collect();
-    (layout.names.family_of(item as usize), index, piece)
+struct Exchange<'b, 'a> {
+    sampler: Sampler<'b, 'a>,
+    /// The problem sampled evenly.
+    scan: Bound<'a>,
+    /// For each band: the points that are always solved on, and the others.
+    base: Vec<Vec<f64>>,
+    added: Vec<Vec<f64>>,
+    active: Discretisation,
+    x: Vec<f64>,
+    /// The ground covered so far. Its multipliers are those of the last points solved on.
+    warm: WarmStart,
+    /// The band and position of each pole met so far.
+    poles: Vec<(usize, f64)>,
+    is_linear: bool,
 }
 
 /// `scan` is the problem sampled evenly, at its start.
 pub(crate) fn solve<'a>(
     bind: Bind<'_, 'a>,
-    mut scan: Bound<'a>,
+    scan: Bound<'a>,
     seed: Option<&Seed>,
     settings: &Settings,
     journal: &mut Journal,
 ) -> Result<Answer, Error> {
-    let visible = scan.layout.visible();
-    let first_start = scan.start[..visible].to_vec();
-    let mut sampler = Sampler::new(bind, settings, &scan);
-    let mut last = seed.map(|seed| seed.discretisation.clone()).unwrap_or_default();
-    let mut range = seed.map(|seed| seed.warm.range[..visible].to_vec()).unwrap_or_default();
-    let mut base = coarse_points(&scan);
-    let mut added = last.points.clone();
-    added.resize(base.len(), Vec::new());
-    let (mut x, mut on_whole_grid, mut poles) = (first_start.clone(), false, Vec::new());
-    for round in 0.. {
-        let points = scan
-            .layout
-            .bands
-            .iter()
-            .zip(&base)
-            .zip(&added)
-            .map(|((band, base), added)| merge(band, base, added));
-        let mut bound = sampler.bind(Sampling::At(points.collect()), &x)?;
-        let warm = WarmStart { multipliers: last.multipliers_in(&bound.layout), range };
-        let mut outcome = choice::solve(&mut bound, &warm, settings, journal)?;
-        range = outcome.warm.range[..visible].to_vec();
-        if round == MOST_ROUNDS && outcome.end.is_ok() {
-            outcome.end = Err(Halt::Stalled);
-        }
-        match &outcome.end {
-            Ok(()) => {}
-            // Few points can leave the problem unbounded, or let a pole in between them.
-            Err(
-                Halt::Stalled
-                | Halt::Unbounded(_)
-                | Halt::Drifting(_)
-                | Halt::NoValue(_)
-                | Halt::NoSlope(_)
-                | Halt::Undefined(_),
-            ) if !on_whole_grid && round < MOST_ROUNDS => {
-                base = scan
-                    .layout
-                    .bands
-                    .iter()
-                    .map(|band| band.samples.iter().map(|sample| sample.0).collect())
-                    .collect();
-                (x, last, range, on_whole_grid) =
-                    (first_start.clone(), Discretisation::default(), Vec::new(), true);
-                continue;
+    let mut exchange = Exchange::new(Sampler::new(bind, settings, &scan), scan);
+    let mut unused_start = Some(exchange.x.clone());
+    if let Some(seed) = seed {
+        exchange.resume(&exchange.x.clone(), &seed.warm, seed.discretisation.clone());
+    } else if exchange.is_linear && settings.method == Method::Auto {
+        exchange.begin_on_scan(settings, journal)?;
+    }
+    for round in 1.. {
+        let (mut bound, outcome) = exchange.solve_on_points(settings, journal)?;
+        if let Err(halt) = &outcome.end {
+            match unused_start.take().filter(|_| more_points_may_cure(halt)) {
+                Some(start) => exchange.start_on_whole_grid(start),
+                None => return Err(exchange.explain(halt, &outcome, &mut bound, journal)),
             }
-            Err(halt) => {
-                let mut error = explain(halt, &outcome, &mut bound, &journal.history);
-                scan.start_from(&outcome.x[..visible]);
-                if let (Some(best), table) = (&mut error.0.best, Table::at_start(&mut scan, &[])) {
-                    (best.objective, best.violation) = (table.objective, table.violation);
-                }
-                return Err(error);
-            }
+            continue;
         }
-        x = outcome.x[..visible].to_vec();
-        last = Discretisation::of(&bound.layout, &outcome.warm.multipliers);
-        bound.start_from(&x);
-        let level = crate::linalg::largest(&bound.start_values()[..bound.shape.terms]).1;
-        let reached = sampler::curves(&mut bound);
-
-        scan.start_from(&x);
-        let curves = sampler::curves(&mut scan);
-        let ceilings: Vec<Ceiling> = curves
-            .iter()
-            .zip(&reached)
-            .map(|(curve, reached)| {
-                Ceiling::new(curve, reached, level, outcome.allowance, settings.tolerance)
-            })
-            .collect();
-        let breaks = |peaks: &[Vec<Peak>]| {
-            peaks
-                .iter()
-                .zip(&ceilings)
-                .any(|(peaks, ceiling)| peaks.iter().any(|peak| ceiling.is_broken_by(peak.height)))
-        };
-        // While the even samples alone show a breach, their peaks are good enough to add.
-        let mut found: Vec<Vec<Peak>> = curves.iter().map(peaks::on_samples).collect();
-        if !breaks(&found) {
-            let allowances: Vec<f64> = ceilings.iter().map(|ceiling| ceiling.allowance).collect();
-            found = peaks::search(&mut sampler, &curves, &last.points, &allowances, &x)?;
-            poles.extend(peaks::poles(&mut sampler, &curves, &found, &x)?);
-        }
-        // A pole that depends on the unknowns moves away once it is among the points.
-        if let Some(&(band, at)) = poles.iter().find(|(band, at)| last.points[*band].contains(at))
-            && let Some(row) = reached[band].row_at(at)
-        {
+        let (peaks, ceilings) = exchange.find_peaks(&mut bound, &outcome, settings.tolerance)?;
+        if let Some(row) = exchange.active_pole(&mut bound) {
             return Err(explain(&Halt::Pole(row), &outcome, &mut bound, &journal.history));
         }
-        if !breaks(&found) {
-            let at_peaks =
-                found.iter().map(|peaks| peaks.iter().map(|peak| peak.at).collect()).collect();
-            let mut at_peaks = sampler.bind(Sampling::At(at_peaks), &x)?;
-
-            let bands = bound.layout.bands.clone();
-            let mut answer = Answer::new(bound, outcome, journal);
-            answer.table = table_of_peaks(&mut at_peaks, &answer.table, &bands);
-            answer.scan = cfg!(feature = "plot").then(|| Table::at_start(&mut scan, &[]));
-            answer.seed.discretisation = last;
-            return Ok(answer);
+        if !any_breach(&peaks, &ceilings) {
+            return exchange.finish(bound, outcome, &peaks, journal);
         }
-        if round < PRUNING_ROUNDS {
-            added.clone_from(&last.points);
+        if round >= MOST_ROUNDS {
+            return Err(exchange.explain(&Halt::Stalled, &outcome, &mut bound, journal));
         }
-        for ((added, peaks), ceiling) in added.iter_mut().zip(&found).zip(&ceilings) {
-            added.extend(
-                peaks
-                    .iter()
-                    .filter(|peak| ceiling.is_broken_by(peak.height))
-                    .flat_map(Peak::points_to_add),
-            );
-        }
+        exchange.add_points(&peaks, &ceilings, round <= PRUNING_ROUNDS);
     }
     unreachable!("the last round ends in an error")
+}
+
+/// Few points can leave the problem unbounded, or let a pole in between them.
+fn more_points_may_cure(halt: &Halt) -> bool {
+    use Halt::{Drifting, NoSlope, NoValue, Stalled, Unbounded, Undefined};
+    matches!(halt, Stalled | Unbounded(_) | Drifting(_) | NoValue(_) | NoSlope(_) | Undefined(_))
+}
+
+fn any_breach(peaks: &[Vec<Peak>], ceilings: &[Ceiling]) -> bool {
+    let mut bands = peaks.iter().zip(ceilings);
+    bands.any(|(peaks, ceiling)| peaks.iter().any(|peak| ceiling.is_broken_by(peak.height)))
+}
+
+impl<'b, 'a> Exchange<'b, 'a> {
+    fn new(sampler: Sampler<'b, 'a>, scan: Bound<'a>) -> Self {
+        let (x, base) = (scan.start[..scan.layout.visible()].to_vec(), coarse_points(&scan));
+        let (added, active, warm) =
+            (vec![Vec::new(); base.len()], Discretisation::default(), WarmStart::default());
+        let is_linear = (0..scan.shape.rows()).all(|row| scan.functions.is_linear(row));
+        Self { sampler, scan, base, added, active, x, warm, poles: Vec::new(), is_linear }
+    }
+
+    /// One linear program on the even samples is quicker than the rounds that would match it.
+    fn begin_on_scan(&mut self, settings: &Settings, journal: &mut Journal) -> Result<(), Error> {
+        let outcome = choice::solve(&mut self.scan, &WarmStart::default(), settings, journal)?;
+        match &outcome.end {
+            Ok(()) => {
+                let active = Discretisation::of(&self.scan.layout, &outcome.warm.multipliers);
+                self.resume(&outcome.x, &outcome.warm, active);
+                Ok(())
+            }
+            Err(halt) => Err(explain(halt, &outcome, &mut self.scan, &journal.history)),
+        }
+    }
+
+    fn move_to(&mut self, x: &[f64], warm: &WarmStart, active: Discretisation) {
+        let visible = self.x.len();
+        (self.x, self.warm, self.active) = (x[..visible].to_vec(), warm.clone(), active);
+        self.warm.range.truncate(visible);
+        self.scan.start_from(&self.x);
+    }
+
+    /// Takes over an earlier answer, with its active points moved to the peaks that it has now.
+    fn resume(&mut self, x: &[f64], warm: &WarmStart, active: Discretisation) {
+        self.move_to(x, warm, active);
+        for (band, curve) in sampler::curves(&mut self.scan).iter().enumerate() {
+            self.added[band] = self.active.points(band).collect();
+            self.active.move_to(band, &peaks::on_samples(curve));
+            self.added[band].extend(self.active.points(band));
+        }
+    }
+
+    fn solve_on_points(
+        &mut self,
+        settings: &Settings,
+        journal: &mut Journal,
+    ) -> Result<(Bound<'a>, Outcome), Error> {
+        // With a multiplier for each unknown and one more, the active points alone pin the answer.
+        let is_pinned = self.is_linear && self.active.len() > self.x.len();
+        let base = |band: usize| if is_pinned { &[][..] } else { &self.base[band] };
+        let bands = self.scan.layout.bands.iter().enumerate();
+        let points = bands.map(|(k, band)| merge(band, base(k), &self.added[k]));
+        let mut bound = self.sampler.bind(Sampling::At(points.collect()), &self.x)?;
+        self.warm.multipliers = self.active.multipliers_in(&bound.layout);
+        let outcome = choice::solve(&mut bound, &self.warm, settings, journal)?;
+        self.move_to(
+            &outcome.x,
+            &outcome.warm,
+            Discretisation::of(&bound.layout, &outcome.warm.multipliers),
+        );
+        bound.start_from(&self.x);
+        Ok((bound, outcome))
+    }
+
+    fn start_on_whole_grid(&mut self, start: Vec<f64>) {
+        let samples = |band: &Band| band.samples.iter().map(|sample| sample.0).collect();
+        self.base = self.scan.layout.bands.iter().map(samples).collect();
+        self.move_to(&start, &WarmStart::default(), Discretisation::default());
+    }
+
+    /// Each band's peaks and the height that they may reach. If none is above it, they are exact.
+    fn find_peaks(
+        &mut self,
+        solved: &mut Bound,
+        outcome: &Outcome,
+        tolerance: f64,
+    ) -> Result<(Vec<Vec<Peak>>, Vec<Ceiling>), Error> {
+        let level = crate::linalg::largest(&solved.start_values()[..solved.shape.terms]).1;
+        let curves = sampler::curves(&mut self.scan);
+        let ceiling =
+            |(curve, reached)| Ceiling::new(curve, &reached, level, outcome.allowance, tolerance);
+        let ceilings: Vec<Ceiling> =
+            curves.iter().zip(sampler::curves(solved)).map(ceiling).collect();
+        // While the even samples alone show a gross breach, their peaks are good enough to add.
+        let mut peaks: Vec<Vec<Peak>> = curves.iter().map(peaks::on_samples).collect();
+        let is_gross = |(peaks, ceiling): (&Vec<Peak>, &Ceiling)| {
+            peaks.iter().any(|peak| ceiling.is_broken_by(peak.height - 0.01 * peak.height.abs()))
+        };
+        if !peaks.iter().zip(&ceilings).any(is_gross) {
+            let allowances: Vec<f64> = ceilings.iter().map(|ceiling| ceiling.allowance).collect();
+            let known: Vec<Vec<f64>> =
+                (0..curves.len()).map(|band| self.active.points(band).collect()).collect();
+            peaks = peaks::search(&mut self.sampler, &curves, &known, &allowances, &self.x)?;
+            self.poles.extend(peaks::poles(&mut self.sampler, &curves, &peaks, &self.x)?);
+        }
+        Ok((peaks, ceilings))
+    }
+
+    /// A pole that depends on the unknowns moves away once it is among the points. This one stayed.
+    fn active_pole(&self, solved: &mut Bound) -> Option<usize> {
+        let is_active =
+            |&&(band, at): &&(usize, f64)| self.active.points(band).any(|point| point == at);
+        let &(band, at) = self.poles.iter().find(is_active)?;
+        sampler::curves(solved)[band].row_at(at)
+    }
+
+    fn add_points(&mut self, peaks: &[Vec<Peak>], ceilings: &[Ceiling], prune: bool) {
+        for (band, added) in self.added.iter_mut().enumerate() {
+            if prune {
+                *added = self.active.points(band).collect();
+            }
+            let breaches =
+                peaks[band].iter().filter(|peak| ceilings[band].is_broken_by(peak.height));
+            added.extend(breaches.flat_map(Peak::points_to_add));
+            self.active.move_to(band, &peaks[band]);
+            added.extend(self.active.points(band));
+        }
+    }
+
+    /// The best point's objective and violation are those of the even samples.
+    fn explain(
+        &mut self,
+        halt: &Halt,
+        outcome: &Outcome,
+        solved: &mut Bound,
+        journal: &Journal,
+    ) -> Error {
+        let mut error = explain(halt, outcome, solved, &journal.history);
+        if let (Some(best), table) = (&mut error.0.best, Table::at_start(&mut self.scan, &[])) {
+            (best.objective, best.violation) = (table.objective, table.violation);
+        }
+        error
+    }
+
+    fn finish(
+        mut self,
+        solved: Bound,
+        outcome: Outcome,
+        peaks: &[Vec<Peak>],
+        journal: &mut Journal,
+    ) -> Result<Answer, Error> {
+        let positions = peaks.iter().map(|peaks| peaks.iter().map(|peak| peak.at).collect());
+        let mut at_peaks = self.sampler.bind(Sampling::At(positions.collect()), &self.x)?;
+        let bands = solved.layout.bands.clone();
+        let mut answer = Answer::new(solved, outcome, journal);
+        answer.table = table::table_of_peaks(&mut at_peaks, &answer.table, &bands);
+        answer.scan = cfg!(feature = "plot").then(|| Table::at_start(&mut self.scan, &[]));
+        answer.seed.discretisation = self.active;
+        Ok(answer)
+    }
 }
 
 /// The most that one band's curve may reach.
@@ -232,31 +288,4 @@ fn merge(band: &Band, base: &[f64], added: &[f64]) -> Vec<f64> {
     points.sort_by(f64::total_cmp);
     points.dedup();
     points
-}
-
-/// The table at the peaks, each with the multipliers of the points solved on that are nearest.
-fn table_of_peaks(at_peaks: &mut Bound, solved: &Table, solved_bands: &[Band]) -> Table {
-    let mut table = Table::at_start(at_peaks, &[]);
-    for family in (0..table.continuous.len()).filter(|&family| solved.continuous[family].is_none())
-    {
-        for (to, from) in table.names.items_of(family).zip(solved.names.items_of(family)) {
-            table.records[to].multiplier = solved.records[from].multiplier;
-        }
-    }
-    for (peaks, band) in at_peaks.layout.bands.iter().zip(solved_bands) {
-        for k in (0..band.samples.len())
-            .filter(|&k| band.items(k).any(|item| solved.records[item].multiplier != 0.0))
-        {
-            let distance = |peak: &usize| (peaks.samples[*peak].0 - band.samples[k].0).abs();
-            let Some(nearest) =
-                (0..peaks.samples.len()).min_by(|a, b| distance(a).total_cmp(&distance(b)))
-            else {
-                continue;
-            };
-            for (to, from) in peaks.items(nearest).zip(band.items(k)) {
-                table.records[to].multiplier += solved.records[from].multiplier;
-            }
-        }
-    }
-    table
 }

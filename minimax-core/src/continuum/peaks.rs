@@ -30,6 +30,14 @@ impl Peak {
         if shift.is_finite() { (self.at + shift).clamp(self.left.0, self.right.0) } else { self.at }
     }
 
+    /// The vertex, or an earlier top that is so near it as to be the better guess.
+    pub fn likely_top(&self, earlier: &[f64]) -> f64 {
+        let (vertex, near) = (self.vertex(), 0.02 * (self.right.0 - self.left.0));
+        let is_better =
+            |at: &f64| (at - vertex).abs() <= near && (self.left.0..=self.right.0).contains(at);
+        earlier.iter().copied().find(is_better).unwrap_or(vertex)
+    }
+
     /// The known point, which is sure to help, and the likely top.
     pub fn points_to_add(&self) -> [f64; 2] {
         [self.at, self.vertex()]
@@ -115,7 +123,7 @@ pub(super) fn search(
         samples.dedup_by(|a, b| (a.0 - b.0).abs() <= 4.0 * f64::EPSILON * a.0.abs());
     }
     let mut peaks: Vec<Vec<Peak>> = samples.iter().map(|samples| local_maxima(samples)).collect();
-    refine::climb(sampler, &mut peaks, allowances, x)?;
+    refine::climb(sampler, &mut peaks, known, allowances, x)?;
     Ok(peaks)
 }
 

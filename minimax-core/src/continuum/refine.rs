@@ -11,14 +11,19 @@ const MOST_STEPS: usize = 60;
 /// A peak is climbed until less than this share of the allowance is left to gain.
 const PRECISION: f64 = 0.02;
 
+/// `known` are points that were peaks before, and so are good places to start.
 pub(super) fn climb(
     sampler: &mut Sampler,
     peaks: &mut [Vec<Peak>],
+    known: &[Vec<f64>],
     allowances: &[f64],
     x: &[f64],
 ) -> Result<(), Error> {
     if sampler.can_move {
-        let points = peaks.iter().map(|peaks| peaks.iter().map(Peak::vertex).collect()).collect();
+        let starts = |(peaks, known): (&Vec<Peak>, &Vec<f64>)| {
+            peaks.iter().map(|peak| peak.likely_top(known)).collect()
+        };
+        let points = peaks.iter().zip(known).map(starts).collect();
         let movable = |bound: &Bound| {
             bound
                 .layout

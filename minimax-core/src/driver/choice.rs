@@ -37,13 +37,30 @@ pub(crate) fn solve(
     Ok(run(method, bound, warm, settings, journal))
 }
 
-fn run(method: Method, bound: &mut Bound, warm: &WarmStart, settings: &Settings, journal: &mut Journal) -> Outcome {
-    let task = Task { functions: &mut *bound.functions, shape: bound.shape, lower: &bound.lower, upper: &bound.upper };
+fn run(
+    method: Method,
+    bound: &mut Bound,
+    warm: &WarmStart,
+    settings: &Settings,
+    journal: &mut Journal,
+) -> Outcome {
+    let task = Task {
+        functions: &mut *bound.functions,
+        shape: bound.shape,
+        lower: &bound.lower,
+        upper: &bound.upper,
+    };
     super::solve(task, &bound.start, warm, &Settings { method, ..*settings }, journal)
 }
 
-fn run_sparse_then_dense(bound: &mut Bound, warm: &WarmStart, settings: &Settings, journal: &mut Journal) -> Outcome {
-    let can_switch = bound.shape.unknowns <= DENSE_RESCUE && check_dense_fits(bound, Method::Sqp, settings).is_ok();
+fn run_sparse_then_dense(
+    bound: &mut Bound,
+    warm: &WarmStart,
+    settings: &Settings,
+    journal: &mut Journal,
+) -> Outcome {
+    let can_switch = bound.shape.unknowns <= DENSE_RESCUE
+        && check_dense_fits(bound, Method::Sqp, settings).is_ok();
     let limit = journal.max_iterations;
     if can_switch {
         journal.max_iterations = limit.min(journal.history.len() + SPARSE_PATIENCE);
@@ -52,11 +69,19 @@ fn run_sparse_then_dense(bound: &mut Bound, warm: &WarmStart, settings: &Setting
     journal.max_iterations = limit;
     match outcome.end {
         _ if !can_switch || journal.check_limit().is_err() => return outcome,
-        Err(Halt::Stalled | Halt::IterationLimit | Halt::Undefined(_)) => bound.start_from(&outcome.x),
+        Err(Halt::Stalled | Halt::IterationLimit | Halt::Undefined(_)) => {
+            bound.start_from(&outcome.x)
+        }
         Err(Halt::Drifting(_) | Halt::TooLarge(_)) => {}
         _ => return outcome,
     }
-    run(Method::Sqp, bound, &WarmStart { multipliers: Vec::new(), ..outcome.warm }, settings, journal)
+    run(
+        Method::Sqp,
+        bound,
+        &WarmStart { multipliers: Vec::new(), ..outcome.warm },
+        settings,
+        journal,
+    )
 }
 
 fn prefers_sparse(bound: &mut Bound, warm: &WarmStart, settings: &Settings) -> bool {

@@ -41,6 +41,8 @@ pub(crate) struct WarmStart {
     pub multipliers: Vec<(usize, f64)>,
     /// The range that each unknown has covered.
     pub range: Vec<(f64, f64)>,
+    /// The width of the range that the objective has covered.
+    pub variation: f64,
 }
 
 /// The end of a run, in the user's units.
@@ -74,9 +76,7 @@ pub(crate) fn solve(
     );
     let mut run = Run::new(settings.method, model, start, settings.tolerance, journal);
     warm.multipliers.iter().for_each(|&(row, y)| run.y.set(row, y));
-    for (range, earlier) in run.check.range.iter_mut().zip(&warm.range) {
-        *range = (range.0.min(earlier.0), range.1.max(earlier.1));
-    }
+    run.check.inherit(warm);
     let end = run.begin().and_then(|()| drive(&mut run, settings));
     // The observer may still ask to stop, but there is nothing left to stop.
     let _ = run.journal.publish(run.verdict.residual());
@@ -86,7 +86,7 @@ pub(crate) fn solve(
         Err(Halt::Infeasible(refutation)) => refutation.x.clone(),
         Err(_) => run.progress.best.clone(),
     };
-    let multipliers = run.raw_multipliers();
+    let (multipliers, variation) = (run.raw_multipliers(), run.check.variation_seen());
     let units = &run.model.units;
     let mut bound_multipliers = run.check.bound_multipliers;
     bound_multipliers
@@ -97,7 +97,7 @@ pub(crate) fn solve(
     if end.is_ok() {
         run.model.fixed_gradient(&multipliers, &mut bound_multipliers);
     }
-    let warm = WarmStart { multipliers, range: run.check.range };
+    let warm = WarmStart { multipliers, variation, range: run.check.range };
     Outcome {
         end,
         method: settings.method,
@@ -146,6 +146,8 @@ fn drive(run: &mut Run, settings: &Settings) -> Result<(), Halt> {
         }
         match halt {
             Halt::Restart => {}
+            // A linear problem has no saddles.
+            Halt::Stationary if run.model.is_linear() => return Ok(()),
             Halt::Stationary if workspace.find_lower_point(run, false, &mut random)? => {
                 restart(run, Step::Escape)?
             }

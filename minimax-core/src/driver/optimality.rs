@@ -4,6 +4,7 @@
 //! stationarity unknown by unknown. So the verdict does not change when a row or an unknown is
 //! rescaled, and a bad estimate of the units cannot let a wrong point pass.
 
+use super::WarmStart;
 use super::point::{Multipliers, Point};
 use super::scaled::Scaled;
 use crate::linalg::max_abs;
@@ -64,6 +65,7 @@ pub(crate) struct Optimality {
     pub range: Vec<(f64, f64)>,
     /// The same for the objective.
     objective_range: (f64, f64),
+    earlier_variation: f64,
     /// The objective's variation near the start, in the user's units.
     pub first_variation: f64,
     /// The multiplier of each bound: positive on an upper one, negative on a lower one.
@@ -80,11 +82,24 @@ impl Optimality {
             tolerance,
             range: start.iter().map(|&x| (x, x)).collect(),
             objective_range: (f64::INFINITY, f64::NEG_INFINITY),
+            earlier_variation: 0.0,
             first_variation: 0.0,
             bound_multipliers: vec![0.0; n],
             length: vec![0.0; n],
             columns: vec![Column::default(); n],
         }
+    }
+
+    /// Counts the ground that an earlier solve covered, so that a warm start is judged as it was.
+    pub fn inherit(&mut self, warm: &WarmStart) {
+        for (range, earlier) in self.range.iter_mut().zip(&warm.range) {
+            *range = (range.0.min(earlier.0), range.1.max(earlier.1));
+        }
+        self.earlier_variation = warm.variation;
+    }
+
+    pub fn variation_seen(&self) -> f64 {
+        self.earlier_variation.max(self.objective_range.1 - self.objective_range.0)
     }
 
     /// Notes that the iteration has reached this point.
@@ -133,7 +148,7 @@ impl Optimality {
             ground += weight.abs() * travelled;
         }
         // Beside a pole the slope times the distance travelled is far more than was ever seen.
-        let seen = self.objective_range.1 - self.objective_range.0 + self.first_variation;
+        let seen = self.variation_seen() + self.first_variation;
         let noise = ROUNDING * (size + ground.min(1e4 * seen * model.units.objective));
         hessian.unwrap_or(&model.hessian).for_each(|i, j, value| {
             let mut couple = |to: usize, from: usize| {
@@ -163,7 +178,7 @@ impl Optimality {
         }
         let (size, one) = (point.objective.abs(), model.units.objective);
         let floor = 1e-8 * one * self.first_variation.min(1.0);
-        let seen = one * (self.objective_range.1 - self.objective_range.0);
+        let seen = one * self.variation_seen();
         let variation = travelled.min(seen) + 1e-6 * nearby;
         size.min(variation).max((1e-3 * variation).min(one.min(1.0))).max(floor)
     }

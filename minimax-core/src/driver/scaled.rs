@@ -78,6 +78,10 @@ impl<'a> Scaled<'a> {
         self.jacobian.is_dense && self.shape.rows() > 3 * self.shape.unknowns + 24
     }
 
+    pub fn is_linear(&self) -> bool {
+        (0..self.shape.rows()).all(|row| self.task.functions.is_linear(row))
+    }
+
     pub fn is_fixed(&self, unknown: usize) -> bool {
         self.free_units[unknown] == 0.0
     }

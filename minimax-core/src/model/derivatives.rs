@@ -101,6 +101,7 @@ impl Curvature {
         Self { unknowns, most_entries, ..Self::default() }
     }
 
+    #[inline]
     pub(crate) fn is_dense(&self) -> bool {
         !self.dense.is_empty()
     }
@@ -123,6 +124,38 @@ impl Curvature {
             self.entries.push((row as u32, column as u32, value));
         } else {
             self.overflowed = true;
+        }
+    }
+
+    /// Adds `weight` times a symmetric matrix in up to four unknowns, which exist and may repeat.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn add_block<const N: usize>(
+        &mut self,
+        unknowns: &[u32; N],
+        weight: f64,
+        block: &[[f64; N]; N],
+    ) {
+        let entry = |a: usize, b: usize| {
+            // Two slots that are one unknown put both mirror images on the diagonal.
+            let (i, j) = (unknowns[a], unknowns[b]);
+            (i.max(j), i.min(j), block[a][b] * if a != b && i == j { 2.0 * weight } else { weight })
+        };
+        if self.is_dense() {
+            for a in 0..N {
+                for b in 0..a + 1 {
+                    let (i, j, value) = entry(a, b);
+                    self.dense[i as usize * self.unknowns + j as usize] += value;
+                }
+            }
+        } else if self.has_room(N * N) {
+            let mut all = [(0, 0, 0.0); 10];
+            for a in 0..N {
+                for b in 0..a + 1 {
+                    all[a * (a + 1) / 2 + b] = entry(a, b);
+                }
+            }
+            self.entries.extend_from_slice(&all[..N * (N + 1) / 2]);
         }
     }
 
@@ -153,6 +186,7 @@ impl Curvature {
         }
     }
 
+    #[inline]
     fn has_room(&mut self, count: usize) -> bool {
         self.overflowed |= !self.is_dense() && self.entries.len() + count > self.most_entries;
         !self.overflowed

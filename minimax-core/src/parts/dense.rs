@@ -49,11 +49,8 @@ impl Dense {
         let (shape, n) = (run.model.shape, self.normal.len());
         let guessed = run.y.support.is_empty();
         run.y.normalise(shape, run.point.leader);
-        let curved = || {
-            shape.rows() > 1
-                && !(0..shape.rows()).all(|row| run.model.task.functions.is_linear(row))
-        };
-        if guessed && self.kind == Hessian::Exact && curved() {
+
+        if guessed && self.kind == Hessian::Exact && shape.rows() > 1 && !run.model.is_linear() {
             let (steepness, extent) = (run.model.steepness(&run.y), run.extent());
             set_diagonal(
                 &mut self.h.dense,

@@ -23,7 +23,15 @@ pub(super) fn from_working_set(
         set.iter().copied().zip(mu.iter().copied()).filter(|&(_, mu)| mu > 1e-8).collect();
     ranked.sort_by(|a, b| b.1.total_cmp(&a.1));
     let ceiling = view.objective(&run.point);
-    attempt(run, dense, ranked.into_iter().map(|(limit, _)| limit).collect(), ceiling)
+    let heaviest: Vec<Limit> = ranked.into_iter().map(|(limit, _)| limit).collect();
+    attempt(run, dense, heaviest.clone(), ceiling)?;
+    // Among nearly parallel rows the multipliers are spread out, and the gaps say more.
+    let mut nearest = heaviest.clone();
+    nearest.sort_by(|&a, &b| view.gap(run, a).total_cmp(&view.gap(run, b)));
+    if nearest.len() <= run.point.x.len() || nearest == heaviest {
+        return Ok(());
+    }
+    attempt(run, dense, nearest, ceiling)
 }
 
 /// The same from a warm start's multipliers.
