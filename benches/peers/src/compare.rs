@@ -6,6 +6,10 @@ use crate::timing::{best_of, show};
 use crate::{ipopt, pounce, slsqp};
 use std::cell::RefCell;
 
+const TURNS: usize = 8;
+/// The seconds for which a solver repeats a solve in one turn.
+const TURN: f64 = 0.04;
+
 pub struct Attempt {
     pub success: bool,
     pub objective: f64,
@@ -24,30 +28,38 @@ impl Attempt {
     }
 }
 
-fn peers(reference: &'static Reference, budget: f64, with_ipopt: bool) -> [Option<Attempt>; 3] {
-    let form = || Epigraph::new(reference.problem.evaluator().unwrap());
-    let judge = |((z, success), seconds): ((Vec<f64>, bool), f64)| {
-        let (objective, violation) = form().quality(&z);
-        Attempt { success, objective, violation, seconds }
-    };
-    let (dense, sparse) = (RefCell::new(form()), pounce::Pounce::new(form()));
-    let fits = !slsqp::is_too_large(&dense.borrow());
-    [
-        fits.then(|| judge(best_of(budget, || slsqp::solve(&dense)))),
-        Some(judge(best_of(budget, || pounce::solve(&sparse)))),
-        with_ipopt.then(|| ipopt::solve(reference.name)).flatten(),
-    ]
+/// Our time and the peers' attempts. The solvers take turns, so that a slow spell of the machine
+/// does not fall on one alone.
+fn measure(reference: &'static Reference, with_ipopt: bool) -> (f64, [Option<Attempt>; 3]) {
+let form = || Epigraph::new(reference.problem.evaluator().unwrap());
+let (dense, sparse) = (RefCell::new(form()), pounce::Pounce::new(form()));
+let fits = !slsqp::is_too_large(&dense.borrow());
+let solvers: [&dyn Fn() -> Option<(Vec<f64>, bool)>; 2] = [&|| fits.then(|| slsqp::solve(&dense)), &|| Some(pounce::solve(&sparse))];
+let (mut ours, mut attempts) = (f64::INFINITY, [const { None::<Attempt> }; 3]);
+for _ in 0..TURNS {
+let (result, seconds) = best_of(TURN, || reference.problem.solve());
+assert!(reference.is_right(&result), "{}: {result:?}", reference.name);
+ours = ours.min(seconds);
+for (solve, attempt) in solvers.iter().zip(&mut attempts) {
+let best = attempt.as_ref().map_or(f64::NAN, |attempt| attempt.seconds);
+if best > 2.0 { continue; }
+if let (Some((z, success)), seconds) = best_of(TURN, solve) {
+let (objective, violation) = form().quality(&z);
+*attempt = Some(Attempt { success, objective, violation, seconds: seconds.min(best) });
+}
+}
+}
+attempts[2] = with_ipopt.then(|| ipopt::solve(reference.name)).flatten();
+(ours, attempts)
 }
 
 pub fn table(references: impl IntoIterator<Item = Reference>, is_large: bool) {
     println!("| problem | minimax | NLopt SLSQP | POUNCE | IPOPT | ratio |\n|---|--:|--:|--:|--:|--:|");
-    let (mut ratios, budget) = (Vec::new(), if is_large { 1.0 } else { 0.1 });
+    let mut ratios = Vec::new();
     for reference in references {
         // POUNCE wants a problem that lives for ever.
         let reference: &Reference = Box::leak(Box::new(reference));
-        let (result, ours) = best_of(budget, || reference.problem.solve());
-        assert!(reference.is_right(&result), "{}: {result:?}", reference.name);
-        let attempts = peers(reference, budget, is_large);
+        let (ours, attempts) = measure(reference, is_large);
         let fastest = |counts: fn(&Attempt, &Reference) -> bool| {
             attempts.iter().flatten().filter(|attempt| counts(attempt, reference)).map(|attempt| attempt.seconds).reduce(f64::min)
         };

@@ -51,6 +51,16 @@ pub(crate) fn all_finite(x: &[f64]) -> bool {
 
 /// The position and value of the first largest entry; the value is NaN if any entry is.
 pub(crate) fn largest(x: &[f64]) -> (usize, f64) {
+    // Two passes that vectorise are quicker on a grid than one that branches.
+    if x.len() >= 256 && all_finite(x) {
+        let (chunks, rest) = x.as_chunks::<8>();
+        let greater = |a: f64, b: f64| if b > a { b } else { a };
+        let lanes = chunks
+            .iter()
+            .fold(chunks[0], |most, chunk| std::array::from_fn(|k| greater(most[k], chunk[k])));
+        let most = lanes.iter().chain(rest).copied().fold(lanes[0], greater);
+        return (x.iter().position(|&value| value == most).unwrap_or(0), most);
+    }
     let mut best = (0, f64::NEG_INFINITY);
     for (i, &value) in x.iter().enumerate() {
         if value > best.1 || value.is_nan() {

@@ -13,6 +13,7 @@ use crate::{Iteration, Step};
 pub(super) fn run(run: &mut Run, dense: &mut Dense) -> Halted {
     let (mut radius, mut penalty) = (run.extent(), 0.0);
     let mut correction = vec![0.0; run.point.x.len()];
+
     dense.begin(run)?;
     loop {
         dense.update(run)?;

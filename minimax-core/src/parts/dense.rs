@@ -170,6 +170,10 @@ impl Dense {
 
     /// Tests the present point with the QP's multipliers.
     fn test(&self, run: &mut Run) -> Result<(), Halt> {
+        // A point from which the QP promises this much is no answer.
+        if -self.sub.z > 1e4 * run.verdict.allowance && run.verdict.allowance > 0.0 {
+            return Ok(());
+        }
         run.test(Some(&self.sub.y), (self.kind == Hessian::Bfgs).then_some(&self.h))
     }
 

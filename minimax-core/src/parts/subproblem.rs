@@ -43,6 +43,7 @@ pub(crate) struct Subproblem {
     pub bounds: Vec<(usize, f64)>,
     /// How many QPs were solved since this was last taken.
     pub solves: usize,
+
     qp: Qp,
     form: Form,
     /// The QP's rows, and the model's row behind each.
@@ -272,6 +273,28 @@ impl Subproblem {
         }
     }
 
+    /// On a very fine grid the next peak will lie near this one, and some gradients around it cost
+    /// far less than the passes over the model that they save.
+    fn bring_in_peak(&mut self, model: &mut Scaled, row: usize) {
+        const AROUND: usize = 8;
+        let (rows, distances) =
+            (self.position.len(), self.origin.iter().map(|&other| other.abs_diff(row)));
+        if rows > 1000 * self.d.len() {
+            // An even stride stays on one side of an `abs`.
+            let stride = (distances.filter(|&distance| distance % 2 == 0).min().unwrap_or(0)
+                / (AROUND + 1))
+                & !1;
+            for offset in (1..=AROUND).map(|k| k * stride) {
+                let sides = [
+                    row.checked_sub(offset),
+                    row.checked_add(offset).filter(|&other| other < rows),
+                ];
+                sides.into_iter().flatten().for_each(|other| self.bring_in(model, other));
+            }
+        }
+        self.bring_in(model, row);
+    }
+
     /// Chooses the rows to start from, the leader first.
     fn seed(&mut self, model: &mut Scaled, point: &Point, working_set: Option<&[usize]>) {
         let shape = model.shape;
@@ -364,7 +387,7 @@ impl Subproblem {
                 return Err(Failure::OutOfTime);
             }
             for k in 0..self.broken.len() {
-                self.bring_in(model, self.broken[k].1);
+                self.bring_in_peak(model, self.broken[k].1);
             }
         }
     }
@@ -398,10 +421,26 @@ impl Subproblem {
             }
         };
         self.broken.clear();
-        for (row, &amount) in excess.iter().enumerate() {
+        // Most stretches of a grid have no broken row, and this test of one vectorises.
+        let has_any = |(_, stretch): &(usize, &[f64])| {
+            stretch.iter().fold(false, |any, &amount| any | (amount > 0.0))
+        };
+        for row in excess
+            .chunks(32)
+            .enumerate()
+            .filter(has_any)
+            .flat_map(|(k, stretch)| 32 * k..32 * k + stretch.len())
+        {
+            let amount = excess[row];
             // Two places each way, because the two signs of an `abs` alternate.
-            let neighbours = || &excess[row.saturating_sub(2)..excess.len().min(row + 3)];
-            if amount > 0.0 && !neighbours().iter().any(|&other| other > amount) {
+            let beats = |other: usize| excess.get(other).is_some_and(|&other| other > amount);
+            let is_beaten = || {
+                beats(row + 2)
+                    || beats(row.wrapping_sub(2))
+                    || beats(row + 1)
+                    || beats(row.wrapping_sub(1))
+            };
+            if amount > 0.0 && !is_beaten() {
                 if self.broken.len() >= 4 * most {
                     keep_worst(&mut self.broken);
                 }
