@@ -18,23 +18,23 @@ pub struct Sum<'b, 'a> {
 impl Sum<'_, '_> {
     /// Adds `factor * expr`.
     #[inline]
-pub fn add(&mut self, factor: f64, expr: Expr) -> Result<(), Error> {
-let scale = expr.scale * factor;
-self.constant += expr.offset * factor;
-if scale.is_normal() && expr.kink().is_none() {
-self.builder.state.borrow_mut().parts.push((expr.node, scale));
-return Ok(());
-}
-self.add_unusual(factor, expr)
-}
+    pub fn add(&mut self, factor: f64, expr: Expr) -> Result<(), Error> {
+        let scale = expr.scale * factor;
+        self.constant += expr.offset * factor;
+        if scale.is_normal() && expr.kink().is_none() {
+            self.builder.state.borrow_mut().parts.push((expr.node, scale));
+            return Ok(());
+        }
+        self.add_unusual(factor, expr)
+    }
 
-#[inline(never)]
-fn add_unusual(&self, factor: f64, expr: Expr) -> Result<(), Error> {
-expect_finite(factor)?;
-expect_finite(expr.scale * factor)?;
-self.builder.state.borrow_mut().add_part(expr.times(factor));
-Ok(())
-}
+    #[inline(never)]
+    fn add_unusual(&self, factor: f64, expr: Expr) -> Result<(), Error> {
+        expect_finite(factor)?;
+        expect_finite(expr.scale * factor)?;
+        self.builder.state.borrow_mut().add_part(expr.times(factor));
+        Ok(())
+    }
 
     /// Adds a constant.
     #[inline]

@@ -42,7 +42,7 @@ pub(crate) fn find_feasible_point(
     }
     let mut refuted: Option<(f64, Refutation)> = None;
     // A local minimum of the violation may hide a feasible region, so other starts are tried.
-    for attempt in 0..if run.model.jacobian.is_dense { 24 } else { 3 } {
+    for attempt in 0..if run.model.jacobian.is_dense || start.len() <= 250 { 24 } else { 3 } {
         let outcome = least_violation(run, settings, &start)?;
         run.try_point(&outcome.x)?;
         if run.trial.is_finite() {

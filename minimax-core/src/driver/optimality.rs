@@ -219,7 +219,9 @@ impl Optimality {
             // An infinite slope over the least room may be an infinite fall.
             let near = if model.is_nudged { 0.0 } else { 1e-3 * self.length[j] };
             let at_bound = room <= near && residual * room <= verdict.allowance;
-            self.bound_multipliers[j] = if at_bound { -column.residual } else { 0.0 };
+            let presses = residual * self.length[j]
+                >= room * (column.term_mass + column.constraint_mass).max(strongest);
+            self.bound_multipliers[j] = if at_bound && presses { -column.residual } else { 0.0 };
             if at_bound {
                 bound_gap += if residual > cancelled + curved { residual * room } else { 0.0 };
             } else {
@@ -232,15 +234,21 @@ impl Optimality {
         bound_gap
     }
 
+    /// How much a row changes when the unknowns move by their travel or their size.
+    pub fn variation_of(&self, model: &mut Scaled, point: &Point, row: usize) -> f64 {
+        let (slot, mut variation) = (model.load(row), 0.0);
+        model.jacobian.for_each(slot, |j, value| {
+            variation += value.abs() * self.length[j].max(point.x[j].abs().min(1.0))
+        });
+        variation
+    }
+
     /// The violation of a constraint that passes: the tolerance, less for a row of small numbers.
     pub fn row_allowance(&self, model: &mut Scaled, point: &Point, row: usize) -> f64 {
-        let slot = model.load(row);
-        let (mut nearby, mut travelled) = (0.0, 0.0);
-        model.jacobian.for_each(slot, |j, value| {
-            nearby += value.abs() * self.length[j].max(point.x[j].abs().min(1.0));
-            travelled += value.abs() * self.length[j];
-        });
-        let size = nearby.clamp(1e-4, 100.0).min(model.units.factor(row));
+        let (slot, mut travelled) = (model.load(row), 0.0);
+        model.jacobian.for_each(slot, |j, value| travelled += value.abs() * self.length[j]);
+        let size =
+            self.variation_of(model, point, row).clamp(1e-4, 100.0).min(model.units.factor(row));
         let travelled = travelled.min(1e9 * model.units.factor(row));
         self.tolerance * size + ROUNDING * (model.jacobian.slots[slot].reach + travelled)
     }

@@ -236,17 +236,22 @@ impl<'a, 'o> Run<'a, 'o> {
     }
 
     /// The multipliers in the user's units, without the traces that rounding and barriers leave.
-    pub fn raw_multipliers(&self) -> Vec<(usize, f64)> {
-        let Scaled { shape, units, .. } = &self.model;
-        let counts = |&(row, y): &(usize, f64)| {
-            let gap = if shape.is_equality(row) { 0.0 } else { self.point.gap(*shape, row) };
-            y.abs() > 1e-20 && y.abs() * shape.terms as f64 >= 1e-5 * gap
-        };
-        self.y
-            .iter()
-            .filter(counts)
-            .map(|(row, y)| (row, y * units.factor(row) / units.objective))
-            .collect()
+    pub fn raw_multipliers(&mut self) -> Vec<(usize, f64)> {
+        let Self { model, point, y, check, .. } = self;
+        let force = |model: &mut Scaled, row: usize| y.values[row].abs() * model.slot(row).size;
+        let strongest = y.support.iter().map(|&row| force(model, row)).fold(0.0, f64::max);
+        let mut kept = Vec::with_capacity(y.support.len());
+        for (row, weight) in y.iter() {
+            // Of a row's share of the force and its relative distance, the smaller is truly zero.
+            let gap = if model.shape.is_equality(row) { 0.0 } else { point.gap(model.shape, row) };
+            let distance = (gap / check.variation_of(model, point, row)).max(1e-18);
+            if force(model, row) >= distance * strongest
+                || (model.shape.is_term(row) && weight > 1e-3)
+            {
+                kept.push((row, weight * model.units.factor(row) / model.units.objective));
+            }
+        }
+        kept
     }
 
     /// The present point in the user's units.

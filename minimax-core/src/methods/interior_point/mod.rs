@@ -134,17 +134,30 @@ impl InteriorPoint {
 
     /// A step far beyond the scale of the unknowns is shortened by adding curvature.
     fn find_direction(&mut self, run: &mut Run) -> Result<(), Halt> {
-        let (far, mut least) = (30.0 * run.extent(), 0.0);
-        for _ in 0..4 {
-            self.newton.factorise(run, &self.barrier, least)?;
-            self.newton.solve(run, &self.barrier, &self.residuals);
-            if self.newton.length() <= far {
+        let far = 30.0 * run.extent();
+        let mut kept = (0.0, self.step_with_shift(run, 0.0)?);
+        for _ in 0..3 {
+            if kept.1 <= far {
                 break;
             }
-            least = self.newton.shift.max(1e-3 * self.barrier.mu / far.powi(2)).max(1e-10 / far)
-                * (10.0 * self.newton.length() / far).min(1e12);
+            let felt = self.newton.shift.max(1e-3 * self.barrier.mu / far.powi(2)).max(1e-9);
+            let least = felt * (10.0 * kept.1 / far).min(1e12);
+            let length = self.step_with_shift(run, least)?;
+            // It is the rows that ask for so long a step, and curvature would only spoil the multipliers.
+            if length > 0.99 * kept.1 {
+                self.step_with_shift(run, kept.0)?;
+                break;
+            }
+            kept = (least, length);
         }
         if all_finite(&self.newton.step) { Ok(()) } else { Err(Halt::Stalled) }
+    }
+
+    /// Returns the step's length.
+    fn step_with_shift(&mut self, run: &mut Run, least: f64) -> Result<f64, Halt> {
+        self.newton.factorise(run, &self.barrier, least)?;
+        self.newton.solve(run, &self.barrier, &self.residuals);
+        Ok(self.newton.length())
     }
 
     /// The share of the way to a boundary that a step may go.
@@ -307,7 +320,14 @@ fn move_off_bounds(run: &mut Run) -> Result<(), Halt> {
             break;
         }
         run.model.evaluate(&mut run.trial)?;
-        if run.trial.is_finite() {
+        // A rise far beyond what the slopes foretell shows that the unknowns are on a finer scale.
+        let moved = run.trial.x.iter().zip(&run.point.x).filter(|(new, old)| new != old).count();
+        let slope = run.model.slot(run.point.leader).size
+            + moved as f64 * run.check.first_variation * run.model.units.objective;
+        if run.trial.is_finite()
+            && (run.trial.objective - run.point.objective <= 10.0 * margin * slope
+                || margin < 1e-5 * first)
+        {
             std::mem::swap(&mut run.point, &mut run.trial);
             run.check.visit(&run.model, &run.point);
             return run.model.linearize(&run.point, &run.y);

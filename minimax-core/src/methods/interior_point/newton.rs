@@ -6,10 +6,14 @@ use crate::driver::halt::Halt;
 use crate::driver::run::Run;
 use crate::linalg::max_abs;
 
-/// What keeps pivots off zero, since their order is fixed beforehand. Refinement undoes it: quickly
-/// for the first, while only the second is sure to outweigh rounding.
-const LIGHT_GUARD: f64 = 1e-11;
-const FIRM_GUARD: f64 = 1e-7;
+/// What keeps pivots off zero, since their order is fixed beforehand: for the unknowns, and for the
+/// rows. Refinement undoes it, but along a chain of equalities only if the second is tiny.
+const LIGHT_GUARDS: [f64; 2] = [1e-10, 1e-12];
+
+/// Guards whose product, with the shift, is sure to outweigh rounding.
+fn firm_guards(shift: f64) -> [f64; 2] {
+    [1e-7, (1e-14 / (1e-7 + shift)).max(LIGHT_GUARDS[1])]
+}
 
 #[derive(Debug)]
 pub(super) struct Newton {
@@ -63,7 +67,7 @@ impl Newton {
     /// Factorises with the least shift, from `least` up, that makes the step a descent direction.
     pub fn factorise(&mut self, run: &mut Run, barrier: &Barrier, least: f64) -> Result<(), Halt> {
         let n = run.point.x.len();
-        let (mut guard, mut tried) = (LIGHT_GUARD, 0);
+        let mut tried = 0;
         self.shift = least;
         loop {
             let diagonal = &mut self.system.diagonal;
@@ -75,7 +79,9 @@ impl Newton {
             for (row, slack) in barrier.primal.slacks.iter().enumerate() {
                 diagonal[n + 1 + row] = -slack / barrier.y[row];
             }
-            if self.system.factorise(|i| if i <= n { guard } else { -guard }) == Some(n + 1) {
+            // A wrong count may be rounding, which firmer guards cure at no cost in curvature.
+            let [primal, dual] = if tried == 0 { LIGHT_GUARDS } else { firm_guards(self.shift) };
+            if self.system.factorise(|i| if i <= n { primal } else { -dual }) == Some(n + 1) {
                 if self.shift > least {
                     self.last_shift = self.shift;
                 }
@@ -83,8 +89,7 @@ impl Newton {
             }
             run.model.check_faults()?;
             tried += 1;
-            // A wrong count may be rounding, which a firmer guard cures at no cost in curvature.
-            guard = FIRM_GUARD;
+
             self.shift = match tried {
                 1 => least,
                 2 if self.last_shift > 0.0 => (self.last_shift / 3.0).max(2.0 * least).max(1e-9),
