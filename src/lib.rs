@@ -1,4 +1,31 @@
-#![doc = include_str!("../README.md")]
+//! Worst-case design: minimise `max(f1(x), ..., fm(x))` subject to constraints, written as on paper.
+//!
+//! ```
+//! use minimax::prelude::*;
+//!
+//! // The straight line that is nearest to `exp` over all of [0, 1].
+//! let line = minimax! {
+//!     var slope, offset;
+//!     minimize max(abs(slope * t + offset - exp(t)) for t in interval(0, 1))
+//! }
+//! .solve()?;
+//! assert!((line.vars().slope - 1.718282).abs() < 1e-6);
+//! # Ok::<(), minimax::Error>(())
+//! ```
+//!
+//! `Ok` means that the optimality conditions were checked at the answer and hold. The answer is a
+//! local optimum.
+//!
+//! | to | see |
+//! |---|---|
+//! | write a model | [`minimax!`], and [`Real`] for your own functions |
+//! | choose a method or options | [`Solver`], [`Method`] |
+//! | read an answer or a failure | [`Solution`], [`Entry`], [`Error`] |
+//! | look for a better optimum | [`Multistart`] |
+//! | get derivatives, or supply them | [`Evaluator`], [`Problem`] |
+//!
+//! The feature `parallel` evaluates large models and runs multistarts on all cores, with the same
+//! bits. The feature `plot` adds `Solution::plot_terms` and `Solution::plot_convergence`.
 
 pub use minimax_ad::Real;
 pub use minimax_core::{
@@ -35,4 +62,20 @@ pub mod __private {
     pub use minimax_core::Error;
     pub use minimax_core::support::Reader;
     pub use minimax_macros::model;
+}
+
+/// The manual's code, run as tests.
+#[cfg(doctest)]
+mod manual {
+    #[doc = include_str!("../README.md")]
+    mod readme {}
+    #[doc = include_str!("../docs/migrating.md")]
+    mod migrating {}
+    #[doc = include_str!("../docs/troubleshooting.md")]
+    mod troubleshooting {}
+    #[doc = include_str!("../docs/methods.md")]
+    mod methods {}
+    #[cfg(feature = "plot")]
+    #[doc = include_str!("../docs/tutorial.md")]
+    mod tutorial {}
 }

@@ -6,13 +6,14 @@ use std::marker::PhantomData;
 pub struct Inline<'a, V, F> {
     model: F,
     maximize: bool,
-    marker: PhantomData<fn(&'a ()) -> (&'a (), V)>,
+    borrows: PhantomData<fn(&'a ()) -> &'a ()>,
+    vars: PhantomData<fn() -> V>,
 }
 
 impl<'a, V: Vars, F: Fn(&Builder<'a>) -> Result<(), Error>> Inline<'a, V, F> {
     /// Wraps a model's generated code.
     pub fn new(maximize: bool, model: F) -> Self {
-        Self { model, maximize, marker: PhantomData }
+        Self { model, maximize, borrows: PhantomData, vars: PhantomData }
     }
 
     /// Solves with the default method and options, as [`Problem::solve`] does.
@@ -34,7 +35,12 @@ impl<'a, V: Vars, F: Fn(&Builder<'a>) -> Result<(), Error>> Problem for Inline<'
 
 impl<V, F: Clone> Clone for Inline<'_, V, F> {
     fn clone(&self) -> Self {
-        Self { model: self.model.clone(), maximize: self.maximize, marker: PhantomData }
+        Self {
+            model: self.model.clone(),
+            maximize: self.maximize,
+            borrows: PhantomData,
+            vars: PhantomData,
+        }
     }
 }
 

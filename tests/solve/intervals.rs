@@ -104,6 +104,25 @@ fn a_resonance_a_thousandth_wide_is_found_anywhere() {
     }
 }
 
+/// The first peak of this error is less than a cell from the end.
+#[test]
+fn peaks_that_crowd_towards_a_singular_end() {
+    let solution = minimax! {
+        var p[4] = [0.1, 1, 0, 0], q[3];
+        let fit(t) = sum(p[k] * t^k for k in 0..4) / (1 + sum(q[k] * t^(k + 1) for k in 0..3));
+        minimize max(abs(fit(t) - sqrt(t)) for t in interval(0, 1))
+    }
+    .solve()
+    .unwrap();
+    let horner = |c: &[f64], t: f64| c.iter().rev().fold(0.0, |sum, c| sum * t + c);
+    let (p, q) = solution.x().split_at(4);
+    let error = |root: f64| {
+        (horner(p, root * root) / (1.0 + root * root * horner(q, root * root)) - root).abs()
+    };
+    assert_near(worst(0.0, 1.0, error) / solution.objective(), 1.0, 1e-6);
+    assert_eq!(solution.peaks().filter(|peak| peak.is_binding()).count(), 8);
+}
+
 #[test]
 fn a_higher_resolution_finds_a_narrower_peak() {
     let problem = minimax! {

@@ -113,6 +113,10 @@ fn from_random_starts(
                 reached += 1;
             } else {
                 println!("{}: {result:?}", reference.name);
+                assert!(
+                    result.is_err_and(|error| error.kind() != ErrorKind::Unbounded),
+                    "a false verdict"
+                );
             }
             tried += 1;
         }

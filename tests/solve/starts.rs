@@ -65,6 +65,13 @@ fn a_row_with_no_slope() {
     assert_all_reach(&minimax! { var a, b; minimize max(a^2, b^2) s.t. a^2 + b^2 >= 2 }, 1.0);
 }
 
+/// The example of Wächter and Biegler: the violation has a local minimum on the way.
+#[test]
+fn a_false_bottom_of_the_violation() {
+    let problem = minimax! { var a = -2, b in 0.. = 1, c in 0.. = 1; minimize a s.t. a^2 - b == 1, a - c == 0.5 };
+    assert_all_reach(&problem, 1.0);
+}
+
 #[test]
 fn full_steps_that_leave_the_domain() {
     assert_all_reach(&minimax! { var t = 30; minimize t - ln(t) }, 1.0);

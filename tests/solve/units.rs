@@ -205,6 +205,19 @@ fn mixed_scales_in_one_problem() {
     });
 }
 
+/// Along this chain one unknown moves at a time, while the slopes of the others are nearly zero.
+#[test]
+fn unknowns_that_have_settled_do_not_set_the_scale() {
+    let chain = minimax! {
+        var y[120] = -1.2;
+        minimize sum(100 * (y[i + 1] - y[i]^2)^2 + (1 - y[i])^2 for i in 0..119)
+    };
+    for method in [Method::Sqp, Method::InteriorPoint] {
+        let solution = Solver::new().method(method).solve(&chain).unwrap();
+        assert_near(solution.x()[119], 1.0, 1e-6);
+    }
+}
+
 /// An RC low-pass in ohms and farads: the corner is at 1 kHz, and the capacitor is at its limit.
 #[test]
 fn a_circuit_in_si_units() {

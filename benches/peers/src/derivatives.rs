@@ -11,7 +11,9 @@ minimax! {
 }
 
 fn plain(x: &[f64]) -> f64 {
-    x.windows(2).map(|p| 100.0 * (p[1] - p[0].powi(2)).powi(2) + (1.0 - p[0]).powi(2) + (p[0] * p[1]).exp()).sum()
+    x.windows(2)
+        .map(|p| 100.0 * (p[1] - p[0].powi(2)).powi(2) + (1.0 - p[0]).powi(2) + (p[0] * p[1]).exp())
+        .sum()
 }
 
 pub fn table() {
@@ -20,9 +22,11 @@ pub fn table() {
         let (chain, repeats) = (Chain { n }, (20_000 / n).max(2));
         let mut evaluator = chain.evaluator().unwrap();
         // Two points in turn, so that nothing is remembered.
-        let points = [0.0, 1.0].map(|phase| (0..n).map(|i| (i as f64 + phase).sin()).collect::<Vec<_>>());
+        let points =
+            [0.0, 1.0].map(|phase| (0..n).map(|i| (i as f64 + phase).sin()).collect::<Vec<_>>());
         let time = |run: &mut dyn FnMut(&[f64])| {
-            best_of(0.3, || (0..repeats).for_each(|k| run(black_box(&points[k % 2])))).1 / repeats as f64
+            best_of(0.3, || (0..repeats).for_each(|k| run(black_box(&points[k % 2])))).1
+                / repeats as f64
         };
         let bare = time(&mut |x| _ = black_box(plain(x)));
         let full = time(&mut |x| {

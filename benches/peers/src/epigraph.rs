@@ -21,14 +21,22 @@ impl<'a> Epigraph<'a> {
         let (mut start, terms) = (model.start().to_vec(), model.terms());
         let (mut lower, mut upper) = (model.bounds().0.to_vec(), model.bounds().1.to_vec());
         if terms > 1 {
-            let level = model.values(&start).unwrap()[..terms].iter().copied().fold(f64::MIN, f64::max);
+            let level =
+                model.values(&start).unwrap()[..terms].iter().copied().fold(f64::MIN, f64::max);
             start.push(level);
             lower.push(f64::NEG_INFINITY);
             upper.push(f64::INFINITY);
         }
         let first_equality = terms + model.inequalities();
         let equalities = first_equality..first_equality + model.equalities();
-        Self { inequalities: usize::from(terms == 1)..first_equality, equalities, model, start, lower, upper }
+        Self {
+            inequalities: usize::from(terms == 1)..first_equality,
+            equalities,
+            model,
+            start,
+            lower,
+            upper,
+        }
     }
 
     pub fn rows(&self) -> Range<usize> {
@@ -56,11 +64,20 @@ impl<'a> Epigraph<'a> {
     }
 
     /// Visits the entries, with the rows counted from the first of `rows`.
-    pub fn sparse_jacobian(&mut self, z: &[f64], rows: Range<usize>, mut visit: impl FnMut(usize, usize, f64)) {
+    pub fn sparse_jacobian(
+        &mut self,
+        z: &[f64],
+        rows: Range<usize>,
+        mut visit: impl FnMut(usize, usize, f64),
+    ) {
         let (n, terms) = (self.model.unknowns(), self.model.terms());
         let mut derivatives = self.model.at(&z[..n]).unwrap();
         for (k, row) in rows.enumerate() {
-            derivatives.sparse_gradient(row).unwrap().iter().for_each(|&(j, value)| visit(k, j as usize, value));
+            derivatives
+                .sparse_gradient(row)
+                .unwrap()
+                .iter()
+                .for_each(|&(j, value)| visit(k, j as usize, value));
             if row < terms {
                 visit(k, n, -1.0);
             }
@@ -78,10 +95,15 @@ impl<'a> Epigraph<'a> {
 
     /// The model's own objective and violation at a peer's answer.
     pub fn quality(&mut self, z: &[f64]) -> (f64, f64) {
-        let (n, terms, first_equality) = (self.model.unknowns(), self.model.terms(), self.equalities.start);
+        let (n, terms, first_equality) =
+            (self.model.unknowns(), self.model.terms(), self.equalities.start);
         let values = self.model.values(&z[..n]).unwrap();
-        let excess = |row: usize| if row < first_equality { values[row] } else { values[row].abs() };
+        let excess =
+            |row: usize| if row < first_equality { values[row] } else { values[row].abs() };
         let worst = |a: f64, b: f64| if b > a || b.is_nan() { b } else { a };
-        ((0..terms).map(excess).fold(f64::MIN, worst), (terms..values.len()).map(excess).fold(0.0, worst))
+        (
+            (0..terms).map(excess).fold(f64::MIN, worst),
+            (terms..values.len()).map(excess).fold(0.0, worst),
+        )
     }
 }

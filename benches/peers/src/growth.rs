@@ -65,17 +65,28 @@ pub fn measure_one(name: &str, size: usize) {
 }
 
 pub fn table() {
-    println!("| problem | size | iterations | time | memory | growth of time | of memory |\n|---|--:|--:|--:|--:|--:|--:|");
+    println!(
+        "| problem | size | iterations | time | memory | growth of time | of memory |\n|---|--:|--:|--:|--:|--:|--:|"
+    );
     for (name, largest) in SERIES {
         let mut before = None;
         for size in [largest / 100, largest / 10, largest] {
-            let child = Command::new(std::env::current_exe().unwrap()).args([CHILD, name, &size.to_string()]).output().unwrap();
+            let child = Command::new(std::env::current_exe().unwrap())
+                .args([CHILD, name, &size.to_string()])
+                .output()
+                .unwrap();
             assert!(child.status.success(), "{}", String::from_utf8_lossy(&child.stderr));
             let text = String::from_utf8(child.stdout).unwrap();
-            let numbers: Vec<f64> = text.split_whitespace().map(|word| word.parse().unwrap()).collect();
+            let numbers: Vec<f64> =
+                text.split_whitespace().map(|word| word.parse().unwrap()).collect();
             let (seconds, memory) = (numbers[0], numbers[1]);
-            let growth = before.map_or(" | ".into(), |(s, m)| format!("{:.1} | {:.1}", seconds / s, memory / m));
-            println!("| `{name}` | {size} | {} | {} | {memory:.0} MiB | {growth} |", numbers[2], show(seconds));
+            let growth = before
+                .map_or(" | ".into(), |(s, m)| format!("{:.1} | {:.1}", seconds / s, memory / m));
+            println!(
+                "| `{name}` | {size} | {} | {} | {memory:.0} MiB | {growth} |",
+                numbers[2],
+                show(seconds)
+            );
             before = Some((seconds, memory));
         }
     }
@@ -89,6 +100,14 @@ pub fn intervals() {
         minimize max(abs(gain(w) - 1) for w in interval(0, 0.4 * PI), 10 * abs(gain(w)) for w in interval(0.44 * PI, PI))
     };
     let grid = scale::fir_lowpass();
-    let (on_grid, over_bands) = (best_of(1.0, || grid.problem.solve().unwrap()).1, best_of(1.0, || continuous.solve().unwrap()).1);
-    println!("On the grid: {}. Over the intervals: {}. Ratio: {:.2}.", show(on_grid), show(over_bands), on_grid / over_bands);
+    let (on_grid, over_bands) = (
+        best_of(1.0, || grid.problem.solve().unwrap()).1,
+        best_of(1.0, || continuous.solve().unwrap()).1,
+    );
+    println!(
+        "On the grid: {}. Over the intervals: {}. Ratio: {:.2}.",
+        show(on_grid),
+        show(over_bands),
+        on_grid / over_bands
+    );
 }

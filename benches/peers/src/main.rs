@@ -9,11 +9,12 @@ mod pounce;
 #[path = "../../../problems/mod.rs"]
 mod problems;
 mod slsqp;
+mod sparse_qp;
 mod timing;
 
 use std::process::{Command, ExitCode};
 
-const PARTS: [&str; 6] = ["small", "tall", "sparse", "intervals", "derivatives", "growth"];
+const PARTS: [&str; 7] = ["small", "tall", "sparse", "sparse-qp", "intervals", "derivatives", "growth"];
 
 fn main() -> ExitCode {
     let mut arguments: Vec<String> = std::env::args().skip(1).collect();
@@ -23,7 +24,9 @@ fn main() -> ExitCode {
         let status = again.args(&arguments).env("RAYON_NUM_THREADS", "1").status().unwrap();
         return if status.success() { ExitCode::SUCCESS } else { ExitCode::FAILURE };
     }
-    if let [word, name, size] = &arguments[..] && word == growth::CHILD {
+    if let [word, name, size] = &arguments[..]
+        && word == growth::CHILD
+    {
         growth::measure_one(name, size.parse().unwrap());
         return ExitCode::SUCCESS;
     }
@@ -32,11 +35,16 @@ fn main() -> ExitCode {
     }
     for part in arguments {
         use problems::{classic, papers, scale};
+let sparse = || [scale::chained_lq(), scale::chained_maxq(), scale::peak_control()];
         println!("\n## {part}\n");
         match &*part {
             "small" => compare::table(papers::all().into_iter().chain(classic::all()), false),
-            "tall" => compare::table([scale::fir_lowpass(), scale::exponential_fit(), scale::antenna_array()], true),
-            "sparse" => compare::table([scale::chained_lq(), scale::chained_maxq(), scale::peak_control()], true),
+            "tall" => compare::table(
+                [scale::fir_lowpass(), scale::exponential_fit(), scale::antenna_array()],
+                true,
+            ),
+            "sparse" => compare::table(sparse(), true),
+"sparse-qp" => sparse_qp::table(sparse()),
             "intervals" => growth::intervals(),
             "derivatives" => derivatives::table(),
             "growth" => growth::table(),

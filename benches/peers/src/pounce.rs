@@ -30,14 +30,25 @@ impl Pounce {
             let next = places.len();
             places.entry((i, j)).or_insert(next);
         }
-        Rc::new(RefCell::new(Self { form, jacobian, places, recent: Vec::new(), weights, answer: start }))
+        Rc::new(RefCell::new(Self {
+            form,
+            jacobian,
+            places,
+            recent: Vec::new(),
+            weights,
+            answer: start,
+        }))
     }
 }
 
 /// The answer, and whether POUNCE calls it a success.
 pub fn solve(problem: &Rc<RefCell<Pounce>>) -> (Vec<f64>, bool) {
     let mut solver = IpoptApplication::new();
-    solver.initialize_with_options_str(&format!("tol 1e-8\nprint_level 0\nsb yes\nmax_wall_time {CAP:.1}\n")).unwrap();
+    solver
+        .initialize_with_options_str(&format!(
+            "tol 1e-8\nprint_level 0\nsb yes\nmax_wall_time {CAP:.1}\n"
+        ))
+        .unwrap();
     let status = solver.optimize_tnlp(problem.clone());
     (problem.borrow().answer.clone(), status == ApplicationReturnStatus::SolveSucceeded)
 }
@@ -90,13 +101,23 @@ impl TNLP for Pounce {
             }
             SparsityRequest::Values { values } => {
                 let mut values = values.iter_mut();
-                self.form.sparse_jacobian(z.unwrap(), self.form.rows(), |_, _, value| *values.next().unwrap() = value);
+                self.form.sparse_jacobian(z.unwrap(), self.form.rows(), |_, _, value| {
+                    *values.next().unwrap() = value
+                });
             }
         }
         true
     }
 
-    fn eval_h(&mut self, z: Option<&[f64]>, _: bool, objective: f64, multipliers: Option<&[f64]>, _: bool, request: SparsityRequest<'_>) -> bool {
+    fn eval_h(
+        &mut self,
+        z: Option<&[f64]>,
+        _: bool,
+        objective: f64,
+        multipliers: Option<&[f64]>,
+        _: bool,
+        request: SparsityRequest<'_>,
+    ) -> bool {
         match request {
             SparsityRequest::Structure { irow, jcol } => {
                 self.places.iter().for_each(|(&(i, j), &k)| (irow[k], jcol[k]) = (i as _, j as _));

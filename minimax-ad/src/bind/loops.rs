@@ -54,8 +54,8 @@ impl Iterator for Evenly {
     fn next(&mut self) -> Option<f64> {
         let k = self.next;
         self.next += 1.0;
-        (k < self.count)
-            .then(|| if self.next == self.count { self.last } else { self.first + k * self.step })
+        let value = if self.next == self.count { self.last } else { self.first + k * self.step };
+        (k < self.count).then_some(value)
     }
 }
 

@@ -89,7 +89,7 @@ impl Iteration {
         self.violation
     }
 
-    /// The largest relative residual of the optimality conditions, with the step's multipliers.
+    /// The largest relative residual of the optimality conditions, with the latest multipliers.
     /// NaN if the point was left before it was tested.
     pub fn residual(&self) -> f64 {
         self.residual

@@ -84,6 +84,12 @@ pub(super) fn search(
         .map(|(samples, &allowance)| rough_windows(samples, allowance))
         .collect();
     for ((windows, samples), known) in windows.iter_mut().zip(&samples).zip(known) {
+        // The peaks of a best approximation crowd towards the ends, at a singular end without limit.
+        if let [first, second, .., before, last] = samples[..] {
+            windows.retain(|window| window.0 > first.0 && window.1 < last.0);
+            windows
+                .extend([(first.0, 2.0 * second.0 - first.0), (2.0 * before.0 - last.0, last.0)]);
+        }
         let peaks = local_maxima(samples);
         // An active point that is in no peak's bracket sits on something the even samples miss.
         for &at in known

@@ -10,11 +10,11 @@ use crate::{Error, Hessian, Method};
 
 /// Below this many unknowns dense algebra is the quicker, whatever the structure.
 const ALWAYS_DENSE: usize = 40;
-/// Up to this many, a known active set is worth more than sparsity.
-const DENSE_WHEN_WARM: usize = 250;
-/// Up to this many, the dense method takes over if the sparse one fails or dawdles.
-const DENSE_RESCUE: usize = 1200;
+/// Up to this many it is still cheap: it takes warm starts, and takes over after so many iterations.
+const CHEAP_DENSE: usize = 250;
 const SPARSE_PATIENCE: usize = 300;
+/// Up to this many it takes over if the sparse method fails.
+const DENSE_RESCUE: usize = 1200;
 
 /// Solves a bound problem from its start.
 pub(crate) fn solve(
@@ -62,7 +62,7 @@ fn run_sparse_then_dense(
     let can_switch = bound.shape.unknowns <= DENSE_RESCUE
         && check_dense_fits(bound, Method::Sqp, settings).is_ok();
     let limit = journal.max_iterations;
-    if can_switch {
+    if can_switch && bound.shape.unknowns <= CHEAP_DENSE {
         journal.max_iterations = limit.min(journal.history.len() + SPARSE_PATIENCE);
     }
     let outcome = run(Method::InteriorPoint, bound, warm, settings, journal);
@@ -92,7 +92,7 @@ fn prefers_sparse(bound: &mut Bound, warm: &WarmStart, settings: &Settings) -> b
     // The dense method's work grows with the cube of the unknowns and hardly with the rows, most of
     // which it never loads. The sparse one's grows with the rows.
     let is_tall = rows as f64 > (n as f64).powi(3) / 200.0;
-    let is_warm = !warm.multipliers.is_empty() && n <= DENSE_WHEN_WARM;
+    let is_warm = !warm.multipliers.is_empty() && n <= CHEAP_DENSE;
     // A few full rows cost a sparse factorisation little.
     n >= ALWAYS_DENSE && !is_tall && !is_warm && crowded_rows(bound) < n / 8
 }

@@ -5,6 +5,7 @@
 
 use super::halt::Halt;
 use super::journal::Journal;
+use super::progress::NEARLY_FEASIBLE;
 use super::run::Run;
 use super::scaled::Task;
 use super::{Settings, WarmStart};
@@ -12,7 +13,8 @@ use crate::model::derivatives::{Curvature, Gradient, SparseGradient};
 use crate::model::layout::Shape;
 use crate::parts::linear_program;
 use crate::random::Random;
-use crate::{Functions, Hessian, Method};
+use crate::{Functions, Hessian, Iteration, Method};
+use std::ops::ControlFlow;
 
 /// Rows that cannot hold together, and the point where they come closest.
 #[derive(Debug)]
@@ -24,9 +26,11 @@ pub(crate) struct Refutation {
 }
 
 /// Leaves a feasible point in `run.trial`, or halts with the reason that there is none.
+/// The sparse method settles for a violation of `enough`.
 pub(crate) fn find_feasible_point(
     run: &mut Run,
     settings: &Settings,
+    enough: f64,
     random: &mut Random,
 ) -> Result<(), Halt> {
     let mut start = run.raw_point();
@@ -40,11 +44,12 @@ pub(crate) fn find_feasible_point(
             certain: true,
         })));
     }
-    let mut refuted: Option<(f64, Refutation)> = None;
+    let (mut refuted, mut least) = (None::<(f64, Refutation)>, f64::INFINITY);
     // A local minimum of the violation may hide a feasible region, so other starts are tried.
     for attempt in 0..if run.model.jacobian.is_dense || start.len() <= 250 { 24 } else { 3 } {
-        let outcome = least_violation(run, settings, &start)?;
+        let outcome = least_violation(run, settings, &start, enough)?;
         run.try_point(&outcome.x)?;
+
         if run.trial.is_finite() {
             std::mem::swap(&mut run.point, &mut run.trial);
             let residual = run
@@ -54,13 +59,20 @@ pub(crate) fn find_feasible_point(
             std::mem::swap(&mut run.point, &mut run.trial);
             run.model.linearize(&run.point, &run.y)?;
             // A least violation that cannot be told from zero refutes nothing.
-            let negligible = outcome.binding.is_some()
-                && run.trial.violation <= 100.0 * outcome.allowance + 1e-10;
+            let blur = if outcome.binding.is_some() {
+                100.0 * outcome.allowance + 1e-10
+            } else if run.model.jacobian.is_dense {
+                NEARLY_FEASIBLE
+            } else {
+                NEARLY_FEASIBLE.max(enough)
+            };
+            let negligible = run.trial.violation <= blur;
+            least = least.min(run.trial.violation);
             if negligible || residual.is_ok_and(|residual| residual <= 10.0 * run.check.tolerance) {
                 return Ok(());
             }
             let closer =
-                refuted.as_ref().is_none_or(|(least, _)| run.trial.violation < 0.999 * least);
+                refuted.as_ref().is_none_or(|(earlier, _)| run.trial.violation < 0.999 * earlier);
             if let Some(rows) = outcome.binding.filter(|rows| closer && !rows.is_empty()) {
                 let certain = rows.iter().all(|&row| run.model.task.functions.is_linear(row));
                 refuted = Some((run.trial.violation, Refutation { rows, x: outcome.x, certain }));
@@ -75,6 +87,8 @@ pub(crate) fn find_feasible_point(
             start[j] = random.near(*centre, reach, task.lower[j], task.upper[j]);
         }
     }
+    // A minimum of the violation says nothing if an unfinished search got far below it.
+    let refuted = refuted.filter(|(violation, _)| least > 0.1 * violation);
     Err(refuted.map_or(Halt::Stalled, |(_, refutation)| Halt::Infeasible(Box::new(refutation))))
 }
 
@@ -89,6 +103,7 @@ fn least_violation(
     run: &mut Run,
     settings: &Settings,
     start: &[f64],
+    enough: f64,
 ) -> Result<LeastViolation, Halt> {
     let model = &mut run.model;
     let (shape, method) =
@@ -121,7 +136,17 @@ fn least_violation(
         tolerance: settings.tolerance.min(1e-8),
         ..*settings
     };
+    // Every feasible point is an answer, and a barrier would wander among them for ever.
+    let mut until_feasible = |step: &Iteration, _: &[f64]| {
+        if method == Method::InteriorPoint && step.objective() <= enough.max(1e-10) {
+            ControlFlow::Break(())
+        } else {
+            ControlFlow::Continue(())
+        }
+    };
     let mut journal = Journal::new(200);
+    journal.observer = Some(&mut until_feasible);
+    journal.expect_unknowns(1);
     let outcome = super::solve(task, start, &WarmStart::default(), &settings, &mut journal);
     model.counts.add(journal.counts);
     let weighty = |&&(piece, y): &&(usize, f64)| piece < pieces.len() && y > 1e-7;

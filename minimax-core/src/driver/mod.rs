@@ -80,6 +80,9 @@ pub(crate) fn solve(
     let end = run.begin().and_then(|()| drive(&mut run, settings));
     // The observer may still ask to stop, but there is nothing left to stop.
     let _ = run.journal.publish(run.verdict.residual());
+    if let (Ok(()), Some(last)) = (&end, run.journal.history.last_mut()) {
+        last.residual = run.verdict.residual();
+    }
     run.journal.counts.add(run.model.counts);
     let x = match &end {
         Ok(()) | Err(Halt::NoValue(_) | Halt::NoSlope(_)) => run.raw_point(),
@@ -181,7 +184,7 @@ fn confirm(run: &mut Run, settings: &Settings, halt: Halt) -> Result<(), Halt> {
         std::mem::swap(&mut run.point, &mut run.trial);
         run.model.linearize(&run.point, &run.y)?;
         run.resurvey()?;
-        feasibility::find_feasible_point(run, settings, &mut Random::new(0))?;
+        feasibility::find_feasible_point(run, settings, 0.0, &mut Random::new(0))?;
     }
     Err(halt)
 }
@@ -190,7 +193,7 @@ fn confirm(run: &mut Run, settings: &Settings, halt: Halt) -> Result<(), Halt> {
 fn falls_along_a_curved_row(run: &mut Run, settings: &Settings) -> bool {
     run.runaway.is_falling(&run.model, &run.point)
         && run.resurvey().is_ok()
-        && feasibility::find_feasible_point(run, settings, &mut Random::new(0)).is_ok()
+        && feasibility::find_feasible_point(run, settings, 0.0, &mut Random::new(0)).is_ok()
         && run.runaway.keeps_the_fall(&run.model, &run.trial)
 }
 
@@ -207,7 +210,8 @@ fn recover(
         return Err(undefined.map_or(Halt::Stalled, Halt::Undefined));
     }
     if run.verdict.feasibility > 10.0 * run.check.tolerance && run.point.violation > 0.0 {
-        match feasibility::find_feasible_point(run, settings, random) {
+        let enough = if stalls <= 2 { 1e-2 * run.point.violation } else { 0.0 };
+        match feasibility::find_feasible_point(run, settings, enough, random) {
             Err(Halt::Infeasible(refutation))
                 if run.progress.was_feasible && !refutation.certain =>
             {

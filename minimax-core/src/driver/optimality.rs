@@ -125,7 +125,7 @@ impl Optimality {
     ) -> Verdict {
         let (shape, tolerance) = (model.shape, self.tolerance);
         self.columns.fill(Column::default());
-        let (mut gap, mut size, mut ground, mut strongest) = (0.0, 0.0, 0.0, 0.0f64);
+        let (mut gap, mut sizes, mut ground, mut strongest) = (0.0, [0.0; 2], 0.0, 0.0f64);
         for (row, weight) in y.iter() {
             let slot = model.load(row);
             let loaded = model.jacobian.slots[slot];
@@ -144,12 +144,11 @@ impl Optimality {
             });
             strongest = strongest.max(weight.abs() * max_abs(model.jacobian.gradient(slot)));
             gap += (weight * point.gap(shape, row)).abs();
-            size += weight.abs() * (point.values[row].abs() + loaded.reach);
+            sizes[usize::from(!shape.is_term(row))] +=
+                weight.abs() * (point.values[row].abs() + loaded.reach);
             ground += weight.abs() * travelled;
         }
-        // Beside a pole the slope times the distance travelled is far more than was ever seen.
-        let seen = self.variation_seen() + self.first_variation;
-        let noise = ROUNDING * (size + ground.min(1e4 * seen * model.units.objective));
+
         hessian.unwrap_or(&model.hessian).for_each(|i, j, value| {
             let mut couple = |to: usize, from: usize| {
                 self.columns[to].drift += value.abs() * self.length[from];
@@ -159,9 +158,17 @@ impl Optimality {
             if i == j { self.columns[i].diagonal += value } else { couple(j, i) }
         });
         let objective_scale = self.objective_scale(model, point);
-        let allowance = tolerance * objective_scale + noise;
+        // Huge multipliers that cancel each other must drown neither the objective nor its gradient.
+        let (pull, push) =
+            self.columns.iter().fold((objective_scale, 0.0f64), |(pull, push), column| {
+                (pull.max(column.term_mass), push.max(column.constraint_mass))
+            });
+        let size = sizes[0] + sizes[1] * (100.0 * pull / push).min(1.0);
+        // Beside a pole the slope times the distance travelled is far more than was ever seen.
+        let seen = (self.variation_seen() + self.first_variation) * model.units.objective;
+        let allowance = tolerance * objective_scale + ROUNDING * (size + ground.min(1e4 * seen));
         let mut verdict = Verdict { objective_scale, allowance, ..Verdict::UNKNOWN };
-        gap += self.assess_stationarity(model, point, strongest, &mut verdict);
+        gap += self.assess_stationarity(model, point, [strongest, pull], &mut verdict);
         verdict.complementarity = tolerance * ratio(gap, allowance);
         verdict.feasibility = self.feasibility(model, point);
         verdict
@@ -188,12 +195,11 @@ impl Optimality {
         &mut self,
         model: &Scaled,
         point: &Point,
-        strongest: f64,
+        [strongest, pull]: [f64; 2],
         verdict: &mut Verdict,
     ) -> f64 {
         let (tolerance, scale) = (self.tolerance, verdict.objective_scale);
-        // Huge multipliers that cancel each other must not drown the objective's gradient.
-        let pull = self.columns.iter().fold(scale, |most, column| most.max(column.term_mass));
+
         let (mut bound_gap, mut worst) = (0.0, 0.0f64);
         for (j, column) in self.columns.iter().enumerate() {
             let residual = column.residual.abs();

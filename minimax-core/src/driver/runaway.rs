@@ -17,9 +17,9 @@ const END_OF_RAY: f64 = 1e40;
 pub(crate) struct Runaway {
     pub start: Vec<f64>,
     unit: Vec<f64>,
-    /// An objective so low that a ray is worth trying.
-    suspicious_objective: f64,
     first_objective: f64,
+    /// The objective's magnitude and variation at the start.
+    first_size: f64,
     path: Descent,
     direction: Vec<f64>,
 }
@@ -47,7 +47,7 @@ impl Runaway {
         Self {
             start: start.to_vec(),
             unit,
-            suspicious_objective: f64::NEG_INFINITY,
+            first_size: f64::INFINITY,
             first_objective: 0.0,
             path,
             direction,
@@ -60,8 +60,7 @@ impl Runaway {
         }
         self.path.objective = point.objective / model.units.objective;
         self.first_objective = self.path.objective;
-        self.suspicious_objective =
-            self.path.objective - 1e6 * (variation + self.path.objective.abs());
+        self.first_size = variation + self.path.objective.abs();
     }
 
     /// How far an unknown has gone in a direction in which no bound will stop it.
@@ -92,7 +91,7 @@ impl Runaway {
         if distance >= 1e3 * self.path.distance {
             self.path.advance(distance, objective);
         }
-        if (distance > SUSPICIOUS || objective < self.suspicious_objective)
+        if (distance > SUSPICIOUS || objective < self.first_objective - 1e6 * self.first_size)
             && point.objective < previous.objective
         {
             self.follow_ray(model, point, previous)?;
@@ -115,7 +114,11 @@ impl Runaway {
     }
 
     pub fn is_falling(&self, model: &Scaled, point: &Point) -> bool {
-        self.path.steady && point.objective / model.units.objective <= self.path.objective
+        // Two equal falls in a row can be chance, so the whole must dwarf the objective's first size.
+        let is_deep = self.first_objective - self.path.objective > 3.0 * self.first_size;
+        is_deep
+            && self.path.steady
+            && point.objective / model.units.objective <= self.path.objective
     }
 
     /// Whether another point is also far out, with a good part of the fall so far.

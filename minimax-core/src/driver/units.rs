@@ -183,11 +183,21 @@ impl Survey {
             median(votes, unknowns.clone().map(|j| slope[j] * slope[j] / curvature[j]), as_written);
         let voted = median(votes, [as_written, by_size, by_newton, spread, level], as_written);
         // Near an answer the other signs shrink to nothing, but the ground just covered does not.
-        let recent =
-            self.last.iter().enumerate().map(|(j, last)| over(j, (model.site[j] - last).abs()));
-        let bent = 10.0 * by_newton.max(spread);
-        let sharp = by_newton > 0.0 && bent < 1e-3 * voted;
-        ((if sharp { bent } else { voted }).max(median(votes, recent, as_written)), sharp)
+        // Most unknowns may have settled while a few still have far to go, so here the largest counts.
+        let most = |sizes: &mut dyn Iterator<Item = f64>| {
+            sizes.filter(|size| size.is_finite()).fold(0.0, f64::max)
+        };
+        let recent = most(
+            &mut self
+                .last
+                .iter()
+                .enumerate()
+                .map(|(j, last)| over(j, (model.site[j] - last).abs())),
+        );
+        let bent =
+            10.0 * most(&mut unknowns.map(|j| slope[j] * slope[j] / curvature[j])).max(spread);
+        let sharp = by_newton > 0.0 && bent.max(recent) < 1e-3 * voted;
+        ((if sharp { bent } else { voted }).max(recent), sharp)
     }
 
     fn survey_constraints(&mut self, model: &mut Scaled, point: &Point) {

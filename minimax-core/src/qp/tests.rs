@@ -1,6 +1,7 @@
 //! The QP against Clarabel's interior-point solver.
 
 use super::*;
+use crate::linalg::max_abs;
 use crate::linalg::quadratic_form;
 use crate::random::Random;
 use clarabel::algebra::CscMatrix;

@@ -205,10 +205,10 @@ impl Writer<'_, '_> {
                     parts.iter().partition(|part| matches!(part.1, Shape::Data(_)));
                 let parts =
                     formulas.into_iter().chain(data).enumerate().map(|(k, (minus, part))| {
-                        let sign = if *minus {
-                            quote!(-)
-                        } else {
-                            (k > 0).then(|| quote!(+)).unwrap_or_default()
+                        let sign = match (minus, k) {
+                            (true, _) => quote!(-),
+                            (false, 0) => quote!(),
+                            _ => quote!(+),
                         };
                         let part = if let Shape::Data(node) = part {
                             self.data(node)

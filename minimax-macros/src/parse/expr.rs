@@ -1,12 +1,10 @@
 //! Expressions, loosest binding first.
 
 use super::cursor::{Cursor, is_plain_name};
-use super::syntax::{Clause, Expr, Factor, Kind, Pattern, Relation, Term};
+use super::literal::number;
+use super::syntax::{Expr, Factor, Kind, Relation, Term};
 use crate::mistake::{Result, mistake, refuse};
 use proc_macro2::{Delimiter, Group, Literal, Span, TokenStream, TokenTree};
-
-/// The most `for` and `if` clauses in a row, and the most parts of a pattern.
-const MOST_CLAUSES: usize = 32;
 
 impl Cursor {
     fn finish(&self, first: Span, kind: Kind) -> Expr {
@@ -320,7 +318,7 @@ impl Cursor {
         Ok(Kind::If(branches, Box::new(self.block()?)))
     }
 
-    fn condition(&mut self) -> Result<Expr> {
+    pub fn condition(&mut self) -> Result<Expr> {
         let condition = self.logic(false)?;
         if self.sees("=") {
             refuse!(self.here(), "`=` does not compare; write `==`");
@@ -357,57 +355,6 @@ impl Cursor {
         Ok(terms)
     }
 
-    pub fn clauses(&mut self) -> Result<Vec<Clause>> {
-        let (mut clauses, depth) = (Vec::new(), self.depth);
-        loop {
-            let start = self.here();
-            if self.take_word("for") {
-                let pattern = self.pattern()?;
-                if !self.take_word("in") {
-                    return Err(self.expected("`in`"));
-                }
-                clauses.push(Clause::For(pattern, self.expr()?));
-            } else if self.take_word("if") {
-                if clauses.is_empty() {
-                    refuse!(
-                        start,
-                        "an `if` filter follows a `for` clause; for a choice of value write `if c {{ a }} else {{ b }}`"
-                    );
-                }
-                clauses.push(Clause::If(self.condition()?));
-            } else {
-                self.depth = depth;
-                return Ok(clauses);
-            }
-            if clauses.len() > MOST_CLAUSES {
-                refuse!(
-                    start,
-                    "there are more than {MOST_CLAUSES} clauses here; move some into an inner `sum` or a `let`"
-                );
-            }
-        }
-    }
-
-    fn pattern(&mut self) -> Result<Pattern> {
-        self.take("&");
-        let Some(group) =
-            self.take_group(Delimiter::Parenthesis).or_else(|| self.take_group(Delimiter::Bracket))
-        else {
-            return self.name("a name for the loop variable").map(Pattern::Name);
-        };
-        let (mut inner, mut parts) = (self.inside(&group)?, Vec::new());
-        while parts.is_empty() || (inner.take(",") && !inner.is_done()) {
-            parts.push(inner.pattern()?);
-        }
-        inner.expect_end("`,`")?;
-        let at = group.span().into();
-        Ok(if group.delimiter() == Delimiter::Bracket {
-            Pattern::Array(parts, at)
-        } else {
-            Pattern::Tuple(parts, at)
-        })
-    }
-
     /// The error for whatever follows a finished expression in the place of `wanted`.
     pub fn unexpected(&self, wanted: &str) -> syn::Error {
         let operand = match self.peek(0) {
@@ -442,33 +389,5 @@ impl Cursor {
 
     pub fn expect_end(&self, wanted: &str) -> Result<()> {
         if self.is_done() { Ok(()) } else { Err(self.unexpected(wanted)) }
-    }
-}
-
-pub(crate) const INTEGER_TYPES: [&str; 12] =
-    ["i8", "i16", "i32", "i64", "i128", "isize", "u8", "u16", "u32", "u64", "u128", "usize"];
-
-fn number(literal: Literal) -> Result<Kind> {
-    let span = literal.span();
-    let (digits, suffix, whole) = match syn::Lit::new(literal.clone()) {
-        syn::Lit::Int(int) => (int.base10_digits().to_string(), int.suffix().to_string(), true),
-        syn::Lit::Float(float) => {
-            (float.base10_digits().to_string(), float.suffix().to_string(), false)
-        }
-        _ => return Ok(Kind::Literal(literal.into())),
-    };
-    let real = suffix == "f32" || suffix == "f64";
-    if !(suffix.is_empty() || real || INTEGER_TYPES.contains(&&*suffix)) {
-        refuse!(
-            span,
-            "there is no operator between `{digits}` and `{suffix}`; to multiply, write `{digits} * {suffix}`"
-        );
-    }
-    match digits.parse::<f64>() {
-        Ok(value) if value.is_finite() => Ok(Kind::Number { value, whole: whole && !real }),
-        _ => refuse!(
-            span,
-            "`{literal}` is too large for an `f64`; for no bound at all, write `INFINITY`"
-        ),
     }
 }

@@ -1,12 +1,14 @@
 //! From tokens to a syntax tree.
 
+mod clauses;
 mod cursor;
 mod expr;
 pub(crate) mod header;
+mod literal;
 pub(crate) mod syntax;
 pub(crate) mod text;
 
-pub(crate) use expr::INTEGER_TYPES;
+pub(crate) use literal::INTEGER_TYPES;
 
 use crate::mistake::{Result, nearest, refuse};
 use cursor::Cursor;

@@ -1,0 +1,62 @@
+//! `for` and `if` clauses, and the patterns of loops.
+
+use super::cursor::Cursor;
+use super::syntax::{Clause, Pattern};
+use crate::mistake::{Result, refuse};
+use proc_macro2::Delimiter;
+
+/// The most `for` and `if` clauses in a row, and the most parts of a pattern.
+const MOST_CLAUSES: usize = 32;
+
+impl Cursor {
+    pub fn clauses(&mut self) -> Result<Vec<Clause>> {
+        let (mut clauses, depth) = (Vec::new(), self.depth);
+        loop {
+            let start = self.here();
+            if self.take_word("for") {
+                let pattern = self.pattern()?;
+                if !self.take_word("in") {
+                    return Err(self.expected("`in`"));
+                }
+                clauses.push(Clause::For(pattern, self.expr()?));
+            } else if self.take_word("if") {
+                if clauses.is_empty() {
+                    refuse!(
+                        start,
+                        "an `if` filter follows a `for` clause; for a choice of value write `if c {{ a }} else {{ b }}`"
+                    );
+                }
+                clauses.push(Clause::If(self.condition()?));
+            } else {
+                self.depth = depth;
+                return Ok(clauses);
+            }
+            if clauses.len() > MOST_CLAUSES {
+                refuse!(
+                    start,
+                    "there are more than {MOST_CLAUSES} clauses here; move some into an inner `sum` or a `let`"
+                );
+            }
+        }
+    }
+
+    fn pattern(&mut self) -> Result<Pattern> {
+        self.take("&");
+        let Some(group) =
+            self.take_group(Delimiter::Parenthesis).or_else(|| self.take_group(Delimiter::Bracket))
+        else {
+            return self.name("a name for the loop variable").map(Pattern::Name);
+        };
+        let (mut inner, mut parts) = (self.inside(&group)?, Vec::new());
+        while parts.is_empty() || (inner.take(",") && !inner.is_done()) {
+            parts.push(inner.pattern()?);
+        }
+        inner.expect_end("`,`")?;
+        let at = group.span().into();
+        Ok(if group.delimiter() == Delimiter::Bracket {
+            Pattern::Array(parts, at)
+        } else {
+            Pattern::Tuple(parts, at)
+        })
+    }
+}
