@@ -68,6 +68,28 @@ fn a_start_on_a_maximum_or_at_an_infinite_slope() {
 }
 
 #[test]
+fn one_unknown_of_many_that_starts_on_a_ridge() {
+    assert_sparse(
+        &minimax! { var y[N]; minimize sum((y[i] - 1)^2 for i in 1..N) + (y[0]^2 - 1)^2 + 1 },
+        1.0,
+    );
+}
+
+/// The links start in a straight line, where their rows are nearly dependent. A chain twice as long
+/// as its span has its centre of mass 0.4556 spans down.
+#[test]
+fn a_hanging_chain_from_a_taut_start() {
+    let chain = minimax! {
+        let n = 100;
+        var a[n + 1] = [i / n for i in 0..=n], b[n + 1];
+        minimize sum(height for height in b) / n
+        s.t. (a[i + 1] - a[i])^2 + (b[i + 1] - b[i])^2 == (2 / n)^2 for i in 0..n,
+             a[0] == 0, b[0] == 0, a[n] == 1, b[n] == 0
+    };
+    assert_near(chain.solve().unwrap().objective(), -0.4556, 1e-4);
+}
+
+#[test]
 fn a_conflict_along_a_chain_is_certain() {
     let problem = minimax! {
         var y[N];

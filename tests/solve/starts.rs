@@ -22,6 +22,10 @@ fn a_maximum_along_an_equality() {
 #[test]
 fn a_point_of_inflection() {
     assert_all_reach(&minimax! { var t in -1..=1; minimize t^3 }, -1.0);
+    // From this side Newton's method creeps up to the point, and the curvature stays positive.
+    assert_all_reach(&minimax! { var t in -1..=1 = 0.9; minimize t^3 }, -1.0);
+    assert_all_reach(&minimax! { var a in -1..=1 = 0.9, b = 4; minimize 7 + a^5 + b^2 }, 6.0);
+    assert_all_reach(&minimax! { var y[60] in -1..=1; minimize sum(v^3 for v in y) }, -60.0);
 }
 
 #[test]

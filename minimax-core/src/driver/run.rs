@@ -142,6 +142,13 @@ impl<'a, 'o> Run<'a, 'o> {
             .fold(0.0, |most: f64, (x, offset)| most.max((x - offset).abs()))
     }
 
+    /// Less curvature than this is what a point of inflection has when the check first passes.
+    pub fn doubtful_curvature(&self) -> f64 {
+        let variation = (self.check.variation_seen() * self.model.units.objective)
+            .min(self.verdict.objective_scale.max(1.0));
+        (1e3 * self.check.tolerance.powf(2.0 / 3.0)).min(0.1) * variation / self.extent().powi(2)
+    }
+
     /// A change in the objective that may be nothing but rounding.
     pub fn slack(&mut self, y: &Multipliers) -> f64 {
         let reach: f64 =

@@ -111,7 +111,8 @@ fn span_firm_rows(run: &mut Run, basis: &mut Basis, normal: &mut [f64], thorough
 fn suspect_directions(run: &Run, basis: &Basis, thorough: bool) -> (Vec<Vec<f64>>, f64) {
     let (n, hessian) = (run.point.x.len(), &run.model.hessian.dense);
     let free: Vec<&[f64]> = basis.null_space().chunks_exact(n).collect();
-    let (count, flat) = (free.len(), FLAT * max_abs(hessian));
+    let (count, noise) = (free.len(), FLAT * max_abs(hessian));
+    let flat = noise.max(run.doubtful_curvature());
     let (mut reduced, mut image) = (DMatrix::zeros(count, count), vec![0.0; n]);
     for i in 0..count {
         image
@@ -134,7 +135,7 @@ fn suspect_directions(run: &Run, basis: &Basis, thorough: bool) -> (Vec<Vec<f64>
         eigen.map_or_else(identity, |eigen| (eigen.eigenvectors, eigen.eigenvalues.data.into()));
     let mut order: Vec<usize> = (0..count).filter(|&k| thorough || values[k] <= flat).collect();
     order.sort_by(|&a, &b| values[a].total_cmp(&values[b]));
-    let least = order.first().map(|&k| values[k]).filter(|&value| value < -flat).unwrap_or(0.0);
+    let least = order.first().map(|&k| values[k]).filter(|&value| value < -noise).unwrap_or(0.0);
     let expand = |&k: &usize| {
         let mut direction = vec![0.0; n];
         free.iter()

@@ -33,7 +33,9 @@ impl InteriorPoint {
                 largest = largest.max(value.abs());
             });
             let negative = indefinite && curvature < -1e-7 * largest * dot(&direction, &direction);
-            if !(negative || thorough || softness > 1e4) {
+            let is_flat =
+                softness > 1e4 || softness * self.barrier.weight * run.doubtful_curvature() > 1.0;
+            if !(negative || thorough || is_flat) {
                 break;
             }
             if self.probe(run, &direction, negative)? {

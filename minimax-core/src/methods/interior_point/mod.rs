@@ -67,6 +67,11 @@ impl InteriorPoint {
             }
             self.lower_mu(run);
             self.find_direction(run)?;
+            self.newton.shifted_for =
+                if self.newton.shift > 0.0 { self.newton.shifted_for + 1 } else { 0 };
+            if self.forget_wild_multipliers(run) {
+                continue;
+            }
 
             let Some(Accepted { length, reason, corrected }) =
                 self.search(run, violation, first_violation)?
@@ -96,6 +101,20 @@ impl InteriorPoint {
         let total = self.barrier.term_total(run.model.shape);
         run.y.clear();
         self.barrier.y.iter().enumerate().for_each(|(row, y)| run.y.set(row, y / total));
+    }
+
+    /// Nearly dependent equalities get huge multipliers, those a huge Hessian and shift, and that
+    /// larger multipliers still. Starting them from zero breaks the circle.
+    fn forget_wild_multipliers(&mut self, run: &mut Run) -> bool {
+        let (wild, equalities) =
+            (1e5 * self.barrier.weight, &mut self.barrier.y[run.model.shape.first_equality()..]);
+        let forget = self.newton.shift > wild && max_abs(equalities) > wild;
+        if forget {
+            equalities.fill(0.0);
+            self.newton.forget_shift();
+            self.share_multipliers(run);
+        }
+        forget
     }
 
     /// Lowers μ for as long as the present point solves the barrier problem well enough.

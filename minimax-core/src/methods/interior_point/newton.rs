@@ -5,6 +5,7 @@ use super::system::System;
 use crate::driver::halt::Halt;
 use crate::driver::run::Run;
 use crate::linalg::max_abs;
+use crate::random::Random;
 
 /// What keeps pivots off zero, since their order is fixed beforehand: for the unknowns, and for the
 /// rows. Refinement undoes it, but along a chain of equalities only if the second is tiny.
@@ -26,6 +27,8 @@ pub(super) struct Newton {
     /// What was last added to the Hessian's diagonal to make it convex, and the last that was not 0.
     pub shift: f64,
     last_shift: f64,
+    /// For how many iterations in a row a shift has been needed.
+    pub shifted_for: u64,
 }
 
 impl Newton {
@@ -40,6 +43,7 @@ impl Newton {
             step,
             shift: 0.0,
             last_shift: 0.0,
+            shifted_for: 0,
         }
     }
 
@@ -109,6 +113,13 @@ impl Newton {
         for wall in &barrier.walls {
             self.right[wall.unknown] += wall.inward * barrier.mu / wall.room(&run.point.x);
         }
+        // Symmetry can hold the iterates on a ridge, where the shift slows every other unknown.
+        if self.shift > 0.0 && self.shifted_for >= 4 && self.shifted_for.is_power_of_two() {
+            let (mut random, size) = (Random::new(0), 1e-3 * max_abs(&self.right[..n]));
+            for j in (0..n).filter(|&j| !run.model.is_fixed(j)) {
+                self.right[j] += size * random.signed();
+            }
+        }
         for (row, right) in self.right[n + 1..].iter_mut().enumerate() {
             let centring = barrier
                 .primal
@@ -118,6 +129,10 @@ impl Newton {
             *right = centring - residuals[row];
         }
         self.system.solve(&self.right, &mut self.step, 1e-8);
+    }
+
+    pub fn forget_shift(&mut self) {
+        (self.last_shift, self.shifted_for) = (0.0, 0);
     }
 
     pub fn length(&self) -> f64 {
