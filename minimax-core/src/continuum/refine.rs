@@ -5,7 +5,6 @@ use super::sampler::{Sampler, curves};
 use crate::Error;
 use crate::model::derivatives::{Curvature, SparseGradient};
 use crate::model::instance::Bound;
-use crate::model::problem::Sampling;
 
 const MOST_STEPS: usize = 60;
 /// A peak is climbed until less than this share of the allowance is left to gain.
@@ -19,27 +18,11 @@ pub(super) fn climb(
     allowances: &[f64],
     x: &[f64],
 ) -> Result<(), Error> {
-    if sampler.can_move {
-        let starts = |(peaks, known): (&Vec<Peak>, &Vec<f64>)| {
-            peaks.iter().map(|peak| peak.likely_top(known)).collect()
-        };
-        let points = peaks.iter().zip(known).map(starts).collect();
-        let movable = |bound: &Bound| {
-            bound
-                .layout
-                .bands
-                .iter()
-                .filter(|band| band.first_unknown.is_some())
-                .map(|band| band.samples.len())
-                .sum::<usize>()
-        };
-        match sampler.bind(Sampling::Movable(points), x) {
-            Ok(mut bound) if bound.shape.unknowns == x.len() + movable(&bound) => {
-                by_newton(&mut bound, peaks, allowances)
-            }
-            // The position is inside a kink, or the like.
-            _ => sampler.can_move = false,
-        }
+    let starts = |(peaks, known): (&Vec<Peak>, &Vec<f64>)| {
+        peaks.iter().map(|peak| peak.likely_top(known)).collect()
+    };
+    if let Some(bound) = sampler.movable(peaks.iter().zip(known).map(starts).collect(), x) {
+        by_newton(bound, peaks, allowances);
     }
     by_sampling(sampler, peaks, allowances, x)?;
     peaks.iter_mut().flatten().for_each(Peak::settle);
@@ -73,13 +56,13 @@ fn by_newton(bound: &mut Bound, peaks: &mut [Vec<Peak>], allowances: &[f64]) {
     }
     let n = bound.shape.unknowns;
     let (mut gradient, mut hessian) = (SparseGradient::new(n), Curvature::new_sparse(n, 1 << 22));
-    for _ in 0..8 {
+    let mut bends = vec![0.0; n];
+    for step in 0..8 {
         if climbers.is_empty() {
             break;
         }
         let curves = curves(bound);
-        let (mut slopes, mut bends, mut weights) =
-            (vec![0.0; n], vec![0.0; n], vec![0.0; bound.shape.rows()]);
+        let (mut slopes, mut weights) = (vec![0.0; n], vec![0.0; bound.shape.rows()]);
         bound.functions.prepare(&bound.start);
         for climber in &climbers {
             let Some(row) = curves[climber.band].rows[climber.sample] else { continue };
@@ -87,9 +70,13 @@ fn by_newton(bound: &mut Bound, peaks: &mut [Vec<Peak>], allowances: &[f64]) {
             bound.functions.gradient(&bound.start, row, &mut gradient.collector());
             gradient.drain(|j, value| slopes[j as usize] += value);
         }
-        hessian.clear();
-        bound.functions.hessian(&bound.start, &weights, &mut hessian);
-        hessian.for_each(|i, j, value| bends[i] += if i == j { value } else { 0.0 });
+        // The second step is nearly always only a confirmation, for which the old curvature will do.
+        if step != 1 {
+            hessian.clear();
+            bends.fill(0.0);
+            bound.functions.hessian(&bound.start, &weights, &mut hessian);
+            hessian.for_each(|i, j, value| bends[i] += if i == j { value } else { 0.0 });
+        }
 
         climbers.retain_mut(|Climber { band, sample, unknown, lo, hi }| {
             let (peak, height) = (&mut peaks[*band][*sample], curves[*band].heights[*sample]);

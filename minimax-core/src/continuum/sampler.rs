@@ -11,14 +11,21 @@ pub(super) struct Sampler<'b, 'a> {
     bind: Bind<'b, 'a>,
     binding: Binding,
     /// Whether a sample may be made an unknown. Hidden unknowns would have to follow it.
-    pub can_move: bool,
+    can_move: bool,
+    /// The last binding with movable samples.
+    movable: Option<Bound<'a>>,
 }
 
 impl<'b, 'a> Sampler<'b, 'a> {
     pub fn new(bind: Bind<'b, 'a>, settings: &Settings, scan: &Bound) -> Self {
         let binding =
             Binding { limits: settings.limits, deadline: settings.deadline, ..Binding::default() };
-        Self { bind, binding, can_move: scan.shape.unknowns == scan.layout.visible() }
+        Self {
+            bind,
+            binding,
+            movable: None,
+            can_move: scan.shape.unknowns == scan.layout.visible(),
+        }
     }
 
     /// Binds the model at these samples, with its start at `x`.
@@ -27,6 +34,31 @@ impl<'b, 'a> Sampler<'b, 'a> {
         let mut bound = (self.bind)(&self.binding)?.validate(&self.binding)?;
         bound.start_from(x);
         Ok(bound)
+    }
+
+    /// The model with each of these points as an unknown, if it can be differentiated by them.
+    pub fn movable(&mut self, points: Vec<Vec<f64>>, x: &[f64]) -> Option<&mut Bound<'a>> {
+        let fits = |bound: &Bound| {
+            bound.layout.bands.iter().map(|band| band.samples.len()).eq(points.iter().map(Vec::len))
+        };
+        if self.can_move && !self.movable.as_ref().is_some_and(fits) {
+            // More unknowns than these mean that a position is inside a kink.
+            let is_plain = |bound: &Bound| {
+                let moving = bound.layout.bands.iter().filter(|band| band.first_unknown.is_some());
+                bound.shape.unknowns
+                    == x.len() + moving.map(|band| band.samples.len()).sum::<usize>()
+            };
+            self.movable = self.bind(Sampling::Movable(points.clone()), x).ok().filter(is_plain);
+            self.can_move = self.movable.is_some();
+        }
+        let bound = self.movable.as_mut()?;
+        bound.start_from(x);
+        for (band, points) in bound.layout.bands.iter().zip(&points) {
+            if let Some(first) = band.first_unknown {
+                bound.start[first..][..points.len()].copy_from_slice(points);
+            }
+        }
+        Some(bound)
     }
 
     /// Each band's heights at these points.
