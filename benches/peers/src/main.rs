@@ -14,7 +14,8 @@ mod timing;
 
 use std::process::{Command, ExitCode};
 
-const PARTS: [&str; 7] = ["small", "tall", "sparse", "sparse-qp", "intervals", "derivatives", "growth"];
+const PARTS: [&str; 7] =
+    ["small", "tall", "sparse", "sparse-qp", "intervals", "derivatives", "growth"];
 
 fn main() -> ExitCode {
     let mut arguments: Vec<String> = std::env::args().skip(1).collect();
@@ -35,7 +36,7 @@ fn main() -> ExitCode {
     }
     for part in arguments {
         use problems::{classic, papers, scale};
-let sparse = || [scale::chained_lq(), scale::chained_maxq(), scale::peak_control()];
+        let sparse = || [scale::chained_lq(), scale::chained_maxq(), scale::peak_control()];
         println!("\n## {part}\n");
         match &*part {
             "small" => compare::table(papers::all().into_iter().chain(classic::all()), false),
@@ -44,7 +45,7 @@ let sparse = || [scale::chained_lq(), scale::chained_maxq(), scale::peak_control
                 true,
             ),
             "sparse" => compare::table(sparse(), true),
-"sparse-qp" => sparse_qp::table(sparse()),
+            "sparse-qp" => sparse_qp::table(sparse()),
             "intervals" => growth::intervals(),
             "derivatives" => derivatives::table(),
             "growth" => growth::table(),

@@ -67,9 +67,9 @@ impl Batch {
 #[inline]
 fn fill_parts(out: &mut [f64], width: usize, work: usize, fill: impl Fn(usize, &mut [f64]) + Sync) {
     #[cfg(feature = "parallel")]
-    if work >= 1 << 15 {
+    if work >= 1 << 13 {
         use rayon::prelude::*;
-        let nodes = (out.len() / width).div_ceil(work >> 12);
+        let nodes = (out.len() / width).div_ceil(work >> 11);
         return out
             .par_chunks_mut(nodes * width)
             .enumerate()
