@@ -25,9 +25,11 @@ fn measure(chain: &impl Problem, link: impl Fn(&[f64]) -> f64) -> String {
     let mut evaluator = chain.evaluator().unwrap();
     let (n, repeats) = (evaluator.unknowns(), (20_000 / evaluator.unknowns()).max(2));
     // Two points in turn, so that nothing is remembered.
-    let points = [0.0, 1.0].map(|phase| (0..n).map(|i| (i as f64 + phase).sin()).collect::<Vec<_>>());
+    let points =
+        [0.0, 1.0].map(|phase| (0..n).map(|i| (i as f64 + phase).sin()).collect::<Vec<_>>());
     let time = |run: &mut dyn FnMut(&[f64])| {
-        best_of(0.3, || (0..repeats).for_each(|k| run(black_box(&points[k % 2])))).1 / repeats as f64
+        best_of(0.3, || (0..repeats).for_each(|k| run(black_box(&points[k % 2])))).1
+            / repeats as f64
     };
     let plain = time(&mut |x| _ = black_box(x.windows(2).map(&link).sum::<f64>()));
     let full = time(&mut |x| {
