@@ -6,6 +6,9 @@ use crate::timing::{best_of, show};
 use crate::{ipopt, pounce, slsqp};
 use std::cell::RefCell;
 
+/// Gives the answer and whether the peer calls it a success, unless it is not run.
+type Peer<'a> = &'a dyn Fn() -> Option<(Vec<f64>, bool)>;
+
 const TURNS: usize = 8;
 /// The seconds for which a solver repeats a solve in one turn.
 const TURN: f64 = 0.04;
@@ -36,7 +39,7 @@ fn measure(reference: &'static Reference, with_ipopt: bool) -> (f64, [Option<Att
     let form = || Epigraph::new(reference.problem.evaluator().unwrap());
     let (dense, sparse) = (RefCell::new(form()), pounce::Pounce::new(form()));
     let fits = !slsqp::is_too_large(&dense.borrow());
-    let solvers: [&dyn Fn() -> Option<(Vec<f64>, bool)>; 2] =
+    let solvers: [Peer; 2] =
         [&|| fits.then(|| slsqp::solve(&dense)), &|| Some(pounce::solve(&sparse))];
     let (mut ours, mut attempts) = (f64::INFINITY, [const { None::<Attempt> }; 3]);
     for _ in 0..TURNS {
