@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Packages the workspace, then runs the README's program and the three shapes of docs/language.md
-# in fresh packages: one on the .crate files, and one on the last commit through a git URL.
+# in fresh packages: one on the .crate files, and one on a git URL.
 set -euo pipefail
 root=$(cd "$(dirname "$0")/.." && pwd)
 work=$(mktemp -d)
@@ -42,6 +42,13 @@ minimax-opt = \"*\"
 
 [patch.crates-io]
 $patches"
+
+# A repository of its own has the uncommitted work too, and works from a shallow clone.
+git init --quiet "$work/repository"
+export GIT_DIR="$work/repository/.git"
+git --work-tree "$root" add --all
+git -c user.name=check -c user.email=check@localhost commit --quiet --message "The working tree"
+unset GIT_DIR
 run_fresh from-git 2021 worst_case "[dependencies]
-worst_case = { package = \"minimax-opt\", git = \"file://$root\" }"
+worst_case = { package = \"minimax-opt\", git = \"file://$work/repository\" }"
 echo "Both packages ran all four programs."
