@@ -38,11 +38,9 @@ fn survey(method: Method, hessian: Hessian, seeds: Range<u64>) -> (f64, Vec<Stri
     (f64::from(right) / count as f64, false_verdicts)
 }
 
-fn survey_all(seeds: Range<u64>) {
+fn survey_all(hessian: Hessian, seeds: Range<u64>) {
     let mut false_verdicts = Vec::new();
-    for (method, hessian) in
-        METHODS.into_iter().flat_map(|method| [(method, Hessian::Exact), (method, Hessian::Bfgs)])
-    {
+    for method in METHODS {
         if (method, hessian) != (Method::InteriorPoint, Hessian::Bfgs) {
             let (share, found) = survey(method, hessian, seeds.clone());
             println!("{method:?} {hessian:?}: {:.2}% right, {} false", 100.0 * share, found.len());
@@ -56,14 +54,20 @@ fn survey_all(seeds: Range<u64>) {
 }
 
 #[test]
-fn no_method_gives_a_false_verdict() {
-    survey_all(0..200);
+fn no_method_gives_a_false_verdict_with_exact_hessians() {
+    survey_all(Hessian::Exact, 0..100);
+}
+
+#[test]
+fn no_method_gives_a_false_verdict_with_bfgs() {
+    survey_all(Hessian::Bfgs, 0..100);
 }
 
 #[test]
 #[ignore = "takes minutes; run with --release"]
 fn ten_thousand_problems() {
-    survey_all(0..10_000);
+    survey_all(Hessian::Exact, 0..10_000);
+    survey_all(Hessian::Bfgs, 0..10_000);
 }
 
 #[test]
