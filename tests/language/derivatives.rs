@@ -52,27 +52,17 @@ fn powers() {
 
 #[test]
 fn points_where_naive_rules_give_nan() {
-    let at = |problem: &dyn Problem<Vars = Vec<f64>>, x: f64| {
+    fn at(problem: &impl Problem, x: f64) -> (f64, f64) {
         let mut evaluator = problem.evaluator().unwrap();
         let mut derivatives = evaluator.at(&[x]).unwrap();
         (derivatives.gradient(0).unwrap()[0], derivatives.hessian(0).unwrap()[0][0])
-    };
-    struct Plain<P>(P);
-    impl<P: Problem> Problem for Plain<P> {
-        type Vars = Vec<f64>;
-        fn bind(
-            &self,
-            binding: &minimax::Binding,
-        ) -> Result<minimax::Instance<'_>, minimax::Error> {
-            self.0.bind(binding)
-        }
     }
-    assert_eq!(at(&Plain(minimax! { minimize sum(x[0]^k for k in 0..4) }), 0.0), (1.0, 2.0));
-    assert_eq!(at(&Plain(minimax! { minimize x[0]^2.5 }), 0.0), (0.0, 0.0));
-    assert_eq!(at(&Plain(minimax! { minimize tanh(x[0]) }), 900.0), (0.0, 0.0));
-    assert_eq!(at(&Plain(minimax! { minimize atan2(1, x[0]) }), 0.0), (-1.0, 0.0));
+    assert_eq!(at(&minimax! { minimize sum(x[0]^k for k in 0..4) }, 0.0), (1.0, 2.0));
+    assert_eq!(at(&minimax! { minimize x[0]^2.5 }, 0.0), (0.0, 0.0));
+    assert_eq!(at(&minimax! { minimize tanh(x[0]) }, 900.0), (0.0, 0.0));
+    assert_eq!(at(&minimax! { minimize atan2(1, x[0]) }, 0.0), (-1.0, 0.0));
     assert_eq!(
-        at(&Plain(minimax! { minimize sum(t^x[0] + sqrt(t * x[0]) for t in [0.0]) }), 2.0),
+        at(&minimax! { minimize sum(t^x[0] + sqrt(t * x[0]) for t in [0.0]) }, 2.0),
         (0.0, 0.0)
     );
 }

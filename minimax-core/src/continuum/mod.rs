@@ -115,7 +115,7 @@ impl<'b, 'a> Exchange<'b, 'a> {
         }
     }
 
-    fn move_to(&mut self, x: &[f64], warm: &WarmStart, active: Discretisation) {
+    fn continue_from(&mut self, x: &[f64], warm: &WarmStart, active: Discretisation) {
         let visible = self.x.len();
         (self.x, self.warm, self.active) = (x[..visible].to_vec(), warm.clone(), active);
         self.warm.range.truncate(visible);
@@ -124,11 +124,10 @@ impl<'b, 'a> Exchange<'b, 'a> {
 
     /// Takes over an earlier answer, with its active points moved to the peaks that it has now.
     fn resume(&mut self, x: &[f64], warm: &WarmStart, active: Discretisation) {
-        self.move_to(x, warm, active);
+        self.continue_from(x, warm, active);
         for (band, curve) in sampler::curves(&mut self.scan).iter().enumerate() {
             self.added[band] = self.active.points(band).collect();
-            self.active.move_to(band, &peaks::on_samples(curve));
-            self.added[band].extend(self.active.points(band));
+            self.follow_peaks(band, &peaks::on_samples(curve));
         }
     }
 
@@ -145,7 +144,7 @@ impl<'b, 'a> Exchange<'b, 'a> {
         let mut bound = self.sampler.bind(Sampling::At(points.collect()), &self.x)?;
         self.warm.multipliers = self.active.multipliers_in(&bound.layout);
         let outcome = choice::solve(&mut bound, &self.warm, settings, journal)?;
-        self.move_to(
+        self.continue_from(
             &outcome.x,
             &outcome.warm,
             Discretisation::of(&bound.layout, &outcome.warm.multipliers),
@@ -157,7 +156,7 @@ impl<'b, 'a> Exchange<'b, 'a> {
     fn start_on_whole_grid(&mut self, start: Vec<f64>) {
         let samples = |band: &Band| band.samples.iter().map(|sample| sample.0).collect();
         self.base = self.scan.layout.bands.iter().map(samples).collect();
-        self.move_to(&start, &WarmStart::default(), Discretisation::default());
+        self.continue_from(&start, &WarmStart::default(), Discretisation::default());
     }
 
     /// Each band's peaks and the height that they may reach. If none is above it, they are exact.
@@ -197,16 +196,20 @@ impl<'b, 'a> Exchange<'b, 'a> {
     }
 
     fn add_points(&mut self, peaks: &[Vec<Peak>], ceilings: &[Ceiling], prune: bool) {
-        for (band, added) in self.added.iter_mut().enumerate() {
+        for (band, (peaks, ceiling)) in peaks.iter().zip(ceilings).enumerate() {
             if prune {
-                *added = self.active.points(band).collect();
+                self.added[band] = self.active.points(band).collect();
             }
-            let breaches =
-                peaks[band].iter().filter(|peak| ceilings[band].is_broken_by(peak.height));
-            added.extend(breaches.flat_map(Peak::points_to_add));
-            self.active.move_to(band, &peaks[band]);
-            added.extend(self.active.points(band));
+            let breaches = peaks.iter().filter(|peak| ceiling.is_broken_by(peak.height));
+            self.added[band].extend(breaches.flat_map(Peak::points_to_add));
+            self.follow_peaks(band, peaks);
         }
+    }
+
+    /// Moves a band's active points to the tops of their peaks, and adds those to be solved on.
+    fn follow_peaks(&mut self, band: usize, peaks: &[Peak]) {
+        self.active.move_to(band, peaks);
+        self.added[band].extend(self.active.points(band));
     }
 
     /// The best point's objective and violation are those of the even samples.

@@ -11,7 +11,7 @@ use crate::{Error, Hessian, Method};
 /// Below this many unknowns dense algebra is the quicker, whatever the structure.
 const ALWAYS_DENSE: usize = 40;
 /// Up to this many it is still cheap: it takes warm starts, and takes over after so many iterations.
-const CHEAP_DENSE: usize = 250;
+pub(super) const CHEAP_DENSE: usize = 250;
 const SPARSE_PATIENCE: usize = 300;
 /// Up to this many it takes over if the sparse method fails.
 const DENSE_RESCUE: usize = 1200;
@@ -86,8 +86,11 @@ fn run_sparse_then_dense(
 
 fn prefers_sparse(bound: &mut Bound, warm: &WarmStart, settings: &Settings) -> bool {
     let (n, rows) = (bound.shape.unknowns, bound.shape.rows());
-    if settings.hessian != Hessian::Exact || n > settings.limits.dense_unknowns {
-        return settings.hessian == Hessian::Exact;
+    if settings.hessian != Hessian::Exact {
+        return false;
+    }
+    if n > settings.limits.dense_unknowns {
+        return true;
     }
     // The dense method's work grows with the cube of the unknowns and hardly with the rows, most of
     // which it never loads. The sparse one's grows with the rows.

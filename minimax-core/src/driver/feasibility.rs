@@ -3,6 +3,7 @@
 //! The least violation is itself a minimax problem. It is solved to the same first- and
 //! second-order standard as any other, so `Infeasible` is as well founded as `Ok`.
 
+use super::choice::CHEAP_DENSE;
 use super::halt::Halt;
 use super::journal::Journal;
 use super::progress::NEARLY_FEASIBLE;
@@ -46,7 +47,8 @@ pub(crate) fn find_feasible_point(
     }
     let (mut refuted, mut least) = (None::<(f64, Refutation)>, f64::INFINITY);
     // A local minimum of the violation may hide a feasible region, so other starts are tried.
-    for attempt in 0..if run.model.jacobian.is_dense || start.len() <= 250 { 24 } else { 3 } {
+    let attempts = if run.model.jacobian.is_dense || start.len() <= CHEAP_DENSE { 24 } else { 3 };
+    for attempt in 0..attempts {
         let outcome = least_violation(run, settings, &start, enough)?;
         run.try_point(&outcome.x)?;
 

@@ -125,6 +125,8 @@ impl Workspace {
         thorough: bool,
         random: &mut Random,
     ) -> Result<bool, Halt> {
+        // Beside a singularity every direction is suspect.
+        let thorough = thorough || run.verdict.leans_on_curvature || run.model.hessian_is_singular;
         match self {
             Self::Dense(dense) => saddle::find_lower_point(run, dense, thorough, random),
             Self::Sparse(sparse) => sparse.find_lower_point(run, thorough, random),

@@ -149,6 +149,16 @@ impl<'a, 'o> Run<'a, 'o> {
         (1e3 * self.check.tolerance.powf(2.0 / 3.0)).min(0.1) * variation / self.extent().powi(2)
     }
 
+    /// The least fall of the objective that shows a stationary point to be no minimum.
+    pub fn least_fall(&self) -> f64 {
+        4.0 * self.verdict.allowance + 100.0 * f64::EPSILON * self.point.objective.abs()
+    }
+
+    /// Whether the slopes are too small to say how far away a lower point may be.
+    pub fn is_on_plateau(&mut self) -> bool {
+        self.model.steepness(&self.y) <= 1e-10 * self.point.objective.abs()
+    }
+
     /// A change in the objective that may be nothing but rounding.
     pub fn slack(&mut self, y: &Multipliers) -> f64 {
         let reach: f64 =

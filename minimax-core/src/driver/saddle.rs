@@ -14,14 +14,13 @@ use nalgebra::DMatrix;
 const FLAT: f64 = 1e-7;
 
 /// Leaves a better point in `run.trial`, if one is found. `run.model.hessian` must be current.
-/// With `thorough`, or beside a singularity, every direction is suspect.
+/// With `thorough`, every direction is suspect.
 pub(crate) fn find_lower_point(
     run: &mut Run,
     dense: &mut Dense,
     thorough: bool,
     random: &mut Random,
 ) -> Result<bool, Halt> {
-    let thorough = thorough || run.verdict.leans_on_curvature || run.model.hessian_is_singular;
     span_firm_rows(run, &mut dense.basis, &mut dense.normal, thorough);
     let (suspects, least) = suspect_directions(run, &dense.basis, thorough);
     if suspects.is_empty() {
@@ -31,7 +30,7 @@ pub(crate) fn find_lower_point(
     if thorough || least < 0.0 {
         lengths = (0..14).map(|k| 0.25f64.powi(k)).collect();
     }
-    if thorough || run.model.steepness(&run.y) <= 1e-10 * run.point.objective.abs() {
+    if thorough || run.is_on_plateau() {
         lengths.extend((1..=40).map(|k| 2f64.powi(k)));
     }
     let mut probe = Probe::new(run);
@@ -157,8 +156,7 @@ struct Probe {
 impl Probe {
     fn new(run: &mut Run) -> Self {
         let lagrangian = run.y.iter().map(|(row, y)| y * run.point.values[row]).sum();
-        let threshold =
-            4.0 * run.verdict.allowance + 100.0 * f64::EPSILON * run.point.objective.abs();
+        let threshold = run.least_fall();
         Self { lagrangian, threshold, step: vec![0.0; run.point.x.len()] }
     }
 

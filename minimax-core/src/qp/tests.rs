@@ -1,8 +1,7 @@
 //! The QP against Clarabel's interior-point solver.
 
 use super::*;
-use crate::linalg::max_abs;
-use crate::linalg::quadratic_form;
+use crate::linalg::{max_abs, quadratic_form};
 use crate::random::Random;
 use clarabel::algebra::CscMatrix;
 use clarabel::solver::{DefaultSettings, DefaultSolver, IPSolver, SolverStatus, SupportedConeT};

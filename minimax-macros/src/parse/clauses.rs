@@ -5,7 +5,7 @@ use super::syntax::{Clause, Pattern};
 use crate::mistake::{Result, refuse};
 use proc_macro2::Delimiter;
 
-/// The most `for` and `if` clauses in a row, and the most parts of a pattern.
+/// The most `for` and `if` clauses in a row.
 const MOST_CLAUSES: usize = 32;
 
 impl Cursor {

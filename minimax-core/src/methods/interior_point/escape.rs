@@ -16,7 +16,6 @@ impl InteriorPoint {
         random: &mut Random,
     ) -> Result<bool, Halt> {
         let n = run.point.x.len();
-        let thorough = thorough || run.verdict.leans_on_curvature || run.model.hessian_is_singular;
         // A start that passes at once leaves a barrier so high that it hides flat directions.
         if self.barrier.mu > 1e-3 * self.barrier.unit {
             self.barrier.centre(run);
@@ -71,9 +70,8 @@ impl InteriorPoint {
 
     /// Along negative curvature a fall of the Lagrangian is enough: the method restores the rows.
     fn probe(&mut self, run: &mut Run, direction: &[f64], negative: bool) -> Result<bool, Halt> {
-        let threshold =
-            4.0 * run.verdict.allowance + 100.0 * f64::EPSILON * run.point.objective.abs();
-        let level = run.model.steepness(&run.y) <= 1e-10 * run.point.objective.abs();
+        let threshold = run.least_fall();
+        let level = run.is_on_plateau();
         let lengths = (1..8)
             .map(|k| 0.125f64.powi(k))
             .chain((0..if level { 40 } else { 1 }).map(|k| 2f64.powi(k)));

@@ -62,9 +62,7 @@ impl InteriorPoint {
             run.test_exactly()?;
             self.newton.assemble(run, &self.barrier)?;
             let violation = self.barrier.primal.relax(shape, &run.point);
-            for (row, residual) in self.residuals.iter_mut().enumerate() {
-                *residual = self.barrier.primal.residual(shape, &run.point, row);
-            }
+            self.measure_residuals(run);
             self.lower_mu(run);
             self.find_direction(run)?;
             self.newton.shifted_for =
@@ -94,6 +92,12 @@ impl InteriorPoint {
                 filter_size,
                 ..Iteration::new(reason)
             })?;
+        }
+    }
+
+    fn measure_residuals(&mut self, run: &Run) {
+        for (row, residual) in self.residuals.iter_mut().enumerate() {
+            *residual = self.barrier.primal.residual(run.model.shape, &run.point, row);
         }
     }
 

@@ -107,9 +107,7 @@ impl InteriorPoint {
                 if verdict.is_some() {
                     length = corrected_length;
                 } else {
-                    for (row, residual) in self.residuals.iter_mut().enumerate() {
-                        *residual = self.barrier.primal.residual(run.model.shape, &run.point, row);
-                    }
+                    self.measure_residuals(run);
                     self.newton.solve(run, &self.barrier, &self.residuals);
                 }
             }
