@@ -5,6 +5,8 @@
 
 pub mod awkward;
 pub mod classic;
+pub mod collections;
+pub mod conditioning;
 pub mod papers;
 pub mod reference;
 pub mod scale;

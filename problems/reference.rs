@@ -48,7 +48,8 @@ impl Reference {
     /// The rule of `README.md` in this folder.
     pub fn accepts(&self, objective: f64, violation: f64) -> bool {
         let floor = if self.header("case").is_some() { 0.0 } else { 1.0 };
-        let near = |optimum: &f64| (objective - optimum).abs() <= 1e-6 * optimum.abs().max(floor);
+        let within = self.header("within").and_then(|text| text.parse().ok()).unwrap_or(1e-6);
+        let near = |optimum: &f64| (objective - optimum).abs() <= within * optimum.abs().max(floor);
         violation <= 1e-6
             && (self.header("optimum") == Some("any local") || self.optima().iter().any(near))
     }

@@ -36,6 +36,8 @@ pub use minimax_core::{
 };
 /// Complex numbers, for Rust functions over [`Real`].
 pub use num_complex::Complex;
+/// The traits in [`Real`]'s bounds, such as `Zero` and `One`.
+pub use num_traits;
 
 /// What most programs need: `use minimax::prelude::*;`.
 pub mod prelude {

@@ -2,45 +2,70 @@
 //!
 //! This crate knows nothing of macros or dual numbers: it solves any [`Problem`].
 
-mod answer;
+// The layers, lowest first. A module imports only from the groups above its own.
 mod clock;
-mod continuum;
-mod driver;
+mod format;
 mod linalg;
-mod methods;
-mod model;
-mod multistart;
-mod parts;
-mod qp;
+mod options;
 mod random;
-mod solver;
-mod text;
 
-pub use answer::error::{BestPoint, Conflict, Error, ErrorKind};
-pub use answer::history::{Evaluations, Iteration, Step};
-pub use answer::solution::Solution;
-pub use answer::table::Entry;
-pub use methods::{
+mod history;
+
+mod error;
+
+mod limits;
+
+mod lp;
+mod qp;
+
+mod model;
+
+mod iterate;
+
+mod subproblem;
+
+mod verdict;
+
+mod globalization;
+
+mod methods;
+
+mod driver;
+
+mod report;
+
+mod continuum;
+
+mod solver;
+
+mod multistart;
+
+pub use error::{BestPoint, Conflict, Error, ErrorKind};
+pub use history::{Evaluations, Iteration, Step};
+pub use limits::Limits;
+pub use model::derivatives::{Curvature, Gradient};
+pub use model::functions::{Binding, Functions};
+pub use model::instance::Instance;
+pub use model::vars::Vars;
+pub use multistart::{Multistart, MultistartProgress};
+pub use options::{
     FilterSqpOptions, GradientProjectionOptions, Hessian, Method, NonmonotoneFilterOptions,
     NonmonotoneSqpOptions, TrustRegionFilterOptions,
 };
-pub use model::derivatives::{Curvature, Gradient};
-pub use model::evaluator::{Derivatives, Evaluator};
-pub use model::instance::Instance;
-pub use model::limits::Limits;
-pub use model::problem::{Binding, Functions, Problem};
-pub use model::vars::Vars;
-pub use multistart::{Multistart, MultistartProgress};
+pub use report::solution::Solution;
+pub use report::table::Entry;
 pub use solver::Solver;
+pub use solver::evaluator::{Derivatives, Evaluator};
+pub use solver::problem::Problem;
 
 /// What `minimax-ad` and generated code need. It may change in any release.
 #[doc(hidden)]
 pub mod support {
     pub use crate::clock::Deadline;
+    pub use crate::format::Number;
     pub use crate::linalg::dot;
     pub use crate::model::derivatives::SparseGradient;
+    pub use crate::model::functions::Sampling;
     pub use crate::model::layout::{Band, Block, Caption, Layout, Side};
-    pub use crate::model::problem::Sampling;
     pub use crate::model::vars::Reader;
-    pub use crate::text::Number;
 }

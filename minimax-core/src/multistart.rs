@@ -1,8 +1,10 @@
 //! Solving from many starts, to find more than one local optimum.
 
-use crate::answer::solution::Answer;
+use crate::error::{Error, ErrorKind};
 use crate::random::Random;
-use crate::{Error, ErrorKind, Problem, Solution, Solver};
+use crate::report::solution::{Answer, Solution};
+use crate::solver::Solver;
+use crate::solver::problem::Problem;
 use std::ops::ControlFlow;
 
 /// Solves a problem from seeded random starts. The result is the same on any number of cores.
@@ -101,11 +103,11 @@ impl Multistart {
                 self.spread
             )));
         }
-        let (bound, _) = self.solver.prepare(&|binding| problem.bind(binding))?;
-        let regions: Vec<_> = (0..bound.layout.visible())
-            .map(|j| (bound.start[j], bound.lower[j], bound.upper[j]))
+        let (model, _) = self.solver.prepare(&|binding| problem.bind(binding))?;
+        let regions: Vec<_> = (0..model.layout.visible())
+            .map(|j| (model.start[j], model.lower[j], model.upper[j]))
             .collect();
-        drop(bound);
+        drop(model);
         let solve = |solver: &Solver| solver.answer(&|binding| problem.bind(binding), None);
         let optima = self.search(&regions, &solve, &mut observer)?;
         Ok(optima.into_iter().map(Answer::into_solution).collect())

@@ -1,13 +1,21 @@
-//! Judges a verdict in the problem's natural units. It shares no code with the solver, and takes
-//! nothing from it but the point.
+//! Judging a verdict against the planted truth. It takes nothing from the solver but the point.
 
-use super::problem::{Planted, Row, Truth};
-use minimax::{Error, ErrorKind, Solution};
-use nalgebra::{DMatrix, DVector};
-use rand::rngs::SmallRng;
-use rand::{Rng, SeedableRng};
+use crate::smooth::Truth;
+use minimax::{Error, ErrorKind, Problem, Solution};
 
-type Vector = DVector<f64>;
+/// What the judge allows, beside the objective's natural size and its rounding error.
+pub const RELATIVE: f64 = 1e-6;
+pub const ROUNDINGS: f64 = 100.0 * f64::EPSILON;
+
+pub trait Planted: Problem<Vars = Vec<f64>> {
+    /// With an optimum in the units that the solver sees.
+    fn truth(&self) -> Truth;
+
+    /// What is wrong with calling `x` optimal, if anything is.
+    fn fault(&self, x: &[f64]) -> Option<String>;
+
+    fn describe(&self) -> String;
+}
 
 #[derive(Debug)]
 pub enum Judgement {
@@ -17,16 +25,19 @@ pub enum Judgement {
     False(String),
 }
 
-pub fn judge(planted: &Planted, result: &Result<Solution<Vec<f64>>, Error>) -> Judgement {
-    match (result, planted.truth) {
-        (Ok(_), Truth::Infeasible | Truth::Unbounded) => {
-            Judgement::False(format!("Ok, but it is {:?}", planted.truth))
+pub fn judge(planted: &dyn Planted, result: &Result<Solution<Vec<f64>>, Error>) -> Judgement {
+    match (result, planted.truth()) {
+        (Ok(_), truth @ (Truth::Infeasible | Truth::Unbounded)) => {
+            Judgement::False(format!("Ok, but it is {truth:?}"))
         }
-        (Ok(solution), _) => fault_of(planted, &planted.natural(solution.x()))
-            .map_or(Judgement::Right, Judgement::False),
+        (Ok(solution), _) => planted.fault(solution.x()).map_or(Judgement::Right, Judgement::False),
         (Err(error), truth) => match (error.kind(), truth) {
             (ErrorKind::Infeasible, Truth::Infeasible)
             | (ErrorKind::Unbounded, Truth::Unbounded) => Judgement::Right,
+            // That verdict says that it is local, and a nonconvex violation has local minima.
+            (ErrorKind::Infeasible, Truth::Nonconvex) if !error.is_certain() => {
+                Judgement::GaveUp(format!("{error:?}"))
+            }
             (ErrorKind::Infeasible | ErrorKind::Unbounded, _) => {
                 Judgement::False(format!("{truth:?}, but {error:?}"))
             }
@@ -35,100 +46,14 @@ pub fn judge(planted: &Planted, result: &Result<Solution<Vec<f64>>, Error>) -> J
     }
 }
 
-fn worst(rows: &[Row], u: &Vector) -> f64 {
-    rows.iter().map(|row| row.value(u)).fold(f64::NEG_INFINITY, f64::max)
-}
-
-fn violation(planted: &Planted, u: &Vector) -> f64 {
-    let equalities = planted.equalities.iter().map(|row| row.value(u).abs()).fold(0.0, f64::max);
-    worst(&planted.inequalities, u)
-        .max(equalities)
-        .max((&planted.lower - u).max())
-        .max((u - &planted.upper).max())
-}
-
-fn fault_of(planted: &Planted, u: &Vector) -> Option<String> {
-    let (objective, violation) = (worst(&planted.terms, u), violation(planted, u));
-    let size = 1.0
-        + planted.terms.iter().map(|row| row.gradient(u).amax()).fold(objective.abs(), f64::max);
-    if violation > 1e-6 * (1.0 + u.amax()) {
-        return Some(format!("Ok with violation {violation:e}"));
+/// `constant + Σ a b`, as if in twice the precision (Ogita, Rump and Oishi 2005).
+pub fn exact_dot(constant: f64, pairs: impl Iterator<Item = (f64, f64)>) -> f64 {
+    let (mut sum, mut error) = (constant, 0.0);
+    for (a, b) in pairs {
+        let (product, before) = (a * b, sum);
+        sum += product;
+        let taken = sum - before;
+        error += a.mul_add(b, -product) + ((before - (sum - taken)) + (product - taken));
     }
-    if planted.truth == Truth::Convex {
-        return (objective.abs() > 1e-6 * size)
-            .then(|| format!("Ok at {objective:e}, and the optimum is 0"));
-    }
-    // The planted point is stationary by construction.
-    let residual = if u.amax() < 1e-8 { 0.0 } else { stationarity(planted, u, objective, size) };
-    if residual > 1e-5 {
-        return Some(format!("Ok with stationarity {residual:e}"));
-    }
-    lower_neighbour(planted, u, objective - 1e-6 * size)
-        .map(|lower| format!("Ok at {objective}, with {lower} close by"))
-}
-
-/// The least size of `Σ y ∇row` and `10 Σ y gap` together, with `y ≥ 0` and the terms' `y` adding to 1.
-fn stationarity(planted: &Planted, u: &Vector, objective: f64, size: f64) -> f64 {
-    let (n, mut columns) = (u.len(), Vec::new());
-    let mut add = |gradient: Vector, gap: f64, share: f64| {
-        columns.push((gradient.push(10.0 * gap.max(0.0)) / size).push(share))
-    };
-    planted.terms.iter().for_each(|row| add(row.gradient(u), objective - row.value(u), 1.0));
-    planted.inequalities.iter().for_each(|row| add(row.gradient(u), -row.value(u), 0.0));
-    for sign in [1.0, -1.0] {
-        planted.equalities.iter().for_each(|row| add(row.gradient(u) * sign, 0.0, 0.0));
-        let bound = if sign > 0.0 { &planted.upper } else { &planted.lower };
-        for j in (0..n).filter(|&j| bound[j].is_finite()) {
-            add(
-                Vector::from_fn(n, |i, _| if i == j { sign } else { 0.0 }),
-                (u[j] - bound[j]).abs(),
-                0.0,
-            );
-        }
-    }
-    nonnegative_least_squares(&DMatrix::from_columns(&columns), &Vector::zeros(n + 1).push(1.0))
-}
-
-/// The least residual, by the active-set method of Lawson and Hanson (1974).
-fn nonnegative_least_squares(a: &DMatrix<f64>, b: &Vector) -> f64 {
-    let (mut y, mut free) = (Vector::zeros(a.ncols()), Vec::new());
-    for _ in 0..10 * a.ncols() {
-        let slopes = a.tr_mul(&(b - a * &y));
-        let Some(entering) = (0..a.ncols())
-            .filter(|k| !free.contains(k) && slopes[*k] > 1e-15)
-            .max_by(|&i, &j| slopes[i].total_cmp(&slopes[j]))
-        else {
-            break;
-        };
-        free.push(entering);
-        while !free.is_empty() {
-            let fit = a.select_columns(&free).svd(true, true).solve(b, 1e-13).unwrap();
-            let limits = free
-                .iter()
-                .zip(&fit)
-                .filter(|(_, fit)| **fit <= 0.0)
-                .map(|(&k, fit)| y[k] / (y[k] - fit + 1e-300));
-            let step = limits.fold(1.0, f64::min);
-            free.iter().zip(&fit).for_each(|(&k, fit)| y[k] += step * (fit - y[k]));
-            if step == 1.0 {
-                break;
-            }
-            free.retain(|&k| y[k] > 1e-14);
-        }
-    }
-    (b - a * &y).norm()
-}
-
-/// A clearly lower value at a feasible point nearby, which would show a saddle.
-fn lower_neighbour(planted: &Planted, u: &Vector, level: f64) -> Option<f64> {
-    let mut random = SmallRng::seed_from_u64(0);
-    let neighbours = (0..200).map(|_| {
-        Vector::from_fn(u.len(), |j, _| {
-            (u[j] + random.random_range(-3e-3..3e-3)).clamp(planted.lower[j], planted.upper[j])
-        })
-    });
-    neighbours
-        .filter(|other| violation(planted, other) <= 0.0)
-        .map(|other| worst(&planted.terms, &other))
-        .find(|&value| value < level)
+    sum + error
 }

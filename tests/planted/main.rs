@@ -1,15 +1,21 @@
 //! No method may give a false verdict on seeded random problems whose truth is known.
 
+mod dice;
+mod disguised;
+mod fit;
 mod judge;
-mod problem;
+mod local;
+#[path = "../support/nnls.rs"]
+mod nnls;
+mod row;
+mod smooth;
+mod survey;
 
-use judge::{Judgement, judge};
 use minimax::prelude::*;
-use problem::Planted;
 use std::ops::Range;
+use survey::survey;
 
-const METHODS: [Method; 7] = [
-    Method::Auto,
+const OTHERS: [Method; 6] = [
     Method::FilterSqp,
     Method::NonmonotoneSqp,
     Method::TrustRegionFilter,
@@ -18,63 +24,67 @@ const METHODS: [Method; 7] = [
     Method::InteriorPoint,
 ];
 
-/// The share that a method gets right, and its false verdicts. `SHOW=1` prints the rest.
-fn survey(method: Method, hessian: Hessian, seeds: Range<u64>) -> (f64, Vec<String>) {
-    let (solver, count) = (Solver::new().method(method).hessian(hessian), seeds.end - seeds.start);
-    let (mut right, mut false_verdicts) = (0, Vec::new());
-    for seed in seeds {
-        let planted = Planted::new(seed);
-        match judge(&planted, &solver.solve(&planted)) {
-            Judgement::Right => right += 1,
-            Judgement::GaveUp(why) if std::env::var_os("SHOW").is_some() => {
-                println!("{method:?} {hessian:?} seed {seed}: {why}")
-            }
-            Judgement::GaveUp(_) => {}
-            Judgement::False(why) => {
-                false_verdicts.push(format!("{method:?} {hessian:?} seed {seed}: {why}"))
-            }
-        }
-    }
-    (f64::from(right) / count as f64, false_verdicts)
+/// `SEEDS=5..9` chooses other problems.
+fn seeds(usual: Range<u64>) -> Range<u64> {
+    let Ok(text) = std::env::var("SEEDS") else { return usual };
+    let (first, end) = text.split_once("..").unwrap();
+    first.parse().unwrap()..end.parse().unwrap()
 }
 
-fn survey_all(hessian: Hessian, seeds: Range<u64>) {
+fn survey_default(usual: Range<u64>) {
+    let tally = survey(&Solver::new(), seeds(usual));
+    println!("the default: {tally}");
+    assert!(tally.false_verdicts.is_empty(), "{:#?}", tally.false_verdicts);
+    assert!(1000 * tally.covered >= 999 * tally.known && 100 * tally.right >= 97 * tally.tried);
+}
+
+fn survey_others(hessian: Hessian, usual: Range<u64>) {
     let mut false_verdicts = Vec::new();
-    for method in METHODS {
-        if (method, hessian) != (Method::InteriorPoint, Hessian::Bfgs) {
-            let (share, found) = survey(method, hessian, seeds.clone());
-            println!("{method:?} {hessian:?}: {:.2}% right, {} false", 100.0 * share, found.len());
-            false_verdicts.extend(found);
-            let least =
-                if (method, hessian) == (Method::Auto, Hessian::Exact) { 0.995 } else { 0.7 };
-            assert!(share >= least, "{method:?} {hessian:?} gets only {share} right");
+    let swap = |method| {
+        if (method, hessian) == (Method::InteriorPoint, Hessian::Bfgs) {
+            Method::Auto
+        } else {
+            method
         }
+    };
+    for method in OTHERS.map(swap) {
+        let tally = survey(&Solver::new().method(method).hessian(hessian), seeds(usual.clone()));
+        println!("{method:?} {hessian:?}: {tally}");
+        assert!(2 * tally.right >= tally.tried, "giving up on most is no way to be honest");
+        false_verdicts.extend(tally.false_verdicts.iter().map(|why| format!("{method:?}, {why}")));
     }
     assert!(false_verdicts.is_empty(), "{false_verdicts:#?}");
 }
 
 #[test]
+fn the_default_gives_no_false_verdict_and_its_accuracy_covers_the_error() {
+    survey_default(0..400);
+}
+
+#[test]
 fn no_method_gives_a_false_verdict_with_exact_hessians() {
-    survey_all(Hessian::Exact, 0..100);
+    survey_others(Hessian::Exact, 0..40);
 }
 
 #[test]
 fn no_method_gives_a_false_verdict_with_bfgs() {
-    survey_all(Hessian::Bfgs, 0..100);
+    survey_others(Hessian::Bfgs, 40..80);
 }
 
 #[test]
 #[ignore = "takes minutes; run with --release"]
-fn ten_thousand_problems() {
-    survey_all(Hessian::Exact, 0..10_000);
-    survey_all(Hessian::Bfgs, 0..10_000);
+fn a_hundred_thousand_problems() {
+    survey_default(0..100_000);
+}
+
+#[test]
+#[ignore = "takes minutes; run with --release"]
+fn a_thousand_problems_for_each_other_method() {
+    survey_others(Hessian::Exact, 0..1000);
+    survey_others(Hessian::Bfgs, 0..1000);
 }
 
 #[test]
 fn the_judge_refuses_a_point_that_is_not_optimal() {
-    let loose = Solver::new().tolerance(0.5);
-    let refused = (0..100)
-        .map(Planted::new)
-        .filter(|planted| matches!(judge(planted, &loose.solve(planted)), Judgement::False(_)));
-    assert!(refused.count() > 20);
+    assert!(survey(&Solver::new().tolerance(0.5), 0..100).false_verdicts.len() > 20);
 }

@@ -122,6 +122,7 @@ impl<'a> Builder<'a> {
     /// closures get them end to end, then where each list ends, and the other arguments.
     pub fn call<A: 'a, const K: usize>(
         &self,
+        name: &'static str,
         arguments: [Vec<Expr>; K],
         data: A,
         value: impl Fn(&[f64], &([usize; K], A)) -> Option<f64> + 'a,
@@ -136,7 +137,7 @@ impl<'a> Builder<'a> {
         slots.iter().try_for_each(|&slot| expect_finite_expr(slot))?;
         self.open_loop(slots.len() as f64, super::Load::Parts)
             .map(|depth| self.budget.depth.set(depth))?;
-        let call = Box::new(Closures { data: (ends, data), value, slope, bend });
+        let call = Box::new(Closures { name, data: (ends, data), value, slope, bend });
         Ok(Expr::of_node(self.state.borrow_mut().tape.call(call, &slots)))
     }
 }

@@ -9,6 +9,7 @@ pub type Slope = First<MOST_SLOTS>;
 pub type Bend = Second<MOST_SLOTS>;
 
 pub(crate) trait Call {
+    fn name(&self) -> &'static str;
     fn value(&self, arguments: &[f64]) -> f64;
     fn slope(&self, arguments: &[Slope]) -> Slope;
     fn bend(&self, arguments: &[Bend]) -> Bend;
@@ -17,6 +18,7 @@ pub(crate) trait Call {
 /// One function at three types, with its data arguments. A closure gives `None` if a number does
 /// not fit the type of its parameter.
 pub(crate) struct Closures<A, V, S, B> {
+    pub name: &'static str,
     pub data: A,
     pub value: V,
     pub slope: S,
@@ -29,6 +31,10 @@ where
     S: Fn(&[Slope], &A) -> Option<Slope>,
     B: Fn(&[Bend], &A) -> Option<Bend>,
 {
+    fn name(&self) -> &'static str {
+        self.name
+    }
+
     fn value(&self, arguments: &[f64]) -> f64 {
         (self.value)(arguments, &self.data).unwrap_or(f64::NAN)
     }

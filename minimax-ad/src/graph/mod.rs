@@ -143,6 +143,28 @@ impl Functions for Graph<'_> {
             .is_none_or(|node| self.edges.nodes[node].is_linear)
     }
 
+    fn has_sure_derivatives(&self) -> bool {
+        self.calls.is_empty()
+    }
+
+    fn callees(&self, row: usize) -> Vec<&'static str> {
+        let (mut reached, mut names) = (vec![false; self.values.len()], Vec::new());
+        reached[self.rows[row].node as usize] = true;
+        for batch in self.batches.iter().rev() {
+            for node in batch.nodes.clone() {
+                if reached[self.edges.unknowns + node] {
+                    self.edges.for_each(&self.edges.nodes[node], |child, _| reached[child] = true);
+                    if let Operation::Call = batch.operation {
+                        names.push(self.calls[batch.first_extra + node - batch.nodes.start].name());
+                    }
+                }
+            }
+        }
+        names.sort_unstable();
+        names.dedup();
+        names
+    }
+
     fn settle(&mut self, x: &mut [f64]) {
         // Each pass settles one more level of kinks within kinks.
         for _ in 0..self.hidden.len() {

@@ -1,25 +1,23 @@
 //! Terms and rows that hold over a whole `interval`, by the exchange method: solve on a few
 //! points, find where the answer is worst between them, add those points, and solve again.
 
-mod discretisation;
 mod peaks;
 mod refine;
 mod sampler;
 mod table;
 
-pub(crate) use discretisation::Discretisation;
-
-use crate::answer::explain::explain;
-use crate::answer::solution::{Answer, Seed};
-use crate::answer::table::Table;
-use crate::driver::halt::Halt;
 use crate::driver::journal::Journal;
 use crate::driver::{Outcome, Settings, WarmStart, choice};
-use crate::model::instance::Bound;
+use crate::error::Error;
+use crate::iterate::Halt;
+use crate::model::discretisation::Discretisation;
+use crate::model::functions::Sampling;
+use crate::model::instance::{Bind, Model};
 use crate::model::layout::Band;
-use crate::model::problem::Sampling;
-use crate::solver::Bind;
-use crate::{Error, Method};
+use crate::options::Method;
+use crate::report::explain::explain;
+use crate::report::solution::{Answer, Seed};
+use crate::report::table::Table;
 use peaks::Peak;
 use sampler::{Curve, Sampler};
 
@@ -30,7 +28,7 @@ const PRUNING_ROUNDS: usize = 8;
 struct Exchange<'b, 'a> {
     sampler: Sampler<'b, 'a>,
     /// The problem sampled evenly.
-    scan: Bound<'a>,
+    scan: Model<'a>,
     /// For each band: the points that are always solved on, and the others.
     base: Vec<Vec<f64>>,
     added: Vec<Vec<f64>>,
@@ -46,7 +44,7 @@ struct Exchange<'b, 'a> {
 /// `scan` is the problem sampled evenly, at its start.
 pub(crate) fn solve<'a>(
     bind: Bind<'_, 'a>,
-    scan: Bound<'a>,
+    scan: Model<'a>,
     seed: Option<&Seed>,
     settings: &Settings,
     journal: &mut Journal,
@@ -59,23 +57,23 @@ pub(crate) fn solve<'a>(
         exchange.begin_on_scan(settings, journal)?;
     }
     for round in 1.. {
-        let (mut bound, outcome) = exchange.solve_on_points(settings, journal)?;
+        let (mut model, outcome) = exchange.solve_on_points(settings, journal)?;
         if let Err(halt) = &outcome.end {
             match unused_start.take().filter(|_| more_points_may_cure(halt)) {
                 Some(start) => exchange.start_on_whole_grid(start),
-                None => return Err(exchange.explain(halt, &outcome, &mut bound, journal)),
+                None => return Err(exchange.explain(halt, &outcome, &mut model, journal)),
             }
             continue;
         }
-        let (peaks, ceilings) = exchange.find_peaks(&mut bound, &outcome, settings.tolerance)?;
-        if let Some(row) = exchange.active_pole(&mut bound) {
-            return Err(explain(&Halt::Pole(row), &outcome, &mut bound, &journal.history));
+        let (peaks, ceilings) = exchange.find_peaks(&mut model, &outcome, settings.tolerance)?;
+        if let Some(row) = exchange.active_pole(&mut model) {
+            return Err(explain(&Halt::Pole(row), &outcome, &mut model, &journal.history));
         }
         if !any_breach(&peaks, &ceilings) {
-            return exchange.finish(bound, outcome, &peaks, journal);
+            return exchange.finish(model, outcome, &peaks, journal);
         }
         if round >= MOST_ROUNDS {
-            return Err(exchange.explain(&Halt::Stalled, &outcome, &mut bound, journal));
+            return Err(exchange.explain(&Halt::Stalled, &outcome, &mut model, journal));
         }
         exchange.add_points(&peaks, &ceilings, round <= PRUNING_ROUNDS);
     }
@@ -84,8 +82,8 @@ pub(crate) fn solve<'a>(
 
 /// Few points can leave the problem unbounded, or let a pole in between them.
 fn more_points_may_cure(halt: &Halt) -> bool {
-    use Halt::{Drifting, NoSlope, NoValue, Stalled, Unbounded, Undefined};
-    matches!(halt, Stalled | Unbounded(_) | Drifting(_) | NoValue(_) | NoSlope(_) | Undefined(_))
+    use Halt::{Diverging, NoSlope, NoValue, Stalled, Unbounded, Undefined};
+    matches!(halt, Stalled | Unbounded(_) | Diverging(_) | NoValue(_) | NoSlope(_) | Undefined(_))
 }
 
 fn any_breach(peaks: &[Vec<Peak>], ceilings: &[Ceiling]) -> bool {
@@ -94,7 +92,7 @@ fn any_breach(peaks: &[Vec<Peak>], ceilings: &[Ceiling]) -> bool {
 }
 
 impl<'b, 'a> Exchange<'b, 'a> {
-    fn new(sampler: Sampler<'b, 'a>, scan: Bound<'a>) -> Self {
+    fn new(sampler: Sampler<'b, 'a>, scan: Model<'a>) -> Self {
         let (x, base) = (scan.start[..scan.layout.visible()].to_vec(), coarse_points(&scan));
         let (added, active, warm) =
             (vec![Vec::new(); base.len()], Discretisation::default(), WarmStart::default());
@@ -135,22 +133,22 @@ impl<'b, 'a> Exchange<'b, 'a> {
         &mut self,
         settings: &Settings,
         journal: &mut Journal,
-    ) -> Result<(Bound<'a>, Outcome), Error> {
+    ) -> Result<(Model<'a>, Outcome), Error> {
         // With a multiplier for each unknown and one more, the active points alone pin the answer.
         let is_pinned = self.is_linear && self.active.len() > self.x.len();
         let base = |band: usize| if is_pinned { &[][..] } else { &self.base[band] };
         let bands = self.scan.layout.bands.iter().enumerate();
         let points = bands.map(|(k, band)| merge(band, base(k), &self.added[k]));
-        let mut bound = self.sampler.bind(Sampling::At(points.collect()), &self.x)?;
-        self.warm.multipliers = self.active.multipliers_in(&bound.layout);
-        let outcome = choice::solve(&mut bound, &self.warm, settings, journal)?;
+        let mut model = self.sampler.bind(Sampling::At(points.collect()), &self.x)?;
+        self.warm.multipliers = self.active.multipliers_in(&model.layout);
+        let outcome = choice::solve(&mut model, &self.warm, settings, journal)?;
         self.continue_from(
             &outcome.x,
             &outcome.warm,
-            Discretisation::of(&bound.layout, &outcome.warm.multipliers),
+            Discretisation::of(&model.layout, &outcome.warm.multipliers),
         );
-        bound.start_from(&self.x);
-        Ok((bound, outcome))
+        model.start_from(&self.x);
+        Ok((model, outcome))
     }
 
     fn start_on_whole_grid(&mut self, start: Vec<f64>) {
@@ -162,14 +160,14 @@ impl<'b, 'a> Exchange<'b, 'a> {
     /// Each band's peaks and the height that they may reach. If none is above it, they are exact.
     fn find_peaks(
         &mut self,
-        solved: &mut Bound,
+        solved: &mut Model,
         outcome: &Outcome,
         tolerance: f64,
     ) -> Result<(Vec<Vec<Peak>>, Vec<Ceiling>), Error> {
         let level = crate::linalg::largest(&solved.start_values()[..solved.shape.terms]).1;
         let curves = sampler::curves(&mut self.scan);
         let ceiling =
-            |(curve, reached)| Ceiling::new(curve, &reached, level, outcome.allowance, tolerance);
+            |(curve, reached)| Ceiling::new(curve, &reached, level, outcome.accuracy(), tolerance);
         let ceilings: Vec<Ceiling> =
             curves.iter().zip(sampler::curves(solved)).map(ceiling).collect();
         // While the even samples alone show a gross breach, their peaks are good enough to add.
@@ -188,7 +186,7 @@ impl<'b, 'a> Exchange<'b, 'a> {
     }
 
     /// A pole that depends on the unknowns moves away once it is among the points. This one stayed.
-    fn active_pole(&self, solved: &mut Bound) -> Option<usize> {
+    fn active_pole(&self, solved: &mut Model) -> Option<usize> {
         let is_active =
             |&&(band, at): &&(usize, f64)| self.active.points(band).any(|point| point == at);
         let &(band, at) = self.poles.iter().find(is_active)?;
@@ -208,7 +206,8 @@ impl<'b, 'a> Exchange<'b, 'a> {
 
     /// Moves a band's active points to the tops of their peaks, and adds those to be solved on.
     fn follow_peaks(&mut self, band: usize, peaks: &[Peak]) {
-        self.active.move_to(band, peaks);
+        self.active
+            .move_to(band, &peaks.iter().map(|peak| (peak.at, peak.vertex())).collect::<Vec<_>>());
         self.added[band].extend(self.active.points(band));
     }
 
@@ -217,7 +216,7 @@ impl<'b, 'a> Exchange<'b, 'a> {
         &mut self,
         halt: &Halt,
         outcome: &Outcome,
-        solved: &mut Bound,
+        solved: &mut Model,
         journal: &Journal,
     ) -> Error {
         let mut error = explain(halt, outcome, solved, &journal.history);
@@ -229,7 +228,7 @@ impl<'b, 'a> Exchange<'b, 'a> {
 
     fn finish(
         mut self,
-        solved: Bound,
+        solved: Model,
         outcome: Outcome,
         peaks: &[Vec<Peak>],
         journal: &mut Journal,
@@ -274,7 +273,7 @@ impl Ceiling {
 }
 
 /// Enough even points to pin the unknowns down, shared among the bands.
-fn coarse_points(scan: &Bound) -> Vec<Vec<f64>> {
+fn coarse_points(scan: &Model) -> Vec<Vec<f64>> {
     let bands = &scan.layout.bands;
     let wanted = (2 * scan.layout.visible() / bands.len()).max(32);
     let pick = |band: &Band| {

@@ -2,7 +2,7 @@
 
 use super::refine;
 use super::sampler::{Curve, Sampler};
-use crate::Error;
+use crate::error::Error;
 use crate::linalg::{largest, max_abs};
 
 /// A rough stretch is sampled again in this many cells, to this depth.

@@ -2,9 +2,9 @@
 
 use super::peaks::{Peak, local_maxima};
 use super::sampler::{Sampler, curves};
-use crate::Error;
+use crate::error::Error;
 use crate::model::derivatives::{Curvature, SparseGradient};
-use crate::model::instance::Bound;
+use crate::model::instance::Model;
 
 const MOST_STEPS: usize = 60;
 /// A peak is climbed until less than this share of the allowance is left to gain.
@@ -21,8 +21,8 @@ pub(super) fn climb(
     let starts = |(peaks, known): (&Vec<Peak>, &Vec<f64>)| {
         peaks.iter().map(|peak| peak.likely_top(known)).collect()
     };
-    if let Some(bound) = sampler.movable(peaks.iter().zip(known).map(starts).collect(), x) {
-        by_newton(bound, peaks, allowances);
+    if let Some(model) = sampler.movable(peaks.iter().zip(known).map(starts).collect(), x) {
+        by_newton(model, peaks, allowances);
     }
     by_sampling(sampler, peaks, allowances, x)?;
     peaks.iter_mut().flatten().for_each(Peak::settle);
@@ -39,9 +39,9 @@ struct Climber {
 }
 
 /// Newton's method with the exact derivatives in the position, guarded by bisection.
-fn by_newton(bound: &mut Bound, peaks: &mut [Vec<Peak>], allowances: &[f64]) {
+fn by_newton(model: &mut Model, peaks: &mut [Vec<Peak>], allowances: &[f64]) {
     let mut climbers = Vec::new();
-    for (band, (layout, peaks)) in bound.layout.bands.iter().zip(&*peaks).enumerate() {
+    for (band, (layout, peaks)) in model.layout.bands.iter().zip(&*peaks).enumerate() {
         let Some(first) = layout.first_unknown else { continue };
         let climber = |(sample, peak): (usize, &Peak)| Climber {
             band,
@@ -54,33 +54,33 @@ fn by_newton(bound: &mut Bound, peaks: &mut [Vec<Peak>], allowances: &[f64]) {
             peaks.iter().enumerate().filter(|(_, peak)| peak.height.is_finite()).map(climber),
         );
     }
-    let n = bound.shape.unknowns;
+    let n = model.shape.unknowns;
     let (mut gradient, mut hessian) = (SparseGradient::new(n), Curvature::new_sparse(n, 1 << 22));
     let mut bends = vec![0.0; n];
     for step in 0..8 {
         if climbers.is_empty() {
             break;
         }
-        let curves = curves(bound);
-        let (mut slopes, mut weights) = (vec![0.0; n], vec![0.0; bound.shape.rows()]);
-        bound.functions.prepare(&bound.start);
+        let curves = curves(model);
+        let (mut slopes, mut weights) = (vec![0.0; n], vec![0.0; model.shape.rows()]);
+        model.functions.prepare(&model.start);
         for climber in &climbers {
             let Some(row) = curves[climber.band].rows[climber.sample] else { continue };
             weights[row] = 1.0;
-            bound.functions.gradient(&bound.start, row, &mut gradient.collector());
+            model.functions.gradient(&model.start, row, &mut gradient.collector());
             gradient.drain(|j, value| slopes[j as usize] += value);
         }
         // The second step is nearly always only a confirmation, for which the old curvature will do.
         if step != 1 {
             hessian.clear();
             bends.fill(0.0);
-            bound.functions.hessian(&bound.start, &weights, &mut hessian);
+            model.functions.hessian(&model.start, &weights, &mut hessian);
             hessian.for_each(|i, j, value| bends[i] += if i == j { value } else { 0.0 });
         }
 
         climbers.retain_mut(|Climber { band, sample, unknown, lo, hi }| {
             let (peak, height) = (&mut peaks[*band][*sample], curves[*band].heights[*sample]);
-            let (at, slope, bend) = (bound.start[*unknown], slopes[*unknown], bends[*unknown]);
+            let (at, slope, bend) = (model.start[*unknown], slopes[*unknown], bends[*unknown]);
             let small = PRECISION * allowances[*band];
             if !slope.is_finite() || hessian.overflowed {
                 return false;
@@ -100,7 +100,7 @@ fn by_newton(bound: &mut Bound, peaks: &mut [Vec<Peak>], allowances: &[f64]) {
                 (peak.at, peak.height) = (at, height);
                 peak.settle();
             }
-            bound.start[*unknown] = if trusted { newton } else { 0.5 * (*lo + *hi) };
+            model.start[*unknown] = if trusted { newton } else { 0.5 * (*lo + *hi) };
             !done
         });
     }

@@ -1,11 +1,10 @@
 //! Evaluating a model at chosen points of its intervals.
 
 use crate::driver::Settings;
-use crate::model::instance::Bound;
+use crate::error::Error;
+use crate::model::functions::{Binding, Sampling};
+use crate::model::instance::{Bind, Model};
 use crate::model::layout::Band;
-use crate::model::problem::Sampling;
-use crate::solver::Bind;
-use crate::{Binding, Error};
 
 pub(super) struct Sampler<'b, 'a> {
     bind: Bind<'b, 'a>,
@@ -13,11 +12,11 @@ pub(super) struct Sampler<'b, 'a> {
     /// Whether a sample may be made an unknown. Hidden unknowns would have to follow it.
     can_move: bool,
     /// The last binding with movable samples.
-    movable: Option<Bound<'a>>,
+    movable: Option<Model<'a>>,
 }
 
 impl<'b, 'a> Sampler<'b, 'a> {
-    pub fn new(bind: Bind<'b, 'a>, settings: &Settings, scan: &Bound) -> Self {
+    pub fn new(bind: Bind<'b, 'a>, settings: &Settings, scan: &Model) -> Self {
         let binding =
             Binding { limits: settings.limits, deadline: settings.deadline, ..Binding::default() };
         Self {
@@ -29,36 +28,36 @@ impl<'b, 'a> Sampler<'b, 'a> {
     }
 
     /// Binds the model at these samples, with its start at `x`.
-    pub fn bind(&mut self, sampling: Sampling, x: &[f64]) -> Result<Bound<'a>, Error> {
+    pub fn bind(&mut self, sampling: Sampling, x: &[f64]) -> Result<Model<'a>, Error> {
         self.binding.sampling = sampling;
-        let mut bound = (self.bind)(&self.binding)?.validate(&self.binding)?;
-        bound.start_from(x);
-        Ok(bound)
+        let mut model = (self.bind)(&self.binding)?.validate(&self.binding)?;
+        model.start_from(x);
+        Ok(model)
     }
 
     /// The model with each of these points as an unknown, if it can be differentiated by them.
-    pub fn movable(&mut self, points: Vec<Vec<f64>>, x: &[f64]) -> Option<&mut Bound<'a>> {
-        let fits = |bound: &Bound| {
-            bound.layout.bands.iter().map(|band| band.samples.len()).eq(points.iter().map(Vec::len))
+    pub fn movable(&mut self, points: Vec<Vec<f64>>, x: &[f64]) -> Option<&mut Model<'a>> {
+        let fits = |model: &Model| {
+            model.layout.bands.iter().map(|band| band.samples.len()).eq(points.iter().map(Vec::len))
         };
         if self.can_move && !self.movable.as_ref().is_some_and(fits) {
             // More unknowns than these mean that a position is inside a kink.
-            let is_plain = |bound: &Bound| {
-                let moving = bound.layout.bands.iter().filter(|band| band.first_unknown.is_some());
-                bound.shape.unknowns
+            let is_plain = |model: &Model| {
+                let moving = model.layout.bands.iter().filter(|band| band.first_unknown.is_some());
+                model.shape.unknowns
                     == x.len() + moving.map(|band| band.samples.len()).sum::<usize>()
             };
             self.movable = self.bind(Sampling::Movable(points.clone()), x).ok().filter(is_plain);
             self.can_move = self.movable.is_some();
         }
-        let bound = self.movable.as_mut()?;
-        bound.start_from(x);
-        for (band, points) in bound.layout.bands.iter().zip(&points) {
+        let model = self.movable.as_mut()?;
+        model.start_from(x);
+        for (band, points) in model.layout.bands.iter().zip(&points) {
             if let Some(first) = band.first_unknown {
-                bound.start[first..][..points.len()].copy_from_slice(points);
+                model.start[first..][..points.len()].copy_from_slice(points);
             }
         }
-        Some(bound)
+        Some(model)
     }
 
     /// Each band's heights at these points.
@@ -87,11 +86,11 @@ impl Curve {
 }
 
 /// The curves at the bound problem's start.
-pub(super) fn curves(bound: &mut Bound) -> Vec<Curve> {
-    let values = bound.start_values();
-    let (shape, layout) = (bound.shape, &bound.layout);
+pub(super) fn curves(model: &mut Model) -> Vec<Curve> {
+    let values = model.start_values();
+    let (shape, layout) = (model.shape, &model.layout);
     let mut worst = vec![(f64::NEG_INFINITY, None); layout.names.items];
-    for (row, &value) in values.iter().enumerate().filter(|&(row, _)| bound.is_written(row)) {
+    for (row, &value) in values.iter().enumerate().filter(|&(row, _)| model.is_written(row)) {
         let height = if value.is_finite() { value } else { f64::INFINITY };
         let item = &mut worst[layout.item_of_row[row] as usize];
         if height > item.0 {

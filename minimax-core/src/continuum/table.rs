@@ -1,11 +1,11 @@
 //! The answer's table, with an entry at each peak.
 
-use crate::answer::table::Table;
-use crate::model::instance::Bound;
+use crate::model::instance::Model;
 use crate::model::layout::Band;
+use crate::report::table::Table;
 
 /// The table at the peaks, each with the multipliers of the points solved on that are nearest.
-pub(super) fn table_of_peaks(at_peaks: &mut Bound, solved: &Table, solved_bands: &[Band]) -> Table {
+pub(super) fn table_of_peaks(at_peaks: &mut Model, solved: &Table, solved_bands: &[Band]) -> Table {
     let mut table = Table::at_start(at_peaks, &[]);
     for family in (0..table.continuous.len()).filter(|&family| solved.continuous[family].is_none())
     {

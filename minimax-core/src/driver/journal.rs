@@ -1,7 +1,7 @@
 //! Counting iterations, and telling the user about them.
 
-use super::halt::Halt;
-use crate::{Evaluations, Iteration};
+use crate::history::{Evaluations, Iteration};
+use crate::iterate::Halt;
 use std::ops::ControlFlow;
 
 pub(crate) type Observer<'a> = &'a mut dyn FnMut(&Iteration, &[f64]) -> ControlFlow<()>;
@@ -16,23 +16,16 @@ pub(crate) struct Journal<'a> {
     pub verbose: bool,
     pub maximize: bool,
     /// How many unknowns the observer is shown.
-    pub visible: usize,
+    visible: usize,
     /// The point of the newest entry, while that entry still waits for its residual.
     waiting: Vec<f64>,
 }
 
 impl Journal<'_> {
-    pub fn new(max_iterations: usize) -> Self {
-        Self {
-            history: Vec::with_capacity(max_iterations.min(32)),
-            max_iterations,
-            ..Self::default()
-        }
-    }
-
-    pub fn expect_unknowns(&mut self, visible: usize) {
-        self.visible = visible;
-        self.waiting.reserve(visible);
+    pub fn new(max_iterations: usize, visible: usize) -> Self {
+        let (history, waiting) =
+            (Vec::with_capacity(max_iterations.min(32)), Vec::with_capacity(visible));
+        Self { history, waiting, max_iterations, visible, ..Self::default() }
     }
 
     pub fn check_limit(&self) -> Result<(), Halt> {
@@ -40,19 +33,20 @@ impl Journal<'_> {
     }
 
     /// Adds an entry, whose objective is the one minimised. [`publish`](Self::publish) completes it.
-    pub fn record(
-        &mut self,
-        mut entry: Iteration,
-        x: impl Iterator<Item = f64>,
-    ) -> Result<(), Halt> {
+    pub fn record(&mut self, mut entry: Iteration, x: &[f64]) -> Result<(), Halt> {
         self.publish(f64::NAN)?;
         entry.number = self.history.len() + 1;
         if self.maximize {
             entry.objective = -entry.objective;
         }
         self.history.push(entry);
-        self.waiting.extend(x.take(self.visible));
+        self.waiting.extend(&x[..self.visible]);
         Ok(())
+    }
+
+    /// Gives the last entry the residual of the verdict.
+    pub fn conclude(&mut self, residual: f64) {
+        self.history.last_mut().into_iter().for_each(|last| last.residual = residual);
     }
 
     pub fn publish(&mut self, residual: f64) -> Result<(), Halt> {

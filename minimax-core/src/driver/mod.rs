@@ -1,29 +1,27 @@
-//! The driver: it runs a method, and alone decides what the point reached means.
+//! The loop: let a method plan, ask for the verdict when it may pass, and take the method's step.
 
 pub(crate) mod choice;
-pub(crate) mod feasibility;
-pub(crate) mod halt;
-pub(crate) mod jacobian;
 pub(crate) mod journal;
-pub(crate) mod optimality;
-pub(crate) mod point;
-pub(crate) mod progress;
-pub(crate) mod run;
+mod judging;
+mod progress;
+mod recovery;
+mod restoration;
 mod runaway;
-mod saddle;
-pub(crate) mod scaled;
-mod units;
+#[cfg(test)]
+mod tests;
 
 use crate::clock::Deadline;
-use crate::methods::{self, Tuning, interior_point::InteriorPoint};
-use crate::parts::dense::Dense;
-use crate::random::Random;
-use crate::{Hessian, Iteration, Limits, Method, Step};
-use halt::Halt;
+use crate::history::{Iteration, Step};
+use crate::iterate::{Halt, Iterate, Point, Survey, Task};
+use crate::limits::Limits;
+use crate::linalg::max_abs;
+use crate::methods::{self, Algorithm};
+use crate::options::{Hessian, Method, Tuning};
+use crate::verdict::Assessment;
 use journal::Journal;
-use optimality::Verdict;
-use run::Run;
-use scaled::{Scaled, Task};
+use judging::Judgement;
+use progress::Progress;
+use runaway::Runaway;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Settings {
@@ -33,16 +31,22 @@ pub(crate) struct Settings {
     pub tuning: Tuning,
     pub limits: Limits,
     pub deadline: Deadline,
+    /// An objective that is low enough to stop at, optimal or not.
+    pub target: f64,
 }
 
-/// What one solve can pass on to the next, in the user's units.
+/// What one solve can pass on to the next, in the user's units. It shapes the steps, and never the
+/// verdict.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct WarmStart {
     pub multipliers: Vec<(usize, f64)>,
     /// The range that each unknown has covered.
     pub range: Vec<(f64, f64)>,
-    /// The width of the range that the objective has covered.
+    /// How much the objective has been seen to vary.
     pub variation: f64,
+    pub was_whitened: bool,
+    /// Where distances are measured from, if this solve only carries on another.
+    pub runaway: Option<Runaway>,
 }
 
 /// The end of a run, in the user's units.
@@ -54,189 +58,186 @@ pub(crate) struct Outcome {
     pub x: Vec<f64>,
     pub warm: WarmStart,
     pub bound_multipliers: Vec<f64>,
-    pub verdict: Verdict,
-    /// A change in the objective too small for the check to see.
-    pub allowance: f64,
+    /// The last verdict, and the fall that its probes could not see.
+    pub assessment: Assessment,
+    pub resolution: f64,
+    runaway: Runaway,
+}
+
+impl Outcome {
+    /// The start for another method that carries on from this point.
+    fn into_handover(self) -> WarmStart {
+        WarmStart { multipliers: Vec::new(), runaway: Some(self.runaway), ..self.warm }
+    }
+
+    /// How far the objective may be from the optimum. Rounding is in both it and the fall.
+    pub fn accuracy(&self) -> f64 {
+        self.assessment.fall().max(self.resolution) + 2.0 * self.assessment.rounding
+    }
+}
+
+struct Driver<'a, 'o> {
+    at: Iterate<'a>,
+    trial: Point,
+    method: Box<dyn Algorithm>,
+    settings: Settings,
+    survey: Survey,
+    progress: Progress,
+    runaway: Runaway,
+    journal: &'a mut Journal<'o>,
+    assessment: Assessment,
 }
 
 /// Solves with the method in `settings`, which is not `Auto`.
 pub(crate) fn solve(
-    task: Task,
+    mut task: Task,
     start: &[f64],
     warm: &WarmStart,
     settings: &Settings,
     journal: &mut Journal,
 ) -> Outcome {
-    let task = Task { functions: &mut *task.functions, ..task };
-    let model = Scaled::new(
-        task,
-        settings.method != Method::InteriorPoint,
-        settings.limits,
-        settings.deadline,
-    );
-    let mut run = Run::new(settings.method, model, start, settings.tolerance, journal);
-    warm.multipliers.iter().for_each(|&(row, y)| run.y.set(row, y));
-    run.check.inherit(warm);
-    let end = run.begin().and_then(|()| drive(&mut run, settings));
-    // The observer may still ask to stop, but there is nothing left to stop.
-    let _ = run.journal.publish(run.verdict.residual());
-    if let (Ok(()), Some(last)) = (&end, run.journal.history.last_mut()) {
-        last.residual = run.verdict.residual();
-    }
-    run.journal.counts.add(run.model.counts);
-    let x = match &end {
-        Ok(()) | Err(Halt::NoValue(_) | Halt::NoSlope(_)) => run.raw_point(),
-        Err(Halt::Infeasible(refutation)) => refutation.x.clone(),
-        Err(_) => run.progress.best.clone(),
+    let dense = settings.method != Method::InteriorPoint || start.len() < choice::ALWAYS_DENSE;
+    let at = Iterate::new(task.reborrow(), start, dense);
+    let mut driver = Driver {
+        trial: Point::new(at.shape),
+        method: methods::create(settings.method, settings.hessian, &settings.tuning, &at),
+        settings: *settings,
+        survey: Survey::new(at.shape),
+        progress: Progress::new(start, warm),
+        runaway: warm.runaway.clone().unwrap_or_else(|| Runaway::new(start)),
+        journal,
+        assessment: Assessment::UNKNOWN,
+        at,
     };
-    let (multipliers, variation) = (run.raw_multipliers(), run.check.variation_seen());
-    let units = &run.model.units;
-    let mut bound_multipliers = run.check.bound_multipliers;
-    bound_multipliers
-        .iter_mut()
-        .zip(&units.unknown)
-        .for_each(|(y, unit)| *y /= unit * units.objective);
-    let allowance = run.verdict.allowance / units.objective;
-    if end.is_ok() {
-        run.model.fixed_gradient(&multipliers, &mut bound_multipliers);
-    }
-    let warm = WarmStart { multipliers, variation, range: run.check.range };
-    Outcome {
-        end,
-        method: settings.method,
-        x,
-        warm,
-        bound_multipliers,
-        verdict: run.verdict,
-        allowance,
-    }
+    let end = driver.begin(warm).and_then(|()| driver.run());
+    driver.into_outcome(end)
 }
 
-/// What a method keeps between its restarts.
-enum Workspace {
-    Dense(Box<Dense>),
-    Sparse(Box<InteriorPoint>),
-}
+impl Driver<'_, '_> {
+    fn begin(&mut self, warm: &WarmStart) -> Result<(), Halt> {
+        let at = &mut self.at;
+        warm.multipliers.iter().for_each(|&(row, y)| at.y.set(row, y));
+        at.begin(&mut self.trial)?;
+        at.infer_bound_multipliers();
+        self.resurvey()?;
+        let at = &mut self.at;
+        self.progress.begin(at, self.survey.first_variation);
+        let change = self.progress.typical_change(at);
+        self.runaway.begin(at, change);
+        if warm.was_whitened || (at.jacobian.is_dense && at.is_all_linear() && at.looks_dependent())
+        {
+            self.whiten_now()?;
+        }
+        self.method.restart(&mut self.at)
+    }
 
-impl Workspace {
-    fn find_lower_point(
-        &mut self,
-        run: &mut Run,
-        thorough: bool,
-        random: &mut Random,
-    ) -> Result<bool, Halt> {
-        // Beside a singularity every direction is suspect.
-        let thorough = thorough || run.verdict.leans_on_curvature || run.model.hessian_is_singular;
-        match self {
-            Self::Dense(dense) => saddle::find_lower_point(run, dense, thorough, random),
-            Self::Sparse(sparse) => sparse.find_lower_point(run, thorough, random),
+    fn run(&mut self) -> Result<(), Halt> {
+        loop {
+            let judgement = match self.iterate() {
+                Err(Halt::Stalled) => self.recover(),
+                Err(Halt::Restore(goal)) => self.restore(goal),
+                Err(Halt::IterationLimit) => match self.judge(true)? {
+                    Judgement::Optimal => return Ok(()),
+                    _ => Err(Halt::IterationLimit),
+                },
+                other => other,
+            };
+            match judgement {
+                Ok(Judgement::Optimal) => return Ok(()),
+                Ok(_) => {}
+                Err(halt) => return Err(self.confirm_feasible(halt)),
+            }
         }
     }
-}
 
-fn drive(run: &mut Run, settings: &Settings) -> Result<(), Halt> {
-    let mut workspace = match settings.method {
-        Method::InteriorPoint => Workspace::Sparse(Box::new(InteriorPoint::new(run))),
-        _ => Workspace::Dense(Box::new(Dense::new(run, settings.hessian))),
-    };
-    let mut random = Random::new(0);
-    let (mut stalls, mut stalled_at) = (0, f64::INFINITY);
-    loop {
-        let Err(mut halt) = match &mut workspace {
-            Workspace::Dense(dense) => methods::run_dense(run, dense, &settings.tuning),
-            Workspace::Sparse(sparse) => sparse.run(run),
+    fn iterate(&mut self) -> Result<Judgement, Halt> {
+        if self.at.objective() <= self.settings.target {
+            return Err(Halt::Reached);
+        }
+        let forecast = self.method.plan(&mut self.at)?;
+        let (residual, is_promising) = self.weigh(forecast);
+        self.journal.publish(residual)?;
+        self.progress.note_residual(residual);
+        if is_promising {
+            match self.judge(false)? {
+                Judgement::Short => {}
+                Judgement::Doubtful => _ = self.method.plan(&mut self.at)?,
+                settled => return Ok(settled),
+            }
+        }
+        self.journal.check_limit()?;
+        let step = self.method.step(&mut self.at, &mut self.trial)?;
+        self.advance(step)?;
+        self.watch_for_runaway()?;
+        self.review_coordinates()?;
+        self.progress.check().map(|()| Judgement::Moved)
+    }
+
+    /// Moves to the trial point.
+    fn advance(&mut self, step: Iteration) -> Result<(), Halt> {
+        self.journal.check_limit()?;
+        let linearised = self.at.move_to(&mut self.trial);
+        let (objective, violation) = self.progress.note(&mut self.at);
+        let (method, distance) = (self.settings.method, max_abs(&self.at.point.step));
+        self.journal.record(
+            Iteration { method, objective, violation, distance, ..step },
+            &self.at.point.x,
+        )?;
+        linearised
+    }
+
+    /// Moves to a trial point that the method did not choose and has no multipliers for.
+    fn jump(&mut self, step: Step) -> Result<Judgement, Halt> {
+        self.at.y.clear();
+        self.advance(Iteration::new(step))?;
+        self.progress.reset_patience();
+        if step == Step::Escape {
+            self.survey.forget();
+        }
+        if self.recondition()? || step != Step::Restoration {
+            self.method.restart(&mut self.at)?;
+        } else {
+            self.method.resume(&mut self.at)?;
+        }
+        Ok(Judgement::Moved)
+    }
+
+    fn into_outcome(mut self, end: Result<(), Halt>) -> Outcome {
+        let resolution = self.resolution();
+        let (at, journal) = (&mut self.at, &mut *self.journal);
+        if end.is_ok() {
+            journal.conclude(max_abs(&self.assessment.residuals()));
+        }
+        // The observer may still ask to stop, but there is nothing left to stop.
+        let _ = journal.publish(f64::NAN);
+        journal.counts.add(at.counts);
+        let x = match &end {
+            Ok(())
+            | Err(Halt::Reached | Halt::NoValue(_) | Halt::NoSlope(_) | Halt::WrongSlope(_)) => {
+                at.point.x.clone()
+            }
+            Err(Halt::Infeasible(refutation)) => refutation.x.clone(),
+            Err(_) => std::mem::take(&mut self.progress.best),
         };
-        if let Halt::Stalled = halt {
-            halt = run.test_exactly().err().unwrap_or(halt);
-        }
-        match halt {
-            Halt::Restart => {}
-            // A linear problem has no saddles.
-            Halt::Stationary if run.model.is_linear() => return Ok(()),
-            Halt::Stationary if workspace.find_lower_point(run, false, &mut random)? => {
-                restart(run, Step::Escape)?
-            }
-            Halt::Stationary => return run.runaway.refuse_asymptote(&run.model, &run.point),
-            Halt::Stalled => {
-                let best = run.progress.best_objective;
-                stalls = if best < stalled_at - 1e-6 * best.abs() { 1 } else { stalls + 1 };
-                stalled_at = best;
-                run.runaway
-                    .conclude(&mut run.model, &run.point)
-                    .or_else(|halt| confirm(run, settings, halt))?;
-                recover(run, &mut workspace, settings, stalls, &mut random)?;
-            }
-            halt => return confirm(run, settings, halt),
-        }
-        run.progress.forgive();
-    }
-}
-
-/// Unknowns can also run away from rows that contradict each other, so that is ruled out first.
-fn confirm(run: &mut Run, settings: &Settings, halt: Halt) -> Result<(), Halt> {
-    let halt = match halt {
-        Halt::Drifting(culprits) if falls_along_a_curved_row(run, settings) => {
-            Halt::Unbounded(culprits)
-        }
-        other => other,
-    };
-    if matches!(halt, Halt::Unbounded(_) | Halt::Drifting(_)) && !run.progress.began_feasible {
-        let start = run.runaway.start.clone();
-        run.try_point(&start)?;
-        std::mem::swap(&mut run.point, &mut run.trial);
-        run.model.linearize(&run.point, &run.y)?;
-        run.resurvey()?;
-        feasibility::find_feasible_point(run, settings, 0.0, &mut Random::new(0))?;
-    }
-    Err(halt)
-}
-
-/// Long steps along a curved row always break it, so the evidence is a feasible point beside them.
-fn falls_along_a_curved_row(run: &mut Run, settings: &Settings) -> bool {
-    run.runaway.is_falling(&run.model, &run.point)
-        && run.resurvey().is_ok()
-        && feasibility::find_feasible_point(run, settings, 0.0, &mut Random::new(0)).is_ok()
-        && run.runaway.keeps_the_fall(&run.model, &run.trial)
-}
-
-/// Gives a stalled method a new footing, or ends the run.
-fn recover(
-    run: &mut Run,
-    workspace: &mut Workspace,
-    settings: &Settings,
-    stalls: usize,
-    random: &mut Random,
-) -> Result<(), Halt> {
-    let undefined = run.undefined_nearby.take();
-    if stalls > 4 {
-        return Err(undefined.map_or(Halt::Stalled, Halt::Undefined));
-    }
-    if run.verdict.feasibility > 10.0 * run.check.tolerance && run.point.violation > 0.0 {
-        let enough = if stalls <= 2 { 1e-2 * run.point.violation } else { 0.0 };
-        match feasibility::find_feasible_point(run, settings, enough, random) {
-            Err(Halt::Infeasible(refutation))
-                if run.progress.was_feasible && !refutation.certain =>
-            {
-                let best = run.progress.best.clone();
-                run.try_point(&best)?;
-            }
-            other => other?,
-        }
-        return restart(run, Step::Restoration);
-    }
-    if !run.resurvey()? && run.point.violation <= progress::NEARLY_FEASIBLE {
-        run.model.evaluate_hessian(&run.y)?;
-        if workspace.find_lower_point(run, true, random)? {
-            return restart(run, Step::Escape);
+        let (multipliers, bound_multipliers) = at.user_multipliers(end.is_ok());
+        let (variation, was_whitened) = (self.progress.variation(), at.coordinates.is_whitened());
+        let warm = WarmStart {
+            multipliers,
+            variation,
+            range: self.progress.range,
+            was_whitened,
+            runaway: None,
+        };
+        let (method, assessment) = (self.settings.method, self.assessment);
+        Outcome {
+            end,
+            method,
+            x,
+            warm,
+            bound_multipliers,
+            assessment,
+            resolution,
+            runaway: self.runaway,
         }
     }
-    run.y.clear();
-    Ok(())
-}
-
-/// Moves to the trial point, which the method did not choose and has no multipliers for.
-fn restart(run: &mut Run, step: Step) -> Result<(), Halt> {
-    run.y.clear();
-    run.jump(Iteration::new(step))?;
-    run.resurvey().map(|_| ())
 }

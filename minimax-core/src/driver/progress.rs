@@ -1,96 +1,160 @@
-//! The best point so far, and whether the iteration is still getting anywhere.
+//! The best point so far, the ground covered, and whether the iteration is still getting anywhere.
 
-use super::halt::Halt;
-use super::point::Point;
-use super::scaled::Scaled;
+use super::WarmStart;
+use crate::globalization::NEARLY_FEASIBLE;
+use crate::iterate::{Halt, Iterate, VALUE_ROUNDING};
 
-/// A scaled violation below this is no sign that the problem is infeasible.
-pub(crate) const NEARLY_FEASIBLE: f64 = 1e-7;
+/// A method has stalled after this many steps that change nothing; or that leave the violation
+/// nearly as it was, before a feasible point was seen and after.
+const MOST_IDLE: usize = 10;
+const MOST_INFEASIBLE: [usize; 2] = [20, 100];
+/// Relative changes of the objective below these are no progress: for a step, and for a restart.
+const IDLE: f64 = 1e-12;
+const STALE: f64 = 1e-6;
+/// Restorations that bring no better point before the solve is given up.
+const MOST_RESTORATIONS: usize = 20;
+
+/// Counts the events since a number last improved.
+#[derive(Clone, Copy, Debug)]
+struct Patience {
+    mark: f64,
+    count: usize,
+}
+
+impl Patience {
+    const FRESH: Self = Self { mark: f64::INFINITY, count: 0 };
+
+    fn note(&mut self, value: f64, improved: bool) -> usize {
+        *self = if improved { Self { mark: value, count: 0 } } else { *self };
+        self.count += 1;
+        self.count
+    }
+
+    fn note_fall(&mut self, value: f64, share: f64) -> usize {
+        self.note(value, value < self.mark - share * value.abs())
+    }
+}
 
 #[derive(Debug)]
-pub(crate) struct Progress {
-    /// The best point, in the user's units: the feasible one of least objective, if there is one.
+pub(super) struct Progress {
+    /// The feasible point of least objective, if there is one, and else that of least violation.
     pub best: Vec<f64>,
-    pub best_objective: f64,
-    pub best_violation: f64,
+    /// Its objective or its violation, in the user's units.
+    record: f64,
     pub was_feasible: bool,
-    /// Whether the start was feasible. Far out, rounding can hide a violation.
     pub began_feasible: bool,
-    /// The objective, violation and residual to be beaten, and for how long they have not been.
-    marks: [f64; 3],
-    idle: usize,
-    /// The violation to be beaten, and for how long it has not been.
-    violation_mark: f64,
-    infeasible: usize,
+    /// The least and the greatest value that each unknown has taken.
+    pub range: Vec<(f64, f64)>,
+    /// The objective's variation near the start, or in an earlier solve; and its first value.
+    variation: f64,
+    first_objective: f64,
+    objective: Patience,
+    violation: Patience,
+    residual: Patience,
+    stalls: Patience,
+    restorations: Patience,
+    /// The iteration at which whitening was last tried.
+    whitened_at: Option<usize>,
 }
 
 impl Progress {
-    pub fn new(start: &[f64]) -> Self {
+    pub fn new(start: &[f64], warm: &WarmStart) -> Self {
+        let earlier = |j: usize| warm.range.get(j).copied().unwrap_or((start[j], start[j]));
+        let [objective, violation, residual, stalls, restorations] = [Patience::FRESH; 5];
         Self {
             best: start.to_vec(),
-            best_objective: f64::INFINITY,
-            best_violation: f64::INFINITY,
+            record: f64::INFINITY,
             was_feasible: false,
             began_feasible: false,
-            marks: [f64::INFINITY; 3],
-            idle: 0,
-            violation_mark: f64::INFINITY,
-            infeasible: 0,
+            range: (0..start.len()).map(earlier).collect(),
+            variation: warm.variation,
+            first_objective: 0.0,
+            objective,
+            violation,
+            residual,
+            stalls,
+            restorations,
+            whitened_at: None,
         }
     }
 
+    pub fn begin(&mut self, at: &mut Iterate, variation: f64) {
+        (self.variation, self.first_objective) = (self.variation.max(variation), at.objective());
+        self.note(at);
+        self.began_feasible = self.was_feasible;
+    }
+
+    pub fn variation(&self) -> f64 {
+        self.variation
+    }
+
+    /// A change of the objective that is large but not out of place, to measure steps by.
+    pub fn typical_change(&self, at: &mut Iterate) -> f64 {
+        let least_term =
+            at.point.values[..at.shape.terms].iter().copied().fold(f64::INFINITY, f64::min);
+        let spread = (at.point.objective - least_term) / at.units.objective;
+        let size = spread.max(at.objective().abs()).min(self.variation);
+        let change =
+            size.max(VALUE_ROUNDING * at.slot(at.point.leader).parts / at.units.objective / STALE);
+        if change.is_normal() { change } else { self.variation }
+    }
+
     /// Takes in a new point, and returns its objective and violation in the user's units.
-    pub fn note(&mut self, model: &Scaled, point: &Point) -> (f64, f64) {
-        let objective = point.objective / model.units.objective;
-        let excess =
-            |row: usize| model.shape.excess(row, point.values[row]) / model.units.factor(row);
-        let violation = model.shape.constraints().map(excess).fold(0.0, f64::max);
-        let feasible = point.violation <= NEARLY_FEASIBLE;
-        self.began_feasible |= feasible && self.best_objective.is_infinite();
-        let better = match (feasible, self.was_feasible) {
-            (true, true) => objective < self.best_objective,
-            (false, false) => violation < self.best_violation,
-            _ => feasible,
-        };
-        if better {
-            (self.best_objective, self.best_violation, self.was_feasible) =
-                (objective, violation, feasible);
-            self.best
-                .iter_mut()
-                .enumerate()
-                .for_each(|(j, x)| *x = point.x[j] * model.units.unknown[j]);
-        }
-        let moved =
-            |new: f64, mark: f64, share: f64| (new - mark).abs() > share * new.abs() + 1e-300;
-        self.idle += 1;
-        if moved(point.objective, self.marks[0], 1e-12)
-            || moved(point.violation + 1e-13, self.marks[1], 1e-2)
+    pub fn note(&mut self, at: &mut Iterate) -> (f64, f64) {
+        let (objective, net) = (at.objective(), at.net_violation());
+        let excess = |row: usize| at.shape.excess(row, at.point.values[row]) / at.units.factor(row);
+        let (violation, feasible) =
+            (at.shape.constraints().map(excess).fold(0.0, f64::max), net <= NEARLY_FEASIBLE);
+        let score = if feasible { objective } else { violation };
+        if (feasible && !self.was_feasible)
+            || (feasible == self.was_feasible && score < self.record)
         {
-            (self.marks[0], self.marks[1], self.idle) =
-                (point.objective, point.violation + 1e-13, 0);
+            (self.record, self.was_feasible) = (score, feasible);
+            self.best.copy_from_slice(&at.point.x);
         }
-        self.infeasible += 1;
-        if feasible || point.violation < 0.9 * self.violation_mark {
-            (self.violation_mark, self.infeasible) =
-                (if feasible { f64::INFINITY } else { point.violation }, 0);
+        for (range, &x) in self.range.iter_mut().zip(&at.point.x) {
+            *range = (range.0.min(x), range.1.max(x));
         }
+        self.variation = self.variation.max((objective - self.first_objective).abs());
+
+        let noise = 4.0 * at.objective_rounding() / at.units.objective;
+        let moved = (objective - self.objective.mark).abs() > IDLE * objective.abs() + noise;
+        let restored = net < 0.9 * self.violation.mark;
+        self.objective
+            .note(objective, moved || (restored && net > 0.0 && self.violation.mark.is_finite()));
+        self.violation.note(net, restored || feasible);
         (objective, violation)
     }
 
     pub fn note_residual(&mut self, residual: f64) {
-        if residual < 0.9 * self.marks[2] {
-            (self.marks[2], self.idle) = (residual, 0);
-        }
+        self.residual.note_fall(residual, 0.1);
     }
 
     /// Gives a restarted method a clean slate.
-    pub fn forgive(&mut self) {
-        (self.marks, self.violation_mark) = ([f64::INFINITY; 3], f64::INFINITY);
-        (self.idle, self.infeasible) = (0, 0);
+    pub fn reset_patience(&mut self) {
+        [self.objective, self.violation, self.residual] = [Patience::FRESH; 3];
     }
 
     pub fn check(&self) -> Result<(), Halt> {
-        let patience = if self.was_feasible { 100 } else { 20 };
-        if self.idle >= 10 || self.infeasible >= patience { Err(Halt::Stalled) } else { Ok(()) }
+        let is_idle = self.objective.count.min(self.residual.count) > MOST_IDLE;
+        let is_infeasible = self.violation.count > MOST_INFEASIBLE[usize::from(self.was_feasible)];
+        if is_idle || is_infeasible { Err(Halt::Stalled) } else { Ok(()) }
+    }
+
+    /// How many stalls there have been since the best point last improved.
+    pub fn count_stall(&mut self) -> usize {
+        self.stalls.note_fall(self.record, STALE)
+    }
+
+    /// Whether restoration keeps being needed to no avail.
+    pub fn count_restoration(&mut self) -> bool {
+        self.restorations.note_fall(self.record, STALE) > MOST_RESTORATIONS
+    }
+
+    /// Whitening is tried once at an iteration, and not at the next few.
+    pub fn may_whiten(&mut self, iteration: usize) -> bool {
+        let may = self.whitened_at.is_none_or(|last| iteration >= last + MOST_IDLE / 2);
+        self.whitened_at = if may { Some(iteration) } else { self.whitened_at };
+        may
     }
 }

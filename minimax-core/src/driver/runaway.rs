@@ -1,183 +1,236 @@
-//! Telling an unbounded problem from one whose answer is merely far away.
-//!
-//! A very low objective proves nothing, so the evidence asked for is a feasible path that goes
-//! absurdly far and along which the objective keeps falling at an undiminished rate.
+//! Noticing that the unknowns run away, and finding a way out for the verdict to check.
 
-use super::halt::Halt;
-use super::point::Point;
-use super::scaled::Scaled;
+use super::Driver;
+use crate::iterate::{Halt, Iterate, Ray};
+use crate::linalg::max_abs;
+use crate::lp::{self, Slope};
+use crate::verdict::unbounded::{Descent, falls_for_ever};
+use crate::verdict::{Assessment, Certificate};
 
-/// Distances are in each unknown's own unit, or its size at the start if that is more.
+/// Distances are in each unknown's own unit, or its size at the start if that is more. A ray is
+/// sought from the first on. From the second the iteration is not expected to come back, and at the
+/// third the start is lost in the rounding of the point.
 const SUSPICIOUS: f64 = 1e5;
-const FAR: f64 = 1e12;
+const FAR: f64 = 1e9;
 const GONE: f64 = 1e20;
-const END_OF_RAY: f64 = 1e40;
+/// Past this, squares overflow.
+const HORIZON: f64 = 1e150;
+/// An unknown that moves by less than this share of the fastest is only settling down.
+const SETTLING: f64 = 1e-3;
 
-#[derive(Debug)]
+/// Rounding that is more than this share of the objective's variation is a sign of a bad point, not
+/// of the model.
+pub(super) const SWALLOWED: f64 = 1e-3;
+
+#[derive(Clone, Debug)]
 pub(crate) struct Runaway {
     pub start: Vec<f64>,
     unit: Vec<f64>,
+    /// The objective at the start, and a typical change of it there.
     first_objective: f64,
-    /// The objective's magnitude and variation at the start.
     first_size: f64,
-    path: Descent,
-    direction: Vec<f64>,
-}
-
-/// The fall of the objective for each tenfold of distance.
-#[derive(Clone, Copy, Debug)]
-struct Descent {
-    distance: f64,
-    objective: f64,
-    rate: f64,
-    steady: bool,
-}
-
-impl Descent {
-    fn advance(&mut self, distance: f64, objective: f64) {
-        let rate = (self.objective - objective) / (distance / self.distance).log10();
-        *self = Self { distance, objective, rate, steady: rate > 0.0 && rate >= 0.8 * self.rate };
-    }
+    /// The distance at which a linear program is next asked for a ray.
+    next_search: f64,
 }
 
 impl Runaway {
     pub fn new(start: &[f64]) -> Self {
-        let path = Descent { distance: 1.0, objective: 0.0, rate: 0.0, steady: false };
-        let (unit, direction) = (vec![1.0; start.len()], vec![0.0; start.len()]);
-        Self {
-            start: start.to_vec(),
-            unit,
-            first_size: f64::INFINITY,
-            first_objective: 0.0,
-            path,
-            direction,
-        }
+        let (start, unit) = (start.to_vec(), Vec::new());
+        Self { start, unit, first_objective: 0.0, first_size: 0.0, next_search: 0.0 }
     }
 
-    pub fn begin(&mut self, model: &Scaled, point: &Point, variation: f64) {
-        for (j, unit) in self.unit.iter_mut().enumerate() {
-            *unit = model.units.unknown[j].max(self.start[j].abs());
+    pub fn begin(&mut self, at: &Iterate, variation: f64) {
+        if !self.unit.is_empty() {
+            return;
         }
-        self.path.objective = point.objective / model.units.objective;
-        self.first_objective = self.path.objective;
-        self.first_size = variation + self.path.objective.abs();
+        self.unit =
+            at.units.unknown.iter().zip(&self.start).map(|(unit, x)| unit.max(x.abs())).collect();
+        (self.first_objective, self.first_size) = (at.objective(), variation);
     }
 
     /// How far an unknown has gone in a direction in which no bound will stop it.
-    fn travel(&self, model: &Scaled, point: &Point, j: usize) -> f64 {
-        let moved = point.x[j] * model.units.unknown[j] - self.start[j];
-        let bound = if moved > 0.0 { model.upper[j] } else { model.lower[j] };
+    fn travel(&self, at: &Iterate, x: &[f64], j: usize) -> f64 {
+        let moved = x[j] - self.start[j];
+        let bound = if moved > 0.0 { at.task.upper[j] } else { at.task.lower[j] };
         if bound.is_finite() { 0.0 } else { moved.abs() / self.unit[j] }
     }
 
-    fn distance(&self, model: &Scaled, point: &Point) -> f64 {
-        (0..point.x.len()).map(|j| self.travel(model, point, j)).fold(0.0, f64::max)
+    fn distance(&self, at: &Iterate, x: &[f64]) -> f64 {
+        (0..x.len()).map(|j| self.travel(at, x, j)).fold(0.0, f64::max)
     }
 
-    fn culprits(&self, model: &Scaled, point: &Point) -> Vec<usize> {
-        let least = self.distance(model, point).powf(0.3);
-        (0..point.x.len()).filter(|&j| self.travel(model, point, j) >= least).collect()
+    fn culprits(&self, at: &Iterate, x: &[f64]) -> Vec<usize> {
+        let farthest = self.distance(at, x);
+        let least = farthest.powf(0.3).min(farthest);
+        (0..x.len()).filter(|&j| self.travel(at, x, j) >= least).collect()
     }
 
-    /// Looks at a new point. `previous` is the one before, and is overwritten.
-    pub fn watch(
-        &mut self,
-        model: &mut Scaled,
-        point: &Point,
-        previous: &mut Point,
+    /// Halts if a point passes only because it is so far out: the objective has levelled off with
+    /// the optimum still as far again, or rounding has swallowed everything that the start showed.
+    pub(super) fn refuse_asymptote(
+        &self,
+        at: &Iterate,
+        assessment: &Assessment,
+        certificate: &Certificate,
     ) -> Result<(), Halt> {
-        let (distance, objective) =
-            (self.distance(model, point), point.objective / model.units.objective);
-        if distance >= 1e3 * self.path.distance {
-            self.path.advance(distance, objective);
+        let x = &at.point.x;
+        let is_swallowed = assessment.rounding
+            > (assessment.tolerance * assessment.size).max(SWALLOWED * self.first_size);
+        // Mixed unknowns can start so large that only the objective shows how far they have gone.
+        let fall = self.first_objective - at.objective();
+        let has_plunged =
+            self.first_size < SWALLOWED * fall && SWALLOWED * fall < assessment.rounding;
+        if self.distance(at, x) < SUSPICIOUS && !has_plunged {
+            return Ok(());
         }
-        if (distance > SUSPICIOUS || objective < self.first_objective - 1e6 * self.first_size)
-            && point.objective < previous.objective
+        let step = certificate.newton_step(x.len());
+        let goes_on = |&j: &usize| at.coordinates.change(j, &step) / (x[j] - self.start[j]) > 0.1;
+        let culprits = self.culprits(at, x);
+        let is_far = |j: &&usize| self.travel(at, x, **j) >= FAR;
+        match is_swallowed
+            || (!at.coordinates.is_whitened() && culprits.iter().filter(is_far).any(goes_on))
         {
-            self.follow_ray(model, point, previous)?;
+            true => Err(Halt::Diverging(culprits)),
+            false => Ok(()),
         }
-        if distance > GONE { self.conclude(model, point) } else { Ok(()) }
+    }
+}
+
+impl Driver<'_, '_> {
+    /// Looks at the step just taken, from the point that is left in `trial`.
+    pub(super) fn watch_for_runaway(&mut self) -> Result<(), Halt> {
+        let Self { at, runaway, trial, .. } = self;
+        let distance = runaway.distance(at, &at.point.x);
+        let fall = (runaway.first_objective - at.objective()) / runaway.first_size;
+        if fall <= 0.0 || distance.max(fall) < SUSPICIOUS || at.point.objective >= trial.objective {
+            return Ok(());
+        }
+        let mut ray: Vec<f64> =
+            at.point.x.iter().zip(&trial.x).map(|(new, old)| new - old).collect();
+        let fastest = ray
+            .iter()
+            .zip(&runaway.unit)
+            .fold(0.0f64, |most, (step, unit)| most.max(step.abs() / unit));
+        for (j, step) in ray.iter_mut().enumerate() {
+            if step.abs() < SETTLING * fastest * runaway.unit[j]
+                || runaway.travel(at, &at.point.x, j) == 0.0
+            {
+                *step = 0.0;
+            }
+        }
+        self.refuse_ray(&ray)?;
+        if distance >= self.runaway.next_search {
+            let has_just_gone = distance > GONE && self.runaway.next_search <= GONE * SUSPICIOUS;
+            self.runaway.next_search = distance.max(1.0) * SUSPICIOUS;
+            self.seek_ray()?;
+            if has_just_gone {
+                self.seek_curve()?;
+            }
+        }
+        if distance > HORIZON { self.conclude_runaway() } else { Ok(()) }
     }
 
     /// Halts if the point is so far out that the iteration cannot be expected to come back.
-    pub fn conclude(&self, model: &mut Scaled, point: &Point) -> Result<(), Halt> {
-        if self.distance(model, point) < FAR {
+    pub(super) fn conclude_runaway(&mut self) -> Result<(), Halt> {
+        let Self { at, runaway, .. } = self;
+        let has_fallen = runaway.first_objective - at.objective() > runaway.first_size;
+        let far = if at.coordinates.is_whitened() && !has_fallen { GONE } else { FAR };
+        if runaway.distance(at, &at.point.x) < far {
             return Ok(());
         }
-        let culprits = self.culprits(model, point);
-        let feasible = model.shape.constraints().all(|row| {
-            let excess = model.shape.excess(row, point.values[row]);
-            excess <= 0.0 || excess <= 1e-6 * model.slot(row).reach
-        });
-        let unbounded = feasible && self.is_falling(model, point);
-        Err(if unbounded { Halt::Unbounded(culprits) } else { Halt::Drifting(culprits) })
+        self.seek_ray()?;
+        self.seek_curve()?;
+        Err(Halt::Diverging(self.runaway.culprits(&self.at, &self.at.point.x)))
     }
 
-    pub fn is_falling(&self, model: &Scaled, point: &Point) -> bool {
-        // Two equal falls in a row can be chance, so the whole must dwarf the objective's first size.
-        let is_deep = self.first_objective - self.path.objective > 3.0 * self.first_size;
-        is_deep
-            && self.path.steady
-            && point.objective / model.units.objective <= self.path.objective
-    }
-
-    /// Whether another point is also far out, with a good part of the fall so far.
-    pub fn keeps_the_fall(&self, model: &Scaled, other: &Point) -> bool {
-        let fall = self.first_objective - other.objective / model.units.objective;
-        self.distance(model, other) >= FAR
-            && fall >= 0.1 * (self.first_objective - self.path.objective)
-    }
-
-    /// Halts if a stationary point is only where an endless descent became too gentle to measure.
-    pub fn refuse_asymptote(&self, model: &Scaled, point: &Point) -> Result<(), Halt> {
-        let levelled = self.path.rate <= 1e-3 * (self.first_objective - self.path.objective).abs();
-        if self.distance(model, point) > 1e-3 * FAR && self.path.distance > SUSPICIOUS && levelled {
-            Err(Halt::Drifting(self.culprits(model, point)))
-        } else {
-            Ok(())
+    fn refuse_ray(&mut self, ray: &[f64]) -> Result<(), Halt> {
+        if !falls_for_ever(&mut self.at, ray, &mut self.trial)? {
+            return Ok(());
         }
+        let x = &self.at.point.x;
+        let length = GONE * max_abs(x).max(1.0) / max_abs(ray);
+        let far: Vec<f64> = x.iter().zip(ray).map(|(x, along)| x + length * along).collect();
+        Err(Halt::Unbounded(Box::new(Ray { unknowns: self.runaway.culprits(&self.at, &far), far })))
     }
 
-    /// Extends the last step, less the unknowns that are only settling down.
-    fn follow_ray(
-        &mut self,
-        model: &mut Scaled,
-        point: &Point,
-        probe: &mut Point,
-    ) -> Result<(), Halt> {
-        let relative = |j: usize, step: f64| step.abs() * model.units.unknown[j] / self.unit[j];
-        let longest =
-            (0..point.x.len()).map(|j| relative(j, point.x[j] - probe.x[j])).fold(0.0, f64::max);
-        for j in 0..point.x.len() {
-            let step = point.x[j] - probe.x[j];
-            let bound = if step > 0.0 { model.upper[j] } else { model.lower[j] };
-            let keep = relative(j, step) > 1e-3 * longest && !bound.is_finite();
-            self.direction[j] = if keep { step / longest } else { 0.0 };
-        }
-        let mut t = self.distance(model, point).max(1.0);
-        let mut ray = Descent { distance: t, objective: point.objective, rate: 0.0, steady: false };
-        loop {
-            t *= 100.0;
-            model.evaluate_arc(&point.x, t, &self.direction, None, probe)?;
-            let objective = crate::linalg::largest(&probe.values[..model.shape.terms]).1;
-            ray.advance(t, objective);
-            let feasible = model.shape.constraints().all(|row| {
-                let excess = model.shape.excess(row, probe.values[row]);
-                excess <= 0.0 || (excess.is_finite() && excess <= self.rounding(model, row, t))
+    /// Asks a linear program for a ray of the linearisation. Curved rows are likely to stop one that
+    /// moves the unknowns that have settled, so those are held.
+    fn seek_ray(&mut self) -> Result<(), Halt> {
+        let Self { at, runaway, .. } = self;
+        let (shape, n, mut rows) = (at.shape, at.shape.unknowns, Vec::new());
+        let mut moves = vec![at.is_all_linear(); n];
+        runaway.culprits(at, &at.point.x).into_iter().for_each(|j| moves[j] = true);
+        for row in 0..shape.rows() {
+            let mut entries = Vec::new();
+            at.for_each_user_slope(row, |j, value| {
+                entries.extend(moves[j].then_some((j, value * runaway.unit[j])))
             });
-            if !feasible || !(ray.steady || objective == f64::NEG_INFINITY) {
+            let slope = match row {
+                _ if shape.is_term(row) => Slope::Falling,
+                _ if shape.is_equality(row) => Slope::Level,
+                _ => Slope::NotRising,
+            };
+            if entries.iter().any(|entry| !entry.1.is_finite()) {
                 return Ok(());
             }
-            if t > END_OF_RAY {
-                return Err(Halt::Unbounded(self.culprits(model, probe)));
-            }
+            rows.push(lp::Row { entries, slope });
         }
+        let bounds = shape.bound_rows().map(|row| vec![at.bound(row)]);
+        rows.extend(bounds.map(|entries| lp::Row { entries, slope: Slope::NotRising }));
+        let fixed = (0..n).filter(|&j| at.coordinates.is_fixed(j));
+        rows.extend(fixed.map(|j| lp::Row { entries: vec![(j, 1.0)], slope: Slope::Level }));
+        let Some(mut ray) = lp::recession_direction(&rows, n, &at.task.limits, at.task.deadline)
+        else {
+            return Ok(());
+        };
+        ray.iter_mut()
+            .enumerate()
+            .for_each(|(j, along)| *along *= if moves[j] { runaway.unit[j] } else { 0.0 });
+        self.refuse_ray(&ray)
     }
 
-    /// The excess that rounding in the direction alone gives a row, `t` along the ray.
-    fn rounding(&self, model: &mut Scaled, row: usize, t: f64) -> f64 {
-        let (slot, mut size) = (model.load(row), 0.0);
-        model.jacobian.for_each(slot, |j, value| size += (value * self.direction[j]).abs());
-        1e-9 + 1e-13 * t * size
+    /// No ray follows a curved row. So the distances are raised to a power, which keeps any power law
+    /// between them, and the rows are restored, again and again until the numbers would overflow.
+    fn seek_curve(&mut self) -> Result<(), Halt> {
+        if self.at.shape.constraints().all(|row| self.at.is_linear(row)) {
+            return Ok(());
+        }
+        let (mut x, culprits) =
+            (self.at.point.x.clone(), self.runaway.culprits(&self.at, &self.at.point.x));
+        let mut descent = Descent::new(self.runaway.distance(&self.at, &x), self.at.objective());
+        while self.runaway.distance(&self.at, &x) < HORIZON.sqrt() {
+            let before = self.runaway.distance(&self.at, &x);
+            for &j in &culprits {
+                x[j] += (x[j] - self.runaway.start[j])
+                    * self.runaway.travel(&self.at, &x, j).powf(0.25);
+            }
+            let trial = &mut self.trial;
+            let weights: Vec<_> = self.at.excursion(|at| {
+                at.try_point(&x, trial)?;
+                let is_defined = trial.is_finite() && at.move_to(trial).is_ok();
+                let rows = at.shape.constraints().filter(|_| is_defined);
+                Ok(rows
+                    .map(|row| {
+                        (row, at.units.factor(row) * (f64::EPSILON / at.rounding(row)).min(1.0))
+                    })
+                    .collect())
+            })?;
+            if weights.is_empty() {
+                return Ok(());
+            }
+            let attempt = self.least_violation(&weights, &x, 0.0)?;
+            let (distance, objective) = (
+                self.runaway.distance(&self.at, &attempt.x),
+                self.trial.objective / self.at.units.objective,
+            );
+            if !(attempt.is_feasible
+                && distance > 10.0 * before
+                && descent.advance(distance, objective))
+            {
+                return self.at.excursion(|_| Ok(()));
+            }
+            x = attempt.x;
+        }
+        Err(Halt::Unbounded(Box::new(Ray { unknowns: culprits, far: x })))
     }
 }

@@ -29,19 +29,18 @@ impl Basis {
         set_diagonal(&mut self.vectors, self.n, 1.0);
     }
 
-    /// Takes in `normal` if more than `least` of its length lies outside the span.
-    pub fn extend(&mut self, normal: &[f64], least: f64) -> bool {
+    /// Takes in `normal` if more than `least` of its length lies outside the span, and then
+    /// returns that length.
+    pub fn extend(&mut self, normal: &[f64], least: f64) -> Option<f64> {
         let rest = &mut self.vectors[self.rank * self.n..];
         let coordinates = &mut self.coordinates[self.rank..];
         for (coordinate, vector) in coordinates.iter_mut().zip(rest.chunks_exact(self.n)) {
             *coordinate = dot(vector, normal);
         }
-        let independent = norm(coordinates) > least;
-        if independent {
-            reflect_rows(rest, coordinates, &mut self.work);
-            self.rank += 1;
-        }
-        independent
+        let length = Some(norm(coordinates)).filter(|&length| length > least)?;
+        reflect_rows(rest, coordinates, &mut self.work);
+        self.rank += 1;
+        Some(length)
     }
 
     /// The vectors orthogonal to every normal.

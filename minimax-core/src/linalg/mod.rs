@@ -1,11 +1,13 @@
-//! Small dense routines that work in place, for loops that may not allocate.
-//! Matrices are square, row by row, in slices.
+//! Small dense routines that work in place, for loops that may not allocate, and a sparse system.
+//! Dense matrices are square, row by row, in slices.
 
 mod basis;
 mod eigen;
+mod sparse;
 
 pub(crate) use basis::Basis;
 pub(crate) use eigen::Eigen;
+pub(crate) use sparse::SparseSystem;
 
 /// The dot product. Independent partial sums let it vectorise, in an order that is fixed.
 #[inline]
@@ -70,6 +72,24 @@ pub(crate) fn largest(x: &[f64]) -> (usize, f64) {
     best
 }
 
+/// `out = A x`.
+pub(crate) fn multiply(a: &[f64], x: &[f64], out: &mut [f64]) {
+    out.iter_mut().zip(a.chunks_exact(x.len())).for_each(|(out, row)| *out = dot(row, x));
+}
+
+/// `Σ |a b|`: the size of what cancels in a dot product.
+pub(crate) fn dot_abs(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| (a * b).abs()).sum()
+}
+
+pub(crate) fn scale(factor: f64, x: &mut [f64]) {
+    x.iter_mut().for_each(|entry| *entry *= factor);
+}
+
+pub(crate) fn add_to_diagonal(a: &mut [f64], n: usize, value: f64) {
+    a.iter_mut().step_by(n + 1).for_each(|entry| *entry += value);
+}
+
 /// `xᵀ A x`.
 pub(crate) fn quadratic_form(a: &[f64], x: &[f64]) -> f64 {
     a.chunks_exact(x.len()).zip(x).map(|(row, xi)| xi * dot(row, x)).sum()
@@ -110,7 +130,7 @@ pub(crate) fn solve_lower_transposed(l: &[f64], stride: usize, b: &mut [f64]) {
 
 pub(crate) fn set_diagonal(a: &mut [f64], n: usize, value: f64) {
     a.fill(0.0);
-    a.iter_mut().step_by(n + 1).for_each(|entry| *entry = value);
+    add_to_diagonal(a, n, value);
 }
 
 /// Turns rows `i` and `i + 1` of a matrix with `n` columns by the angle with this cosine and sine.

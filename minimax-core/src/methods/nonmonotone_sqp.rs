@@ -1,89 +1,85 @@
 //! Active-set SQP with a nonmonotone arc search (Hu and Hu).
 
-use super::options::{below_half, options, positive, shrinking};
-use super::{FEASIBLE, SHORTEST, next_penalty};
-use crate::driver::halt::{Halt, Halted};
-use crate::driver::run::Run;
+use super::Algorithm;
+use crate::globalization::{
+    Forecast, Pair, Recent, SHORTEST, SearchDirection, WorkingSet, next_penalty, slack,
+};
+use crate::history::{Iteration, Step};
+use crate::iterate::{Halt, Iterate, Point};
 use crate::linalg::norm;
-use crate::parts::dense::Dense;
-use crate::parts::quasi_newton::Damping;
-use crate::parts::subproblem::Reach;
-use crate::parts::working_set::WorkingSet;
-use crate::{Iteration, Step};
-use std::collections::VecDeque;
+use crate::options::{Hessian, NonmonotoneSqpOptions};
+use crate::subproblem::Damping;
 
-options! {
-    /// The parameters of [`Method::NonmonotoneSqp`](crate::Method::NonmonotoneSqp). The defaults
-    /// of ε, α and β are the paper's.
-    NonmonotoneSqpOptions {
-        /// ε: how near to active a row must be to enter the working set.
-        epsilon: f64 = 2.1, "positive" if positive;
-        /// α: the share of `dᵀHd` by which a step must beat the remembered values.
-        alpha: f64 = 0.45, "between 0 and 0.5" if below_half;
-        /// β: the factor by which the search shortens the step.
-        beta: f64 = 0.6, "above 0 and at most 0.99" if shrinking;
-        /// δ: the least curvature that the Pantoja-Mayne update takes as it is.
-        delta: f64 = 0.01, "positive" if positive;
-        /// ξ: the most curvature that the update adds in every direction.
-        xi: f64 = 0.01, "positive" if positive;
-        /// How many iterates the search remembers; 1 makes it monotone.
-        memory: usize = 3, "from 1 to 100" if |memory| (1..=100).contains(&memory);
-        /// Whether to solve the linear system that defeats the Maratos effect.
-        correction: bool = true;
+pub(super) struct NonmonotoneSqp {
+    options: NonmonotoneSqpOptions,
+    direction: SearchDirection,
+    working_set: WorkingSet,
+    recent: Recent,
+    penalty: f64,
+    correction: Vec<f64>,
+}
+
+impl NonmonotoneSqp {
+    pub fn new(at: &Iterate, hessian: Hessian, options: NonmonotoneSqpOptions) -> Self {
+        let (direction, working_set) =
+            (SearchDirection::new(at, hessian), WorkingSet::new(at, options.widen));
+        let (recent, correction) = (Recent::new(options.memory), vec![0.0; at.shape.unknowns]);
+        Self { options, direction, working_set, recent, penalty: 0.0, correction }
     }
 }
 
-pub(super) fn run(run: &mut Run, dense: &mut Dense, options: &NonmonotoneSqpOptions) -> Halted {
-    let NonmonotoneSqpOptions { epsilon, alpha, beta, delta, xi, memory, .. } = *options;
-    let (mut working_set, mut recent, mut penalty) =
-        (WorkingSet::new(run), VecDeque::with_capacity(memory), 0.0);
-    let mut correction = vec![0.0; run.point.x.len()];
-    dense.begin(run)?;
-    loop {
-        dense.update(run)?;
-        working_set.select(run, epsilon, 1e-3, &mut dense.basis, &mut dense.normal);
-        dense.direction(run, Reach::Free, Some(&working_set.rows))?;
-        let (violation, relaxation) = (run.point.violation, dense.sub.relaxation);
-        if relaxation > FEASIBLE && violation - relaxation < 1e-5 * violation {
-            return Err(Halt::Stalled);
-        }
+impl Algorithm for NonmonotoneSqp {
+    fn restart(&mut self, at: &mut Iterate) -> Result<(), Halt> {
+        self.recent.clear();
+        self.penalty = 0.0;
+        self.direction.restart(at)
+    }
 
-        let length = norm(&dense.sub.d);
-        run.try_step(1.0, &dense.sub.d, None)?;
-        let corrected = options.correction && dense.sub.correct_active_rows(run, &mut correction);
+    fn plan(&mut self, at: &mut Iterate) -> Result<Forecast, Halt> {
+        self.working_set.plan(at, self.options.epsilon, &mut self.direction)
+    }
 
-        let curvature = dense.step_curvature();
-        penalty = next_penalty(penalty, run, dense, dense.sub.z + curvature);
-        if recent.len() == memory {
-            recent.pop_front();
-        }
-        recent.push_back((run.point.objective, violation));
-        let worst = recent
-            .iter()
-            .map(|(objective, v)| objective + penalty * v)
-            .fold(f64::NEG_INFINITY, f64::max);
+    fn step(&mut self, at: &mut Iterate, trial: &mut Point) -> Result<Iteration, Halt> {
+        let NonmonotoneSqpOptions { alpha, beta, delta, xi, .. } = self.options;
+        let Self { direction, correction, .. } = self;
+        let (curvature, qp) = (direction.curvature(), &mut direction.qp);
+        let length = norm(&qp.d);
+        at.try_step(1.0, &qp.d, None, trial)?;
+        let corrected = self.options.correction && qp.correct_active_rows(at, trial, correction);
 
-        let (mut t, slack) = (1.0, run.slack(&dense.sub.y));
+        self.penalty = next_penalty(self.penalty, at, qp, qp.z + curvature);
+        let penalty = self.penalty;
+        self.recent.push(Pair { violation: at.point.violation, objective: at.point.objective });
+        let merits = self.recent.iter().map(|pair| pair.objective + penalty * pair.violation);
+        let worst = merits.fold(f64::NEG_INFINITY, f64::max);
+
+        let (mut t, slack) = (1.0, slack(at));
         if corrected {
-            run.try_step(t, &dense.sub.d, Some(&correction))?;
+            at.try_step(t, &qp.d, Some(correction), trial)?;
         }
-        while run.trial.merit(penalty) > worst - alpha * t * curvature + slack {
-            working_set.note_refusal(run);
+        while trial.merit(penalty) > worst - alpha * t * curvature + slack {
+            self.working_set.note_refusal(trial);
             t *= beta;
             if t * length.max(1.0) < SHORTEST {
                 return Err(Halt::Stalled);
             }
-            run.try_step(t, &dense.sub.d, corrected.then_some(&correction))?;
+            at.try_step(t, &qp.d, corrected.then_some(correction), trial)?;
         }
+        self.working_set.note_length(t);
 
-        let merit = run.trial.merit(penalty);
-        let reason = if merit <= run.point.merit(penalty) + slack {
+        let merit = trial.merit(penalty);
+        let reason = if merit <= at.point.merit(penalty) + slack {
             Step::Decrease
         } else {
             Step::Nonmonotone
         };
-        let merit = Some(merit / run.model.units.objective);
+        let merit = Some(merit / at.units.objective);
         let step = Iteration { length: Some(t), corrected, merit, ..Iteration::new(reason) };
-        dense.accept(run, step, Damping::PantojaMayne { delta, kappa: xi.min(length * length) })?;
+        Ok(direction.accept(
+            at,
+            trial,
+            step,
+            Damping::PantojaMayne { delta, kappa: xi.min(length * length) },
+        ))
     }
 }

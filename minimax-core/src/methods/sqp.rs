@@ -1,64 +1,85 @@
 //! The default method: SQP in a box, with a penalty function, one second-order correction and
 //! backtracking.
 
-use super::{FEASIBLE, SHORTEST, next_penalty};
-use crate::driver::halt::{Halt, Halted};
-use crate::driver::run::Run;
+use super::Algorithm;
+use crate::globalization::{Forecast, SHORTEST, SearchDirection, next_penalty, slack};
+use crate::history::{Iteration, Step};
+use crate::iterate::{Halt, Iterate, Point};
 use crate::linalg::max_abs;
-use crate::parts::dense::Dense;
-use crate::parts::quasi_newton::Damping;
-use crate::parts::subproblem::Reach;
-use crate::{Iteration, Step};
+use crate::options::Hessian;
+use crate::subproblem::{Damping, Scope};
 
-pub(super) fn run(run: &mut Run, dense: &mut Dense) -> Halted {
-    let (mut radius, mut penalty) = (run.extent(), 0.0);
-    let mut correction = vec![0.0; run.point.x.len()];
+/// The share of the predicted decrease that a step must achieve.
+const ARMIJO: f64 = 1e-4;
+/// A model that is right to this share is as good as exact, and is trusted much further.
+const EXACT: f64 = 1e-3;
 
-    dense.begin(run)?;
-    loop {
-        dense.update(run)?;
-        dense.direction(run, Reach::Box(radius), None)?;
+pub(super) struct Sqp {
+    direction: SearchDirection,
+    radius: f64,
+    penalty: f64,
+    correction: Vec<f64>,
+}
 
-        let (violation, relaxation) = (run.point.violation, dense.sub.relaxation);
-        if relaxation > FEASIBLE && violation - relaxation < 1e-5 * violation * radius.min(1.0) {
-            return Err(Halt::Stalled);
-        }
-        let modelled = dense.sub.z + 0.5 * dense.step_curvature();
-        penalty = next_penalty(penalty, run, dense, modelled / 0.7);
-        let predicted = (penalty * (violation - relaxation) - modelled).max(0.0);
-        let (merit, slack) = (run.point.merit(penalty), run.slack(&dense.sub.y));
+impl Sqp {
+    pub fn new(at: &Iterate, hessian: Hessian) -> Self {
+        let correction = vec![0.0; at.shape.unknowns];
+        Self { direction: SearchDirection::new(at, hessian), radius: 0.0, penalty: 0.0, correction }
+    }
+}
+
+impl Algorithm for Sqp {
+    fn restart(&mut self, at: &mut Iterate) -> Result<(), Halt> {
+        (self.radius, self.penalty) = (at.extent(), 0.0);
+        self.direction.restart(at)
+    }
+
+    fn plan(&mut self, at: &mut Iterate) -> Result<Forecast, Halt> {
+        self.direction.model.update(at)?;
+        self.direction.solve_relaxed(at, Scope::within(self.radius))?;
+        Ok(self.direction.forecast(at))
+    }
+
+    fn step(&mut self, at: &mut Iterate, trial: &mut Point) -> Result<Iteration, Halt> {
+        let Self { direction, correction, radius, .. } = self;
+        let modelled = direction.qp.z + 0.5 * direction.curvature();
+        let qp = &mut direction.qp;
+        self.penalty = next_penalty(self.penalty, at, qp, modelled / 0.7);
+        let penalty = self.penalty;
+        let predicted = (penalty * (at.point.violation - qp.relaxation) - modelled).max(0.0);
+        let (merit, slack) = (at.point.merit(penalty), slack(at));
         let passes =
-            |run: &Run, t: f64| run.trial.merit(penalty) <= merit - 1e-4 * t * predicted + slack;
+            |trial: &Point, t: f64| trial.merit(penalty) <= merit - ARMIJO * t * predicted + slack;
 
         let (mut t, mut corrected) = (1.0, false);
-        run.try_step(t, &dense.sub.d, None)?;
-        if !passes(run, t) && dense.sub.correct(run, 0.0, true, &mut correction)? {
-            let uncorrected = run.trial.merit(penalty);
-            run.try_step(t, &dense.sub.d, Some(&correction))?;
-            corrected = run.trial.merit(penalty) < uncorrected;
+        at.try_step(t, &qp.d, None, trial)?;
+        if !passes(trial, t) && qp.correct(at, trial, (0.0, true), correction)? {
+            let uncorrected = trial.merit(penalty);
+            at.try_step(t, &qp.d, Some(correction), trial)?;
+            corrected = trial.merit(penalty) < uncorrected;
         }
-        while !passes(run, t) {
+        while !passes(trial, t) {
             t *= 0.5;
             if t < SHORTEST {
                 return Err(Halt::Stalled);
             }
-            run.try_step(t, &dense.sub.d, corrected.then_some(&correction))?;
+            at.try_step(t, &qp.d, corrected.then_some(correction), trial)?;
         }
 
         let step = Iteration {
             length: Some(t),
-            radius: Some(radius),
+            radius: Some(*radius),
             corrected,
-            merit: Some(run.trial.merit(penalty) / run.model.units.objective),
+            merit: Some(trial.merit(penalty) / at.units.objective),
             ..Iteration::new(Step::Decrease)
         };
-        let (length, gained) = (max_abs(&dense.sub.d), merit - run.trial.merit(penalty) + slack);
+        let (length, gained) = (max_abs(&qp.d), merit - trial.merit(penalty) + slack);
         if t < 1.0 {
-            radius = (2.0 * t * length).max(0.1 * radius);
+            *radius = (2.0 * t * length).max(0.1 * *radius);
         } else if gained > 0.25 * predicted {
-            let exact = (gained - predicted).abs() <= 1e-3 * predicted;
-            radius = radius.max(if exact { 30.0 } else { 3.0 } * length);
+            let exact = (gained - predicted).abs() <= EXACT * predicted;
+            *radius = radius.max(if exact { 30.0 } else { 3.0 } * length);
         }
-        dense.accept(run, step, Damping::Powell)?;
+        Ok(direction.accept(at, trial, step, Damping::Powell))
     }
 }

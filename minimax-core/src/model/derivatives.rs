@@ -1,5 +1,7 @@
 //! Where a problem writes its derivatives.
 
+use crate::linalg::axpy;
+
 /// Collects the gradient of one row. It starts at zero.
 #[derive(Debug)]
 pub struct Gradient<'a> {
@@ -32,7 +34,7 @@ impl<'a> Gradient<'a> {
     #[inline]
     pub fn add_run(&mut self, first: usize, factor: f64, values: &[f64]) {
         match self.sums.get_mut(first..first.saturating_add(values.len())) {
-            Some(sums) if self.support.is_none() => crate::linalg::axpy(factor, values, sums),
+            Some(sums) if self.support.is_none() => axpy(factor, values, sums),
             _ => {
                 for (k, value) in values.iter().enumerate() {
                     self.add(first.saturating_add(k), factor * value);
@@ -90,6 +92,39 @@ pub struct Curvature {
     most_entries: usize,
     pub(crate) overflowed: bool,
     pub(crate) stray: Option<usize>,
+    pub(crate) rebased: Option<Box<Rebased>>,
+}
+
+/// The part of a Hessian that arrives as products of gradients, summed in another basis. Turning
+/// each gradient first loses the basis's condition in digits; turning the sum loses its square.
+#[derive(Debug)]
+pub(crate) struct Rebased {
+    /// The change of each unknown (row) for each coordinate (column).
+    basis: Vec<f64>,
+    /// The lower triangle.
+    pub sum: Vec<f64>,
+    turned: [Vec<f64>; 2],
+}
+
+impl Rebased {
+    pub fn new(basis: &[f64], n: usize) -> Self {
+        Self { basis: basis.to_vec(), sum: vec![0.0; n * n], turned: [vec![0.0; n], vec![0.0; n]] }
+    }
+
+    fn add_products(&mut self, weight: f64, a: &[(u32, f64)], b: &[(u32, f64)]) {
+        let n = self.turned[0].len();
+        for (turned, vector) in self.turned.iter_mut().zip([a, b]) {
+            turned.fill(0.0);
+            vector
+                .iter()
+                .for_each(|&(j, value)| axpy(value, &self.basis[j as usize * n..], turned));
+        }
+        let [a, b] = &self.turned;
+        for (i, row) in self.sum.chunks_exact_mut(n).enumerate() {
+            axpy(weight * a[i], &b[..=i], row);
+            axpy(weight * b[i], &a[..=i], row);
+        }
+    }
 }
 
 impl Curvature {
@@ -109,6 +144,7 @@ impl Curvature {
     pub(crate) fn clear(&mut self) {
         self.dense.fill(0.0);
         self.entries.clear();
+        self.rebased.iter_mut().for_each(|rebased| rebased.sum.fill(0.0));
         (self.overflowed, self.stray) = (false, None);
     }
 
@@ -163,7 +199,9 @@ impl Curvature {
     #[doc(hidden)]
     #[inline]
     pub fn add_products(&mut self, weight: f64, a: &[(u32, f64)], b: &[(u32, f64)]) {
-        if self.has_room(a.len() * b.len()) {
+        if let Some(rebased) = &mut self.rebased {
+            rebased.add_products(weight, a, b);
+        } else if self.has_room(a.len() * b.len()) {
             for &(i, u) in a {
                 for &(j, v) in b {
                     let both = if i == j { 2.0 } else { 1.0 };
@@ -177,7 +215,9 @@ impl Curvature {
     #[doc(hidden)]
     #[inline]
     pub fn add_square(&mut self, weight: f64, a: &[(u32, f64)]) {
-        if self.has_room(a.len() * a.len() / 2) {
+        if let Some(rebased) = &mut self.rebased {
+            rebased.add_products(0.5 * weight, a, a);
+        } else if self.has_room(a.len() * a.len() / 2) {
             for (k, &(i, u)) in a.iter().enumerate() {
                 for &(j, v) in &a[..=k] {
                     self.add(i as usize, j as usize, weight * u * v);
@@ -204,6 +244,30 @@ impl Curvature {
         for (i, j, value) in &mut self.entries {
             *value = change(*i as usize, *j as usize, *value);
         }
+    }
+
+    /// `out += entry(A) x`, where `entry` is applied to each entry of the matrix.
+    pub(crate) fn multiply(&self, entry: impl Fn(f64) -> f64, x: &[f64], out: &mut [f64]) {
+        self.for_each(|i, j, value| {
+            out[i] += entry(value) * x[j];
+            if i != j {
+                out[j] += entry(value) * x[i];
+            }
+        });
+    }
+
+    /// `xᵀ entry(A) x`.
+    pub(crate) fn form(&self, entry: impl Fn(f64) -> f64, x: &[f64]) -> f64 {
+        let mut sum = 0.0;
+        self.for_each(|i, j, value| {
+            sum += if i == j { 1.0 } else { 2.0 } * entry(value) * x[i] * x[j]
+        });
+        sum
+    }
+
+    pub(crate) fn largest(&self) -> f64 {
+        let sparse = self.entries.iter().map(|entry| entry.2.abs());
+        sparse.fold(crate::linalg::max_abs(&self.dense), f64::max)
     }
 
     /// Visits the lower triangle.

@@ -1,7 +1,8 @@
+use super::functions::{Binding, Functions, Sampling};
 use super::layout::{Layout, Shape};
-use super::problem::Sampling;
-use crate::text::Number;
-use crate::{Binding, Error, Functions, Limits};
+use crate::error::Error;
+use crate::format::Number;
+use crate::limits::Limits;
 
 /// A problem with its data read: functions, sizes, bounds and a start.
 ///
@@ -63,7 +64,7 @@ impl<'a> Instance<'a> {
         self
     }
 
-    pub(crate) fn validate(self, binding: &Binding) -> Result<Bound<'a>, Error> {
+    pub(crate) fn validate(self, binding: &Binding) -> Result<Model<'a>, Error> {
         let (shape, limits) = (self.shape, &binding.limits);
         let n = shape.unknowns;
         let rows = shape.terms as f64 + shape.inequalities as f64 + shape.equalities as f64;
@@ -106,12 +107,15 @@ impl<'a> Instance<'a> {
             }
             start[j] = start[j].clamp(lo, hi);
         }
-        Ok(Bound { functions: self.functions, shape, start, lower, upper, layout })
+        Ok(Model { functions: self.functions, shape, start, lower, upper, layout })
     }
 }
 
+/// `Problem::bind` with the problem's type hidden, so that the solver is compiled only once.
+pub(crate) type Bind<'b, 'a> = &'b dyn Fn(&Binding) -> Result<Instance<'a>, Error>;
+
 /// An instance whose sizes, bounds and start are known to be sound.
-pub(crate) struct Bound<'a> {
+pub(crate) struct Model<'a> {
     pub functions: Box<dyn Functions + 'a>,
     pub shape: Shape,
     pub start: Vec<f64>,
@@ -120,7 +124,7 @@ pub(crate) struct Bound<'a> {
     pub layout: Layout,
 }
 
-impl Bound<'_> {
+impl Model<'_> {
     /// Moves the start to these values of the declared unknowns, kept within the bounds.
     pub fn start_from(&mut self, x: &[f64]) {
         for (j, value) in x.iter().enumerate() {

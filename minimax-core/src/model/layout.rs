@@ -1,10 +1,10 @@
 //! The user's names for unknowns and rows.
 
-use crate::text::Number;
+use crate::format::Number;
 use std::fmt::Write;
 use std::ops::Range;
 
-/// How many unknowns and rows there are. Rows run: terms, inequalities, equalities.
+/// How many unknowns and rows there are. Rows run: terms, inequalities, equalities, bounds.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Shape {
     /// Unknowns, hidden ones included.
@@ -15,11 +15,34 @@ pub struct Shape {
     pub inequalities: usize,
     /// Rows that must be zero.
     pub equalities: usize,
+    /// Finite bounds. They count as rows only while solving.
+    pub bounds: usize,
 }
 
 impl Shape {
     pub(crate) fn rows(self) -> usize {
         self.first_equality() + self.equalities
+    }
+
+    pub(crate) fn rows_and_bounds(self) -> usize {
+        self.rows() + self.bounds
+    }
+
+    pub(crate) fn equality_rows(self) -> Range<usize> {
+        self.first_equality()..self.rows()
+    }
+
+    pub(crate) fn bound_rows(self) -> Range<usize> {
+        self.rows()..self.rows_and_bounds()
+    }
+
+    /// The terms, inequalities and bounds, whose multipliers may not be negative.
+    pub(crate) fn one_sided(self) -> impl Iterator<Item = usize> + Clone {
+        (0..self.first_equality()).chain(self.bound_rows())
+    }
+
+    pub(crate) fn is_bound(self, row: usize) -> bool {
+        row >= self.rows()
     }
 
     pub(crate) fn first_equality(self) -> usize {
@@ -35,7 +58,7 @@ impl Shape {
     }
 
     pub(crate) fn is_equality(self, row: usize) -> bool {
-        row >= self.first_equality()
+        self.equality_rows().contains(&row)
     }
 
     /// By how much a constraint with this value is broken; negative when it has slack.
@@ -58,6 +81,11 @@ pub struct Block {
 impl Block {
     pub(crate) fn len(&self) -> usize {
         self.shape.iter().product()
+    }
+
+    /// Its values among all the unknowns `x`, as text.
+    pub(crate) fn describe(&self, x: &[f64]) -> String {
+        crate::format::nested(&x[self.first..][..self.len()], &self.shape)
     }
 
     /// The name of its element number `offset`, counted row by row.
@@ -246,8 +274,7 @@ impl Layout {
 
     /// The declared unknowns with their values, on one line.
     pub(crate) fn describe_point(&self, x: &[f64]) -> String {
-        let describe =
-            |block: &Block| format!("{} = {}", block.name, crate::text::block_values(block, x));
-        crate::text::list(self.blocks.iter().map(describe), 8)
+        let describe = |block: &Block| format!("{} = {}", block.name, block.describe(x));
+        crate::format::list(self.blocks.iter().map(describe), 8)
     }
 }

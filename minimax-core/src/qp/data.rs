@@ -2,6 +2,9 @@
 
 use crate::linalg::dot;
 
+/// The relative error that a run of pivots leaves in a step.
+pub(super) const PIVOT_ROUNDING: f64 = 1e-14;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Kind {
     Term,
@@ -21,13 +24,15 @@ pub(crate) struct Row {
     pub size: f64,
     /// The rounding error to expect in `value`.
     pub noise: f64,
+    /// The same for the gradient.
+    pub slope_noise: f64,
 }
 
 impl Row {
     /// A violation below this is rounding, at a step of this length.
     #[inline]
     pub fn allowance(&self, step: f64) -> f64 {
-        self.noise + 1e-14 * (self.value.abs() + self.size * step)
+        self.noise + PIVOT_ROUNDING * (self.value.abs() + self.size * step)
     }
 }
 
@@ -35,15 +40,15 @@ impl Row {
 pub(crate) struct Data<'a> {
     pub gradients: &'a [f64],
     pub rows: &'a [Row],
-    pub lower: &'a [f64],
-    pub upper: &'a [f64],
+    pub unknowns: usize,
+    /// The most by which any unknown may change.
+    pub radius: f64,
 }
 
 impl Data<'_> {
     #[inline]
     pub(super) fn gradient(&self, row: &Row) -> &[f64] {
-        let n = self.lower.len();
-        &self.gradients[row.slot * n..][..n]
+        &self.gradients[row.slot * self.unknowns..][..self.unknowns]
     }
 
     #[inline]
@@ -56,7 +61,8 @@ impl Data<'_> {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Member {
     Row(usize, f64),
-    Bound(usize, f64),
+    /// A face of the box.
+    Face(usize, f64),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

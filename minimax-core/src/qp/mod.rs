@@ -1,7 +1,7 @@
 //! The quadratic subproblem of every SQP method:
 //!
 //! ```text
-//! min z + ½dᵀHd   with terms ≤ z, inequalities ≤ 0, equalities = 0 and bounds on d, all linear.
+//! min z + ½dᵀHd   with terms ≤ z, inequalities ≤ 0, equalities = 0 and a box on d, all linear.
 //! ```
 //!
 //! It is solved by the dual active-set method of Goldfarb and Idnani (1983). One term, the leader,
@@ -16,8 +16,15 @@ mod tests;
 
 use crate::clock::Deadline;
 use crate::linalg::{axpy, dot};
+use data::PIVOT_ROUNDING;
 pub(crate) use data::{Data, Failure, Kind, Member, Row};
 use factors::Factors;
+
+/// A guessed member with less than this share of its normal outside the others is left to enter by
+/// a pivot, which can tell whether it is needed.
+const SAFE_GUESS: f64 = 1e-9;
+/// No rounding accounts for this share.
+const CLEARLY_FREE: f64 = 0.05;
 
 #[derive(Debug)]
 pub(crate) struct Qp {
@@ -29,7 +36,7 @@ pub(crate) struct Qp {
     pub multipliers: Vec<f64>,
     pub d: Vec<f64>,
     pub z: f64,
-    /// Rows, then bounds, that need no pricing: active, or implied by the active ones.
+    /// Rows, then faces, that need no pricing: active, or implied by the active ones.
     settled: Vec<bool>,
     implied: Vec<usize>,
     normal: Vec<f64>,
@@ -73,7 +80,7 @@ impl Qp {
         for member in equalities.map(|k| Member::Row(k, 1.0)).chain(guess.iter().copied()) {
             if self.active.len() < self.n && self.constant(data, member).is_finite() {
                 self.load_coordinates(data, member);
-                if self.free_share() > 1e-9 {
+                if self.is_safe_guess(data, member) {
                     self.activate(member, 0.0);
                 }
             }
@@ -81,7 +88,7 @@ impl Qp {
         Ok(())
     }
 
-    /// Solves from the present active set. Values and bounds may have changed and rows been added.
+    /// Solves from the present active set. Values may have changed and rows been added.
     pub fn solve(&mut self, data: &Data, deadline: Deadline) -> Result<(), Failure> {
         self.resume(data);
         for pivot in 1..200 + 40 * self.n + 2 * data.rows.len() {
@@ -106,7 +113,7 @@ impl Qp {
     pub fn cancel(&mut self, data: &Data, error: impl Fn(usize) -> f64, change: &mut [f64]) {
         for (shift, &member) in self.shift.iter_mut().zip(&self.active) {
             *shift = match member {
-                Member::Bound(..) => 0.0,
+                Member::Face(..) => 0.0,
                 Member::Row(k, _) if data.rows[k].kind == Kind::Term => {
                     error(self.leader) - error(k)
                 }
@@ -131,9 +138,7 @@ impl Qp {
     #[inline]
     fn constant(&self, data: &Data, member: Member) -> f64 {
         match member {
-            Member::Bound(j, sign) => {
-                -sign * if sign > 0.0 { data.upper[j] } else { data.lower[j] }
-            }
+            Member::Face(..) => -data.radius,
             Member::Row(k, sign) => match data.rows[k].kind {
                 Kind::Term => data.rows[k].value - data.rows[self.leader].value,
                 _ => sign * data.rows[k].value,
@@ -143,7 +148,7 @@ impl Qp {
 
     fn allowance(&self, data: &Data, member: Member, step: f64) -> f64 {
         match member {
-            Member::Bound(..) => 1e-14 * step,
+            Member::Face(..) => PIVOT_ROUNDING * step,
             Member::Row(k, _) if data.rows[k].kind == Kind::Term => {
                 data.rows[k].allowance(step) + data.rows[self.leader].allowance(step)
             }
@@ -153,7 +158,7 @@ impl Qp {
 
     fn load_coordinates(&mut self, data: &Data, member: Member) {
         match member {
-            Member::Bound(j, sign) => self.factors.unit_coordinates(j, sign, &mut self.coordinates),
+            Member::Face(j, sign) => self.factors.unit_coordinates(j, sign, &mut self.coordinates),
             Member::Row(k, sign) => {
                 let (row, leader) = (&data.rows[k], &data.rows[self.leader]);
                 for (normal, entry) in self.normal.iter_mut().zip(data.gradient(row)) {
@@ -172,6 +177,26 @@ impl Qp {
         let (spanned, free) = self.coordinates.split_at(self.active.len());
         let free = dot(free, free);
         if free > 0.0 { (free / (free + dot(spanned, spanned))).sqrt() } else { 0.0 }
+    }
+
+    fn is_safe_guess(&mut self, data: &Data, member: Member) -> bool {
+        let share = self.free_share();
+        share > CLEARLY_FREE || (share > SAFE_GUESS && share > 8.0 * self.blur(data, member))
+    }
+
+    /// How much of the loaded normal may be rounding: its own, and that of the members that it is a
+    /// combination of. Leaves that combination in `shift`.
+    fn blur(&mut self, data: &Data, member: Member) -> f64 {
+        let q = self.active.len();
+        self.shift[..q].copy_from_slice(&self.coordinates[..q]);
+        self.factors.solve_r(&mut self.shift);
+        let Member::Row(own, _) = member else { return 0.0 };
+        let error = |member: &Member| {
+            if let Member::Row(k, _) = member { data.rows[*k].slope_noise } else { 0.0 }
+        };
+        let inherited: f64 =
+            self.active.iter().zip(&self.shift).map(|(other, r)| r.abs() * error(other)).sum();
+        (error(&member) + inherited) / data.rows[own].size.max(f64::MIN_POSITIVE)
     }
 
     fn activate(&mut self, member: Member, multiplier: f64) {
@@ -241,11 +266,12 @@ impl Qp {
             self.locate(data, true);
             let mut worst = (
                 None,
-                self.leader_multiplier(data).min(0.0) * data.rows[self.leader].size.max(1e-100),
+                self.leader_multiplier(data).min(0.0)
+                    * data.rows[self.leader].size.max(f64::MIN_POSITIVE),
             );
             for (position, &member) in self.active.iter().enumerate() {
                 let size = if let Member::Row(k, _) = member {
-                    data.rows[k].size.max(1e-100)
+                    data.rows[k].size.max(f64::MIN_POSITIVE)
                 } else {
                     1.0
                 };
@@ -262,11 +288,11 @@ impl Qp {
         }
     }
 
-    /// One step of iterative refinement on the active rows, and the bounds made exact.
+    /// One step of iterative refinement on the active rows, and the faces made exact.
     fn refine(&mut self, data: &Data) {
         for k in 0..self.active.len() {
             self.shift[k] = -match self.active[k] {
-                member @ Member::Bound(j, sign) => sign * self.d[j] + self.constant(data, member),
+                member @ Member::Face(j, sign) => sign * self.d[j] + self.constant(data, member),
                 Member::Row(row, _) if data.rows[row].kind == Kind::Term => {
                     data.at(&data.rows[row], &self.d) - self.z
                 }
@@ -276,8 +302,8 @@ impl Qp {
         self.factors.solve_r_transposed(&mut self.shift);
         self.factors.add_combination(&self.shift[..self.active.len()], &mut self.d);
         for &member in &self.active {
-            if let Member::Bound(j, sign) = member {
-                self.d[j] = if sign > 0.0 { data.upper[j] } else { data.lower[j] };
+            if let Member::Face(j, sign) = member {
+                self.d[j] = sign * data.radius;
             }
         }
         self.z = data.at(&data.rows[self.leader], &self.d);
@@ -288,7 +314,7 @@ impl Qp {
 fn kind(data: &Data, member: Member) -> Kind {
     match member {
         Member::Row(k, _) => data.rows[k].kind,
-        Member::Bound(..) => Kind::AtMost,
+        Member::Face(..) => Kind::AtMost,
     }
 }
 
@@ -296,6 +322,6 @@ fn kind(data: &Data, member: Member) -> Kind {
 fn flag(n: usize, member: Member) -> usize {
     match member {
         Member::Row(k, _) => n + k,
-        Member::Bound(j, _) => j,
+        Member::Face(j, _) => j,
     }
 }

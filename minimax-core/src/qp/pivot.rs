@@ -1,20 +1,21 @@
 //! One pivot: which member enters, and which leave to make room for it.
 
-use super::{Data, Failure, Kind, Member, Qp, flag, kind};
+use super::{CLEARLY_FREE, Data, Failure, Kind, Member, PIVOT_ROUNDING, Qp, flag, kind};
 use crate::linalg::{axpy, dot, max_abs};
 
 /// A normal with less than this share of its length outside the active span depends on them.
 const DEPENDENT: f64 = 1e-12;
+/// Below this share, half the digits of a pivot are rounding.
+const NEARLY_DEPENDENT: f64 = 1e-7;
 
 impl Qp {
     pub(super) fn most_violated(&self, data: &Data) -> Option<(Member, f64)> {
         let (step, leader) = (max_abs(&self.d), &data.rows[self.leader]);
         let (mut best, mut best_score) = (None, 0.0);
         for (j, &d) in self.d.iter().enumerate() {
-            let (above, below) = (d - data.upper[j], data.lower[j] - d);
-            let (excess, sign) = if above > below { (above, 1.0) } else { (below, -1.0) };
-            if excess > best_score && excess > 1e-14 * step && !self.settled[j] {
-                (best, best_score) = (Some((Member::Bound(j, sign), excess)), excess);
+            let (excess, sign) = (d.abs() - data.radius, d.signum());
+            if excess > best_score && excess > PIVOT_ROUNDING * step && !self.settled[j] {
+                (best, best_score) = (Some((Member::Face(j, sign), excess)), excess);
             }
         }
         for (k, (row, &settled)) in data.rows.iter().zip(&self.settled[self.n..]).enumerate() {
@@ -47,15 +48,19 @@ impl Qp {
         self.load_coordinates(data, member);
         loop {
             let q = self.active.len();
-            self.shift[..q].copy_from_slice(&self.coordinates[..q]);
-            self.factors.solve_r(&mut self.shift);
+            let blur = self.blur(data, member);
             let free = &self.coordinates[q..];
             let share = self.free_share();
             let rate = if share > DEPENDENT { dot(free, free) } else { 0.0 };
             let full = if rate > 0.0 { excess.max(0.0) / rate } else { f64::INFINITY };
-            let doubtful = share < 1e-7 && self.may_be_rounding(data, member, excess);
-            let (blocker, partial) =
-                self.ratio_test(data, own_share, raised, if doubtful { 1e-7 } else { 1e-14 });
+            let doubtful = share < NEARLY_DEPENDENT.max(blur.min(CLEARLY_FREE))
+                && self.may_be_rounding(data, member, excess);
+            let (blocker, partial) = self.ratio_test(
+                data,
+                own_share,
+                raised,
+                if doubtful { NEARLY_DEPENDENT } else { PIVOT_ROUNDING },
+            );
             if doubtful && partial.is_infinite() {
                 if raised > 0.0 {
                     self.resume(data);

@@ -12,8 +12,7 @@ struct Case {
     hessian: Vec<f64>,
     gradients: Vec<f64>,
     rows: Vec<Row>,
-    lower: Vec<f64>,
-    upper: Vec<f64>,
+    radius: f64,
 }
 
 impl Case {
@@ -43,23 +42,18 @@ impl Case {
                         value,
                         size,
                         noise: 0.0,
+                        slope_noise: 0.0,
                     });
                 }
                 gradients.extend(gradient);
             }
         }
-        let lower = (0..n).map(|_| -entry().abs()).collect();
-        let upper = (0..n).map(|_| 2.0 * entry().abs()).collect();
-        Self { n, hessian: hessian.as_slice().to_vec(), gradients, rows, lower, upper }
+        let radius = 0.5 + entry().abs();
+        Self { n, hessian: hessian.as_slice().to_vec(), gradients, rows, radius }
     }
 
     fn data(&self) -> Data<'_> {
-        Data {
-            gradients: &self.gradients,
-            rows: &self.rows,
-            lower: &self.lower,
-            upper: &self.upper,
-        }
+        Data { gradients: &self.gradients, rows: &self.rows, unknowns: self.n, radius: self.radius }
     }
 
     /// The optimal value in the unknowns `(d, z)`, or `None` if infeasible.
@@ -76,9 +70,9 @@ impl Case {
             });
         }
         for j in 0..n {
-            for (sign, limit) in [(1.0, self.upper[j]), (-1.0, -self.lower[j])] {
+            for sign in [1.0, -1.0] {
                 a.push((0..=n).map(|k| if k == j { sign } else { 0.0 }).collect());
-                b.push(limit);
+                b.push(self.radius);
                 cones.push(SupportedConeT::NonnegativeConeT(1));
             }
         }
@@ -131,7 +125,7 @@ impl Case {
                 Member::Row(k, sign) => {
                     axpy(sign * multiplier, data.gradient(&self.rows[k]), &mut residual)
                 }
-                Member::Bound(j, sign) => residual[j] += sign * multiplier,
+                Member::Face(j, sign) => residual[j] += sign * multiplier,
             }
         }
         assert!(max_abs(&residual) < 1e-8 * (1.0 + max_abs(&qp.multipliers)), "seed {seed}");
@@ -147,7 +141,7 @@ fn compare_with_clarabel(degenerate: bool) {
         case.assert_solved_from(&[], expected, seed);
         let mut guess: Vec<Member> =
             (1..case.rows.len()).step_by(3).map(|k| Member::Row(k, 1.0)).collect();
-        guess.insert(0, Member::Bound(0, -1.0));
+        guess.insert(0, Member::Face(0, -1.0));
         case.assert_solved_from(&guess, expected, seed);
     }
     assert!((400..950).contains(&feasible), "both verdicts must be exercised: {feasible}");

@@ -105,7 +105,8 @@ impl Emitter {
                 __minimax::returned(__minimax_s, #call).minimax_carried()
             })
         });
-        quote!((__minimax_b.call([#(#lists),*], (#(#kept,)*), #plain, #slope, #bend)?))
+        let name = callee.0.to_string().replace(' ', "");
+        quote!((__minimax_b.call(#name, [#(#lists),*], (#(#kept,)*), #plain, #slope, #bend)?))
     }
 
     /// An argument with unknowns, as a `Vec<Expr>`.

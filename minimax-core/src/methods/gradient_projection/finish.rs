@@ -1,149 +1,103 @@
-//! Newton's method on the optimality conditions of the rows that seem active. Its steps are kept
-//! only if they end at a point that passes the check.
+//! Newton's method on the optimality conditions of the rows that seem active, with the method's own
+//! Hessian model. Its steps are kept only if they converge to a point where those rows are right.
 
-use super::view::{Limit, View};
-use crate::driver::halt::Halt;
-use crate::driver::point::{Multipliers, Point};
-use crate::driver::run::Run;
-use crate::linalg::{axpy, max_abs, norm};
-use crate::parts::dense::Dense;
-use crate::{Iteration, Step};
+use crate::globalization::{FEASIBLE, slack};
+use crate::iterate::{Halt, Iterate, Multipliers, Point};
+use crate::linalg::{axpy, max_abs};
+use crate::options::Hessian;
+use crate::subproblem::{Damping, HessianModel};
 use nalgebra::{DMatrix, DVector};
 
-const MOST_STEPS: usize = 8;
+/// Steps that have not converged by now will not: with exact Hessians, and with BFGS.
+const MOST_STEPS: [usize; 2] = [8, 40];
+/// A step this short, beside the extent, has converged.
+const CONVERGED: f64 = 1e-9;
+/// A row is held if more than this share of its gradient is new.
+const INDEPENDENCE: f64 = 1e-7;
 
-pub(super) fn from_working_set(
-    run: &mut Run,
-    dense: &mut Dense,
-    view: &View,
-    set: &[Limit],
-    mu: &[f64],
-) -> Result<(), Halt> {
-    let mut ranked: Vec<(Limit, f64)> =
-        set.iter().copied().zip(mu.iter().copied()).filter(|&(_, mu)| mu > 1e-8).collect();
-    ranked.sort_by(|a, b| b.1.total_cmp(&a.1));
-    let ceiling = view.objective(&run.point);
-    let heaviest: Vec<Limit> = ranked.into_iter().map(|(limit, _)| limit).collect();
-    attempt(run, dense, heaviest.clone(), ceiling)?;
-    // Among nearly parallel rows the multipliers are spread out, and the gaps say more.
-    let mut nearest = heaviest.clone();
-    nearest.sort_by(|&a, &b| view.gap(run, a).total_cmp(&view.gap(run, b)));
-    if nearest.len() <= run.point.x.len() || nearest == heaviest {
-        return Ok(());
-    }
-    attempt(run, dense, nearest, ceiling)
+/// The points of a finish that converged, last first, and the multipliers at its end.
+pub(super) struct Finish {
+    pub path: Vec<Point>,
+    pub y: Multipliers,
+    pub rows: usize,
 }
 
-/// The same from a warm start's multipliers.
-pub(super) fn from_multipliers(run: &mut Run, dense: &mut Dense) -> Result<(), Halt> {
-    let bounds = dense.sub.bounds.iter().map(|&(j, side)| Limit::Bound(j, side));
-    let limits = run.y.support.iter().map(|&row| Limit::Row(row)).chain(bounds).collect();
-    let ceiling = if run.point.violation > 0.0 { f64::INFINITY } else { run.point.objective };
-    attempt(run, dense, limits, ceiling)
-}
-
-fn attempt(
-    run: &mut Run,
-    dense: &mut Dense,
-    candidates: Vec<Limit>,
+/// Holds the equalities and as many of `candidates` as are independent. The end may not be above
+/// `ceiling`.
+pub(super) fn attempt(
+    at: &mut Iterate,
+    model: &mut HessianModel,
+    candidates: &[usize],
     ceiling: f64,
-) -> Result<(), Halt> {
-    let (shape, leader) = (run.model.shape, run.point.leader);
-    let fixed =
-        (0..shape.unknowns).filter(|&j| run.model.is_fixed(j)).map(|j| Limit::Bound(j, 1.0));
-    let mut active: Vec<Limit> = fixed
-        .chain((shape.first_equality()..shape.rows()).map(Limit::Row))
-        .chain(candidates)
-        .collect();
-    let (mut y, mut path) = (run.y.clone(), vec![run.point.clone()]);
-    dense.basis.clear();
-    active.retain(|&limit| {
-        let (normal, _) = linearise(run, &path[0], limit, leader);
-        dense.basis.extend(&normal, 1e-7 * norm(&normal))
+) -> Result<Option<Finish>, Halt> {
+    let (shape, leader) = (at.shape, at.point.leader);
+    model.active.clear(leader);
+    for row in shape.equality_rows().chain(candidates.iter().copied()) {
+        model.active.add(at, row, INDEPENDENCE);
+    }
+    let (rows, learnt) = (model.active.rows.clone(), model.matrix.clone());
+    let finish = at.excursion(|at| {
+        let (mut path, mut trial) = (Vec::new(), at.point.clone());
+        while path.len() < MOST_STEPS[usize::from(model.kind == Hessian::Bfgs)] {
+            let Some((d, signs_hold)) = newton_step(at, model, leader, &rows)? else { break };
+            if max_abs(&d) <= CONVERGED * at.extent() {
+                let is_right = signs_hold
+                    && at.net_violation() <= FEASIBLE.sqrt()
+                    && at.gap() <= FEASIBLE.sqrt() * at.steepness() + slack(at)
+                    && at.point.objective <= ceiling + slack(at) + at.gap();
+                at.try_step(1.0, &d, None, &mut trial)?;
+                path.extend(trial.is_finite().then_some(trial));
+                path.reverse();
+                return Ok(is_right.then(|| Finish {
+                    path,
+                    y: at.y.clone(),
+                    rows: rows.len() + 1,
+                }));
+            }
+            at.try_step(1.0, &d, None, &mut trial)?;
+            path.push(trial.clone());
+            model.note_step(at, &trial, Damping::Powell);
+            if !trial.is_finite() || at.move_to(&mut trial).is_err() {
+                break;
+            }
+        }
+        Ok(None)
     });
-
-    let mut converged = false;
-    while !converged && path.len() <= MOST_STEPS {
-        let Some(next) = newton_step(run, &path[path.len() - 1], &active, leader, &mut y)? else {
-            break;
-        };
-        if !next.is_finite() || run.model.linearize(&next, &y).is_err() {
-            break;
-        }
-        run.model.evaluate_hessian(&y)?;
-        let verdict = run.check.assess(&mut run.model, &next, &y, None);
-        converged = verdict.residual() <= run.check.tolerance
-            && next.objective <= ceiling + 100.0 * verdict.allowance;
-        path.push(next);
-    }
-    if !converged {
-        return run.model.linearize(&run.point, &run.y);
-    }
-    run.y.copy_from(&y);
-    for point in path.into_iter().skip(1) {
-        run.trial = point;
-        run.jump(Iteration {
-            working_set: Some(active.len() + 1),
-            ..Iteration::new(Step::Newton)
-        })?;
-        run.test_exactly()?;
-    }
-    Err(Halt::Restart)
+    model.reset(1.0);
+    model.matrix = learnt;
+    finish
 }
 
-/// A limit's normal, and the value that must become zero.
-fn linearise(run: &mut Run, point: &Point, limit: Limit, leader: usize) -> (Vec<f64>, f64) {
-    let mut normal = vec![0.0; point.x.len()];
-    let value = match limit {
-        Limit::Bound(j, side) => {
-            normal[j] = 1.0;
-            point.x[j] - if side > 0.0 { run.model.upper[j] } else { run.model.lower[j] }
-        }
-        Limit::Row(row) => {
-            normal.copy_from_slice(run.model.gradient(row));
-            let level = if run.model.shape.is_term(row) { 1.0 } else { 0.0 };
-            axpy(-level, run.model.gradient(leader), &mut normal);
-            point.values[row] - level * point.values[leader]
-        }
-    };
-    (normal, value)
-}
-
+/// The step, and whether its multipliers had the right signs. It sets them.
 fn newton_step(
-    run: &mut Run,
-    point: &Point,
-    active: &[Limit],
+    at: &mut Iterate,
+    model: &mut HessianModel,
     leader: usize,
-    y: &mut Multipliers,
-) -> Result<Option<Point>, Halt> {
-    let (shape, n) = (run.model.shape, point.x.len());
-    run.model.evaluate_hessian(y)?;
-    let (mut system, mut right) =
-        (DMatrix::zeros(n + active.len(), n + active.len()), DVector::zeros(n + active.len()));
-    let hessian = &run.model.hessian.dense;
-    system.view_mut((0, 0), (n, n)).copy_from_slice(hessian);
-    // A little curvature keeps the system regular when the answer is not unique.
-    let ridge = 1e-9 * max_abs(hessian).max(run.model.slot(leader).size).max(1e-100);
-    (0..n).for_each(|j| system[(j, j)] += ridge);
-    axpy(-1.0, run.model.gradient(leader), right.as_mut_slice());
-    for (k, &limit) in active.iter().enumerate() {
-        let (normal, value) = linearise(run, point, limit, leader);
-        system.view_mut((0, n + k), (n, 1)).copy_from_slice(&normal);
-        system.view_mut((n + k, 0), (1, n)).copy_from_slice(&normal);
-        right[n + k] = -value;
+    rows: &[usize],
+) -> Result<Option<(Vec<f64>, bool)>, Halt> {
+    let (shape, n, size) = (at.shape, at.shape.unknowns, at.shape.unknowns + rows.len());
+    model.update(at)?;
+    model.active.clear(leader);
+    let (mut system, mut right) = (DMatrix::zeros(size, size), DVector::zeros(size));
+    system.view_mut((0, 0), (n, n)).copy_from_slice(&model.matrix);
+    axpy(-1.0, at.gradient(leader), right.as_mut_slice());
+    for (k, &row) in rows.iter().enumerate() {
+        let normal = model.active.normal(at, row);
+        system.view_mut((0, n + k), (n, 1)).copy_from_slice(normal);
+        system.view_mut((n + k, 0), (1, n)).copy_from_slice(normal);
+        let values = &at.point.values;
+        right[n + k] = if shape.is_term(row) { values[leader] } else { 0.0 } - values[row];
     }
     let Some(solution) = system.lu().solve(&right) else { return Ok(None) };
-    y.clear();
-    let mut leader_share = 1.0;
-    for (&limit, &mu) in active.iter().zip(&solution.as_slice()[n..]) {
-        if let Limit::Row(row) = limit {
-            y.set(row, if shape.is_equality(row) { mu } else { mu.max(0.0) });
-            leader_share -= if shape.is_term(row) { mu } else { 0.0 };
-        }
+    let (d, mu) = solution.as_slice().split_at(n);
+    let weighted = || rows.iter().copied().zip(mu.iter().copied());
+    let others: f64 = weighted().filter(|&(row, _)| shape.is_term(row)).map(|term| term.1).sum();
+    let mut signs_hold = true;
+    at.y.clear();
+    for (row, mu) in weighted().chain([(leader, 1.0 - others)]) {
+        signs_hold &= shape.is_equality(row) || mu > -INDEPENDENCE;
+        at.y.set(row, if shape.is_equality(row) { mu } else { mu.max(0.0) });
     }
-    y.set(leader, leader_share.max(0.0));
-    y.normalise(shape, leader);
-    let mut next = point.clone();
-    run.model.evaluate_arc(&point.x, 1.0, &solution.as_slice()[..n], None, &mut next)?;
-    Ok(Some(next))
+    at.y.normalise(shape, leader);
+    Ok(Some((d.to_vec(), signs_hold)))
 }

@@ -1,148 +1,169 @@
 //! A sparse primal-dual interior-point method with a filter line search, after Wächter and
-//! Biegler (2006). The level above the terms is one more unknown, ordered last in the
-//! factorisation so that its dense column causes no fill.
+//! Biegler (2006). The level above the terms is one more unknown.
 
 mod barrier;
-mod escape;
 mod newton;
 mod search;
-mod system;
 
-use crate::Iteration;
-use crate::driver::halt::{Halt, Halted};
-use crate::driver::run::Run;
-use crate::linalg::{all_finite, max_abs};
-use crate::parts::filter::Filter;
+use super::Algorithm;
+use crate::globalization::{Filter, Forecast};
+use crate::history::Iteration;
+use crate::iterate::{Halt, Iterate, Point};
+use crate::linalg::{max_abs, scale};
+use crate::subproblem::Kkt;
 use barrier::{Barrier, Primal};
 use newton::Newton;
-use search::Accepted;
+
+/// How far a cold start and a warm one are moved off their bounds.
+const MARGINS: [f64; 2] = [1e-2, 1e-6];
+/// After a failed search the barrier is centred again, so often, and only this near to feasible.
+const MOST_RECENTRINGS: usize = 3;
+const RECENTRABLE: f64 = 1e-4;
+/// A multiplier and a shift past this many times the objective's weight feed each other.
+const WILD: f64 = 1e5;
+/// The barrier problem's residuals cannot be brought much below this, and μ need not go below that.
+const SOLVABLE: f64 = 1e-11;
+const LEAST_MU: f64 = 1e-40;
+/// The most by which a multiplier may differ from its value on the central path.
+const KAPPA_SIGMA: f64 = 1e10;
 
 #[derive(Debug)]
-pub(crate) struct InteriorPoint {
+pub(super) struct InteriorPoint {
     barrier: Barrier,
     newton: Newton,
     filter: Filter,
-    trial: Primal,
+    /// The level and slacks at the trial.
+    next: Primal,
     residuals: Vec<f64>,
-    /// The objective that the barrier's is measured from.
+    /// The objective that the barrier's is measured from, and the violation that others are.
     datum: f64,
-    /// The objective at the last saddle, and how often the iteration has come back to it.
-    saddle: (f64, usize),
+    first_violation: f64,
+    /// Whether the barrier is set up, and how often it has been again.
+    is_centred: bool,
+    recentrings: usize,
+}
+
+impl Algorithm for InteriorPoint {
+    fn restart(&mut self, _: &mut Iterate) -> Result<(), Halt> {
+        (self.is_centred, self.recentrings) = (false, 0);
+        Ok(())
+    }
+
+    fn plan(&mut self, at: &mut Iterate) -> Result<Forecast, Halt> {
+        if self.is_centred {
+            self.barrier.share(at);
+        } else if at.y.support.is_empty() {
+            return Ok(Forecast::NONE);
+        }
+        at.lagrangian_gradient(&mut self.newton.gradient);
+        let stiffness = at.hessian.matrix.largest() + at.steepness() / at.extent();
+        let slope = max_abs(&self.newton.gradient);
+        Ok(Forecast {
+            gap: at.gap(),
+            decrement: if slope > 0.0 { slope * slope / stiffness } else { 0.0 },
+        })
+    }
+
+    fn step(&mut self, at: &mut Iterate, trial: &mut Point) -> Result<Iteration, Halt> {
+        if !self.is_centred {
+            move_off_bounds(at, trial)?;
+            self.centre(at);
+            self.datum = at.point.objective;
+            self.first_violation = self.barrier.primal.relax(at.shape, &at.point).max(1.0);
+        }
+        loop {
+            self.barrier.share(at);
+            at.evaluate_hessian()?;
+            let total = self.barrier.term_total();
+            self.newton.kkt.assemble(at, total)?;
+            at.lagrangian_gradient(&mut self.newton.gradient);
+            scale(total, &mut self.newton.gradient);
+            let violation = self.barrier.primal.relax(at.shape, &at.point);
+            self.measure_residuals(at);
+            self.lower_mu(at);
+            self.newton.find_direction(at, &self.barrier, &self.residuals)?;
+            if self.forget_wild_multipliers(at) {
+                continue;
+            }
+            if let Some(step) = self.search(at, trial, violation)? {
+                return Ok(step);
+            }
+            self.recentrings += 1;
+            if self.recentrings > MOST_RECENTRINGS || at.net_violation() > RECENTRABLE {
+                return Err(Halt::Stalled);
+            }
+            self.centre(at);
+        }
+    }
+
+    fn kkt(&mut self) -> Option<&mut Kkt> {
+        Some(&mut self.newton.kkt)
+    }
 }
 
 impl InteriorPoint {
-    pub fn new(run: &Run) -> Self {
-        let barrier = Barrier::new(run.model.shape);
-        let (trial, residuals) = (barrier.primal.clone(), barrier.y.clone());
+    pub fn new(at: &Iterate) -> Self {
+        let barrier = Barrier::new(at.shape);
         Self {
+            next: barrier.primal.clone(),
+            residuals: barrier.y.clone(),
             barrier,
-            newton: Newton::new(run),
+            newton: Newton::new(at),
             filter: Filter::new(),
-            trial,
-            residuals,
             datum: 0.0,
-            saddle: (f64::INFINITY, 0),
+            first_violation: 0.0,
+            is_centred: false,
+            recentrings: 0,
         }
     }
 
-    pub fn run(&mut self, run: &mut Run) -> Halted {
-        let shape = run.model.shape;
-        if !run.y.support.is_empty() {
-            self.barrier.centre(run);
-            run.test_exactly()?;
-        }
-        move_off_bounds(run)?;
-        self.barrier.centre(run);
+    fn centre(&mut self, at: &mut Iterate) {
+        self.barrier.centre(at);
         self.filter.clear();
-        self.datum = run.point.objective;
-        let first_violation = self.barrier.primal.relax(shape, &run.point).max(1.0);
-        let mut failures = 0;
-        self.share_multipliers(run);
-        loop {
-            run.test_exactly()?;
-            self.newton.assemble(run, &self.barrier)?;
-            let violation = self.barrier.primal.relax(shape, &run.point);
-            self.measure_residuals(run);
-            self.lower_mu(run);
-            self.find_direction(run)?;
-            self.newton.shifted_for =
-                if self.newton.shift > 0.0 { self.newton.shifted_for + 1 } else { 0 };
-            if self.forget_wild_multipliers(run) {
-                continue;
-            }
-
-            let Some(Accepted { length, reason, corrected }) =
-                self.search(run, violation, first_violation)?
-            else {
-                failures += 1;
-                if failures > 3 || run.point.violation > 1e-4 {
-                    return Err(Halt::Stalled);
-                }
-                self.barrier.centre(run);
-                self.filter.clear();
-                self.share_multipliers(run);
-                continue;
-            };
-            self.move_multipliers(run, length);
-            self.share_multipliers(run);
-            let filter_size = Some(self.filter.len());
-            run.accept(Iteration {
-                length: Some(length),
-                corrected,
-                filter_size,
-                ..Iteration::new(reason)
-            })?;
-        }
+        self.is_centred = true;
     }
 
-    fn measure_residuals(&mut self, run: &Run) {
+    fn measure_residuals(&mut self, at: &Iterate) {
         for (row, residual) in self.residuals.iter_mut().enumerate() {
-            *residual = self.barrier.primal.residual(run.model.shape, &run.point, row);
+            *residual = self.barrier.primal.residual(at.shape, &at.point, row);
         }
-    }
-
-    fn share_multipliers(&self, run: &mut Run) {
-        let total = self.barrier.term_total(run.model.shape);
-        run.y.clear();
-        self.barrier.y.iter().enumerate().for_each(|(row, y)| run.y.set(row, y / total));
     }
 
     /// Nearly dependent equalities get huge multipliers, those a huge Hessian and shift, and that
     /// larger multipliers still. Starting them from zero breaks the circle.
-    fn forget_wild_multipliers(&mut self, run: &mut Run) -> bool {
+    fn forget_wild_multipliers(&mut self, at: &Iterate) -> bool {
         let (wild, equalities) =
-            (1e5 * self.barrier.weight, &mut self.barrier.y[run.model.shape.first_equality()..]);
+            (WILD * self.barrier.weight, &mut self.barrier.y[at.shape.equality_rows()]);
         let forget = self.newton.shift > wild && max_abs(equalities) > wild;
         if forget {
             equalities.fill(0.0);
             self.newton.forget_shift();
-            self.share_multipliers(run);
         }
         forget
     }
 
     /// Lowers μ for as long as the present point solves the barrier problem well enough.
-    fn lower_mu(&mut self, run: &Run) {
-        let (barrier, n) = (&mut self.barrier, run.point.x.len());
-        let dual = &mut self.newton.right[..=n];
-        dual.copy_from_slice(&self.newton.gradient);
-        dual[n] *= barrier.unit / barrier.weight;
-        barrier.walls.iter().for_each(|wall| dual[wall.unknown] -= wall.inward * wall.multiplier);
-        let pull = |(row, y): (usize, &f64)| y.abs() * max_abs(run.model.jacobian.gradient(row));
-        let typical =
-            (0.01 * barrier.y.iter().enumerate().map(pull).fold(0.0, f64::max)).max(barrier.unit);
-        let (terms, constraints) = self.residuals.split_at(run.model.shape.terms);
-        let term_weight = barrier.weight / barrier.unit / terms.len() as f64;
-        let noise = 1e-11
-            * (1.0 + max_abs(&run.point.x)).max(1e-4 * term_weight * run.point.objective.abs());
+    fn lower_mu(&mut self, at: &mut Iterate) {
+        let (barrier, shape) = (&mut self.barrier, at.shape);
+        let (total, mut strongest) = (barrier.term_total(), 0.0f64);
+        at.for_each_weighted(|at, _, y, slot| {
+            strongest = strongest.max(y.abs() * max_abs(at.jacobian.gradient(slot)))
+        });
+        let dual =
+            max_abs(&self.newton.gradient).max((1.0 - total / barrier.weight).abs() * barrier.unit);
+        let typical = (0.01 * total * strongest).max(barrier.unit);
+        let term_weight = barrier.weight / barrier.unit / shape.terms as f64;
+        let net = |row: usize| {
+            let residual = self.residuals[row].abs() - 4.0 * at.rounding(row);
+            residual * if shape.is_term(row) { term_weight } else { 1.0 }
+        };
         let error =
-            (max_abs(dual) / typical).max(term_weight * max_abs(terms)).max(max_abs(constraints))
-                - noise;
-        let enough = 0.1 * run.verdict.allowance * barrier.weight
-            / (barrier.primal.slacks.len() + barrier.walls.len()) as f64;
-        while error.max(barrier.off_centre(&run.point) / barrier.unit)
-            <= 30.0 * barrier.mu / barrier.unit
-            && barrier.mu > 1e-30
+            (0..shape.rows()).map(net).fold(dual / typical, f64::max) - SOLVABLE * at.extent();
+        // Below this the gap is lost in the objective's rounding.
+        let enough = 0.1 * at.objective_rounding() * barrier.weight
+            / (shape.first_equality() + shape.bounds) as f64;
+        while error.max(barrier.off_centre() / barrier.unit) <= 30.0 * barrier.mu / barrier.unit
+            && barrier.mu > LEAST_MU.max(0.01 * enough)
         {
             let fast = barrier.mu * (barrier.mu / barrier.unit).sqrt();
             barrier.mu = (0.1 * barrier.mu).min(fast.max(enough));
@@ -150,95 +171,51 @@ impl InteriorPoint {
         }
     }
 
-    /// A step far beyond the scale of the unknowns is shortened by adding curvature.
-    fn find_direction(&mut self, run: &mut Run) -> Result<(), Halt> {
-        let far = 30.0 * run.extent();
-        let mut kept = (0.0, self.step_with_shift(run, 0.0)?);
-        for _ in 0..3 {
-            if kept.1 <= far {
-                break;
-            }
-            let felt = self.newton.shift.max(1e-3 * self.barrier.mu / far.powi(2)).max(1e-9);
-            let least = felt * (10.0 * kept.1 / far).min(1e12);
-            let length = self.step_with_shift(run, least)?;
-            // It is the rows that ask for so long a step, and curvature would only spoil the multipliers.
-            if length > 0.99 * kept.1 {
-                self.step_with_shift(run, kept.0)?;
-                break;
-            }
-            kept = (least, length);
-        }
-        if all_finite(&self.newton.step) { Ok(()) } else { Err(Halt::Stalled) }
-    }
-
-    /// Returns the step's length.
-    fn step_with_shift(&mut self, run: &mut Run, least: f64) -> Result<f64, Halt> {
-        self.newton.factorise(run, &self.barrier, least)?;
-        self.newton.solve(run, &self.barrier, &self.residuals);
-        Ok(self.newton.length())
-    }
-
     /// The share of the way to a boundary that a step may go.
     fn caution(&self) -> f64 {
-        (1.0 - self.barrier.mu / self.barrier.unit).clamp(0.99, 1.0 - 1e-9)
+        (1.0 - self.barrier.mu / self.barrier.unit).clamp(0.99, 1.0 - 10.0 / KAPPA_SIGMA)
     }
 
     /// Takes the slacks from the trial, and moves the multipliers as far as keeps them positive.
-    fn move_multipliers(&mut self, run: &Run, length: f64) {
-        let (caution, mu) = (self.caution(), self.barrier.mu);
-        let Self { barrier, newton, .. } = self;
-        let changes = &newton.step[run.point.x.len() + 1..];
-        let wall_change = |wall: &barrier::Wall| {
-            (mu - wall.multiplier * wall.inward * newton.step[wall.unknown])
-                / wall.room(&run.point.x)
-                - wall.multiplier
-        };
-        let rows = (0..barrier.primal.slacks.len()).map(|row| changes[row] / barrier.y[row]);
-        let rates =
-            rows.chain(barrier.walls.iter().map(|wall| wall_change(wall) / wall.multiplier));
-        let dual_length =
-            (caution / rates.fold(0.0f64, |steepest, rate| steepest.max(-rate))).min(1.0);
-        std::mem::swap(&mut barrier.primal, &mut self.trial);
-        let near_centre = |y: f64, room: f64| y.max(1e-10 * mu / room).min(1e10 * mu / room);
-        for (row, y) in barrier.y.iter_mut().enumerate() {
-            *y = match barrier.primal.slacks.get(row) {
-                Some(&slack) => near_centre(*y + dual_length * changes[row], slack),
-                None => *y + length * changes[row],
-            };
-        }
-        for wall in &mut barrier.walls {
-            wall.multiplier = near_centre(
-                wall.multiplier + dual_length * wall_change(wall),
-                wall.room(&run.trial.x),
+    fn move_multipliers(&mut self, at: &Iterate, length: f64) {
+        let (caution, barrier, changes) = (self.caution(), &mut self.barrier, self.newton.kkt.dy());
+        let steepest =
+            at.shape.one_sided().fold(0.0f64, |most, row| most.max(-changes[row] / barrier.y[row]));
+        let dual_length = (caution / steepest).min(1.0);
+        std::mem::swap(&mut barrier.primal, &mut self.next);
+        at.shape.one_sided().for_each(|row| {
+            let (y, central) = (
+                barrier.y[row] + dual_length * changes[row],
+                barrier.mu / barrier.primal.slacks[row],
             );
-        }
+            barrier.y[row] = y.max(central / KAPPA_SIGMA).min(central * KAPPA_SIGMA);
+        });
+        at.shape.equality_rows().for_each(|row| barrier.y[row] += length * changes[row]);
     }
 }
 
-/// The barrier needs room at every bound; a warm start is moved less.
-fn move_off_bounds(run: &mut Run) -> Result<(), Halt> {
-    let first = if run.y.support.is_empty() { 1e-2 } else { 1e-6 };
-    for margin in [first, 1e-3 * first, 1e-6 * first] {
-        for (j, &x) in run.point.x.iter().enumerate() {
-            let (lower, upper) = (run.model.lower[j], run.model.upper[j]);
-            let margin = margin * (upper - lower).min(1.0 + 1e-6 * x.abs());
-            run.trial.x[j] = x.max(lower + margin).min(upper - margin);
+/// The barrier needs room at every bound.
+fn move_off_bounds(at: &mut Iterate, trial: &mut Point) -> Result<(), Halt> {
+    let first = MARGINS[usize::from(!at.y.support.is_empty())];
+    for margin in [first, first * MARGINS[0], first * MARGINS[1]] {
+        let (mut x, mut moved) = (at.point.x.clone(), 0.0);
+        for (j, x) in x.iter_mut().enumerate() {
+            let (lower, upper) = (at.task.lower[j], at.task.upper[j]);
+            let margin = margin * (upper - lower).min(at.units.unknown[j] + MARGINS[1] * x.abs());
+            *x = x.max(lower + margin).min(upper - margin);
+            moved += f64::from(*x != at.point.x[j]);
         }
-        if run.trial.x == run.point.x {
+        if moved == 0.0 {
             break;
         }
-        run.model.evaluate(&mut run.trial)?;
+        at.try_point(&x, trial)?;
         // A rise far beyond what the slopes foretell shows that the unknowns are on a finer scale.
-        let moved = run.trial.x.iter().zip(&run.point.x).filter(|(new, old)| new != old).count();
-        let slope = run.model.slot(run.point.leader).size
-            + moved as f64 * run.check.first_variation * run.model.units.objective;
-        if run.trial.is_finite()
-            && (run.trial.objective - run.point.objective <= 10.0 * margin * slope
-                || margin < 1e-5 * first)
+        let foretold = margin * (at.slot(at.point.leader).size + moved);
+        if trial.is_finite()
+            && (trial.objective - at.point.objective <= 10.0 * foretold
+                || margin == first * MARGINS[1])
         {
-            std::mem::swap(&mut run.point, &mut run.trial);
-            run.check.visit(&run.model, &run.point);
-            return run.model.linearize(&run.point, &run.y);
+            return at.move_to(trial);
         }
     }
     Ok(())

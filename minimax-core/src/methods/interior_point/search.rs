@@ -1,121 +1,112 @@
 //! The filter line search, with one second-order correction.
 
 use super::InteriorPoint;
-use crate::Step;
-use crate::driver::halt::Halt;
-use crate::driver::run::Run;
-use crate::parts::filter::{Filter, Pair};
+use crate::globalization::{Filter, Pair, slack};
+use crate::history::{Iteration, Step};
+use crate::iterate::{Halt, Iterate, Point};
 
-/// A step that the search accepted.
-pub(super) struct Accepted {
-    pub length: f64,
-    pub reason: Step,
-    pub corrected: bool,
-}
+/// The constants of Wächter and Biegler (2006): the filter's margins in violation and objective,
+/// the Armijo share, and the range of violations, beside the first, in which each test applies.
+const GAMMA_THETA: f64 = 1e-5;
+const GAMMA_PHI: f64 = 1e-8;
+const ETA_PHI: f64 = 1e-4;
+const THETA_RANGE: (f64, f64) = (1e-4, 1e4);
+const MOST_HALVINGS: usize = 40;
 
 impl InteriorPoint {
     /// The longest step that stays inside, and the slope of the barrier objective along it.
-    fn reach_and_slope(&self, run: &Run) -> (f64, f64) {
-        let (barrier, newton) = (&self.barrier, &self.newton);
-        let rows = barrier
-            .primal
-            .slacks
-            .iter()
-            .enumerate()
-            .map(|(row, slack)| newton.slack_change(barrier, row) / slack);
-        let walls = barrier
-            .walls
-            .iter()
-            .map(|wall| wall.inward * newton.step[wall.unknown] / wall.room(&run.point.x));
-        let (steepest, sum) = rows
-            .chain(walls)
+    fn reach_and_slope(&self, at: &Iterate) -> (f64, f64) {
+        let (barrier, kkt) = (&self.barrier, &self.newton.kkt);
+        let rate =
+            |row: usize| barrier.slack_change(row, kkt.dy()[row]) / barrier.primal.slacks[row];
+        let (steepest, sum) = at
+            .shape
+            .one_sided()
+            .map(rate)
             .fold((0.0f64, 0.0), |(steepest, sum), rate| (steepest.max(-rate), sum + rate));
         (
             (self.caution() / steepest).min(1.0),
-            barrier.weight * newton.step[run.point.x.len()] - barrier.mu * sum,
+            barrier.weight * kkt.step[at.shape.unknowns] - barrier.mu * sum,
         )
     }
 
-    fn try_step(&mut self, run: &mut Run, length: f64) -> Result<Pair, Halt> {
-        let (barrier, newton, n) = (&self.barrier, &self.newton, run.point.x.len());
-        run.try_step(length, &newton.step[..n], None)?;
-        if !run.trial.is_finite() {
+    fn try_step(&mut self, at: &mut Iterate, length: f64, trial: &mut Point) -> Result<Pair, Halt> {
+        let (barrier, kkt) = (&self.barrier, &self.newton.kkt);
+        at.try_step(length, kkt.d(), None, trial)?;
+        if !trial.is_finite() {
             return Ok(Pair { violation: f64::INFINITY, objective: f64::INFINITY });
         }
-        self.trial.level = barrier.primal.level + length * newton.step[n];
-        for (row, slack) in self.trial.slacks.iter_mut().enumerate() {
-            *slack = barrier.primal.slacks[row] + length * newton.slack_change(barrier, row);
-        }
-        let violation = self.trial.relax(run.model.shape, &run.trial);
-        Ok(Pair { violation, objective: barrier.objective(&self.trial, &run.trial, self.datum) })
+        self.next.level = barrier.primal.level + length * kkt.step[at.shape.unknowns];
+        at.shape.one_sided().for_each(|row| {
+            self.next.slacks[row] =
+                barrier.primal.slacks[row] + length * barrier.slack_change(row, kkt.dy()[row])
+        });
+        let violation = self.next.relax(at.shape, trial);
+        Ok(Pair { violation, objective: barrier.objective(&self.next, self.datum) })
     }
 
     pub(super) fn search(
         &mut self,
-        run: &mut Run,
+        at: &mut Iterate,
+        trial: &mut Point,
         violation: f64,
-        first_violation: f64,
-    ) -> Result<Option<Accepted>, Halt> {
-        let here = Pair {
-            violation,
-            objective: self.barrier.objective(&self.barrier.primal, &run.point, self.datum),
-        };
-        let (mut length, slope) = self.reach_and_slope(run);
-        let reach: f64 = run
-            .model
-            .jacobian
-            .slots
-            .iter()
-            .map(|slot| slot.reach + run.point.values[slot.row].abs())
-            .sum();
-        let rounding = 10.0 * f64::EPSILON * reach;
-        let slack = self.barrier.weight * 1e-3 * run.verdict.allowance
-            + 10.0 * f64::EPSILON * here.objective.abs();
+    ) -> Result<Option<Iteration>, Halt> {
+        let here =
+            Pair { violation, objective: self.barrier.objective(&self.barrier.primal, self.datum) };
+        let (mut length, slope) = self.reach_and_slope(at);
+        let rounding = 4.0 * (0..at.shape.rows()).map(|row| at.rounding(row)).sum::<f64>();
+        let slack = self.barrier.weight * slack(at) + 10.0 * f64::EPSILON * here.objective.abs();
+        let first_violation = self.first_violation;
         let judge = |filter: &Filter, trial: Pair, length: f64| {
             let beats = |entry: Pair| {
-                trial.violation <= (1.0 - 1e-5) * entry.violation + rounding
-                    || trial.objective <= entry.objective - 1e-8 * entry.violation + slack
+                trial.violation <= (1.0 - GAMMA_THETA) * entry.violation + rounding
+                    || trial.objective <= entry.objective - GAMMA_PHI * entry.violation + slack
             };
-            if !(trial.violation <= 1e4 * first_violation && filter.accepts(beats)) {
+            if !(trial.violation <= THETA_RANGE.1 * first_violation && filter.accepts(beats)) {
                 return None;
             }
             if slope < 0.0
-                && violation <= 1e-4 * first_violation
+                && violation <= THETA_RANGE.0 * first_violation
                 && length * (-slope).powf(2.3) > (violation - rounding).max(0.0).powf(1.1)
             {
-                return (trial.objective <= here.objective + 1e-4 * length * slope + slack)
+                return (trial.objective <= here.objective + ETA_PHI * length * slope + slack)
                     .then_some(Step::Decrease);
             }
             beats(here).then_some(Step::Filter)
         };
-        for attempt in 0..40 {
-            let mut trial = self.try_step(run, length)?;
-            let (mut verdict, mut corrected) = (judge(&self.filter, trial, length), false);
+        for attempt in 0..MOST_HALVINGS {
+            let reached = self.try_step(at, length, trial)?;
+            let (mut verdict, mut corrected) = (judge(&self.filter, reached, length), false);
             if verdict.is_none()
                 && attempt == 0
-                && trial.violation.is_finite()
-                && trial.violation >= violation
+                && (violation..f64::INFINITY).contains(&reached.violation)
             {
                 for (row, residual) in self.residuals.iter_mut().enumerate() {
-                    *residual =
-                        length * *residual + self.trial.residual(run.model.shape, &run.trial, row);
+                    *residual = length * *residual + self.next.residual(at.shape, trial, row);
                 }
-                self.newton.solve(run, &self.barrier, &self.residuals);
-                let corrected_length = self.reach_and_slope(run).0;
-                trial = self.try_step(run, corrected_length)?;
-                (verdict, corrected) = (judge(&self.filter, trial, length), true);
+                self.newton.solve(at, &self.barrier, &self.residuals);
+                let corrected_length = self.reach_and_slope(at).0;
+                let reached = self.try_step(at, corrected_length, trial)?;
+                (verdict, corrected) = (judge(&self.filter, reached, length), true);
                 if verdict.is_some() {
                     length = corrected_length;
                 } else {
-                    self.measure_residuals(run);
-                    self.newton.solve(run, &self.barrier, &self.residuals);
+                    self.measure_residuals(at);
+                    self.newton.solve(at, &self.barrier, &self.residuals);
                 }
             }
             if let Some(reason) = verdict {
                 if reason == Step::Filter {
                     self.filter.add(here);
                 }
-                return Ok(Some(Accepted { length, reason, corrected }));
+                self.move_multipliers(at, length);
+                let (length, filter_size) = (Some(length), Some(self.filter.len()));
+                return Ok(Some(Iteration {
+                    length,
+                    corrected,
+                    filter_size,
+                    ..Iteration::new(reason)
+                }));
             }
             length *= 0.5;
         }

@@ -1,0 +1,189 @@
+use crate::format::Number;
+use crate::options::Method;
+use std::fmt;
+
+/// Why a step was taken.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Step {
+    /// It lowered the method's merit function by enough.
+    Decrease,
+    /// It raised the merit function, but not above the recent values.
+    Nonmonotone,
+    /// The filter accepted it, and the old point entered the filter.
+    Filter,
+    /// It reduced the violation, with no regard for the objective.
+    Restoration,
+    /// It is part of gradient projection's Newton finish.
+    Newton,
+    /// It left a saddle, a maximum or a plateau.
+    Escape,
+}
+
+/// One accepted step, and the point that it reached.
+///
+/// Distances and radii are in the solver's units, which are the user's for a well-scaled problem.
+#[derive(Clone, Copy, Debug)]
+pub struct Iteration {
+    pub(crate) number: usize,
+    pub(crate) method: Method,
+    pub(crate) step: Step,
+    pub(crate) objective: f64,
+    pub(crate) violation: f64,
+    pub(crate) residual: f64,
+    pub(crate) distance: f64,
+    pub(crate) length: Option<f64>,
+    pub(crate) radius: Option<f64>,
+    pub(crate) merit: Option<f64>,
+    pub(crate) working_set: Option<usize>,
+    pub(crate) filter_size: Option<usize>,
+    pub(crate) subproblems: usize,
+    pub(crate) corrected: bool,
+}
+
+impl Iteration {
+    pub(crate) const HEADING: &str =
+        "iter       objective  violation   residual       step     radius  rows  accepted by\n";
+
+    pub(crate) fn new(step: Step) -> Self {
+        Self {
+            number: 0,
+            method: Method::Auto,
+            step,
+            objective: f64::NAN,
+            violation: f64::NAN,
+            residual: f64::NAN,
+            distance: 0.0,
+            length: None,
+            radius: None,
+            merit: None,
+            working_set: None,
+            filter_size: None,
+            subproblems: 0,
+            corrected: false,
+        }
+    }
+
+    /// Its number, from 1.
+    pub fn number(&self) -> usize {
+        self.number
+    }
+
+    /// The method that was running. Never `Auto`.
+    pub fn method(&self) -> Method {
+        self.method
+    }
+
+    /// Why the step was accepted.
+    pub fn step(&self) -> Step {
+        self.step
+    }
+
+    /// The objective, in the sense the user wrote.
+    pub fn objective(&self) -> f64 {
+        self.objective
+    }
+
+    /// The largest amount by which a row is broken.
+    pub fn violation(&self) -> f64 {
+        self.violation
+    }
+
+    /// How far the method expects that the objective can still fall, relative to its size, or the
+    /// violation if that is more. NaN if the point was left before the method looked at it.
+    pub fn residual(&self) -> f64 {
+        self.residual
+    }
+
+    /// The largest change in any unknown.
+    pub fn distance(&self) -> f64 {
+        self.distance
+    }
+
+    /// The share of the full step that a line search took.
+    pub fn step_length(&self) -> Option<f64> {
+        self.length
+    }
+
+    /// The trust region's radius.
+    pub fn radius(&self) -> Option<f64> {
+        self.radius
+    }
+
+    /// The function that the method lowers: a penalty function or the Lagrangian.
+    pub fn merit(&self) -> Option<f64> {
+        self.merit
+    }
+
+    /// How many rows the step was computed from.
+    pub fn working_set(&self) -> Option<usize> {
+        self.working_set
+    }
+
+    /// How many entries the filter has.
+    pub fn filter_size(&self) -> Option<usize> {
+        self.filter_size
+    }
+
+    /// How many quadratic programs the step took.
+    pub fn subproblems(&self) -> usize {
+        self.subproblems
+    }
+
+    /// Whether the step has a second-order correction.
+    pub fn corrected(&self) -> bool {
+        self.corrected
+    }
+}
+
+/// One line of the table that [`Solver::verbose`](crate::Solver::verbose) prints.
+impl fmt::Display for Iteration {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let brief = |value: Option<f64>| {
+            value.map_or("-".to_string(), |value| format!("{:.3}", Number(value)))
+        };
+        write!(
+            f,
+            "{:4} {:15.9} {:10.3} {:10.3} {:>10} {:>10} {:>5}  {:?}",
+            self.number,
+            Number(self.objective),
+            Number(self.violation),
+            Number(self.residual),
+            brief(self.length),
+            brief(self.radius),
+            self.working_set.map_or("-".to_string(), |rows| rows.to_string()),
+            self.step
+        )
+    }
+}
+
+/// At how many points the solver asked for values, gradients and Hessians.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Evaluations {
+    pub(crate) values: usize,
+    pub(crate) gradients: usize,
+    pub(crate) hessians: usize,
+}
+
+impl Evaluations {
+    pub(crate) fn add(&mut self, other: Self) {
+        self.values += other.values;
+        self.gradients += other.gradients;
+        self.hessians += other.hessians;
+    }
+
+    /// Evaluations of all rows' values.
+    pub fn values(&self) -> usize {
+        self.values
+    }
+
+    /// Points at which gradients were taken.
+    pub fn gradients(&self) -> usize {
+        self.gradients
+    }
+
+    /// Evaluations of the Hessian of the Lagrangian.
+    pub fn hessians(&self) -> usize {
+        self.hessians
+    }
+}

@@ -1,0 +1,233 @@
+//! The Hessian of the Lagrangian in the coordinates of the steps, and how far it can be trusted.
+
+use super::coordinates::in_unit;
+use super::jacobian::LARGEST_DERIVATIVE;
+use super::{Halt, Iterate, Multipliers, SLOPE_ROUNDING, Task, VALUE_ROUNDING};
+use crate::limits::Limits;
+use crate::linalg::{axpy, max_abs};
+use crate::model::derivatives::{Curvature, Gradient};
+use crate::model::layout::Shape;
+use nalgebra::DMatrix;
+
+/// A Hessian that a change of basis leaves less accurate than this is measured by differences.
+const USABLE: f64 = 1e-3;
+/// The range of their step: about the root of `ε`, up to a whole unit.
+const STEPS: (f64, f64) = (1e-7, 1.0);
+const SHORTENING: f64 = 8.0;
+
+#[derive(Debug)]
+pub(crate) struct LagrangianHessian {
+    pub matrix: Curvature,
+    /// Whether some entry was not finite and is stored as zero.
+    pub is_singular: bool,
+    /// The relative error of every entry, and a further error for each coordinate, if any.
+    accuracy: f64,
+    errors: Vec<f64>,
+    weights: Multipliers,
+}
+
+impl LagrangianHessian {
+    pub(super) fn new(shape: Shape, dense: bool, limits: &Limits) -> Self {
+        let matrix = match dense {
+            true => Curvature::new_dense(shape.unknowns),
+            false => Curvature::new_sparse(shape.unknowns, (limits.memory / 128) as usize),
+        };
+        let weights = Multipliers::new(Shape { bounds: 0, ..shape });
+        Self { matrix, is_singular: false, accuracy: 0.0, errors: Vec::new(), weights }
+    }
+
+    /// Numbers `m` such that entry `(i, j)` is at most `m[i] m[j]`. For a definite matrix they are
+    /// the roots of the diagonal.
+    pub fn magnitudes(&self, n: usize) -> Vec<f64> {
+        let (mut diagonal, mut most) = (vec![0.0f64; n], vec![0.0f64; n]);
+        self.matrix.for_each(|i, j, value| diagonal[i] += if i == j { value.abs() } else { 0.0 });
+        self.matrix.for_each(|i, j, value| {
+            let value = value.abs();
+            for (to, other) in [(i, j), (j, i)].into_iter().filter(|_| value > 0.0) {
+                most[to] = most[to].max(value * (value / diagonal[other].max(value)));
+            }
+        });
+        most.iter_mut()
+            .zip(diagonal)
+            .for_each(|(most, diagonal)| *most = most.max(diagonal).sqrt());
+        most
+    }
+
+    /// Numbers `e` such that the curvature along `v` is in error by at most `(Σ e |v|)²`.
+    pub fn rounding(&self, n: usize) -> Vec<f64> {
+        let mut errors = self.magnitudes(n);
+        for (j, error) in errors.iter_mut().enumerate() {
+            *error = *error * self.accuracy.sqrt() + self.errors.get(j).unwrap_or(&0.0);
+        }
+        errors
+    }
+
+    /// Turns what was given in the user's unknowns, and adds what was already turned.
+    fn rebase(&mut self, basis: &[f64], n: usize) {
+        let (transposed, given) = (DMatrix::from_column_slice(n, n, basis), self.rounding(n));
+        self.errors = (transposed.abs() * DMatrix::from_vec(n, 1, given)).data.into();
+        let turned = &transposed
+            * DMatrix::from_column_slice(n, n, &self.matrix.dense)
+            * transposed.transpose();
+        let rebased = self.matrix.rebased.take().expect("it is set with the basis");
+        self.matrix.finish(|i, j, _| turned[(i, j)] + rebased.sum[i * n + j]);
+        self.matrix.rebased = Some(rebased);
+    }
+}
+
+impl Iterate<'_> {
+    /// Sets `hessian` to that of the Lagrangian with the multipliers `y`.
+    pub fn evaluate_hessian(&mut self) -> Result<(), Halt> {
+        for (row, y) in self.y.iter().filter(|&(row, _)| !self.shape.is_bound(row)) {
+            self.hessian.weights.set(row, y * self.units.factor(row));
+        }
+        self.evaluate_weighted_hessian()
+    }
+
+    /// Sets `hessian` to the sum of these rows' over `count`. Unequal weights keep the two sides of
+    /// an `abs` from cancelling.
+    pub(super) fn evaluate_mean_hessian(
+        &mut self,
+        rows: impl Iterator<Item = usize>,
+        count: usize,
+    ) -> Result<(), Halt> {
+        for (k, row) in rows.enumerate() {
+            self.hessian
+                .weights
+                .set(row, [0.4, 1.6][k % 2] / count as f64 * self.units.factor(row));
+        }
+        self.evaluate_weighted_hessian()
+    }
+
+    fn evaluate_weighted_hessian(&mut self) -> Result<(), Halt> {
+        let Self { hessian, coordinates, .. } = self;
+        let n = self.shape.unknowns;
+        self.counts.hessians += 1;
+        hessian.matrix.clear();
+        hessian.errors.clear();
+        (hessian.accuracy, hessian.is_singular) = (SLOPE_ROUNDING, false);
+        let mut given =
+            self.task.functions.hessian(&self.site, &hessian.weights.values, &mut hessian.matrix);
+        if given && coordinates.is_whitened() {
+            let free = |j: usize| f64::from(!coordinates.is_fixed(j));
+            hessian.keep_finite(|i, j, value| in_unit(value, free(i) * free(j)));
+            hessian.rebase(&coordinates.basis, n);
+            given = max_abs(&hessian.errors).powi(2) <= USABLE * clear_curvature(hessian, n);
+        }
+        if !given {
+            self.difference_gradients();
+        }
+        let Self { hessian, coordinates, .. } = self;
+        hessian.weights.clear();
+        match &coordinates.diagonal {
+            units if given && !coordinates.is_whitened() => {
+                hessian.keep_finite(|i, j, value| in_unit(in_unit(value, units[i]), units[j]))
+            }
+            _ => hessian.keep_finite(|_, _, value| value),
+        }
+        match (hessian.matrix.stray, hessian.matrix.overflowed) {
+            (Some(index), _) => Err(Halt::StrayIndex(index)),
+            (_, true) => Err(Halt::TooLarge("the Hessian")),
+            _ => self.check_faults(),
+        }
+    }
+
+    /// The Hessian by differences of gradients along each coordinate, within the bounds.
+    fn difference_gradients(&mut self) {
+        let n = self.shape.unknowns;
+        // A step must be long beside the rounding of the unknowns.
+        let blur = VALUE_ROUNDING * max_abs(&self.coordinates.sizes(&self.site));
+        let first =
+            if self.coordinates.is_whitened() { SHORTENING * blur.cbrt() } else { blur.sqrt() };
+        let first = first.clamp(STEPS.0, STEPS.1).max(blur);
+        let here = self.weighted_gradient(&self.site.clone());
+        self.hessian.matrix.clear();
+        self.hessian.errors = vec![0.0; n];
+        for k in 0..n {
+            let (mut step, mut column) = (first, self.difference(k, first, &here));
+            // The length of a whitened coordinate is a guess, so the step is sought at which two
+            // differences agree best, and what is left between them is the error.
+            let mut error = if self.coordinates.is_whitened() { f64::INFINITY } else { 0.0 };
+            while error > USABLE * column[k].abs() && step > blur.max(f64::MIN_POSITIVE.sqrt()) {
+                step /= SHORTENING;
+                let shorter = self.difference(k, step, &here);
+                let disagreement = (shorter[k] - column[k]).abs();
+                if disagreement >= error {
+                    break;
+                }
+                (column, error) = (shorter, disagreement);
+            }
+            self.hessian.errors[k] = if error.is_finite() { error } else { column[k].abs() }.sqrt();
+            (k..n)
+                .filter(|&i| column[i] != 0.0)
+                .for_each(|i| self.hessian.matrix.add(i, k, column[i]));
+        }
+        self.task.functions.prepare(&self.site);
+        self.hessian.accuracy = blur.sqrt().clamp(STEPS.0, USABLE) / n as f64;
+    }
+
+    /// The change from the gradient `here` for each unit of a step along one coordinate.
+    fn difference(&mut self, k: usize, step: f64, here: &[f64]) -> Vec<f64> {
+        let (Task { lower, upper, .. }, mut x) = (&self.task, vec![0.0; here.len()]);
+        x[k] = 1.0;
+        let change: Vec<f64> = (0..x.len()).map(|j| self.coordinates.change(j, &x)).collect();
+        let [ahead, behind] = [1.0, -1.0].map(|sign| self.room(&change, sign).min(step));
+        let step = if ahead >= behind { ahead } else { -behind };
+        if step == 0.0 || self.coordinates.is_fixed(k) || self.task.deadline.has_passed() {
+            return vec![0.0; here.len()];
+        }
+        (0..x.len())
+            .for_each(|j| x[j] = (self.site[j] + step * change[j]).clamp(lower[j], upper[j]));
+        self.weighted_gradient(&x)
+            .iter()
+            .zip(here)
+            .map(|(there, here)| (there - here) / step)
+            .collect()
+    }
+
+    /// How many times `sign * change` can be added to the site within the bounds.
+    fn room(&self, change: &[f64], sign: f64) -> f64 {
+        let room = |j: usize| {
+            let limit =
+                if sign * change[j] > 0.0 { self.task.upper[j] } else { self.task.lower[j] };
+            ((limit - self.site[j]) / change[j]).abs()
+        };
+        (0..change.len()).filter(|&j| change[j] != 0.0).map(room).fold(f64::INFINITY, f64::min)
+    }
+
+    /// The gradient at `x` of the rows weighted as for the Hessian.
+    fn weighted_gradient(&mut self, x: &[f64]) -> Vec<f64> {
+        let [mut sum, mut part, mut out] = std::array::from_fn(|_| vec![0.0; x.len()]);
+        self.counts.gradients += 1;
+        self.task.functions.prepare(x);
+        for (row, weight) in self.hessian.weights.iter() {
+            part.fill(0.0);
+            self.task.functions.gradient(x, row, &mut Gradient::dense(&mut part));
+            axpy(weight, &part, &mut sum);
+        }
+        for (j, &slope) in sum.iter().enumerate() {
+            match self.coordinates.is_whitened() {
+                true => self.coordinates.add_slope(j, slope, &mut out, &mut part),
+                false => out[j] = in_unit(slope, self.coordinates.diagonal[j]),
+            }
+        }
+        out
+    }
+}
+
+impl LagrangianHessian {
+    fn keep_finite(&mut self, change: impl Fn(usize, usize, f64) -> f64) {
+        self.matrix.finish(|i, j, value| {
+            let value = change(i, j, value);
+            let defined = value.abs() < LARGEST_DERIVATIVE;
+            self.is_singular |= !defined;
+            if defined { value } else { 0.0 }
+        });
+    }
+}
+
+/// The largest curvature that is clear of its own error.
+fn clear_curvature(hessian: &LagrangianHessian, n: usize) -> f64 {
+    let clear = |j: usize| hessian.matrix.dense[j * (n + 1)].abs() - hessian.errors[j].powi(2);
+    (0..n).map(clear).fold(0.0, f64::max)
+}

@@ -1,0 +1,164 @@
+use super::coordinates::{Coordinates, in_unit};
+use crate::linalg::dot;
+use crate::model::derivatives::{Gradient, SparseGradient};
+use crate::model::layout::Shape;
+
+/// Derivatives get squared, so one past this is as good as infinite.
+pub(super) const LARGEST_DERIVATIVE: f64 = 1e150;
+
+/// The gradients asked for so far at one point, in the coordinates of the steps.
+#[derive(Debug)]
+pub(crate) struct Jacobian {
+    n: usize,
+    pub is_dense: bool,
+    slot_of_row: Vec<u32>,
+    pub slots: Vec<Slot>,
+    /// When dense, slot `k` is `values[k * n..][..n]`.
+    pub values: Vec<f64>,
+    /// When whitened, the size of what cancelled in each of `values`.
+    cancelled: Vec<f64>,
+    columns: Vec<u32>,
+    pub scratch: SparseGradient,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Slot {
+    start: usize,
+    end: usize,
+    row: u32,
+    /// False if the gradient was not finite; it is then stored as zero.
+    pub defined: bool,
+    /// The gradient's 1-norm, and the same before anything cancelled in it.
+    pub size: f64,
+    pub gross_size: f64,
+    /// `Σ |x ∂f/∂x|`: the size of the parts that the row's value is made from.
+    pub parts: f64,
+}
+
+const ABSENT: u32 = u32::MAX;
+
+impl Jacobian {
+    pub fn new(shape: Shape, is_dense: bool) -> Self {
+        let n = shape.unknowns;
+        let expected = if is_dense { Self::expected_slots(shape) } else { shape.rows_and_bounds() };
+        Self {
+            n,
+            is_dense,
+            slot_of_row: vec![ABSENT; shape.rows_and_bounds()],
+            slots: Vec::with_capacity(expected),
+            values: Vec::with_capacity(if is_dense { expected * n } else { 0 }),
+            cancelled: Vec::new(),
+            columns: Vec::new(),
+            scratch: SparseGradient::new(n),
+        }
+    }
+
+    /// How many gradients a dense iteration may be expected to need at most.
+    pub fn expected_slots(shape: Shape) -> usize {
+        shape.rows_and_bounds().min(32 * shape.unknowns + 256)
+    }
+
+    pub fn clear(&mut self) {
+        self.slots.drain(..).for_each(|slot| self.slot_of_row[slot.row as usize] = ABSENT);
+        self.values.clear();
+        self.cancelled.clear();
+        self.columns.clear();
+    }
+
+    #[inline]
+    pub fn find(&self, row: usize) -> Option<usize> {
+        Some(self.slot_of_row[row]).filter(|&slot| slot != ABSENT).map(|slot| slot as usize)
+    }
+
+    /// Stores `factor` times the gradient that `write` gives at `x`.
+    #[inline]
+    pub fn insert(
+        &mut self,
+        row: usize,
+        factor: f64,
+        coordinates: &Coordinates,
+        x: &[f64],
+        write: impl FnOnce(&mut Gradient),
+    ) -> usize {
+        let (start, units) = (self.values.len(), &coordinates.diagonal);
+        let part = |product: f64| if product.is_finite() { product.abs() } else { 0.0 };
+        let (mut size, mut parts) = (0.0, 0.0);
+        if self.is_dense {
+            self.values.resize(start + self.n, 0.0);
+        }
+        if coordinates.is_whitened() {
+            self.cancelled.resize(start + self.n, 0.0);
+            let (values, cancelled) = (&mut self.values[start..], &mut self.cancelled[start..]);
+            write(&mut self.scratch.collector());
+            self.scratch.drain(|j, value| {
+                parts += part(value * x[j as usize]);
+                coordinates.add_slope(j as usize, factor * value, values, cancelled);
+            });
+            size = values.iter().map(|value| value.abs()).sum();
+        } else if self.is_dense {
+            write(&mut Gradient::dense(&mut self.values[start..]));
+            for ((value, unit), x) in self.values[start..].iter_mut().zip(units).zip(x) {
+                parts += part(*value * x);
+                *value = in_unit(factor * *value, *unit);
+                size += value.abs();
+            }
+        } else {
+            write(&mut self.scratch.collector());
+            self.scratch.drain(|j, value| {
+                parts += part(value * x[j as usize]);
+                let value = in_unit(factor * value, units[j as usize]);
+                size += value.abs();
+                self.columns.push(j);
+                self.values.push(value);
+            });
+        }
+        let defined = size < LARGEST_DERIVATIVE;
+        if !defined {
+            self.values[start..].fill(0.0);
+            self.cancelled.iter_mut().skip(start).for_each(|size| *size = 0.0);
+            (size, parts) = (0.0, 0.0);
+        }
+        let gross_size =
+            if self.cancelled.is_empty() { size } else { self.cancelled[start..].iter().sum() };
+        let (end, parts) = (self.values.len(), factor * parts);
+        self.slot_of_row[row] = self.slots.len() as u32;
+        self.slots.push(Slot { row: row as u32, start, end, size, gross_size, parts, defined });
+        self.slots.len() - 1
+    }
+
+    /// A dense gradient, or the stored entries of a sparse one.
+    #[inline]
+    pub fn gradient(&self, slot: usize) -> &[f64] {
+        &self.values[self.slots[slot].start..self.slots[slot].end]
+    }
+
+    #[inline]
+    pub fn for_each(&self, slot: usize, mut visit: impl FnMut(usize, f64)) {
+        let values = self.gradient(slot).iter();
+        if self.is_dense {
+            values.enumerate().for_each(|(j, &value)| visit(j, value));
+        } else {
+            values
+                .zip(&self.columns[self.slots[slot].start..])
+                .for_each(|(&value, &j)| visit(j as usize, value));
+        }
+    }
+
+    /// Visits the size of each entry before anything cancelled in it.
+    pub fn for_each_gross(&self, slot: usize, mut visit: impl FnMut(usize, f64)) {
+        match self.cancelled.get(self.slots[slot].start..self.slots[slot].end) {
+            Some(sizes) => sizes.iter().enumerate().for_each(|(j, &size)| visit(j, size)),
+            None => self.for_each(slot, |j, value| visit(j, value.abs())),
+        }
+    }
+
+    #[inline]
+    pub fn dot(&self, slot: usize, d: &[f64]) -> f64 {
+        if self.is_dense {
+            return dot(self.gradient(slot), d);
+        }
+        let mut sum = 0.0;
+        self.for_each(slot, |j, value| sum += value * d[j]);
+        sum
+    }
+}

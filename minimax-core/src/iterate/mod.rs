@@ -1,0 +1,425 @@
+//! A point with its values, multipliers and derivatives, in conditioned coordinates.
+
+mod coordinates;
+mod halt;
+mod hessian;
+mod jacobian;
+mod point;
+mod rounding;
+#[cfg(test)]
+pub(crate) mod sample;
+mod units;
+mod whitening;
+
+pub(crate) use halt::{Halt, Ray, Refutation};
+pub(crate) use jacobian::{Jacobian, Slot};
+pub(crate) use point::{Multipliers, Point};
+pub(crate) use rounding::{SLOPE_ROUNDING, VALUE_ROUNDING};
+pub(crate) use units::{ON_BOUND, Survey};
+
+use crate::clock::Deadline;
+use crate::history::Evaluations;
+use crate::limits::Limits;
+use crate::linalg::{axpy, max_abs};
+use crate::model::functions::Functions;
+use crate::model::layout::Shape;
+use crate::random::Random;
+use coordinates::{Coordinates, Units};
+use hessian::LagrangianHessian;
+
+/// A bound further away than this, in the solver's units, is taken to be at this distance.
+const FARTHEST_BOUND: f64 = 1e100;
+
+/// A finite problem, and what solving it may cost.
+pub(crate) struct Task<'a> {
+    pub functions: &'a mut dyn Functions,
+    pub shape: Shape,
+    pub lower: &'a [f64],
+    pub upper: &'a [f64],
+    pub limits: Limits,
+    pub deadline: Deadline,
+}
+
+impl Task<'_> {
+    pub fn reborrow(&mut self) -> Task<'_> {
+        Task { functions: &mut *self.functions, ..*self }
+    }
+}
+
+/// Values are in the solver's [`Units`], and derivatives in its [`Coordinates`]. Each finite bound
+/// is one more row, because in a whitened basis it is no simpler than any other.
+pub(crate) struct Iterate<'a> {
+    pub task: Task<'a>,
+    pub shape: Shape,
+    pub units: Units,
+    pub coordinates: Coordinates,
+    pub point: Point,
+    /// The latest multipliers; empty before there are any.
+    pub y: Multipliers,
+    pub jacobian: Jacobian,
+    pub hessian: LagrangianHessian,
+    pub counts: Evaluations,
+    /// A row that was not finite a very short step from some point.
+    pub undefined_nearby: Option<usize>,
+    /// The unknown of each bound, with 1 for an upper bound and -1 for a lower one.
+    bounds: Vec<(usize, f64)>,
+    /// The point in the coordinates, from where they were set up.
+    position: Vec<f64>,
+    /// Where the derivatives are taken: the point, or a hair's breadth from it.
+    site: Vec<f64>,
+    /// Each row's noise if it was measured at this point; otherwise empty.
+    noise: Vec<f64>,
+    work: Vec<f64>,
+    /// A fault met while loading a gradient, reported at the next chance.
+    fault: Option<Halt>,
+}
+
+impl<'a> Iterate<'a> {
+    /// An iterate that is not evaluated yet; see [`begin`](Self::begin).
+    pub fn new(task: Task<'a>, start: &[f64], dense: bool) -> Self {
+        let (n, is_free) = (start.len(), |j: usize| task.lower[j] < task.upper[j]);
+        let mut bounds = Vec::new();
+        for j in (0..n).filter(|&j| is_free(j)) {
+            bounds.extend(task.lower[j].is_finite().then_some((j, -1.0)));
+            bounds.extend(task.upper[j].is_finite().then_some((j, 1.0)));
+        }
+        let shape = Shape { bounds: bounds.len(), ..task.shape };
+        let diagonal = (0..n).map(|j| f64::from(is_free(j))).collect();
+        let mut point = Point::new(shape);
+        point.x.copy_from_slice(start);
+        Self {
+            shape,
+            units: Units::new(shape),
+            coordinates: Coordinates { diagonal, basis: Vec::new(), inverse: Vec::new() },
+            point,
+            y: Multipliers::new(shape),
+            jacobian: Jacobian::new(shape, dense),
+            hessian: LagrangianHessian::new(shape, dense, &task.limits),
+            counts: Evaluations::default(),
+            undefined_nearby: None,
+            bounds,
+            position: vec![0.0; n],
+            site: vec![0.0; n],
+            noise: Vec::new(),
+            work: vec![0.0; n],
+            fault: None,
+            task,
+        }
+    }
+
+    /// Evaluates the start, and steps off it if a value or a slope is not finite there.
+    pub fn begin(&mut self, spare: &mut Point) -> Result<(), Halt> {
+        // Unknowns that all look tiny are moved in proportion.
+        let size = Some(max_abs(&self.point.x).min(1.0)).filter(|&size| size > 0.0).unwrap_or(1.0);
+        for nudge in [0.0, 1e-6, -1e-6, 1e-3, -1e-3, 2e-3, -2e-3] {
+            spare.x.copy_from_slice(&self.point.x);
+            nudge_inside(&self.task, &self.units.unknown, nudge * size, &mut spare.x);
+            self.evaluate(spare)?;
+            std::mem::swap(&mut self.point, spare);
+            if self.point.is_finite() && self.linearize_near(0.0).is_none() {
+                return Ok(());
+            }
+            if nudge != 0.0 {
+                std::mem::swap(&mut self.point, spare);
+            }
+        }
+        match self.point.values.iter().position(|value| !value.is_finite()) {
+            Some(row) => Err(Halt::NoValue(row)),
+            None => self.linearize(),
+        }
+    }
+
+    /// Whether there are so many rows that gradients are best taken only as needed.
+    pub fn is_tall(&self) -> bool {
+        self.jacobian.is_dense && self.shape.rows() > 3 * self.shape.unknowns + 24
+    }
+
+    pub fn is_linear(&self, row: usize) -> bool {
+        self.shape.is_bound(row) || self.task.functions.is_linear(row)
+    }
+
+    pub fn is_all_linear(&self) -> bool {
+        (0..self.shape.rows()).all(|row| self.is_linear(row))
+    }
+
+    /// The unknown that a bound's row limits, and on which side.
+    pub fn bound(&self, row: usize) -> (usize, f64) {
+        self.bounds[row - self.shape.rows()]
+    }
+
+    /// A length on the scale of the unknowns: one more than the largest coordinate.
+    pub fn extent(&self) -> f64 {
+        1.0 + max_abs(&self.position)
+    }
+
+    /// The objective in the user's units.
+    pub fn objective(&self) -> f64 {
+        self.point.objective / self.units.objective
+    }
+
+    pub fn check_faults(&mut self) -> Result<(), Halt> {
+        match self.fault.take() {
+            Some(fault) => Err(fault),
+            None if self.task.deadline.has_passed() => Err(Halt::TimeLimit),
+            None => Ok(()),
+        }
+    }
+
+    /// Moves `point.x` inside the bounds and evaluates it.
+    pub fn evaluate(&mut self, point: &mut Point) -> Result<(), Halt> {
+        self.check_faults()?;
+        let (Task { lower, upper, .. }, rows) = (&self.task, self.shape.rows());
+        point.x.iter_mut().enumerate().for_each(|(j, x)| *x = x.clamp(lower[j], upper[j]));
+        for (value, &(j, side)) in point.values[rows..].iter_mut().zip(&self.bounds) {
+            let room = if side > 0.0 { upper[j] - point.x[j] } else { point.x[j] - lower[j] };
+            *value = -room.min(FARTHEST_BOUND * self.units.unknown[j]);
+        }
+        if crate::linalg::all_finite(&point.x) {
+            self.counts.values += 1;
+            self.task.functions.values(&point.x, &mut point.values[..rows]);
+            self.units.scale_rows(&mut point.values);
+        } else {
+            point.values.fill(f64::NAN);
+        }
+        point.summarise(self.shape);
+        Ok(())
+    }
+
+    /// Evaluates `trial` at the end of the step `t d + t² c`.
+    pub fn try_step(
+        &mut self,
+        t: f64,
+        d: &[f64],
+        c: Option<&[f64]>,
+        trial: &mut Point,
+    ) -> Result<(), Halt> {
+        for (k, step) in trial.step.iter_mut().enumerate() {
+            *step = t * (d[k] + c.map_or(0.0, |c| t * c[k]));
+        }
+        for (j, x) in trial.x.iter_mut().enumerate() {
+            *x = self.point.x[j] + self.coordinates.change(j, &trial.step);
+        }
+        // A step that ends on a bound but for rounding ends exactly on it.
+        let length = max_abs(&trial.step);
+        for &(j, side) in &self.bounds {
+            let limit = if side > 0.0 { self.task.upper[j] } else { self.task.lower[j] };
+            let error = VALUE_ROUNDING * length * self.coordinates.reach(j);
+            if (trial.x[j] - limit).abs() <= error {
+                trial.x[j] = limit;
+            }
+        }
+        self.evaluate(trial)?;
+        if !trial.is_finite() && length < 1e-6 * self.extent() {
+            self.undefined_nearby = trial.values.iter().position(|value| !value.is_finite());
+        }
+        Ok(())
+    }
+
+    /// Evaluates `trial` at a point that no step leads to.
+    pub fn try_point(&mut self, x: &[f64], trial: &mut Point) -> Result<(), Halt> {
+        trial.x.copy_from_slice(x);
+        trial.step.fill(0.0);
+        self.evaluate(trial)
+    }
+
+    /// Makes `trial` the point, and leaves the old one there. A second call goes back.
+    pub fn move_to(&mut self, trial: &mut Point) -> Result<(), Halt> {
+        std::mem::swap(&mut self.point, trial);
+        axpy(1.0, &self.point.step, &mut self.position);
+        trial.step.iter_mut().zip(&self.point.step).for_each(|(back, step)| *back = -step);
+        self.noise.clear();
+        self.linearize()
+    }
+
+    /// Runs `explore`, which may move, and comes back to this point with these multipliers.
+    pub fn excursion<T>(
+        &mut self,
+        explore: impl FnOnce(&mut Self) -> Result<T, Halt>,
+    ) -> Result<T, Halt> {
+        let home = (self.point.clone(), self.y.clone(), self.position.clone(), self.noise.clone());
+        let found = explore(self);
+        (self.point, self.y, self.position, self.noise) = home;
+        self.linearize().and(found)
+    }
+
+    /// Takes derivatives at the point. Where a slope that matters is infinite or undefined, as
+    /// that of `sqrt` at 0, they are taken a hair's breadth away instead.
+    fn linearize(&mut self) -> Result<(), Halt> {
+        let mut undefined = self.point.leader;
+        for nudge in [0.0, 1e-13, 1e-10, 1e-7] {
+            match self.linearize_near(nudge) {
+                Some(row) => undefined = row,
+                None => return self.check_faults(),
+            }
+        }
+        self.linearize_near(0.0);
+        let needed = [Some(self.point.leader), self.point.most_violated];
+        if needed.contains(&Some(undefined)) {
+            Err(Halt::NoSlope(undefined))
+        } else {
+            self.check_faults()
+        }
+    }
+
+    /// Returns a row whose gradient is needed but not finite.
+    fn linearize_near(&mut self, nudge: f64) -> Option<usize> {
+        self.site.copy_from_slice(&self.point.x);
+        nudge_inside(&self.task, &self.units.unknown, nudge, &mut self.site);
+        self.counts.gradients += 1;
+        self.jacobian.clear();
+        self.task.functions.prepare(&self.site);
+        let eager = if self.is_tall() { 0 } else { self.shape.rows_and_bounds() };
+        let other =
+            (0..eager).fold(None, |first, row| first.or((!self.slot(row).defined).then_some(row)));
+        let needed = [self.point.leader].into_iter().chain(self.point.most_violated);
+        let support = std::mem::take(&mut self.y.support);
+        let undefined = needed.chain(support.iter().copied()).find(|&row| !self.slot(row).defined);
+        self.y.support = support;
+        undefined.or(other)
+    }
+
+    /// Whether the derivatives are those of a point beside this one, or not all finite.
+    pub fn is_singular(&self) -> bool {
+        self.site != self.point.x || self.hessian.is_singular
+    }
+
+    /// The Jacobian's slot for a row, loading the gradient if need be.
+    #[inline]
+    pub fn load(&mut self, row: usize) -> usize {
+        self.jacobian.find(row).unwrap_or_else(|| self.load_new(row))
+    }
+
+    fn load_new(&mut self, row: usize) -> usize {
+        if self.jacobian.values.len() as u64 > self.task.limits.memory / 32 {
+            self.fault = Some(Halt::TooLarge("the gradients"));
+            return 0;
+        }
+        self.jacobian.insert(row, self.units.factor(row), &self.coordinates, &self.site, |out| {
+            match row.checked_sub(self.shape.rows()) {
+                Some(bound) => out.add(self.bounds[bound].0, self.bounds[bound].1),
+                None => self.task.functions.gradient(&self.site, row, out),
+            }
+            if let Some(index) = out.stray {
+                self.fault = Some(Halt::StrayIndex(index));
+            }
+        })
+    }
+
+    #[inline]
+    pub fn slot(&mut self, row: usize) -> Slot {
+        let slot = self.load(row);
+        self.jacobian.slots[slot]
+    }
+
+    /// The dense gradient of a row.
+    pub fn gradient(&mut self, row: usize) -> &[f64] {
+        let slot = self.load(row);
+        self.jacobian.gradient(slot)
+    }
+
+    /// Visits a row's derivatives in the user's own units and unknowns, fixed ones included.
+    pub fn for_each_user_slope(&mut self, row: usize, mut visit: impl FnMut(usize, f64)) {
+        self.task.functions.gradient(&self.site, row, &mut self.jacobian.scratch.collector());
+        self.jacobian.scratch.drain(|j, value| visit(j as usize, value));
+    }
+
+    /// Visits each row that has a multiplier, with that and its gradient's slot.
+    #[inline]
+    pub fn for_each_weighted(&mut self, mut visit: impl FnMut(&Self, usize, f64, usize)) {
+        for k in 0..self.y.support.len() {
+            let row = self.y.support[k];
+            let slot = self.load(row);
+            visit(self, row, self.y.values[row], slot);
+        }
+    }
+
+    pub fn lagrangian_gradient(&mut self, out: &mut [f64]) {
+        out.fill(0.0);
+        self.for_each_weighted(|at, _, y, slot| {
+            at.jacobian.for_each(slot, |j, value| out[j] += y * value)
+        });
+    }
+
+    /// The complementarity gap: what the multipliers say that the rows' distances are worth.
+    pub fn gap(&self) -> f64 {
+        self.y.iter().map(|(row, y)| (y * self.point.gap(self.shape, row)).abs()).sum()
+    }
+
+    /// The weighted size of the terms' gradients.
+    pub fn steepness(&mut self) -> f64 {
+        let mut sum = 0.0;
+        self.for_each_weighted(|at, row, y, slot| {
+            if at.shape.is_term(row) {
+                sum += y * max_abs(at.jacobian.gradient(slot));
+            }
+        });
+        sum
+    }
+
+    /// Writes every row's derivative along `d`.
+    pub fn slopes(&mut self, d: &[f64], out: &mut [f64]) {
+        if self.is_tall() {
+            let (rows, bounds) = out.split_at_mut(self.shape.rows());
+            (0..d.len()).for_each(|j| self.work[j] = self.coordinates.change(j, d));
+            if self.task.functions.slopes(&self.work, rows) {
+                bounds
+                    .iter_mut()
+                    .zip(&self.bounds)
+                    .for_each(|(out, &(j, side))| *out = side * self.work[j]);
+                return self.units.scale_rows(out);
+            }
+        }
+        for (row, out) in out.iter_mut().enumerate() {
+            let slot = self.load(row);
+            *out = self.jacobian.dot(slot, d);
+        }
+    }
+
+    /// The multipliers of the rows, and of each unknown's bounds, in the user's units. A fixed
+    /// unknown has one only `with_fixed`.
+    pub fn user_multipliers(&mut self, with_fixed: bool) -> (Vec<(usize, f64)>, Vec<f64>) {
+        let in_user_units =
+            |(row, y): (usize, f64)| (row, y * self.units.factor(row) / self.units.objective);
+        let (mut rows, mut bounds): (Vec<_>, _) =
+            (self.y.iter().map(in_user_units).collect(), vec![0.0; self.work.len()]);
+        for &(row, y) in rows.iter().filter(|entry| self.shape.is_bound(entry.0)) {
+            bounds[self.bound(row).0] += y;
+        }
+        rows.retain(|entry| !self.shape.is_bound(entry.0));
+        let Task { lower, upper, .. } = self.task;
+        let has_fixed = with_fixed && self.coordinates.diagonal.contains(&0.0);
+        for &(row, y) in rows.iter().filter(|_| has_fixed) {
+            self.for_each_user_slope(row, |j, value| {
+                bounds[j] += if lower[j] == upper[j] { y * value } else { 0.0 }
+            });
+        }
+        (rows, bounds)
+    }
+
+    /// Gives each bound that the point is on the multiplier that cancels the others' pressure on it.
+    /// The coordinates must be diagonal.
+    pub fn infer_bound_multipliers(&mut self) {
+        if self.y.support.is_empty() || self.bounds.is_empty() {
+            return;
+        }
+        let mut gradient = std::mem::take(&mut self.work);
+        self.lagrangian_gradient(&mut gradient);
+        for (row, &(j, side)) in self.shape.bound_rows().zip(&self.bounds) {
+            if self.point.values[row] > -ON_BOUND {
+                self.y.set(row, (-side * gradient[j]).max(0.0));
+            }
+        }
+        self.work = gradient;
+    }
+}
+
+/// Moves each unknown by about `size` units, inwards and by its own amount, so that ties are broken.
+fn nudge_inside(task: &Task, units: &[f64], size: f64, x: &mut [f64]) {
+    let mut random = Random::new(size.to_bits());
+    for j in (0..x.len()).take_while(|_| size != 0.0) {
+        let (lower, upper) = (task.lower[j], task.upper[j]);
+        let reach = size.abs() * units[j] + 8.0 * f64::EPSILON * x[j].abs();
+        let step = (reach.min(0.25 * (upper - lower)) * (0.5 + 0.5 * random.unit())).copysign(size);
+        x[j] += if (lower..=upper).contains(&(x[j] + step)) { step } else { -step };
+    }
+}

@@ -1,0 +1,133 @@
+//! How much of a value or a slope at the point may be rounding.
+
+use super::units::ON_BOUND;
+use super::{Halt, Iterate, Point};
+use crate::linalg::max_abs;
+use crate::random::Random;
+
+/// The error of a value, relative to the parts that it is made from: one rounding of each unknown,
+/// one of each product, and two of the sum.
+pub(crate) const VALUE_ROUNDING: f64 = 2.0 * f64::EPSILON;
+/// The same for a derivative, which has also been through the chain rule and a factorisation.
+pub(crate) const SLOPE_ROUNDING: f64 = 16.0 * f64::EPSILON;
+
+/// Noise is measured on this many points in a line, by differences of this order.
+const NOISE_POINTS: usize = 12;
+const NOISE_ORDER: usize = 4;
+/// Their spacing grows until the digits that are noise change. Even the longest is so short that a
+/// smooth function has no differences of that order.
+const NOISE_SPACINGS: [f64; 5] = [1e-14, 1e-12, 1e-10, 1e-8, 1e-6];
+
+impl Iterate<'_> {
+    #[inline]
+    pub fn rounding_in(&self, row: usize, slot: usize) -> f64 {
+        let parts = self.point.values[row].abs() + self.jacobian.slots[slot].parts;
+        (VALUE_ROUNDING * parts).max(self.noise.get(row).copied().unwrap_or(0.0))
+    }
+
+    /// The rounding error of a row's value.
+    pub fn rounding(&mut self, row: usize) -> f64 {
+        let slot = self.load(row);
+        self.rounding_in(row, slot)
+    }
+
+    /// The rounding error of the objective: that of each row, at the price of its multiplier.
+    pub fn objective_rounding(&mut self) -> f64 {
+        let mut sum = 0.0;
+        self.for_each_weighted(|at, row, y, slot| sum += y.abs() * at.rounding_in(row, slot));
+        sum
+    }
+
+    /// The rounding error of each component of the Lagrangian's gradient.
+    pub fn slope_rounding(&mut self) -> Vec<f64> {
+        let mut errors = vec![0.0; self.shape.unknowns];
+        self.for_each_weighted(|at, _, y, slot| {
+            at.jacobian.for_each_gross(slot, |j, size| errors[j] += SLOPE_ROUNDING * y.abs() * size)
+        });
+        errors
+    }
+
+    /// The largest violation, less what rounding accounts for.
+    pub fn net_violation(&mut self) -> f64 {
+        let rounding = self.point.most_violated.map_or(0.0, |row| self.rounding(row));
+        (self.point.violation - rounding).max(0.0)
+    }
+
+    /// How much the Lagrangian changes when each unknown is changed in its last digits.
+    pub fn effect_of_last_digits(&mut self) -> Result<f64, Halt> {
+        let (mut random, mut spare, mut most) = (Random::new(0), self.point.clone(), 0.0f64);
+        for _ in 0..NOISE_ORDER {
+            let shaken = self
+                .point
+                .x
+                .iter()
+                .map(|x| x * (1.0 + 2.0 * VALUE_ROUNDING.copysign(random.signed())));
+            self.try_point(&shaken.collect::<Vec<_>>(), &mut spare)?;
+            most = most.max((self.y.lagrangian(&spare) - self.y.lagrangian(&self.point)).abs());
+        }
+        Ok(most)
+    }
+
+    /// Measures the noise that the slopes do not show, such as that of `exp(x) - 1` at 0, after
+    /// Moré and Wild (2011). It counts as rounding until the point moves.
+    pub fn measure_noise(&mut self, spare: &mut Point) -> Result<(), Halt> {
+        let (mut random, rows) = (Random::new(0), self.shape.rows());
+        let mut d: Vec<f64> = self.point.x.iter().map(|_| random.signed()).collect();
+        // The line must not bend at a bound.
+        for row in self.shape.bound_rows().filter(|_| !self.coordinates.is_whitened()) {
+            let (j, side) = self.bound(row);
+            if self.point.values[row] > -ON_BOUND {
+                d[j] = -side * d[j].abs();
+            }
+        }
+        let (mut table, mut noise) = (vec![[0.0; NOISE_POINTS]; rows], vec![0.0; rows]);
+        for spacing in NOISE_SPACINGS {
+            for k in 0..NOISE_POINTS {
+                self.try_step((k + 1) as f64 * spacing, &d, None, spare)?;
+                table.iter_mut().zip(&spare.values).for_each(|(line, &value)| line[k] = value);
+            }
+            for (noise, &line) in noise.iter_mut().zip(&table).filter(|entry| *entry.0 == 0.0) {
+                *noise = noise_of(line);
+            }
+        }
+        self.noise = noise;
+        Ok(())
+    }
+}
+
+/// Three standard deviations of the noise in evenly spaced values, or 0 if they show no more
+/// than their own last digit.
+fn noise_of(mut values: [f64; NOISE_POINTS]) -> f64 {
+    let expected = VALUE_ROUNDING * max_abs(&values);
+    for order in 1..=NOISE_ORDER {
+        (0..NOISE_POINTS - order).for_each(|k| values[k] = values[k + 1] - values[k]);
+    }
+    let differences = &mut values[..NOISE_POINTS - NOISE_ORDER];
+    // Beside a pole differences are large too, but they keep their sign.
+    let turns = differences.windows(2).filter(|pair| (pair[0] < 0.0) != (pair[1] < 0.0)).count();
+    if turns < 3 || !crate::linalg::all_finite(differences) {
+        return 0.0;
+    }
+    // The median is blind to one kink. Differences of order 4 multiply a deviation by √70.
+    differences.sort_unstable_by(|a, b| a.abs().total_cmp(&b.abs()));
+    let deviation = differences[differences.len() / 2].abs() / (0.67 * 70f64.sqrt());
+    if deviation > expected { 3.0 * deviation } else { 0.0 }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn sampled(f: impl Fn(f64) -> f64) -> f64 {
+        noise_of(std::array::from_fn(|k| f(k as f64)))
+    }
+
+    #[test]
+    fn noise_is_told_from_a_curve_a_kink_and_a_pole() {
+        let noise = sampled(|t| f64::from((0.3 + 1.37e-3 * t).exp() as f32));
+        assert!((2e-8..1e-6).contains(&noise), "{noise}");
+        assert_eq!(sampled(|t| t * t * t), 0.0);
+        assert_eq!(sampled(|t| (t - 4.5).abs()), 0.0);
+        assert_eq!(sampled(|t| 1.0 / (t + 0.1)), 0.0);
+    }
+}

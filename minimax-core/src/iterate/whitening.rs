@@ -1,0 +1,296 @@
+//! A basis in which the model responds to every coordinate independently.
+//!
+//! Units cannot mend unknowns that act nearly alike, as the coefficients of `1, t, t², ...` do. So
+//! the gradients and the root of a Hessian are stacked into one matrix, and the coordinates are
+//! recombined until its columns are orthogonal.
+
+use super::{Halt, Iterate, Point, SLOPE_ROUNDING};
+use crate::linalg::{all_finite, cholesky, dot_abs, max_abs};
+use crate::model::derivatives::Rebased;
+use nalgebra::{DMatrix, DVector};
+
+/// A column is dependent if less than this share of it lies outside the others. A Hessian squares
+/// that share, and convexifying it blurs what is smaller still. Without one, more will do.
+const DEPENDENT: f64 = 1e-2;
+const LINEARLY_DEPENDENT: f64 = 1e-4;
+/// A Hessian in the user's unknowns shows about seven decades of stretch, and one from differences
+/// one or two at a time.
+const MOST_PASSES: usize = 8;
+/// A coordinate's length is sought in steps of this factor, and at most so many.
+const RESCALING: f64 = 4.0;
+const MOST_RESCALINGS: usize = 48;
+/// No coordinate is shorter than this share of the point, so that a step of 1 has three digits.
+const RESOLVED: f64 = 1e3 * f64::EPSILON;
+
+/// How the model responds to each coordinate.
+struct Response {
+    columns: DMatrix<f64>,
+    /// How much of each column may be the error of the Hessian.
+    errors: DVector<f64>,
+}
+
+/// What one pass of orthogonalisation found.
+#[derive(PartialEq)]
+enum Pass {
+    Independent,
+    Recombined,
+    /// Some direction was lost in the Hessian's error, and is stretched on trust.
+    Unsure,
+}
+
+impl Iterate<'_> {
+    /// A cheap estimate: whether a few rows' gradients leave some unknown nearly dependent.
+    pub fn looks_dependent(&mut self) -> bool {
+        let n = self.shape.unknowns;
+        let rows = self.sample_gradients(2);
+        let mut gram = rows.transpose() * &rows;
+        let diagonal = gram.diagonal();
+        (0..n).filter(|&j| diagonal[j] == 0.0).for_each(|j| gram[(j, j)] = 1.0);
+        !cholesky(gram.as_mut_slice(), n, |j, pivot| {
+            pivot > LINEARLY_DEPENDENT.powi(2) * diagonal[j]
+        })
+    }
+
+    /// Whitens the coordinates if they are nearly dependent, and says whether it did. A step of 1 in
+    /// any of them then changes the objective by about `variation`, or some row as much.
+    pub fn whiten(&mut self, variation: f64, spare: &mut Point) -> Result<bool, Halt> {
+        let n = self.shape.unknowns;
+        if !self.jacobian.is_dense || n == 1 {
+            return Ok(false);
+        }
+        let mut changed = false;
+        for pass in 1..=MOST_PASSES {
+            let (response, mut basis) = (self.response()?, self.basis());
+            let (found, felt) = self.orthogonalise(response, &mut basis, pass < MOST_PASSES);
+            if found == Pass::Independent || !self.set_basis(&basis) {
+                break;
+            }
+            if !std::mem::replace(&mut changed, true) {
+                self.scale_rows(variation, spare)?;
+            }
+            self.linearize()?;
+            let sizes = self.coordinates.sizes(&self.point.x);
+            for k in felt {
+                let length = self.natural_length(k, spare)?.max(RESOLVED * sizes[k]);
+                basis.column_mut(k).scale_mut(length);
+            }
+            self.set_basis(&basis);
+            self.linearize()?;
+            if found == Pass::Recombined {
+                break;
+            }
+        }
+        Ok(changed)
+    }
+
+    /// The length of step along one coordinate that changes some row by about 1. It is measured on
+    /// the values, since a direction with next to no slope and curvature may soon gain both.
+    fn natural_length(&mut self, k: usize, spare: &mut Point) -> Result<f64, Halt> {
+        let (mut d, rows) = (vec![0.0; self.shape.unknowns], self.shape.rows());
+        d[k] = 1.0;
+        if self.is_all_linear() {
+            let mut slopes = vec![0.0; self.shape.rows_and_bounds()];
+            self.slopes(&d, &mut slopes);
+            return Ok(1.0 / max_abs(&slopes[..rows]));
+        }
+        let mut rounding = 0.0f64;
+        for row in self.sample_rows(2) {
+            let slot = self.load(row);
+            self.jacobian.for_each_gross(slot, |j, size| {
+                rounding = rounding.max(SLOPE_ROUNDING * size * d[j])
+            });
+        }
+        let (mut length, mut was_short) = (1.0, None);
+        for _ in 0..MOST_RESCALINGS {
+            let (mut change, mut is_confined) = (0.0f64, true);
+            for t in [length, -length] {
+                self.try_step(t, &d, None, spare)?;
+                let changes = spare.values[..rows]
+                    .iter()
+                    .zip(&self.point.values)
+                    .map(|(new, old)| (new - old).abs());
+                change = changes.fold(change, f64::max).max(if spare.is_finite() {
+                    0.0
+                } else {
+                    f64::INFINITY
+                });
+                is_confined &= self.shape.bound_rows().any(|row| {
+                    spare.values[row] == 0.0
+                        && self.coordinates.change(self.bound(row).0, &d) != 0.0
+                });
+            }
+            let is_short = change < 1.0 && !is_confined;
+            // A response that only the rounding of so long a step could account for is none.
+            if is_short && length * rounding > 1.0 {
+                break;
+            }
+            if was_short.replace(is_short) == Some(!is_short) {
+                return Ok(if is_short { length } else { length / RESCALING });
+            }
+            length *= if is_short { RESCALING } else { 1.0 / RESCALING };
+        }
+        Ok(1.0)
+    }
+
+    fn basis(&self) -> DMatrix<f64> {
+        match self.shape.unknowns {
+            n if self.coordinates.is_whitened() => {
+                DMatrix::from_row_slice(n, n, &self.coordinates.basis)
+            }
+            _ => DMatrix::from_diagonal(&self.coordinates.diagonal.clone().into()),
+        }
+    }
+
+    /// The derivatives must be taken again after this. Fails if the basis is singular.
+    fn set_basis(&mut self, basis: &DMatrix<f64>) -> bool {
+        let (n, mut regular) = (self.shape.unknowns, basis.clone());
+        (0..n).filter(|&j| self.coordinates.is_fixed(j)).for_each(|j| regular[(j, j)] = 1.0);
+        let Some(inverse) =
+            regular.lu().try_inverse().filter(|inverse| all_finite(inverse.as_slice()))
+        else {
+            return false;
+        };
+        self.coordinates.basis = basis.transpose().data.into();
+        self.coordinates.inverse = inverse.transpose().data.into();
+        self.hessian.matrix.rebased = Some(Box::new(Rebased::new(&self.coordinates.basis, n)));
+        self.position.fill(0.0);
+        true
+    }
+
+    /// About `density` rows for each unknown, spread over the terms and over the constraints.
+    fn sample_rows(&self, density: usize) -> Vec<usize> {
+        let most = density * (self.shape.unknowns + 2);
+        let spread = |rows: std::ops::Range<usize>| rows.clone().step_by((rows.len() / most) | 1);
+        spread(0..self.shape.terms).chain(spread(self.shape.constraints())).collect()
+    }
+
+    fn sample_gradients(&mut self, density: usize) -> DMatrix<f64> {
+        let rows = self.sample_rows(density);
+        let mut gradients = DMatrix::zeros(self.shape.unknowns, rows.len());
+        for (k, row) in rows.into_iter().enumerate() {
+            gradients.column_mut(k).copy_from_slice(self.gradient(row));
+        }
+        gradients.transpose()
+    }
+
+    fn response(&mut self) -> Result<Response, Halt> {
+        let n = self.shape.unknowns;
+        let mut rows = self.sample_gradients(16);
+        let mut errors = DVector::zeros(n);
+        let mut curved = self.sample_rows(16);
+        curved.retain(|&row| !self.is_linear(row));
+        if !curved.is_empty() {
+            self.evaluate_mean_hessian(curved.iter().copied(), curved.len())?;
+            let hessian = DMatrix::from_column_slice(n, n, &self.hessian.matrix.dense);
+            // Over a step of 1 the curvature changes the rows about as much as their slopes do.
+            let weight = rows.amax().max(hessian.amax()).sqrt();
+            errors = DVector::from_vec(self.hessian.rounding(n)) * weight;
+            if let Some(eigen) = hessian.try_symmetric_eigen(f64::EPSILON, 100 * n) {
+                let roots = eigen.eigenvalues.map(|value| weight * value.abs().sqrt());
+                rows = rows.insert_rows(0, n, 0.0);
+                rows.rows_mut(0, n)
+                    .copy_from(&(DMatrix::from_diagonal(&roots) * eigen.eigenvectors.transpose()));
+            }
+        }
+        self.check_faults()?;
+        Ok(Response { columns: rows.qr().unpack_r(), errors })
+    }
+
+    /// Gram-Schmidt with pivoting on the response, done alike to the columns of `basis`. Also
+    /// returns those that the model may respond to.
+    fn orthogonalise(
+        &self,
+        response: Response,
+        basis: &mut DMatrix<f64>,
+        may_guess: bool,
+    ) -> (Pass, Vec<usize>) {
+        let (n, Response { mut columns, errors }) = (self.shape.unknowns, response);
+        let lengths: Vec<f64> = columns.column_iter().map(|column| column.norm()).collect();
+        // The length of each of the user's own columns, which sets the rounding of a combination.
+        let own: Vec<f64> = match self.coordinates.is_whitened() {
+            true => {
+                let inverse = DMatrix::from_row_slice(n, n, &self.coordinates.inverse);
+                (&columns * inverse).column_iter().map(|column| column.norm()).collect()
+            }
+            false => (0..n).map(|j| lengths[j] / self.units.unknown[j]).collect(),
+        };
+        // An unknown that is on a bound is mixed into no other coordinate, which can then move freely.
+        let mut on_bound = vec![false; n];
+        for row in self.shape.bound_rows().filter(|&row| self.point.values[row] == 0.0) {
+            on_bound[self.bound(row).0] = true;
+        }
+        let mut mixture = DMatrix::<f64>::identity(n, n);
+        let (mut found, mut left): (_, Vec<usize>) = (Pass::Independent, (0..n).collect());
+        left.retain(|&k| lengths[k] > 0.0);
+        let mut felt = left.clone();
+        while !left.is_empty() {
+            let rank =
+                |&k: &usize| columns.column(k).norm() / lengths[k] - 2.0 * f64::from(on_bound[k]);
+            let best = (0..left.len()).max_by(|&a, &b| rank(&left[a]).total_cmp(&rank(&left[b])));
+            let k = left.swap_remove(best.unwrap_or(0));
+            let pivot = columns.column(k).into_owned();
+            let length = pivot.norm();
+            let rounding = SLOPE_ROUNDING * dot_abs(basis.column(k).as_slice(), &own);
+            let error = dot_abs(mixture.column(k).as_slice(), errors.as_slice());
+            let stretched =
+                (0..n).map(|j| basis[(j, k)] / self.units.unknown[j]).collect::<Vec<_>>();
+            let factor = if length > rounding.max(error) {
+                for &other in left.iter().filter(|_| !on_bound[k]) {
+                    let share = pivot.dot(&columns.column(other)) / (length * length);
+                    for matrix in [&mut columns, &mut *basis, &mut mixture] {
+                        let (mut to, from) = matrix.columns_range_pair_mut(other, k);
+                        to.axpy(-share, &from, 1.0);
+                    }
+                }
+                if length < DEPENDENT * lengths[k] && found == Pass::Independent {
+                    found = Pass::Recombined;
+                }
+                lengths[k] / length
+            } else if may_guess && error > rounding && error < lengths[k] {
+                found = Pass::Unsure;
+                lengths[k] / error
+            } else {
+                // Nothing responds to this direction, and long steps along it would only cost digits.
+                if max_abs(&stretched) * LINEARLY_DEPENDENT > 1.0 && found == Pass::Independent {
+                    found = Pass::Recombined;
+                }
+                felt.retain(|&other| other != k);
+                1.0 / max_abs(&stretched)
+            };
+            basis.column_mut(k).scale_mut(factor);
+        }
+        (found, felt)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::iterate::sample::Sample;
+
+    fn whiten(at: &mut super::Iterate) -> bool {
+        at.whiten(1.0, &mut at.point.clone()).unwrap()
+    }
+
+    fn powers(degree: usize) -> Sample {
+        let row = |k: usize| (0..=degree).map(|p| (1.0 + k as f64 / 40.0).powi(p as i32)).collect();
+        Sample::linear((0..=40).map(|k| (row(k), 0.0)).collect())
+    }
+
+    #[test]
+    fn powers_become_independent_and_are_then_left_alone() {
+        let mut sample = powers(10);
+        let mut at = sample.at(&[0.0; 11]);
+        assert!(at.looks_dependent() && whiten(&mut at));
+        assert!(!at.looks_dependent() && !whiten(&mut at));
+        assert!(!whiten(&mut powers(2).at(&[0.0; 3])));
+    }
+
+    #[test]
+    fn a_direction_that_nothing_responds_to_is_not_stretched() {
+        let row = |t: f64| (vec![1.0, 1.0 + 1e-9 * t, 0.3], 0.0);
+        let mut sample = Sample::linear(vec![row(0.0), row(1.0), row(2.0), row(3.0)]);
+        let mut at = sample.at(&[0.0; 3]);
+        assert!(whiten(&mut at));
+        assert!((0..3).all(|j| at.coordinates.reach(j) < 1e11), "{:?}", at.coordinates);
+    }
+}

@@ -1,0 +1,91 @@
+use super::derivatives::{Curvature, Gradient};
+use crate::clock::Deadline;
+use crate::limits::Limits;
+
+pub(crate) const DEFAULT_RESOLUTION: usize = 1024;
+
+/// The smooth functions of a problem. Rows are numbered: terms, then inequalities, then equalities.
+///
+/// The solver calls these only at points within the bounds. A NaN or an infinity says that the
+/// point is outside the function's domain.
+pub trait Functions {
+    /// Writes the value of every row.
+    fn values(&mut self, x: &[f64], out: &mut [f64]);
+
+    /// Adds the gradient of one row. For a sparse problem, add only the entries that can be nonzero.
+    fn gradient(&mut self, x: &[f64], row: usize, out: &mut Gradient);
+
+    /// Adds the sum of `weights[row]` times each row's Hessian, and returns `true`.
+    ///
+    /// The default returns `false`, and the solver then takes differences of gradients.
+    fn hessian(&mut self, x: &[f64], weights: &[f64], out: &mut Curvature) -> bool {
+        let _ = (x, weights, out);
+        false
+    }
+
+    /// Whether a row is known to be linear. Infeasibility is certain only for such rows.
+    fn is_linear(&self, row: usize) -> bool {
+        let _ = row;
+        false
+    }
+
+    /// Called before the derivatives at a new `x` are asked for, to do the work they share.
+    fn prepare(&mut self, x: &[f64]) {
+        let _ = x;
+    }
+
+    /// Writes every row's derivative along `direction` at the prepared point, if it can.
+    #[doc(hidden)]
+    fn slopes(&mut self, direction: &[f64], out: &mut [f64]) -> bool {
+        let _ = (direction, out);
+        false
+    }
+
+    /// Whether all derivatives are the library's own, so that no user's code can have them wrong.
+    #[doc(hidden)]
+    fn has_sure_derivatives(&self) -> bool {
+        false
+    }
+
+    /// The names of the user's Rust functions that a row calls.
+    #[doc(hidden)]
+    fn callees(&self, row: usize) -> Vec<&'static str> {
+        let _ = row;
+        Vec::new()
+    }
+
+    /// Sets each hidden unknown to the value of the kink it stands for.
+    #[doc(hidden)]
+    fn settle(&mut self, x: &mut [f64]) {
+        let _ = x;
+    }
+}
+
+/// What the solver asks of [`Problem::bind`](crate::Problem::bind). A problem that wraps another passes it on.
+#[derive(Clone, Debug)]
+pub struct Binding {
+    #[doc(hidden)]
+    pub limits: Limits,
+    #[doc(hidden)]
+    pub deadline: Deadline,
+    #[doc(hidden)]
+    pub sampling: Sampling,
+}
+
+impl Default for Binding {
+    fn default() -> Self {
+        let sampling = Sampling::Even(DEFAULT_RESOLUTION);
+        Self { limits: Limits::default(), deadline: Deadline::default(), sampling }
+    }
+}
+
+/// Where to sample each `interval`, in the order the model reaches them.
+#[derive(Clone, Debug)]
+pub enum Sampling {
+    /// At the ends of this many equal cells.
+    Even(usize),
+    /// At these points.
+    At(Vec<Vec<f64>>),
+    /// At these points, each made one more unknown so that it can be differentiated by.
+    Movable(Vec<Vec<f64>>),
+}

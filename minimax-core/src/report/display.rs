@@ -1,0 +1,93 @@
+//! The report that printing a solution gives.
+
+use super::solution::Solution;
+use super::table::Entry;
+use crate::format::Number;
+use std::fmt;
+
+/// The most lines in one part of the report.
+const MOST_LINES: usize = 8;
+
+/// A name, a value and a multiplier.
+type Line = (String, f64, f64);
+
+impl<V> fmt::Display for Solution<V> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let answer = &self.answer;
+        let (kind, steps) =
+            (if answer.maximize { "maximum" } else { "minimum" }, self.iterations());
+        let plural = if steps == 1 { "" } else { "s" };
+        writeln!(
+            f,
+            "Local {kind} {:.9} after {steps} iteration{plural} of {:?}",
+            Number(self.objective()),
+            self.method()
+        )?;
+        let residuals =
+            [self.stationarity(), self.feasibility(), self.complementarity()].map(Number);
+        write!(
+            f,
+            "Checked: stationarity {:.2}, feasibility {:.2}, complementarity {:.2}",
+            residuals[0], residuals[1], residuals[2]
+        )?;
+        let limited = if answer.is_limited_by_rounding() { ", limited by rounding" } else { "" };
+        write!(f, "; accuracy {:.2}{limited}", Number(self.accuracy()))?;
+
+        write!(f, "\n\nUnknowns")?;
+        for block in answer.blocks.iter().take(4 * MOST_LINES) {
+            write!(f, "\n  {} = {}", block.name, block.describe(&answer.x))?;
+        }
+        write_rest(f, answer.blocks.len().saturating_sub(4 * MOST_LINES))?;
+
+        let line = |entry: Entry| (entry.name(), entry.value(), entry.multiplier());
+        write_part(
+            f,
+            "Worst case set by",
+            "weight",
+            self.terms().filter(Entry::is_binding).map(line).collect(),
+        )?;
+        let bounds = answer
+            .blocks
+            .iter()
+            .flat_map(|block| (0..block.len()).map(move |offset| (block, offset)));
+        let bounds = bounds
+            .zip(answer.x.iter().zip(&answer.bound_prices))
+            .filter(|(_, (_, price))| **price != 0.0);
+        let bounds = bounds.map(|((block, offset), (&x, &price))| {
+            (format!("bound of {}", block.element_name(offset)), x, price)
+        });
+        write_part(
+            f,
+            "Held back by",
+            "price",
+            self.rows().filter(Entry::is_binding).map(line).chain(bounds).collect(),
+        )
+    }
+}
+
+/// Writes the lines with the largest multipliers.
+fn write_part(
+    f: &mut fmt::Formatter<'_>,
+    title: &str,
+    column: &str,
+    mut lines: Vec<Line>,
+) -> fmt::Result {
+    let rest = lines.len().saturating_sub(MOST_LINES);
+    if rest > 0 {
+        lines.sort_by(|a, b| b.2.abs().total_cmp(&a.2.abs()));
+        lines.truncate(MOST_LINES);
+    }
+    let Some(longest) = lines.iter().map(|line| line.0.chars().count()).max() else {
+        return Ok(());
+    };
+    let width = longest.max(16);
+    write!(f, "\n\n{title:0$} {1:>14} {column:>11}", width + 2, "value")?;
+    for (name, value, multiplier) in lines {
+        write!(f, "\n  {name:width$} {:14} {:11.4}", Number(value), Number(multiplier))?;
+    }
+    write_rest(f, rest)
+}
+
+fn write_rest(f: &mut fmt::Formatter<'_>, rest: usize) -> fmt::Result {
+    if rest > 0 { write!(f, "\n  ... and {rest} more") } else { Ok(()) }
+}

@@ -1,0 +1,178 @@
+//! Turning the reason that a run ended into an error in the user's own names.
+
+use super::table::Table;
+use crate::driver::Outcome;
+use crate::error::{BestPoint, Conflict, Error, ErrorKind};
+use crate::format::{Number, list};
+use crate::history::Iteration;
+use crate::iterate::Halt;
+use crate::model::instance::Model;
+
+pub(crate) fn explain(
+    halt: &Halt,
+    outcome: &Outcome,
+    model: &mut Model,
+    history: &[Iteration],
+) -> Error {
+    model.start_from(&outcome.x);
+    let table = Table::at_start(model, &[]);
+    let layout = &model.layout;
+    let best = BestPoint {
+        x: model.start[..layout.visible()].to_vec(),
+        objective: table.objective,
+        violation: table.violation,
+    };
+    let (point, steps) = (layout.describe_point(&best.x), history.len());
+    let state = format!(
+        "the best point has objective {} and violation {:.3}",
+        Number(best.objective),
+        Number(best.violation)
+    );
+    let names = |unknowns: &[usize]| {
+        unknowns.iter().filter_map(|&j| layout.unknown_name(j)).collect::<Vec<_>>()
+    };
+    let quoted = |names: &[String]| list(names.iter().map(|name| format!("`{name}`")), 8);
+    let go_on = "or go on from `Error::best`";
+
+    let (kind, message) = match halt {
+        Halt::Infeasible(refutation) => {
+            let mut items: Vec<usize> =
+                refutation.rows.iter().map(|&row| layout.item_of_row[row] as usize).collect();
+            items.sort_unstable();
+            items.dedup();
+            items.retain(|&item| !table.names.get(item).0.is_term);
+            let mut error = infeasible(&table, &items, refutation.certain);
+            (error.0.best, error.0.history) = (Some(best), history.to_vec());
+            return error;
+        }
+        Halt::Unbounded(ray) => (
+            ErrorKind::Unbounded,
+            format!(
+                "the objective improves without end by running away in {}; add a bound or a row, or check the signs",
+                quoted(&names(&ray.unknowns))
+            ),
+        ),
+        Halt::Diverging(unknowns) => (
+            ErrorKind::Stalled,
+            format!(
+                "the solver runs away in {} without proof that the objective is unbounded, so there may be no optimum; add bounds ({state})",
+                quoted(&names(unknowns))
+            ),
+        ),
+        Halt::IterationLimit => (
+            ErrorKind::IterationLimit,
+            format!(
+                "no optimum after {steps} iterations ({state}); raise `Solver::max_iterations`, {go_on}"
+            ),
+        ),
+        Halt::TimeLimit => (
+            ErrorKind::TimeLimit,
+            format!(
+                "the time ran out after {steps} iterations ({state}); raise `Solver::time_limit`, {go_on}"
+            ),
+        ),
+        Halt::Interrupted => (
+            ErrorKind::Interrupted,
+            format!(
+                "the observer stopped the solve after {steps} iterations ({state}); to resume, start from `Error::best`"
+            ),
+        ),
+        Halt::NoValue(row) => (
+            ErrorKind::NotFinite,
+            format!(
+                "{} is not a finite number at the start, {point}, or just beside it; start inside its domain, and add bounds that keep the unknowns there",
+                layout.mention_row(*row)
+            ),
+        ),
+        Halt::NoSlope(row) => (
+            ErrorKind::NotFinite,
+            format!(
+                "the gradient of {} is not finite at {point}, or just beside it; add bounds that keep the unknowns away from there",
+                layout.mention_row(*row)
+            ),
+        ),
+        Halt::Undefined(row) => (
+            ErrorKind::NotFinite,
+            format!(
+                "{} is not a finite number just beyond {point}, and every improving step leads there; add bounds or a row that keep the unknowns inside its domain",
+                layout.mention_row(*row)
+            ),
+        ),
+        Halt::WrongSlope(row) => {
+            let callees: Vec<String> =
+                model.functions.callees(*row).into_iter().map(String::from).collect();
+            let advice = match callees.is_empty() {
+                true => "check its gradient".to_string(),
+                false => format!(
+                    "look in {} for a derivative that is dropped, as `.value()` drops it",
+                    quoted(&callees)
+                ),
+            };
+            let row = layout.mention_row(*row);
+            (
+                ErrorKind::Stalled,
+                format!(
+                    "no step makes progress, as the slope of {row} disagrees with its values at {point}; {advice}"
+                ),
+            )
+        }
+        Halt::Pole(row) => (
+            ErrorKind::NotFinite,
+            format!(
+                "{} is beside a pole at {point}, so it has no worst case; keep the pole out of the interval",
+                layout.mention_row(*row)
+            ),
+        ),
+        Halt::TooLarge(part) => (
+            ErrorKind::TooLarge,
+            format!(
+                "{part} would not fit in the memory allowed; make the problem smaller or sparser, or raise `Limits::memory`"
+            ),
+        ),
+        Halt::StrayIndex(index) => (
+            ErrorKind::InvalidModel,
+            format!(
+                "a derivative was given for `x[{index}]`, but there are {} unknowns",
+                model.shape.unknowns
+            ),
+        ),
+        Halt::Stalled | Halt::Restore(_) | Halt::Reached => (
+            ErrorKind::Stalled,
+            format!(
+                "no step makes progress after {steps} iterations, and the point does not pass the check ({state}); \
+                 the model may be noisy or not smooth there: try another start or method, or a looser `Solver::tolerance`"
+            ),
+        ),
+    };
+    let mut error = Error::new(kind, message);
+    if let Halt::Unbounded(ray) = halt {
+        error.0.runaway = names(&ray.unknowns);
+    }
+    (error.0.best, error.0.history) = (Some(best), history.to_vec());
+    error
+}
+
+fn infeasible(table: &Table, items: &[usize], certain: bool) -> Error {
+    let violation = |item: usize| (-table.entry(item).slack()).max(0.0);
+    let describe = |&item: &usize| {
+        format!("`{}` (off by {:.3})", table.entry(item).name(), Number(violation(item)))
+    };
+    let rows = list(items.iter().map(describe), 8);
+    let message = if certain {
+        format!(
+            "no point within the bounds meets {rows}; this is certain, as these rows are linear: ease or remove one of them"
+        )
+    } else {
+        format!(
+            "no point was found within the bounds that meets {rows}; this verdict is local, as not all these rows are linear: \
+             ease one of them, or start nearer to a point that meets them"
+        )
+    };
+    let conflict = |&item: &usize| {
+        let (caption, index) = table.names.get(item);
+        Conflict { label: caption.label, index: index.to_vec(), violation: violation(item) }
+    };
+    let mut error = Error::new(ErrorKind::Infeasible, message);
+    (error.0.conflicts, error.0.certain) = (items.iter().map(conflict).collect(), certain);
+    error
+}

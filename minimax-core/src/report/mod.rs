@@ -1,0 +1,8 @@
+//! What a solve gives back.
+
+mod display;
+pub(crate) mod explain;
+#[cfg(feature = "plot")]
+pub(crate) mod plot;
+pub(crate) mod solution;
+pub(crate) mod table;

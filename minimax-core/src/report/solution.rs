@@ -1,0 +1,209 @@
+use super::table::{Entry, Table};
+use crate::driver::journal::Journal;
+use crate::driver::{Outcome, WarmStart};
+use crate::history::{Evaluations, Iteration};
+use crate::model::discretisation::Discretisation;
+use crate::model::instance::Model;
+use crate::model::layout::{Block, Shape};
+use crate::model::vars::{Reader, Vars};
+use crate::options::Method;
+use crate::verdict::Assessment;
+use std::fmt;
+
+/// A point at which the optimality conditions were checked and hold. It is a local optimum.
+///
+/// Printing it gives a short report.
+#[derive(Clone)]
+pub struct Solution<V> {
+    vars: V,
+    pub(crate) answer: Answer,
+}
+
+/// Everything in a solution that does not depend on the user's types.
+#[derive(Clone, Debug)]
+pub(crate) struct Answer {
+    pub x: Vec<f64>,
+    pub blocks: Vec<Block>,
+    pub table: Table,
+    /// The even samples of the intervals, for plots.
+    pub scan: Option<Table>,
+    pub maximize: bool,
+    pub method: Method,
+    pub assessment: Assessment,
+    pub accuracy: f64,
+    /// The change in the optimum for each unit by which an unknown's active bound is eased.
+    pub bound_prices: Vec<f64>,
+    pub history: Vec<Iteration>,
+    pub counts: Evaluations,
+    pub seed: Seed,
+}
+
+/// What a later solve needs to start warm, beside the point.
+#[derive(Clone, Debug)]
+pub(crate) struct Seed {
+    pub shape: Shape,
+    pub warm: WarmStart,
+    pub discretisation: Discretisation,
+}
+
+impl Answer {
+    pub fn new(mut model: Model, outcome: Outcome, journal: &mut Journal) -> Self {
+        model.start_from(&outcome.x);
+        let table = Table::at_start(&mut model, &outcome.warm.multipliers);
+        let (visible, sense) = (model.layout.visible(), model.layout.sense());
+        let accuracy = outcome.accuracy();
+        let (mut x, mut bound_prices) = (outcome.x, outcome.bound_multipliers);
+        x.truncate(visible);
+        bound_prices.truncate(visible);
+        bound_prices.iter_mut().for_each(|price| *price = 0.0 - sense * price.abs());
+        Self {
+            x,
+            blocks: model.layout.blocks,
+            table,
+            scan: None,
+            maximize: model.layout.maximize,
+            method: outcome.method,
+            assessment: outcome.assessment,
+            accuracy,
+            bound_prices,
+            history: std::mem::take(&mut journal.history),
+            counts: journal.counts,
+            seed: Seed {
+                shape: model.shape,
+                warm: outcome.warm,
+                discretisation: Discretisation::default(),
+            },
+        }
+    }
+
+    pub fn is_limited_by_rounding(&self) -> bool {
+        let Assessment { rounding, tolerance, size, .. } = self.assessment;
+        rounding > tolerance * size
+    }
+
+    pub fn into_solution<V: Vars>(self) -> Solution<V> {
+        let vars = V::read(&mut Reader { x: &self.x, blocks: self.blocks.iter() });
+        Solution { vars, answer: self }
+    }
+}
+
+impl<V> Solution<V> {
+    /// The worst term at the answer, in the sense the user wrote.
+    pub fn objective(&self) -> f64 {
+        self.answer.table.objective
+    }
+
+    /// How far [`objective`](Self::objective) may be from the local optimum's value, in its units:
+    /// the fall that the check could not rule out, plus the rounding error of the terms.
+    pub fn accuracy(&self) -> f64 {
+        self.answer.accuracy
+    }
+
+    /// The unknowns in order of declaration, matrices row by row.
+    pub fn x(&self) -> &[f64] {
+        &self.answer.x
+    }
+
+    /// The unknowns by name.
+    pub fn vars(&self) -> &V {
+        &self.vars
+    }
+
+    /// How many steps were taken.
+    pub fn iterations(&self) -> usize {
+        self.answer.history.len()
+    }
+
+    /// Every step.
+    pub fn history(&self) -> &[Iteration] {
+        &self.answer.history
+    }
+
+    /// The method that reached the answer. Never `Auto`.
+    pub fn method(&self) -> Method {
+        self.answer.method
+    }
+
+    /// How often the problem was evaluated.
+    pub fn evaluations(&self) -> Evaluations {
+        self.answer.counts
+    }
+
+    /// The largest amount by which a row is broken, in the user's units.
+    pub fn violation(&self) -> f64 {
+        self.answer.table.violation
+    }
+
+    /// The relative fall of the objective that a Newton step along the active rows still promises.
+    /// Like the next two, it is at most the tolerance.
+    pub fn stationarity(&self) -> f64 {
+        self.answer.assessment.residuals()[0]
+    }
+
+    /// The relative residual of the condition that every row holds.
+    pub fn feasibility(&self) -> f64 {
+        self.answer.assessment.residuals()[1]
+    }
+
+    /// The relative fall that is left because terms and rows with multipliers are not quite active.
+    pub fn complementarity(&self) -> f64 {
+        self.answer.assessment.residuals()[2]
+    }
+
+    /// The terms of the objective, as written.
+    pub fn terms(&self) -> impl Iterator<Item = Entry<'_>> {
+        self.answer.table.entries(|_, caption| caption.is_term)
+    }
+
+    /// The rows, as written.
+    pub fn rows(&self) -> impl Iterator<Item = Entry<'_>> {
+        self.answer.table.entries(|_, caption| !caption.is_term)
+    }
+
+    /// The local maxima of every term and row over its `interval`.
+    pub fn peaks(&self) -> impl Iterator<Item = Entry<'_>> {
+        let table = &self.answer.table;
+        table.entries(|family, _| table.continuous[family].is_some())
+    }
+
+    /// The term with this label and these values of its loop variables.
+    pub fn term(&self, label: &str, index: &[f64]) -> Option<Entry<'_>> {
+        self.find(true, label, index)
+    }
+
+    /// The row with this label and these values of its loop variables.
+    pub fn row(&self, label: &str, index: &[f64]) -> Option<Entry<'_>> {
+        self.find(false, label, index)
+    }
+
+    /// For each unknown, the change in the optimum for each unit by which its active bound is
+    /// eased; 0 if it is on neither.
+    pub fn bound_multipliers(&self) -> &[f64] {
+        &self.answer.bound_prices
+    }
+
+    fn find(&self, is_term: bool, label: &str, index: &[f64]) -> Option<Entry<'_>> {
+        // A point of a `linspace` may differ from its decimal spelling in the last digits.
+        let same = |(a, b): (&f64, &f64)| {
+            (a - b).abs() <= 1e-12 * a.abs() || (*b == 0.0 && a.abs() < 1e-15)
+        };
+        let mut entries = self
+            .answer
+            .table
+            .entries(|_, caption| caption.is_term == is_term && caption.label == label);
+        entries.find(|entry| {
+            entry.index().len() == index.len() && entry.index().iter().zip(index).all(same)
+        })
+    }
+}
+
+impl<V: fmt::Debug> fmt::Debug for Solution<V> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Solution")
+            .field("objective", &self.objective())
+            .field("vars", &self.vars)
+            .field("method", &self.method())
+            .field("iterations", &self.iterations())
+            .finish_non_exhaustive()
+    }
+}

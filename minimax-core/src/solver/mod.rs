@@ -1,0 +1,244 @@
+//! The public entry point.
+
+pub(crate) mod evaluator;
+pub(crate) mod problem;
+
+use crate::clock::Deadline;
+use crate::continuum;
+use crate::driver::journal::{Journal, Observer};
+use crate::driver::{Settings, WarmStart, choice};
+use crate::error::Error;
+use crate::history::Iteration;
+use crate::limits::Limits;
+use crate::model::functions::{Binding, DEFAULT_RESOLUTION, Sampling};
+use crate::model::instance::{Bind, Model};
+use crate::options::{
+    FilterSqpOptions, GradientProjectionOptions, Hessian, Method, NonmonotoneFilterOptions,
+    NonmonotoneSqpOptions, TrustRegionFilterOptions, Tuning,
+};
+use crate::report::explain::explain;
+use crate::report::solution::{Answer, Seed, Solution};
+use problem::Problem;
+use std::ops::ControlFlow;
+use std::time::Duration;
+
+/// A method and its options. One solver can solve any number of problems.
+///
+/// Options are checked when solving: a senseless one gives
+/// [`InvalidOption`](crate::ErrorKind::InvalidOption).
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Solver {
+    method: Method,
+    hessian: Hessian,
+    tolerance: f64,
+    max_iterations: usize,
+    time_limit: Option<Duration>,
+    resolution: usize,
+    verbose: bool,
+    limits: Limits,
+    tuning: Tuning,
+    start: Option<Vec<f64>>,
+    seed: Option<Seed>,
+}
+
+impl Default for Solver {
+    fn default() -> Self {
+        Self {
+            method: Method::Auto,
+            hessian: Hessian::Exact,
+            tolerance: 1e-8,
+            max_iterations: 1000,
+            time_limit: None,
+            resolution: DEFAULT_RESOLUTION,
+            verbose: false,
+            limits: Limits::default(),
+            tuning: Tuning::default(),
+            start: None,
+            seed: None,
+        }
+    }
+}
+
+impl Solver {
+    /// The default method and options.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Chooses the method. The default is [`Method::Auto`].
+    pub fn method(self, method: Method) -> Self {
+        Self { method, ..self }
+    }
+
+    /// Chooses where second derivatives come from. The default is [`Hessian::Exact`].
+    pub fn hessian(self, hessian: Hessian) -> Self {
+        Self { hessian, ..self }
+    }
+
+    /// Overrides the model's start, with the unknowns in the order of [`Solution::x`].
+    pub fn start(self, x: &[f64]) -> Self {
+        Self { start: Some(x.to_vec()), seed: None, ..self }
+    }
+
+    /// Starts from an earlier solution: its point, multipliers, active set and peaks.
+    /// If the number of terms or rows has changed, only the point is used.
+    pub fn warm_start<V>(self, earlier: &Solution<V>) -> Self {
+        Self { start: Some(earlier.x().to_vec()), seed: Some(earlier.answer.seed.clone()), ..self }
+    }
+
+    /// Sets the relative tolerance of the optimality check, above 0 and below 1. The default is 1e-8.
+    pub fn tolerance(self, tolerance: f64) -> Self {
+        Self { tolerance, ..self }
+    }
+
+    /// Sets the most steps to take. The default is 1,000.
+    pub fn max_iterations(self, max_iterations: usize) -> Self {
+        Self { max_iterations, ..self }
+    }
+
+    /// Sets the most time to take, binding included. By default there is no limit.
+    pub fn time_limit(self, limit: Duration) -> Self {
+        Self { time_limit: Some(limit), ..self }
+    }
+
+    /// Sets into how many equal cells each `interval` is cut in the search for peaks, at least 8.
+    /// A peak narrower than a cell can be missed. The default is 1,024.
+    pub fn resolution(self, cells: usize) -> Self {
+        Self { resolution: cells, ..self }
+    }
+
+    /// Prints a line for each iteration to standard error.
+    pub fn verbose(self, verbose: bool) -> Self {
+        Self { verbose, ..self }
+    }
+
+    /// Sets the caps on the size of a problem.
+    pub fn limits(self, limits: Limits) -> Self {
+        Self { limits, ..self }
+    }
+
+    /// Chooses [`Method::FilterSqp`] with these parameters.
+    pub fn filter_sqp(mut self, options: FilterSqpOptions) -> Self {
+        self.tuning.filter_sqp = options;
+        self.method(Method::FilterSqp)
+    }
+
+    /// Chooses [`Method::NonmonotoneSqp`] with these parameters.
+    pub fn nonmonotone_sqp(mut self, options: NonmonotoneSqpOptions) -> Self {
+        self.tuning.nonmonotone_sqp = options;
+        self.method(Method::NonmonotoneSqp)
+    }
+
+    /// Chooses [`Method::TrustRegionFilter`] with these parameters.
+    pub fn trust_region_filter(mut self, options: TrustRegionFilterOptions) -> Self {
+        self.tuning.trust_region_filter = options;
+        self.method(Method::TrustRegionFilter)
+    }
+
+    /// Chooses [`Method::NonmonotoneFilter`] with these parameters.
+    pub fn nonmonotone_filter(mut self, options: NonmonotoneFilterOptions) -> Self {
+        self.tuning.nonmonotone_filter = options;
+        self.method(Method::NonmonotoneFilter)
+    }
+
+    /// Chooses [`Method::GradientProjection`] with these parameters.
+    pub fn gradient_projection(mut self, options: GradientProjectionOptions) -> Self {
+        self.tuning.gradient_projection = options;
+        self.method(Method::GradientProjection)
+    }
+
+    /// Solves a problem.
+    ///
+    /// # Errors
+    /// Whenever no point was found at which the optimality conditions hold.
+    pub fn solve<P: Problem + ?Sized>(&self, problem: &P) -> Result<Solution<P::Vars>, Error> {
+        self.answer(&|binding| problem.bind(binding), None).map(Answer::into_solution)
+    }
+
+    /// Solves, and shows `observer` each iteration with its unknowns. If that returns `Break`,
+    /// the solve ends in [`Interrupted`](crate::ErrorKind::Interrupted).
+    ///
+    /// # Errors
+    /// Whenever no point was found at which the optimality conditions hold.
+    pub fn solve_observed<P: Problem + ?Sized>(
+        &self,
+        problem: &P,
+        mut observer: impl FnMut(&Iteration, &[f64]) -> ControlFlow<()>,
+    ) -> Result<Solution<P::Vars>, Error> {
+        self.answer(&|binding| problem.bind(binding), Some(&mut observer))
+            .map(Answer::into_solution)
+    }
+
+    /// Checks the options, and binds the problem at the chosen start.
+    pub(crate) fn prepare<'a>(&self, bind: Bind<'_, 'a>) -> Result<(Model<'a>, Settings), Error> {
+        let Self { method, hessian, tolerance, tuning, limits, resolution, .. } = *self;
+        tuning.validate().map_err(Error::invalid_option)?;
+        if !(tolerance > 0.0 && tolerance < 1.0) {
+            return Err(Error::invalid_option(format!(
+                "the tolerance is {tolerance}, and it must be above 0 and below 1"
+            )));
+        }
+        if resolution < 8 {
+            return Err(Error::invalid_option(format!(
+                "the resolution is {resolution}, and it must be at least 8"
+            )));
+        }
+        if method == Method::InteriorPoint && hessian != Hessian::Exact {
+            return Err(Error::invalid_option("`Method::InteriorPoint` needs `Hessian::Exact`"));
+        }
+        let deadline = Deadline::after(self.time_limit);
+        let binding = Binding { limits, deadline, sampling: Sampling::Even(resolution) };
+        let mut model = bind(&binding)?.validate(&binding)?;
+        if let Some(start) = &self.start {
+            let visible = model.layout.visible();
+            if start.len() != visible {
+                return Err(Error::invalid_option(format!(
+                    "the start has {} values, and the problem has {visible} unknowns",
+                    start.len()
+                )));
+            }
+            if let Some(j) = start.iter().position(|value| !value.is_finite()) {
+                let name = model.layout.unknown_name(j).unwrap_or_default();
+                return Err(Error::invalid_option(format!(
+                    "the start of `{name}` is {}; give a finite number",
+                    start[j]
+                )));
+            }
+            model.start_from(start);
+        }
+        Ok((
+            model,
+            Settings {
+                method,
+                hessian,
+                tolerance,
+                tuning,
+                limits,
+                deadline,
+                target: f64::NEG_INFINITY,
+            },
+        ))
+    }
+
+    pub(crate) fn answer(&self, bind: Bind, observer: Option<Observer>) -> Result<Answer, Error> {
+        let (mut model, settings) = self.prepare(bind)?;
+        let mut journal = Journal::new(self.max_iterations, model.layout.visible());
+        (journal.observer, journal.verbose, journal.maximize) =
+            (observer, self.verbose, model.layout.maximize);
+        if !model.layout.bands.is_empty() {
+            return continuum::solve(bind, model, self.seed.as_ref(), &settings, &mut journal);
+        }
+        let cold = WarmStart::default();
+        let warm = self
+            .seed
+            .as_ref()
+            .filter(|seed| seed.shape == model.shape)
+            .map_or(&cold, |seed| &seed.warm);
+        let outcome = choice::solve(&mut model, warm, &settings, &mut journal)?;
+        match &outcome.end {
+            Ok(()) => Ok(Answer::new(model, outcome, &mut journal)),
+            Err(halt) => Err(explain(halt, &outcome, &mut model, &journal.history)),
+        }
+    }
+}

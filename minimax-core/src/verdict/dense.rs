@@ -1,0 +1,293 @@
+//! The local model's fall, by the null-space method and with no curvature added.
+
+use super::{Certificate, Direction};
+use crate::iterate::{Halt, Iterate, SLOPE_ROUNDING};
+use crate::linalg::{axpy, dot, dot_abs, max_abs};
+use crate::subproblem::ActiveSet;
+use nalgebra::{DMatrixView, DVector};
+
+/// The active set is changed at most this often, beside once for each unknown. Past that the point
+/// is a method's to improve.
+const MOST_CHANGES: usize = 12;
+/// A row with less than this share of the strongest force holds nothing in place against curvature.
+const WEAK: f64 = 1e-6;
+
+/// A gradient of the local model's Lagrangian, with the rounding error of each component.
+#[derive(Clone)]
+struct Residual {
+    slopes: Vec<f64>,
+    errors: Vec<f64>,
+}
+
+impl Residual {
+    fn is_rounding(&self) -> bool {
+        self.slopes.iter().zip(&self.errors).all(|(slope, error)| slope.abs() <= *error)
+    }
+
+    /// The slope along a direction, less its rounding error.
+    fn along(&self, vector: &[f64]) -> f64 {
+        let slope = dot(vector, &self.slopes);
+        (slope.abs() - dot_abs(vector, &self.errors)).max(0.0).copysign(slope)
+    }
+
+    /// Makes directions orthogonal in the metric of the errors, so that a coordinate with a large
+    /// error cannot excuse the slope of the others.
+    fn separate(&self, vectors: &mut [Vec<f64>]) {
+        let most = max_abs(&self.errors).max(f64::MIN_POSITIVE);
+        let weights: Vec<f64> = self
+            .errors
+            .iter()
+            .map(|error| (error / most).max(f64::EPSILON.sqrt()).powi(2))
+            .collect();
+        let inner =
+            |a: &[f64], b: &[f64]| (0..a.len()).map(|j| weights[j] * a[j] * b[j]).sum::<f64>();
+        for k in 1..vectors.len() {
+            let (done, rest) = vectors.split_at_mut(k);
+            for earlier in done.iter().chain(done.iter()) {
+                axpy(-inner(earlier, &rest[0]) / inner(earlier, earlier), earlier, &mut rest[0]);
+            }
+        }
+    }
+
+    /// Moves to the end of a step.
+    fn advance(&mut self, at: &Iterate, mut step: Vec<f64>) {
+        at.hessian.matrix.multiply(|entry| entry, &step, &mut self.slopes);
+        step.iter_mut().for_each(|entry| *entry = SLOPE_ROUNDING * entry.abs());
+        at.hessian.matrix.multiply(f64::abs, &step, &mut self.errors);
+    }
+
+    /// Cancels the part across the active rows, and returns the change in their multipliers.
+    fn cancel(&mut self, at: &mut Iterate, set: &mut ActiveSet) -> DVector<f64> {
+        let (n, count) = (self.slopes.len(), set.rows.len());
+        if self.is_rounding() || count == 0 {
+            return DVector::zeros(count);
+        }
+        let (normals, triangle) = set.factors(at);
+        let mut changes =
+            -set.across().tr_mul(&DMatrixView::from_slice(&self.slopes, n, 1)).column(0);
+        triangle.solve_upper_triangular_mut(&mut changes);
+        for (normal, change) in normals.as_slice().chunks_exact(n).zip(&changes) {
+            axpy(*change, normal, &mut self.slopes);
+            self.errors
+                .iter_mut()
+                .zip(normal)
+                .for_each(|(error, entry)| *error += SLOPE_ROUNDING * (change * entry).abs());
+        }
+        changes
+    }
+}
+
+pub(super) fn certify(at: &mut Iterate, tolerance: f64) -> Result<Certificate, Halt> {
+    let (shape, n) = (at.shape, at.shape.unknowns);
+    let allowed = tolerance * at.point.objective.abs() + at.objective_rounding();
+    let (mut set, mut blockers, mut certificate) =
+        (ActiveSet::new(n), Vec::new(), Certificate::default());
+    for _ in 0..MOST_CHANGES + n {
+        let forces = forces(at);
+        hold(at, &mut set, forces.iter().map(|force| force.0).chain(blockers.iter().copied()));
+        // The others can stand in for an equality that depends on them, with smaller multipliers.
+        at.y.prune(|row, _| !shape.is_equality(row) || set.rows.contains(&row));
+        let mut residual = Residual { slopes: vec![0.0; n], errors: at.slope_rounding() };
+        at.lagrangian_gradient(&mut residual.slopes);
+        certificate = along_rows(at, &mut set, &residual)?;
+        if let Some(row) =
+            blocker(at, &set, &certificate, allowed).filter(|row| !blockers.contains(row))
+        {
+            blockers.push(row);
+            continue;
+        }
+        // What is left of the gradient after the Newton step is for the multipliers to cancel.
+        if certificate.has_hessian {
+            residual.advance(at, certificate.newton_step(n));
+        }
+        let changes = residual.cancel(at, &mut set);
+        if let Some(row) = move_multipliers(at, &set, changes.as_slice()) {
+            at.y.prune(|other, _| other != row);
+            at.y.normalise(shape, at.point.leader);
+            blockers.retain(|&other| other != row);
+            continue;
+        }
+        add_weak_directions(at, &mut set, &mut certificate)?;
+        return Ok(Certificate { held: Some(set), ..certificate });
+    }
+    Ok(Certificate { decrement: f64::INFINITY, ..certificate })
+}
+
+/// Each multiplier's row, with its size times its normal's, strongest first.
+fn forces(at: &mut Iterate) -> Vec<(usize, f64)> {
+    let (mut forces, steepness) = (Vec::with_capacity(at.y.support.len()), at.steepness());
+    at.for_each_weighted(|at, row, y, slot| {
+        let leaders = if at.shape.is_term(row) { steepness } else { 0.0 };
+        forces.push((row, y.abs() * (at.jacobian.slots[slot].size + leaders)))
+    });
+    forces.sort_unstable_by(|a, b| b.1.total_cmp(&a.1).then(a.0.cmp(&b.0)));
+    forces
+}
+
+/// Makes the active set of the equalities and as many of `rows` as are independent.
+fn hold(at: &mut Iterate, set: &mut ActiveSet, rows: impl Iterator<Item = usize>) {
+    let shape = at.shape;
+    set.clear(at.y.heaviest_term(shape).unwrap_or(at.point.leader));
+    for row in shape.equality_rows().chain(rows.filter(|&row| !shape.is_equality(row))) {
+        set.add(at, row, 0.0);
+    }
+}
+
+/// Conjugate directions that span the null space of the active set, and their decrement.
+fn along_rows(
+    at: &mut Iterate,
+    set: &mut ActiveSet,
+    residual: &Residual,
+) -> Result<Certificate, Halt> {
+    let n = at.shape.unknowns;
+    let has_hessian = !set.is_full() && !at.y.support.iter().all(|&row| at.is_linear(row));
+    let (mut certificate, mut flat) =
+        (Certificate { has_hessian, ..Certificate::default() }, Vec::new());
+    if has_hessian {
+        at.evaluate_hessian()?;
+        let Some(directions) = conjugate_directions(at, set, residual) else {
+            return Ok(Certificate { decrement: f64::INFINITY, ..certificate });
+        };
+        for (direction, error) in directions {
+            if direction.curvature != 0.0 {
+                certificate.push(direction);
+            } else {
+                certificate.is_blurred |= error > 0.0;
+                flat.push(direction.vector);
+            }
+        }
+    } else {
+        flat.extend(set.basis.null_space().chunks_exact(n).map(<[f64]>::to_vec));
+    }
+    // A flat direction is exact only to rounding, so all other slopes must be out of the way first.
+    if !flat.is_empty() {
+        let mut left = residual.clone();
+        if has_hessian {
+            left.advance(at, certificate.newton_step(n));
+        }
+        left.cancel(at, set);
+        left.separate(&mut flat);
+        for vector in flat {
+            certificate.push(Direction { slope: left.along(&vector), vector, curvature: 0.0 });
+        }
+    }
+    Ok(certificate)
+}
+
+/// Each with the rounding error of its curvature. There are none if the eigenvalues fail.
+fn conjugate_directions(
+    at: &Iterate,
+    set: &ActiveSet,
+    residual: &Residual,
+) -> Option<Vec<(Direction, f64)>> {
+    let (n, errors) = (at.shape.unknowns, at.hessian.rounding(at.shape.unknowns));
+    let null_space = DMatrixView::from_slice(set.basis.null_space(), n, n - set.rows.len());
+    let reduced =
+        null_space.tr_mul(&(DMatrixView::from_slice(&at.hessian.matrix.dense, n, n) * null_space));
+    let direction = |vector: &[f64], slope: f64, curvature: f64| {
+        let error = dot_abs(vector, &errors).powi(2);
+        let curvature =
+            if curvature.abs() > 2.0 * error { curvature - error.copysign(curvature) } else { 0.0 };
+        (Direction { vector: vector.to_vec(), slope, curvature }, error)
+    };
+    // Usually the curvature is clearly positive, and Cholesky's directions each have 1 of it. They
+    // may be far from orthogonal, so they serve only if their slopes need no excuse.
+    if let Some(factor) = reduced.clone().cholesky() {
+        let mut vectors = null_space.transpose();
+        factor.l_dirty().solve_lower_triangular_unchecked_mut(&mut vectors);
+        let unit = |vector: &[f64]| direction(vector, dot(vector, &residual.slopes), 1.0);
+        let directions: Vec<_> = vectors.transpose().as_slice().chunks_exact(n).map(unit).collect();
+        let is_clear = |(one, _): &(Direction, f64)| {
+            one.curvature > 0.0 && one.slope.abs() > dot_abs(&one.vector, &residual.errors)
+        };
+        let is_settled = |(one, _): &(Direction, f64)| {
+            one.curvature > 0.0 && one.slope.powi(2) <= f64::EPSILON * at.point.objective.abs()
+        };
+        if directions.iter().all(|one| is_clear(one) || is_settled(one)) {
+            return Some(directions);
+        }
+    }
+    let vectors = null_space * reduced.try_symmetric_eigen(f64::EPSILON, 100 * n)?.eigenvectors;
+    let measured = |vector: &[f64]| {
+        direction(vector, residual.along(vector), at.hessian.matrix.form(|entry| entry, vector))
+    };
+    Some(vectors.as_slice().chunks_exact(n).map(measured).collect())
+}
+
+impl Certificate {
+    fn push(&mut self, direction: Direction) {
+        *(if direction.curvature == 0.0 { &mut self.flat_fall } else { &mut self.decrement }) +=
+            direction.fall();
+        self.directions.push(direction);
+    }
+}
+
+/// Along the directions in which the curvature allows too much fall: the first row in the way, if
+/// it stops the descent within what is allowed.
+fn blocker(
+    at: &mut Iterate,
+    set: &ActiveSet,
+    certificate: &Certificate,
+    allowed: f64,
+) -> Option<usize> {
+    let (shape, mut descent, mut rate) = (at.shape, Vec::new(), 0.0);
+    for Direction { vector, slope, .. } in
+        certificate.directions.iter().filter(|one| one.fall() > allowed)
+    {
+        descent.resize(shape.unknowns, 0.0);
+        let length = slope / dot(vector, vector);
+        axpy(-length, vector, &mut descent);
+        rate += slope * length;
+    }
+    let mut slopes = vec![0.0; (rate > 0.0).then(|| shape.rows_and_bounds())?];
+    at.slopes(&descent, &mut slopes);
+    let distance = |row: usize| {
+        let closing = slopes[row] - if shape.is_term(row) { slopes[set.leader] } else { 0.0 };
+        // Of rows at no distance the steepest is best: it needs the smallest multiplier.
+        (closing > 0.0)
+            .then(|| ((at.point.gap(shape, row).max(0.0) + f64::EPSILON * allowed) / closing, row))
+    };
+    let free = shape.one_sided().filter(|&row| at.y.values[row] == 0.0 && !set.rows.contains(&row));
+    let (length, row) = free.filter_map(distance).min_by(|a, b| a.0.total_cmp(&b.0))?;
+    (length * rate <= allowed).then_some(row)
+}
+
+/// Changes the active rows' multipliers. If that would make some negative, it stops where the first
+/// reaches zero, and returns that row.
+fn move_multipliers(at: &mut Iterate, set: &ActiveSet, changes: &[f64]) -> Option<usize> {
+    let (shape, changes) = (at.shape, set.rows.iter().copied().zip(changes.iter().copied()));
+    let others: f64 =
+        changes.clone().filter(|&(row, _)| shape.is_term(row)).map(|change| change.1).sum();
+    let changes = changes.chain([(set.leader, -others)]);
+    let spent = |(row, change): (usize, f64)| {
+        (!shape.is_equality(row) && at.y.values[row] + change < 0.0)
+            .then(|| (at.y.values[row] / -change, row))
+    };
+    let first = changes.clone().filter_map(spent).min_by(|a, b| a.0.total_cmp(&b.0));
+    changes.for_each(|(row, change)| at.y.add(row, first.map_or(1.0, |first| first.0) * change));
+    at.y.prune(|row, y| y > 0.0 || shape.is_equality(row));
+    first.map(|first| first.1)
+}
+
+/// Rows whose multipliers are too small to hold them leave more directions to be probed.
+fn add_weak_directions(
+    at: &mut Iterate,
+    set: &mut ActiveSet,
+    certificate: &mut Certificate,
+) -> Result<(), Halt> {
+    let (mut forces, held) = (forces(at), set.rows.len());
+    let least = WEAK * forces[0].1;
+    forces.retain(|force| force.1 > least);
+    let is_firm =
+        |row: &usize| at.shape.is_equality(*row) || forces.iter().any(|force| force.0 == *row);
+    if set.rows.iter().all(is_firm) || at.y.support.iter().all(|&row| at.is_linear(row)) {
+        return Ok(());
+    }
+    hold(at, set, forces.into_iter().map(|force| force.0));
+    if set.rows.len() < held {
+        let level = vec![0.0; at.shape.unknowns];
+        let wider = along_rows(at, set, &Residual { slopes: level.clone(), errors: level })?;
+        (certificate.directions, certificate.has_hessian) = (wider.directions, wider.has_hessian);
+    }
+    Ok(())
+}

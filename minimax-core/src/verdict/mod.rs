@@ -1,0 +1,239 @@
+//! What a point is: optimal, a saddle, proof of a contradiction, or the start of an endless fall.
+//! Each is a function of the point and its evidence, and none knows how the point was reached.
+//! `docs/verdict.md` states the rules.
+
+mod audit;
+mod correction;
+mod dense;
+mod probe;
+mod sparse;
+#[cfg(test)]
+mod tests;
+pub(crate) mod unbounded;
+
+pub(crate) use audit::wrong_slope;
+pub(crate) use probe::{Finding, Probe};
+
+use crate::iterate::{Halt, Iterate, VALUE_ROUNDING};
+use crate::subproblem::{ActiveSet, Kkt};
+
+/// How far the objective can still fall, and what is allowed. All is in the user's units.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Assessment {
+    pub tolerance: f64,
+    /// The magnitude of the objective.
+    pub size: f64,
+    /// The two parts of the fall: the multipliers times their rows' distances, and the Newton
+    /// decrement along the active rows.
+    pub gap: f64,
+    pub decrement: f64,
+    /// The objective's rounding error.
+    pub rounding: f64,
+    /// How much the objective would change, term by term, if every unknown doubled.
+    pub parts: f64,
+    /// The worst ratio of a row's violation to what it is allowed.
+    pub infeasibility: f64,
+}
+
+impl Assessment {
+    pub const UNKNOWN: Self = Self {
+        tolerance: 1.0,
+        size: 0.0,
+        gap: f64::INFINITY,
+        decrement: f64::INFINITY,
+        rounding: 0.0,
+        parts: f64::INFINITY,
+        infeasibility: f64::INFINITY,
+    };
+
+    pub fn fall(&self) -> f64 {
+        self.gap + self.decrement
+    }
+
+    /// Whether the objective tends to 0 together with its parts, so that it has no scale left.
+    pub fn vanishes(&self) -> bool {
+        self.size <= 2.0 * self.fall() && self.parts.max(self.fall()) <= self.tolerance.powi(2)
+    }
+
+    /// The fall that passes.
+    pub fn allowed(&self) -> f64 {
+        let usual = self.tolerance * self.size + self.rounding;
+        if self.vanishes() { usual.max(self.tolerance.powi(2)) } else { usual }
+    }
+
+    pub fn passes(&self) -> bool {
+        self.fall() <= self.allowed() && self.infeasibility <= 1.0
+    }
+
+    /// Stationarity, feasibility and complementarity, each at most the tolerance if this passes.
+    pub fn residuals(&self) -> [f64; 3] {
+        let allowed = self.allowed();
+        [ratio(self.decrement, allowed), self.infeasibility, ratio(self.gap, allowed)]
+            .map(|share| self.tolerance * share)
+    }
+}
+
+/// A direction that keeps the active rows in place, with the Lagrangian's derivatives along it.
+#[derive(Clone, Debug)]
+pub(crate) struct Direction {
+    vector: Vec<f64>,
+    slope: f64,
+    /// Less its rounding error, so that it is 0 if it cannot be told from 0.
+    curvature: f64,
+}
+
+impl Direction {
+    /// Twice the fall to the least of a parabola, which also covers any higher power.
+    fn fall(&self) -> f64 {
+        ratio(self.slope.powi(2), self.curvature.abs())
+    }
+}
+
+/// What the local model says, beside the multipliers.
+#[derive(Debug, Default)]
+pub(crate) struct Certificate {
+    /// `rᵀW⁻¹r` in the solver's units, along the directions that have curvature.
+    decrement: f64,
+    /// Infinite if some other direction has a slope that no row stops, and otherwise 0.
+    flat_fall: f64,
+    directions: Vec<Direction>,
+    /// For a dense iterate, the rows that those directions keep in place.
+    held: Option<ActiveSet>,
+    /// Whether some curvature was lost in cancellation, which better coordinates might reveal.
+    pub is_blurred: bool,
+    /// Whether the Hessian was needed, and so is current.
+    has_hessian: bool,
+}
+
+impl Certificate {
+    /// The step to the least of the local model, along the directions that have one.
+    pub fn newton_step(&self, n: usize) -> Vec<f64> {
+        let mut step = vec![0.0; n];
+        for Direction { vector, slope, curvature } in
+            self.directions.iter().filter(|one| one.curvature != 0.0)
+        {
+            crate::linalg::axpy(-slope / curvature, vector, &mut step);
+        }
+        step
+    }
+}
+
+/// Refines the iterate's multipliers into the best evidence that they give, and judges by it.
+/// A sparse iterate needs `kkt`.
+pub(crate) fn assess(
+    at: &mut Iterate,
+    kkt: Option<&mut Kkt>,
+    tolerance: f64,
+) -> Result<(Assessment, Certificate), Halt> {
+    keep_active_multipliers(at);
+    let mut certificate = match kkt.filter(|_| !at.jacobian.is_dense) {
+        Some(kkt) => sparse::certify(at, kkt)?,
+        None => dense::certify(at, tolerance)?,
+    };
+    let (mut linear_parts, mut defined) = (0.0, true);
+    at.for_each_weighted(|at, _, y, slot| {
+        linear_parts += y.abs() * at.jacobian.slots[slot].parts;
+        defined &= at.jacobian.slots[slot].defined;
+    });
+    let may_vanish = at.point.objective.abs() <= 2.0 * at.gap()
+        && !at.y.support.iter().all(|&row| at.is_linear(row));
+    if may_vanish && !std::mem::replace(&mut certificate.has_hessian, true) {
+        at.evaluate_hessian()?;
+    }
+    let curved_parts = match certificate.has_hessian {
+        true => at.hessian.matrix.form(f64::abs, &at.coordinates.sizes(&at.point.x)),
+        false => 0.0,
+    };
+    let (one, mut rounding) = (at.units.objective, at.objective_rounding());
+    // At a smooth minimum, rounding the unknowns costs only their curvature. A Hessian can overstate
+    // that, so where it matters it is measured.
+    let curved_rounding = VALUE_ROUNDING.powi(2) * curved_parts;
+    if curved_rounding > rounding + tolerance * at.point.objective.abs() {
+        rounding += curved_rounding.min(at.effect_of_last_digits()?);
+    }
+    // On the way to 0, curvature is lost to rounding before slope is. Probes then measure it.
+    if certificate.has_hessian && at.point.objective.abs() < rounding {
+        certificate.flat_fall = 0.0;
+    }
+    defined &= !is_drowned(at);
+    let assessment = Assessment {
+        tolerance,
+        size: at.objective().abs(),
+        gap: at.gap() / one,
+        decrement: if defined {
+            (certificate.decrement + certificate.flat_fall) / one
+        } else {
+            f64::INFINITY
+        },
+        rounding: rounding / one,
+        parts: (linear_parts + curved_parts) / one,
+        infeasibility: infeasibility(at, tolerance),
+    };
+    at.check_faults().map(|()| (assessment, certificate))
+}
+
+/// Whether the rows' multipliers are so large that the objective's slope is lost in the rounding of
+/// theirs. Such multipliers show only that the rows are dependent, which is as true at a maximum.
+fn is_drowned(at: &mut Iterate) -> bool {
+    if at.y.constraint_norm(at.shape) <= 1.0 {
+        return false;
+    }
+    let (errors, mut is_felt, mut is_seen) = (at.slope_rounding(), false, false);
+    at.for_each_weighted(|at, row, y, slot| {
+        at.jacobian.for_each(slot, |j, slope| {
+            is_felt |= at.shape.is_term(row) && slope != 0.0;
+            is_seen |= at.shape.is_term(row) && (y * slope).abs() > errors[j];
+        })
+    });
+    is_felt && !is_seen
+}
+
+/// A barrier leaves a small multiplier on every row. Of a row's share of the force and its
+/// distance, the smaller is the one that tends to 0.
+fn keep_active_multipliers(at: &mut Iterate) {
+    let (shape, mut y) = (at.shape, at.y.clone());
+    let mut strongest = 0.0f64;
+    at.for_each_weighted(|at, _, y, slot| {
+        strongest = strongest.max(y.abs() * at.jacobian.slots[slot].size)
+    });
+    let (heaviest, extent) = (y.heaviest_term(shape), at.extent());
+    y.prune(|row, y| {
+        let size = at.jacobian.find(row).map_or(0.0, |slot| at.jacobian.slots[slot].size);
+        let size = if shape.is_term(row) { size.max(strongest) } else { size };
+        let is_near = at.point.gap(shape, row) * strongest <= y * size * size * extent;
+        shape.is_equality(row) || (y > 0.0 && (is_near || Some(row) == heaviest))
+    });
+    y.normalise(shape, at.point.leader);
+    at.y = y;
+}
+
+/// A row holds to the tolerance in the user's units, or relative to `xᵀ∇g` if that is less than 1.
+fn infeasibility(at: &mut Iterate, tolerance: f64) -> f64 {
+    let mut worst = 0.0f64;
+    for row in at.shape.constraints() {
+        let excess = at.shape.excess(row, at.point.values[row]);
+        if excess > 0.0 {
+            let (mut allowed, factor) = (at.rounding(row), at.units.factor(row));
+            if excess > allowed {
+                let (x, mut size, mut slope) = (std::mem::take(&mut at.point.x), 0.0, 0.0);
+                at.for_each_user_slope(row, |j, value| {
+                    (size, slope) = (size + value * x[j], slope + value.abs())
+                });
+                at.point.x = x;
+                // At the origin nothing has a size, and an unknown counts as the tolerance.
+                allowed += factor * tolerance * (size.abs() + tolerance * slope).min(1.0);
+            }
+            worst = worst.max(ratio(excess, allowed));
+        }
+    }
+    worst
+}
+
+/// A quotient in which nothing passes by being NaN, and 0/0 is 0.
+fn ratio(amount: f64, allowed: f64) -> f64 {
+    match amount / allowed {
+        _ if amount == 0.0 => 0.0,
+        quotient if quotient.is_nan() => f64::INFINITY,
+        quotient => quotient,
+    }
+}

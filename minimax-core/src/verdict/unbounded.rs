@@ -1,0 +1,95 @@
+//! Proof that the objective falls without end. A large number is not infinity, so a linear row is
+//! judged by its slope, and any other is followed until the numbers overflow.
+
+use crate::iterate::{Halt, Iterate, Point, SLOPE_ROUNDING};
+use crate::linalg::{largest, max_abs};
+
+/// This many times further out than the point, powers overflow, and a row may be undefined for no
+/// fault of the ray.
+const OVERFLOW: f64 = 1e30;
+/// Along a ray the distance grows by this factor from one point to the next.
+const STRIDE: f64 = 1e4;
+/// The fall for each tenfold of distance may shrink to this share, for rounding. That of `-ln t`
+/// is constant, and that of any bounded function dies away.
+const STEADY: f64 = 0.999;
+
+/// The objective along a path that goes ever further.
+#[derive(Debug)]
+pub(crate) struct Descent {
+    distance: f64,
+    objective: f64,
+    /// None until the path has left its start behind.
+    rate: Option<f64>,
+}
+
+impl Descent {
+    pub fn new(distance: f64, objective: f64) -> Self {
+        Self { distance, objective, rate: None }
+    }
+
+    /// Says whether the objective keeps falling at an undiminished rate.
+    pub fn advance(&mut self, distance: f64, objective: f64) -> bool {
+        let rate = (self.objective - objective) / (distance / self.distance).log10();
+        let steady =
+            distance > self.distance && rate > 0.0 && rate >= STEADY * self.rate.unwrap_or(0.0);
+        *self = Self { distance, objective, rate: Some(self.rate.map_or(0.0, |_| rate)) };
+        steady || objective == f64::NEG_INFINITY
+    }
+}
+
+/// Whether every row holds, as well as it does at the iterate, and the objective falls without end
+/// along `ray`, which is in the user's unknowns.
+pub(crate) fn falls_for_ever(
+    at: &mut Iterate,
+    ray: &[f64],
+    trial: &mut Point,
+) -> Result<bool, Halt> {
+    let (shape, size) = (at.shape, max_abs(ray));
+    let is_stopped = |j: usize| {
+        ray[j] != 0.0
+            && (if ray[j] > 0.0 { at.task.upper[j] } else { at.task.lower[j] }).is_finite()
+    };
+    if !size.is_normal() || (0..ray.len()).any(is_stopped) {
+        return Ok(false);
+    }
+    // Each row's slope along the ray, and the error of that.
+    let along = |row: usize| {
+        let (mut slope, mut error, factor) = (0.0, 0.0, at.units.factor(row));
+        at.for_each_user_slope(row, |j, value| {
+            if ray[j] != 0.0 {
+                (slope, error) =
+                    (slope + value * ray[j], error + SLOPE_ROUNDING * (value * ray[j]).abs());
+            }
+        });
+        (row, factor * slope, factor * error)
+    };
+    let mut slopes: Vec<_> = (0..shape.rows()).map(along).collect();
+    // A fall that the rows' errors could pay for is none.
+    let linear = slopes.iter().filter(|one| at.is_linear(one.0));
+    let price: f64 = linear.map(|&(row, _, error)| at.y.values[row].abs() * error).sum();
+    let stops = |&(row, slope, error): &(usize, f64, f64)| match shape.is_term(row) {
+        true => slope >= -error - price,
+        false => shape.excess(row, slope) > error,
+    };
+    if slopes.iter().any(|one| at.is_linear(one.0) && stops(one)) {
+        return Ok(false);
+    }
+    slopes.retain(|one| !at.is_linear(one.0));
+    let curved = slopes;
+    let first = max_abs(&at.point.x).max(1.0) / size;
+    let (mut t, mut descent) = (first, Descent::new(first, at.point.objective));
+    while !curved.is_empty() && (STRIDE * t * size).is_finite() {
+        t *= STRIDE;
+        let x: Vec<f64> = at.point.x.iter().zip(ray).map(|(x, along)| x + t * along).collect();
+        at.try_point(&x, trial)?;
+        let holds = |&(row, _, error): &(usize, f64, f64)| {
+            let allowed = at.point.violation + if shape.is_equality(row) { t * error } else { 0.0 };
+            shape.is_term(row) || shape.excess(row, trial.values[row]) <= allowed
+        };
+        let objective = largest(&trial.values[..shape.terms]).1;
+        if !(curved.iter().all(holds) && descent.advance(t, objective + t * price)) {
+            return Ok(t > OVERFLOW * first && trial.values.iter().any(|value| value.is_nan()));
+        }
+    }
+    Ok(true)
+}
