@@ -7,6 +7,7 @@ pub mod awkward;
 pub mod classic;
 pub mod collections;
 pub mod conditioning;
+pub mod continuum;
 pub mod papers;
 pub mod reference;
 pub mod scale;

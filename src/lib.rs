@@ -27,7 +27,7 @@
 //! The feature `parallel` evaluates large models and runs multistarts on all cores, with the same
 //! bits. The feature `plot` adds `Solution::plot_terms` and `Solution::plot_convergence`.
 
-pub use minimax_ad::Real;
+pub use minimax_ad::{Real, Spaced, geomspace, logspace};
 pub use minimax_core::{
     BestPoint, Binding, Conflict, Curvature, Derivatives, Entry, Error, ErrorKind, Evaluations,
     Evaluator, FilterSqpOptions, Functions, Gradient, GradientProjectionOptions, Hessian, Instance,
@@ -42,7 +42,8 @@ pub use num_traits;
 /// What most programs need: `use minimax::prelude::*;`.
 pub mod prelude {
     pub use crate::{
-        ErrorKind, Hessian, Method, Multistart, Problem, Real, Solution, Solver, minimax,
+        ErrorKind, Hessian, Method, Multistart, Problem, Real, Solution, Solver, geomspace,
+        logspace, minimax,
     };
 }
 

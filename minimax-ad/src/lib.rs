@@ -6,10 +6,13 @@
 
 mod bind;
 mod data;
+mod enclosure;
 mod graph;
 mod inline;
 mod number;
+mod trace;
 
+pub use data::spaced::{Spaced, geomspace, logspace};
 pub use number::real::Real;
 
 pub(crate) use support::{Builder, Expr};
@@ -21,7 +24,7 @@ pub mod support {
     pub use crate::bind::memo::Memo;
     pub use crate::bind::unknowns::Spread;
     pub use crate::bind::{Builder, Load, bind};
-    pub use crate::data::carrier::{bends, returned, slopes};
+    pub use crate::data::carrier::{bends, returned, slopes, symbols};
     pub use crate::data::dispatch::{Held, Of, Outcome};
     pub use crate::data::number::{FromNumber, argument, real, whole};
     pub use crate::data::table::{at, cell, spread};
@@ -29,6 +32,8 @@ pub mod support {
     pub use crate::data::{Extreme, comparable, truth};
     pub use crate::graph::kernel::{Kernel, Routines};
     pub use crate::inline::Inline;
+    pub use crate::trace::call::{Callee, Plain};
+    pub use crate::trace::symbol::Symbol;
 
     /// Traits whose methods generated code calls, without their names.
     pub mod dispatch {
@@ -37,6 +42,10 @@ pub mod support {
             EqualNumbers as _, EqualValues as _, FromCopy as _, FromReference as _, FromTable as _,
             IndexByPosition as _, IndexByValue as _, KeepCopy as _, KeepReference as _,
             PassCopy as _, PassReal as _, PassReference as _, ResultAsItIs as _, ResultIsReal as _,
+        };
+        pub use crate::trace::call::{
+            FeedAsPassed as _, FeedReal as _, FeedSlice as _, TraceLifted as _, TraceMixed as _,
+            TraceNothing as _,
         };
     }
 }

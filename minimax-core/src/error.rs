@@ -25,6 +25,8 @@ pub enum ErrorKind {
     InvalidOption,
     /// The problem is past one of the [`Limits`](crate::Limits).
     TooLarge,
+    /// [`Solver::prove`](crate::Solver::prove) was asked for, and some term or row cannot be enclosed.
+    Unproved,
 }
 
 /// A solve that ended without a checked optimum. Its message says why, and what to try.

@@ -65,7 +65,8 @@ pub mod support {
     pub use crate::format::Number;
     pub use crate::linalg::dot;
     pub use crate::model::derivatives::SparseGradient;
-    pub use crate::model::functions::Sampling;
-    pub use crate::model::layout::{Band, Block, Caption, Layout, Side};
+    pub use crate::model::layout::{Axes, Band, Block, Caption, Layout, Side};
+    pub use crate::model::profile::{Enclosure, Profile, Trace};
+    pub use crate::model::sampling::{MOST_DIMENSIONS, Sampling, Stencil, inner_point};
     pub use crate::model::vars::Reader;
 }

@@ -1,6 +1,6 @@
 //! Making the nodes of smooth formulas: sums, products, kernels and calls.
 
-use super::{Builder, State, expect_finite, expect_finite_expr};
+use super::{Builder, State};
 use crate::Expr;
 use crate::graph::call::{Bend, Closures, Slope};
 use crate::graph::kernel::{Routines, Times};
@@ -30,8 +30,8 @@ impl Sum<'_, '_> {
 
     #[inline(never)]
     fn add_unusual(&self, factor: f64, expr: Expr) -> Result<(), Error> {
-        expect_finite(factor)?;
-        expect_finite(expr.scale * factor)?;
+        self.builder.expect_finite(factor)?;
+        self.builder.expect_finite(expr.scale * factor)?;
         self.builder.state.borrow_mut().add_part(expr.times(factor));
         Ok(())
     }
@@ -61,7 +61,7 @@ pub struct Operands<'b, 'a> {
 impl Operands<'_, '_> {
     /// Adds one.
     pub fn push(&self, expr: Expr) -> Result<(), Error> {
-        expect_finite_expr(expr)?;
+        self.builder.expect_finite_expr(expr)?;
         self.builder.state.borrow_mut().operands.push(expr);
         Ok(())
     }
@@ -108,8 +108,8 @@ impl<'a> Builder<'a> {
         slots: &[Expr],
         constants: &[f64],
     ) -> Result<Expr, Error> {
-        slots.iter().try_for_each(|&slot| expect_finite_expr(slot))?;
-        constants.iter().try_for_each(|&constant| expect_finite(constant))?;
+        slots.iter().try_for_each(|&slot| self.expect_finite_expr(slot))?;
+        constants.iter().try_for_each(|&constant| self.expect_finite(constant))?;
         Ok(Expr::of_node(self.state.borrow_mut().tape.kernel(
             FIRST_KERNEL + number,
             routines,
@@ -129,17 +129,23 @@ impl<'a> Builder<'a> {
         slope: impl Fn(&[Slope], &([usize; K], A)) -> Option<Slope> + 'a,
         bend: impl Fn(&[Bend], &([usize; K], A)) -> Option<Bend> + 'a,
     ) -> Result<Expr, Error> {
-        let mut slots = Vec::new();
-        let ends = arguments.map(|list| {
-            slots.extend(list);
-            slots.len()
-        });
-        slots.iter().try_for_each(|&slot| expect_finite_expr(slot))?;
+        let (slots, ends) = end_to_end(arguments);
+        slots.iter().try_for_each(|&slot| self.expect_finite_expr(slot))?;
         self.open_loop(slots.len() as f64, super::Load::Parts)
             .map(|depth| self.budget.depth.set(depth))?;
         let call = Box::new(Closures { name, data: (ends, data), value, slope, bend });
         Ok(Expr::of_node(self.state.borrow_mut().tape.call(call, &slots)))
     }
+}
+
+/// The lists as one, and where each ends.
+pub(super) fn end_to_end<T, const K: usize>(lists: [Vec<T>; K]) -> (Vec<T>, [usize; K]) {
+    let mut all = Vec::new();
+    let ends = lists.map(|list| {
+        all.extend(list);
+        all.len()
+    });
+    (all, ends)
 }
 
 impl State<'_> {

@@ -5,7 +5,7 @@
 //! its pieces, and each of several gets a hidden unknown that lies above its pieces.
 
 use super::formulas::Operands;
-use super::{Builder, State, expect_finite_expr};
+use super::{Builder, State};
 use crate::Expr;
 use crate::graph::kernel::{Greater, Routines};
 use crate::graph::tape::GREATER;
@@ -55,7 +55,7 @@ impl Kinks {
 
     fn is_concave(&self, expr: Expr) -> bool {
         expr.kink().is_some_and(|kink| {
-            if expr.scale > 0.0 { self.kinks[kink].concave } else { self.kinks[kink].convex }
+            if expr.scale < 0.0 { self.kinks[kink].convex } else { self.kinks[kink].concave }
         })
     }
 
@@ -123,7 +123,7 @@ impl Operands<'_, '_> {
 impl Builder<'_> {
     /// The magnitude.
     pub fn abs(&self, expr: Expr) -> Result<Expr, Error> {
-        expect_finite_expr(expr)?;
+        self.expect_finite_expr(expr)?;
         if expr.is_constant() {
             return Ok(Expr::constant(expr.offset.abs()));
         }

@@ -1,10 +1,8 @@
 //! The sources of `for` clauses.
 
-use super::{Builder, Load, expect_finite};
-use crate::Expr;
+use super::{Builder, Load};
 use crate::data::whole::expect_whole;
 use minimax_core::Error;
-use minimax_core::support::{Band, Number, Sampling};
 
 /// A loop that keeps the budget informed of its progress.
 pub struct Turns<'b, 'a, I> {
@@ -69,11 +67,11 @@ fn evenly(lo: f64, hi: f64, count: f64) -> Evenly {
     }
 }
 
-type Loop<'b, 'a, I> = Result<Turns<'b, 'a, I>, Error>;
+pub(super) type Loop<'b, 'a, I> = Result<Turns<'b, 'a, I>, Error>;
 
 impl<'a> Builder<'a> {
     #[inline]
-    fn turns<I>(&self, items: I, length: f64, load: Load) -> Loop<'_, 'a, I> {
+    pub(super) fn turns<I>(&self, items: I, length: f64, load: Load) -> Loop<'_, 'a, I> {
         Ok(Turns { builder: self, items, depth: self.open_loop(length, load)?, taken: 0 })
     }
 
@@ -87,7 +85,7 @@ impl<'a> Builder<'a> {
 
     /// `count` evenly spaced numbers from `lo` to `hi`.
     pub fn linspace(&self, lo: f64, hi: f64, count: f64, load: Load) -> Loop<'_, 'a, Evenly> {
-        expect_finite(hi - lo)?;
+        super::expect_finite(hi - lo)?;
         if expect_whole(count, "the count of a `linspace`")? < 0.0 {
             return Err(Error::invalid_model(format!(
                 "the count of a `linspace` is {count}, and it cannot be negative"
@@ -114,71 +112,5 @@ impl<'a> Builder<'a> {
         }
         let length = collected.len() as f64;
         self.turns(collected.into_iter(), length, load)
-    }
-
-    /// Whether the solver wants the samples of intervals as unknowns.
-    pub fn is_moving(&self) -> bool {
-        matches!(self.binding.sampling, Sampling::Movable(_))
-    }
-
-    /// The samples of an interval, which is the loop at this position. With `movable`, each comes
-    /// with an unknown that stands for it.
-    pub fn interval(
-        &self,
-        lo: f64,
-        hi: f64,
-        position: usize,
-        movable: bool,
-    ) -> Loop<'_, 'a, std::vec::IntoIter<(f64, Expr)>> {
-        expect_finite(hi - lo)?;
-        if lo > hi {
-            return Err(Error::invalid_model(format!(
-                "`interval({}, {})` runs backwards; the lower end comes first",
-                Number(lo),
-                Number(hi)
-            )));
-        }
-        let number = self.state.borrow().layout.bands.len();
-        let points = match &self.binding.sampling {
-            Sampling::Even(cells) => {
-                let count = if lo == hi { 1.0 } else { *cells as f64 + 1.0 };
-                self.check_budget(count, Load::Rows)?;
-                evenly(lo, hi, count).collect()
-            }
-            Sampling::At(points) | Sampling::Movable(points) => {
-                points.get(number).cloned().unwrap_or_default()
-            }
-        };
-        let mut state = self.state.borrow_mut();
-        let band = Band {
-            samples: Vec::with_capacity(points.len()),
-            end_item: state.layout.names.items,
-            position,
-            first_unknown: movable.then_some(state.start.len()),
-        };
-        state.layout.bands.push(band);
-        let samples: Vec<_> = points
-            .into_iter()
-            .map(|at| (at, if movable { state.add_unknown(at) } else { Expr::constant(at) }))
-            .collect();
-        drop(state);
-        let length = samples.len() as f64;
-        self.turns(samples.into_iter(), length, Load::Steps)
-    }
-
-    /// Starts the newest interval's next sample.
-    pub fn sample(&self, at: f64) {
-        let layout = &mut self.state.borrow_mut().layout;
-        if let Some(band) = layout.bands.last_mut() {
-            band.samples.push((at, layout.names.items));
-        }
-    }
-
-    /// Ends the newest interval.
-    pub fn close_interval(&self) {
-        let layout = &mut self.state.borrow_mut().layout;
-        if let Some(band) = layout.bands.last_mut() {
-            band.end_item = layout.names.items;
-        }
     }
 }

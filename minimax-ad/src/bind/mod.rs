@@ -7,7 +7,9 @@ mod formulas;
 mod kinks;
 mod loops;
 pub(crate) mod memo;
+mod regions;
 mod rows;
+mod tracing;
 pub(crate) mod unknowns;
 
 pub use budget::Load;
@@ -15,15 +17,17 @@ pub use budget::Load;
 use crate::Expr;
 use crate::graph::tape::Tape;
 use budget::Budget;
-use minimax_core::support::{Caption, Layout, Side};
+use minimax_core::support::{Layout, Sampling, Side};
 use minimax_core::{Binding, Error, Instance};
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 
 /// Collects one model. Its methods take `&self`, so that generated code can nest calls to them.
 pub struct Builder<'a> {
     state: RefCell<State<'a>>,
     budget: Budget,
     binding: Binding,
+    /// Whether a number that is not finite is left for the solver to find, as that of a 0/0 is.
+    is_forgiving: Cell<bool>,
 }
 
 struct State<'a> {
@@ -41,9 +45,11 @@ struct State<'a> {
     /// The smooth and the kinked parts of the sums, products and maxima that are being collected.
     parts: Vec<(u32, f64)>,
     operands: Vec<Expr>,
-    place: Place,
+    /// The declaration that is being bound, if it is no term or row. Error messages name it.
+    declaration: Option<&'static str>,
     /// The values of the present term's or row's loop variables.
     index: Vec<f64>,
+    tracing: Option<tracing::Tracing>,
 }
 
 #[derive(Debug, Default)]
@@ -51,13 +57,6 @@ struct Rows {
     exprs: Vec<Expr>,
     items: Vec<u32>,
     sides: Vec<Option<Side>>,
-}
-
-/// Where in the model the builder is, for error messages.
-#[derive(Clone, Copy, Debug)]
-enum Place {
-    Declaration(&'static str),
-    Family(Caption),
 }
 
 /// Runs a model's generated code, and returns the problem that it describes.
@@ -86,26 +85,46 @@ pub fn bind<'a>(
         hidden: Vec::new(),
         parts: Vec::with_capacity(32),
         operands: Vec::new(),
-        place: Place::Declaration("the model"),
+        declaration: None,
         index: Vec::new(),
+        tracing: if let Sampling::Traced(x) = &binding.sampling {
+            Some(tracing::Tracing::new(x))
+        } else {
+            None
+        },
     };
-    let builder =
-        Builder { state: RefCell::new(state), budget: Budget::default(), binding: binding.clone() };
+    let builder = Builder {
+        state: RefCell::new(state),
+        budget: Budget::default(),
+        binding: binding.clone(),
+        is_forgiving: Cell::new(false),
+    };
     let outcome = model(&builder).and_then(|()| builder.check_budget(0.0, Load::Steps));
     // A loop that was cut short is the cause of whatever went wrong after it.
     let outcome = builder.budget.take_abort().map_or(outcome, Err);
     let state = builder.state.into_inner();
-    match (outcome, state.place) {
-        (Ok(()), _) => Ok(state.finish()),
-        (Err(error), Place::Declaration(text)) => Err(error.within(text)),
-        (Err(error), Place::Family(caption)) => Err(error.within(&caption.mention(&state.index))),
-    }
+    let Err(error) = outcome else { return Ok(state.finish()) };
+    Err(match (state.declaration, state.layout.names.families.last()) {
+        (None, Some(family)) => error.within(&family.mention(&state.index)),
+        (text, _) => error.within(text.unwrap_or("the model")),
+    })
 }
 
 impl Builder<'_> {
     /// Says which declaration the following calls belong to.
     pub fn enter(&self, declaration: &'static str) {
-        self.state.borrow_mut().place = Place::Declaration(declaration);
+        self.state.borrow_mut().declaration = Some(declaration);
+    }
+
+    #[inline]
+    fn expect_finite(&self, value: f64) -> Result<(), Error> {
+        if value.is_finite() || self.is_forgiving.get() { Ok(()) } else { expect_finite(value) }
+    }
+
+    #[inline]
+    fn expect_finite_expr(&self, expr: Expr) -> Result<(), Error> {
+        self.expect_finite(expr.offset)?;
+        self.expect_finite(expr.scale)
     }
 }
 
@@ -126,6 +145,7 @@ impl<'a> State<'a> {
             equalities,
             hidden,
             kinks,
+            tracing,
             ..
         } = self;
         drop(kinks);
@@ -143,6 +163,7 @@ impl<'a> State<'a> {
             .start(start)
             .bounds(lower, upper)
             .layout(layout)
+            .traces(tracing.map_or(Vec::new(), tracing::Tracing::finish))
     }
 }
 
@@ -156,10 +177,4 @@ fn expect_finite(value: f64) -> Result<(), Error> {
         ))
     }
     if value.is_finite() { Ok(()) } else { Err(not_finite(value)) }
-}
-
-#[inline]
-fn expect_finite_expr(expr: Expr) -> Result<(), Error> {
-    expect_finite(expr.offset)?;
-    expect_finite(expr.scale)
 }

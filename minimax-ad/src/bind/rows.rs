@@ -1,6 +1,6 @@
 //! Terms and rows.
 
-use super::{Builder, Place, State, expect_finite_expr};
+use super::{Builder, State};
 use crate::Expr;
 use minimax_core::Error;
 use minimax_core::support::{Caption, Side};
@@ -10,7 +10,7 @@ impl Builder<'_> {
     pub fn family(&self, label: &'static str, loops: &'static [&'static str], is_term: bool) {
         let (state, caption) = (&mut *self.state.borrow_mut(), Caption { label, loops, is_term });
         state.layout.names.open(caption);
-        state.place = Place::Family(caption);
+        state.declaration = None;
         state.index.clear();
     }
 
@@ -27,7 +27,7 @@ impl Builder<'_> {
     pub fn term(&self, expr: Expr) -> Result<(), Error> {
         let state = &mut *self.state.borrow_mut();
         let item = state.layout.names.push(&state.index) as u32;
-        expect_finite_expr(expr)?;
+        self.expect_finite_expr(expr)?;
         state.kinks.expect_convex(expr)?;
         state.split(expr, Expr::constant(0.0), &mut |state, piece| {
             state.terms.exprs.push(piece);
@@ -45,7 +45,8 @@ impl Builder<'_> {
     /// Requires `left <= right` if `sign` is 1, and `left >= right` if it is -1.
     pub fn compare(&self, left: Expr, right: Expr, sign: f64) -> Result<(), Error> {
         let state = &mut *self.state.borrow_mut();
-        let (difference, side) = state.difference(left, right)?;
+        self.expect_finite_expr(left).and(self.expect_finite_expr(right))?;
+        let (difference, side) = state.difference(left, right);
         let (row, side) =
             (difference.times(sign * side.sign), Side { sign: sign * side.sign, ..side });
         state.kinks.expect_convex(row)?;
@@ -58,7 +59,8 @@ impl Builder<'_> {
     /// Requires `left == right`.
     pub fn equal(&self, left: Expr, right: Expr) -> Result<(), Error> {
         let state = &mut *self.state.borrow_mut();
-        let (difference, side) = state.difference(left, right)?;
+        self.expect_finite_expr(left).and(self.expect_finite_expr(right))?;
+        let (difference, side) = state.difference(left, right);
         state.equalities.exprs.push(difference);
         state.equalities.items.push(state.layout.names.items as u32 - 1);
         state.equalities.sides.push(Some(Side { sign: 1.0, ..side }));
@@ -68,16 +70,14 @@ impl Builder<'_> {
 
 impl State<'_> {
     /// The side with the unknowns less the other. The sign is -1 if that is the right side.
-    fn difference(&mut self, left: Expr, right: Expr) -> Result<(Expr, Side), Error> {
-        expect_finite_expr(left)?;
-        expect_finite_expr(right)?;
+    fn difference(&mut self, left: Expr, right: Expr) -> (Expr, Side) {
         let (formula, other, sign) = if left.is_constant() && !right.is_constant() {
             (right, left, -1.0)
         } else {
             (left, right, 1.0)
         };
         let limit = if other.is_constant() { other.offset } else { 0.0 };
-        Ok((self.add(formula, other.times(-1.0)), Side { sign, limit }))
+        (self.add(formula, other.times(-1.0)), Side { sign, limit })
     }
 
     pub(super) fn push_inequality(&mut self, expr: Expr, side: Option<Side>) {

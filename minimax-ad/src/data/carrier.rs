@@ -6,6 +6,7 @@
 #![allow(missing_docs)]
 
 use crate::graph::call::{Bend, Slope};
+use crate::trace::symbol::Symbol;
 use std::marker::PhantomData;
 
 #[diagnostic::on_unimplemented(
@@ -18,6 +19,9 @@ pub trait Carrier: Copy {
         None
     }
     fn of_bends(_: &[Bend]) -> Option<&[Self]> {
+        None
+    }
+    fn of_symbols(_: &[Symbol]) -> Option<&[Self]> {
         None
     }
 }
@@ -34,6 +38,17 @@ impl Carrier for Bend {
     fn of_bends(bends: &[Bend]) -> Option<&[Self]> {
         Some(bends)
     }
+}
+
+#[diagnostic::do_not_recommend]
+impl Carrier for Symbol {
+    fn of_symbols(symbols: &[Symbol]) -> Option<&[Self]> {
+        Some(symbols)
+    }
+}
+
+pub fn symbols<P: Carrier>(arguments: &[Symbol]) -> Option<&[P]> {
+    P::of_symbols(arguments)
 }
 
 pub fn slopes<P: Carrier>(arguments: &[Slope]) -> Option<&[P]> {

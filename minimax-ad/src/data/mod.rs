@@ -3,6 +3,7 @@
 pub(crate) mod carrier;
 pub(crate) mod dispatch;
 pub(crate) mod number;
+pub(crate) mod spaced;
 pub(crate) mod table;
 pub(crate) mod whole;
 

@@ -1,6 +1,7 @@
 //! Numbers into and out of a model.
 
 use crate::graph::call::{Bend, Slope};
+use crate::trace::symbol::Symbol;
 use minimax_core::Error;
 
 /// Rust data that a formula can use.
@@ -33,6 +34,11 @@ pub trait Whole {
 pub trait FromNumber: Sized {
     /// The number, if the type can hold it.
     fn from_number(value: f64) -> Option<Self>;
+
+    /// The symbol, if that is the type.
+    fn from_symbol(_: Symbol) -> Option<Self> {
+        None
+    }
 }
 
 /// A parameter type that can hold any `f64`.
@@ -93,6 +99,18 @@ macro_rules! reals {
 }
 
 reals!(f64 Slope Bend);
+
+impl FromReal for Symbol {}
+
+impl FromNumber for Symbol {
+    fn from_number(value: f64) -> Option<Self> {
+        Some(value.into())
+    }
+
+    fn from_symbol(symbol: Symbol) -> Option<Self> {
+        Some(symbol)
+    }
+}
 
 macro_rules! pointers {
     ($($pointer:ty),*) => {$(

@@ -4,14 +4,11 @@
 //! Each size has its own plain implementations, inlined only in release builds. So a debug build
 //! compiles them once here, not again at each edit of a model.
 
+use super::arithmetic::{hot, operator, traits};
 use super::real::{Chain, Real};
 use nalgebra::SMatrix;
 use num_dual::{Derivative, Dual2SVec64, DualSVec64};
-use std::cmp::Ordering;
-use std::fmt;
-use std::ops::{
-    Add, AddAssign, Div, DivAssign, Mul, MulAssign, Neg, Rem, RemAssign, Sub, SubAssign,
-};
+use std::ops::Neg;
 
 /// The most slots of one kernel.
 pub(crate) const MOST_SLOTS: usize = 4;
@@ -116,35 +113,6 @@ impl<const N: usize> Second<N> {
     }
 }
 
-/// Marks functions to be inlined in release builds only.
-macro_rules! hot {
-    ($($function:item)*) => {$( #[cfg_attr(not(debug_assertions), inline(always))] $function )*};
-}
-
-/// An operator with all its variants, from its two basic forms.
-macro_rules! operator {
-    ($dual:ty, $trait:ident $method:ident $assign_trait:ident $assign:ident, |$a:ident, $b:ident| $both:expr, $mixed:expr) => {
-        impl $trait for $dual {
-            type Output = Self;
-            hot! { fn $method(self, $b: Self) -> Self { let $a = self; $both } }
-        }
-        impl $trait<f64> for $dual {
-            type Output = Self;
-            hot! { fn $method(self, $b: f64) -> Self { let $a = self; $mixed } }
-        }
-        impl $trait<&$dual> for $dual {
-            type Output = Self;
-            hot! { fn $method(self, other: &Self) -> Self { self.$method(*other) } }
-        }
-        impl $assign_trait for $dual {
-            hot! { fn $assign(&mut self, other: Self) { *self = (*self).$method(other); } }
-        }
-        impl $assign_trait<f64> for $dual {
-            hot! { fn $assign(&mut self, other: f64) { *self = (*self).$method(other); } }
-        }
-    };
-}
-
 macro_rules! real {
     ($name:ident $inner:ident $($n:literal)*) => {$(
         operator!($name<$n>, Add add AddAssign add_assign, |a, b| Self(a.0 + b.0), Self(a.0 + b));
@@ -227,59 +195,7 @@ macro_rules! real {
             hot! { fn neg(self) -> Self { Self(-self.0) } }
         }
 
-        impl Default for $name<$n> {
-            fn default() -> Self { Self::from(0.0) }
-        }
-
-        impl num_traits::Zero for $name<$n> {
-            #[inline]
-            fn zero() -> Self { Self::from(0.0) }
-            fn is_zero(&self) -> bool { self.0.re == 0.0 }
-        }
-
-        impl num_traits::One for $name<$n> {
-            #[inline]
-            fn one() -> Self { Self::from(1.0) }
-        }
-
-        impl num_traits::Num for $name<$n> {
-            type FromStrRadixErr = num_traits::ParseFloatError;
-            fn from_str_radix(text: &str, radix: u32) -> Result<Self, Self::FromStrRadixErr> {
-                f64::from_str_radix(text, radix).map(Self::from)
-            }
-        }
-
-        impl std::iter::Sum for $name<$n> {
-            fn sum<I: Iterator<Item = Self>>(items: I) -> Self { items.fold(Self::from(0.0), Add::add) }
-        }
-
-        impl<'a> std::iter::Sum<&'a Self> for $name<$n> {
-            fn sum<I: Iterator<Item = &'a Self>>(items: I) -> Self { items.copied().sum() }
-        }
-
-        impl std::iter::Product for $name<$n> {
-            fn product<I: Iterator<Item = Self>>(items: I) -> Self { items.fold(Self::from(1.0), Mul::mul) }
-        }
-
-        impl PartialEq for $name<$n> {
-            hot! { fn eq(&self, other: &Self) -> bool { self.0.re == other.0.re } }
-        }
-
-        impl PartialEq<f64> for $name<$n> {
-            hot! { fn eq(&self, other: &f64) -> bool { self.0.re == *other } }
-        }
-
-        impl PartialOrd for $name<$n> {
-            hot! { fn partial_cmp(&self, other: &Self) -> Option<Ordering> { self.0.re.partial_cmp(&other.0.re) } }
-        }
-
-        impl PartialOrd<f64> for $name<$n> {
-            hot! { fn partial_cmp(&self, other: &f64) -> Option<Ordering> { self.0.re.partial_cmp(other) } }
-        }
-
-        impl fmt::Display for $name<$n> {
-            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result { fmt::Display::fmt(&self.0.re, f) }
-        }
+        traits!($name<$n>);
     )*};
 }
 

@@ -1,5 +1,6 @@
 //! The numbers that formulas are evaluated in.
 
+pub(crate) mod arithmetic;
 pub(crate) mod dual;
 pub(crate) mod real;
 #[cfg(test)]

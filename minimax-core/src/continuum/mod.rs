@@ -1,293 +1,408 @@
-//! Terms and rows that hold over a whole `interval`, by the exchange method: solve on a few
+//! Terms and rows that hold over a whole `interval` or box, by the exchange method: solve on a few
 //! points, find where the answer is worst between them, add those points, and solve again.
+//!
+//! Rounds in a trust box, or with peaks that move, only lead the way. An answer always comes from a
+//! round on plain samples, which is a relaxation of the whole problem.
 
-mod peaks;
-mod refine;
+mod amended;
+mod ceiling;
+mod finish;
+mod points;
+mod proof;
 mod sampler;
-mod table;
+mod search;
 
 use crate::driver::journal::Journal;
 use crate::driver::{Outcome, Settings, WarmStart, choice};
-use crate::error::Error;
+use crate::error::{Error, ErrorKind};
 use crate::iterate::Halt;
+use crate::linalg::largest;
 use crate::model::discretisation::Discretisation;
-use crate::model::functions::Sampling;
 use crate::model::instance::{Bind, Model};
-use crate::model::layout::Band;
 use crate::options::Method;
-use crate::report::explain::explain;
 use crate::report::solution::{Answer, Seed};
-use crate::report::table::Table;
-use peaks::Peak;
-use sampler::{Curve, Sampler};
+use amended::Lift;
+use ceiling::Ceiling;
+use sampler::Sampler;
+use search::{Peak, Search};
+use std::rc::Rc;
 
 const MOST_ROUNDS: usize = 200;
-/// After this many rounds no point is dropped any more, which rules out cycling.
-const PRUNING_ROUNDS: usize = 8;
+/// A nonlinear round is only a guess, and is checked against the continuum after this many steps.
+const PATIENCE: usize = 40;
+/// A breach of this share of a peak's height needs no climbing to be believed.
+const GROSS: f64 = 0.01;
+/// A round whose worst case is this many times the best so far has been misled by its samples.
+const MISLED: f64 = 10.0;
+/// The trust box, in each unknown's size: its first radius, its growth, and where it stands for none.
+const BOX: [f64; 3] = [4.0, 16.0, 1e20];
+/// So many rounds may end at a pole, and so many in a row may stall.
+const MOST_POLES: usize = 8;
+const MOST_STALLS: usize = 4;
 
-struct Exchange<'b, 'a> {
-    sampler: Sampler<'b, 'a>,
-    /// The problem sampled evenly.
-    scan: Model<'a>,
-    /// For each band: the points that are always solved on, and the others.
+pub(crate) struct Request<'r> {
+    pub resolution: usize,
+    pub prove: bool,
+    pub seed: Option<&'r Seed>,
+}
+
+struct Exchange<'s, 'b, 'a> {
+    search: Search<'b, 'a>,
+    settings: &'s Settings,
+    is_linear: bool,
+    /// For each band: the points that are always solved on, those that a proof found, and the others.
     base: Vec<Vec<f64>>,
+    found: Vec<Vec<f64>>,
     added: Vec<Vec<f64>>,
     active: Discretisation,
     x: Vec<f64>,
-    /// The ground covered so far. Its multipliers are those of the last points solved on.
+    /// The ground covered so far.
     warm: WarmStart,
-    /// The band and position of each pole met so far.
-    poles: Vec<(usize, f64)>,
-    is_linear: bool,
+    /// The best design by its worst case, with its rank.
+    best: Option<([f64; 2], Vec<f64>)>,
+    /// How the next round is solved: in a box of this radius, with these peaks moving, for so long.
+    radius: f64,
+    is_boxed: bool,
+    lifts: Vec<Rc<Lift>>,
+    patience: usize,
+    /// The last round's breach, in allowances.
+    breach: f64,
+    rounds: usize,
+    poles: usize,
+    stalls: usize,
 }
 
-/// `scan` is the problem sampled evenly, at its start.
+/// A solved finite problem, and what its answer does between the samples.
+struct Round<'a> {
+    model: Model<'a>,
+    outcome: Outcome,
+    peaks: Vec<Vec<Peak>>,
+    ceilings: Vec<Ceiling>,
+    is_exact: bool,
+}
+
+/// `model` is bound anywhere, and is at the start.
 pub(crate) fn solve<'a>(
     bind: Bind<'_, 'a>,
-    scan: Model<'a>,
-    seed: Option<&Seed>,
+    model: Model<'a>,
+    request: Request,
     settings: &Settings,
     journal: &mut Journal,
 ) -> Result<Answer, Error> {
-    let mut exchange = Exchange::new(Sampler::new(bind, settings, &scan), scan);
-    let mut unused_start = Some(exchange.x.clone());
-    if let Some(seed) = seed {
-        exchange.resume(&exchange.x.clone(), &seed.warm, seed.discretisation.clone());
-    } else if exchange.is_linear && settings.method == Method::Auto {
-        exchange.begin_on_scan(settings, journal)?;
-    }
-    for round in 1.. {
-        let (mut model, outcome) = exchange.solve_on_points(settings, journal)?;
-        if let Err(halt) = &outcome.end {
-            match unused_start.take().filter(|_| more_points_may_cure(halt)) {
-                Some(start) => exchange.start_on_whole_grid(start),
-                None => return Err(exchange.explain(halt, &outcome, &mut model, journal)),
+    let search = Search::new(Sampler::new(bind, settings, &model), model, request.resolution)?;
+    let mut exchange = Exchange::new(search, settings);
+    exchange.begin(request.seed)?;
+    loop {
+        let (mut model, outcome) = exchange.solve_on_points(journal)?;
+        let round = match exchange.examine(&mut model, &outcome, journal) {
+            Ok(Some((peaks, ceilings, is_exact))) => {
+                Round { model, outcome, peaks, ceilings, is_exact }
             }
-            continue;
+            Ok(None) if exchange.rounds < MOST_ROUNDS => continue,
+            Ok(None) => {
+                return Err(exchange.explain(&Halt::Stalled, &outcome, &mut model, journal));
+            }
+            Err(error) if error.kind() == ErrorKind::TimeLimit && error.best().is_none() => {
+                return Err(exchange.explain(&Halt::TimeLimit, &outcome, &mut model, journal));
+            }
+            Err(error) => return Err(error),
+        };
+        if exchange.is_settled(&round)? {
+            if let Some((band, point)) = exchange.growing(&round)? {
+                return Err(exchange.fault_at(
+                    band,
+                    &point,
+                    Halt::Growing,
+                    &round.outcome,
+                    journal,
+                ));
+            }
+            let bound = if request.prove { exchange.prove(&round, journal)? } else { None };
+            if bound.is_some() || !request.prove {
+                return exchange.finish(round, bound, journal);
+            }
+            exchange.best = None;
         }
-        let (peaks, ceilings) = exchange.find_peaks(&mut model, &outcome, settings.tolerance)?;
-        if let Some(row) = exchange.active_pole(&mut model) {
-            return Err(explain(&Halt::Pole(row), &outcome, &mut model, &journal.history));
-        }
-        if !any_breach(&peaks, &ceilings) {
-            return exchange.finish(model, outcome, &peaks, journal);
-        }
-        if round >= MOST_ROUNDS {
+        if exchange.rounds >= MOST_ROUNDS {
+            let Round { mut model, outcome, .. } = round;
             return Err(exchange.explain(&Halt::Stalled, &outcome, &mut model, journal));
         }
-        exchange.add_points(&peaks, &ceilings, round <= PRUNING_ROUNDS);
     }
-    unreachable!("the last round ends in an error")
 }
 
-/// Few points can leave the problem unbounded, or let a pole in between them.
-fn more_points_may_cure(halt: &Halt) -> bool {
-    use Halt::{Diverging, NoSlope, NoValue, Stalled, Unbounded, Undefined};
-    matches!(halt, Stalled | Unbounded(_) | Diverging(_) | NoValue(_) | NoSlope(_) | Undefined(_))
+fn nearest(peaks: &[Peak], ends: &[(f64, f64)], point: &[f64]) -> Option<usize> {
+    let next = peaks.partition_point(|peak| peak.point[0] < point[0]);
+    let candidates = if point.len() == 1 {
+        next.saturating_sub(1)..peaks.len().min(next + 1)
+    } else {
+        0..peaks.len()
+    };
+    candidates
+        .min_by(|&a, &b| peaks[a].distance(ends, point).total_cmp(&peaks[b].distance(ends, point)))
 }
 
-fn any_breach(peaks: &[Vec<Peak>], ceilings: &[Ceiling]) -> bool {
-    let mut bands = peaks.iter().zip(ceilings);
-    bands.any(|(peaks, ceiling)| peaks.iter().any(|peak| ceiling.is_broken_by(peak.height)))
-}
+type Findings = (Vec<Vec<Peak>>, Vec<Ceiling>, bool);
 
-impl<'b, 'a> Exchange<'b, 'a> {
-    fn new(sampler: Sampler<'b, 'a>, scan: Model<'a>) -> Self {
-        let (x, base) = (scan.start[..scan.layout.visible()].to_vec(), coarse_points(&scan));
-        let (added, active, warm) =
-            (vec![Vec::new(); base.len()], Discretisation::default(), WarmStart::default());
+impl<'s, 'b, 'a> Exchange<'s, 'b, 'a> {
+    fn new(search: Search<'b, 'a>, settings: &'s Settings) -> Self {
+        let (scan, none) = (&search.scan, vec![Vec::new(); search.bands()]);
         let is_linear = (0..scan.shape.rows()).all(|row| scan.functions.is_linear(row));
-        Self { sampler, scan, base, added, active, x, warm, poles: Vec::new(), is_linear }
-    }
-
-    /// One linear program on the even samples is quicker than the rounds that would match it.
-    fn begin_on_scan(&mut self, settings: &Settings, journal: &mut Journal) -> Result<(), Error> {
-        let outcome = choice::solve(&mut self.scan, &WarmStart::default(), settings, journal)?;
-        match &outcome.end {
-            Ok(()) => {
-                let active = Discretisation::of(&self.scan.layout, &outcome.warm.multipliers);
-                self.resume(&outcome.x, &outcome.warm, active);
-                Ok(())
-            }
-            Err(halt) => Err(explain(halt, &outcome, &mut self.scan, &journal.history)),
+        Self {
+            x: scan.start[..scan.layout.visible()].to_vec(),
+            base: none.clone(),
+            found: none.clone(),
+            added: none,
+            active: Discretisation::default(),
+            warm: WarmStart::default(),
+            best: None,
+            radius: BOX[0],
+            is_boxed: false,
+            lifts: Vec::new(),
+            // The published methods that converge slowly would lose more by restarts than they gain.
+            patience: if is_linear || settings.method == Method::GradientProjection {
+                usize::MAX
+            } else {
+                PATIENCE
+            },
+            breach: f64::INFINITY,
+            rounds: 0,
+            poles: 0,
+            stalls: 0,
+            search,
+            settings,
+            is_linear,
         }
     }
 
-    fn continue_from(&mut self, x: &[f64], warm: &WarmStart, active: Discretisation) {
-        let visible = self.x.len();
-        (self.x, self.warm, self.active) = (x[..visible].to_vec(), warm.clone(), active);
-        self.warm.range.truncate(visible);
-        self.scan.start_from(&self.x);
+    /// Lower is better: first the violation, if it counts, and then the objective.
+    fn rank(&self, objective: f64, violation: f64) -> [f64; 2] {
+        [if violation <= self.settings.tolerance.sqrt() { 0.0 } else { violation }, objective]
+            .map(|one| if one.is_nan() { f64::INFINITY } else { one })
     }
 
-    /// Takes over an earlier answer, with its active points moved to the peaks that it has now.
-    fn resume(&mut self, x: &[f64], warm: &WarmStart, active: Discretisation) {
-        self.continue_from(x, warm, active);
-        for (band, curve) in sampler::curves(&mut self.scan).iter().enumerate() {
-            self.added[band] = self.active.points(band).collect();
-            self.follow_peaks(band, &peaks::on_samples(curve));
-        }
-    }
-
-    fn solve_on_points(
-        &mut self,
-        settings: &Settings,
-        journal: &mut Journal,
-    ) -> Result<(Model<'a>, Outcome), Error> {
-        // With a multiplier for each unknown and one more, the active points alone pin the answer.
-        let is_pinned = self.is_linear && self.active.len() > self.x.len();
-        let base = |band: usize| if is_pinned { &[][..] } else { &self.base[band] };
-        let bands = self.scan.layout.bands.iter().enumerate();
-        let points = bands.map(|(k, band)| merge(band, base(k), &self.added[k]));
-        let mut model = self.sampler.bind(Sampling::At(points.collect()), &self.x)?;
+    fn solve_on_points(&mut self, journal: &mut Journal) -> Result<(Model<'a>, Outcome), Error> {
+        self.rounds += 1;
+        let mut model = self.finite_problem()?;
         self.warm.multipliers = self.active.multipliers_in(&model.layout);
-        let outcome = choice::solve(&mut model, &self.warm, settings, journal)?;
-        self.continue_from(
-            &outcome.x,
-            &outcome.warm,
-            Discretisation::of(&model.layout, &outcome.warm.multipliers),
-        );
-        model.start_from(&self.x);
+        for (j, x) in self.x.iter().enumerate().filter(|_| self.is_boxed) {
+            let reach = self.radius * x.abs().max(1.0);
+            (model.lower[j], model.upper[j]) =
+                (model.lower[j].max(x - reach), model.upper[j].min(x + reach));
+        }
+        let outcome = journal.briefly(self.patience, |journal| {
+            choice::solve(&mut model, &self.warm, self.settings, journal)
+        })?;
+        model.start_from(&outcome.x);
         Ok((model, outcome))
     }
 
-    fn start_on_whole_grid(&mut self, start: Vec<f64>) {
-        let samples = |band: &Band| band.samples.iter().map(|sample| sample.0).collect();
-        self.base = self.scan.layout.bands.iter().map(samples).collect();
-        self.continue_from(&start, &WarmStart::default(), Discretisation::default());
-    }
-
-    /// Each band's peaks and the height that they may reach. If none is above it, they are exact.
-    fn find_peaks(
+    /// Takes the outcome's point and searches it. There are no findings if the round must be repeated.
+    fn examine(
         &mut self,
-        solved: &mut Model,
+        model: &mut Model,
         outcome: &Outcome,
-        tolerance: f64,
-    ) -> Result<(Vec<Vec<Peak>>, Vec<Ceiling>), Error> {
-        let level = crate::linalg::largest(&solved.start_values()[..solved.shape.terms]).1;
-        let curves = sampler::curves(&mut self.scan);
-        let ceiling =
-            |(curve, reached)| Ceiling::new(curve, &reached, level, outcome.accuracy(), tolerance);
-        let ceilings: Vec<Ceiling> =
-            curves.iter().zip(sampler::curves(solved)).map(ceiling).collect();
-        // While the even samples alone show a gross breach, their peaks are good enough to add.
-        let mut peaks: Vec<Vec<Peak>> = curves.iter().map(peaks::on_samples).collect();
-        let is_gross = |(peaks, ceiling): (&Vec<Peak>, &Ceiling)| {
-            peaks.iter().any(|peak| ceiling.is_broken_by(peak.height - 0.01 * peak.height.abs()))
+        journal: &Journal,
+    ) -> Result<Option<Findings>, Error> {
+        if let Err(halt) = &outcome.end
+            && !self.may_go_on(halt, model, outcome, journal)?
+        {
+            return Ok(None);
+        }
+        let (x, active) = (
+            outcome.x[..self.x.len()].to_vec(),
+            Discretisation::of(&model.layout, &outcome.warm.multipliers),
+        );
+        self.search.sampler.trace(&x);
+        let ceilings = Ceiling::all(model, &self.search, &active, outcome, self.settings.tolerance);
+        let seen = self.search.look(&x);
+        let is_gross = |(curve, ceiling): (&sampler::Curve, &Ceiling)| {
+            let top = largest(&curve.heights).1;
+            ceiling.is_broken_by(top - GROSS * top.abs().max(curve.limit.abs()))
+                && top > f64::NEG_INFINITY
         };
-        if !peaks.iter().zip(&ceilings).any(is_gross) {
-            let allowances: Vec<f64> = ceilings.iter().map(|ceiling| ceiling.allowance).collect();
-            let known: Vec<Vec<f64>> =
-                (0..curves.len()).map(|band| self.active.points(band).collect()).collect();
-            peaks = peaks::search(&mut self.sampler, &curves, &known, &allowances, &self.x)?;
-            self.poles.extend(peaks::poles(&mut self.sampler, &curves, &peaks, &self.x)?);
-        }
-        Ok((peaks, ceilings))
-    }
-
-    /// A pole that depends on the unknowns moves away once it is among the points. This one stayed.
-    fn active_pole(&self, solved: &mut Model) -> Option<usize> {
-        let is_active =
-            |&&(band, at): &&(usize, f64)| self.active.points(band).any(|point| point == at);
-        let &(band, at) = self.poles.iter().find(is_active)?;
-        sampler::curves(solved)[band].row_at(at)
-    }
-
-    fn add_points(&mut self, peaks: &[Vec<Peak>], ceilings: &[Ceiling], prune: bool) {
-        for (band, (peaks, ceiling)) in peaks.iter().zip(ceilings).enumerate() {
-            if prune {
-                self.added[band] = self.active.points(band).collect();
+        let is_exact = !(self.is_linear
+            && self.lifts.is_empty()
+            && self.is_pinned(&active)
+            && seen
+                .iter()
+                .zip(&ceilings)
+                .zip(&self.search.sampler.domains)
+                .any(|one| one.1.is_term && is_gross(one.0)));
+        let wanted: Vec<_> = ceilings
+            .iter()
+            .enumerate()
+            .map(|(band, ceiling)| {
+                ceiling.wanted([active.points(band), self.found[band].clone()].concat())
+            })
+            .collect();
+        let peaks = self.search.peaks(&x, &seen, &wanted, is_exact)?;
+        if let Some((band, point)) = self.search.pole(&x, &peaks, &seen)? {
+            self.poles += 1;
+            if self.poles > MOST_POLES
+                || self.search.is_spike(band, &point, &self.search.generic.clone())?
+            {
+                self.x = x;
+                return Err(self.fault_at(band, &point, Halt::Pole, outcome, journal));
             }
-            let breaches = peaks.iter().filter(|peak| ceiling.is_broken_by(peak.height));
-            self.added[band].extend(breaches.flat_map(Peak::points_to_add));
-            self.follow_peaks(band, peaks);
+            self.found[band].extend(point);
+            self.go_back();
+            return Ok(None);
         }
+        let worst = |is_term: bool| {
+            let bands = (0..peaks.len())
+                .filter(|&band| self.search.sampler.domains[band].is_term == is_term);
+            bands
+                .map(|band| ceilings[band].level + ceilings[band].excess(&peaks[band]))
+                .fold(f64::NEG_INFINITY, f64::max)
+        };
+        let table = crate::report::table::Table::at_start(model, &[]);
+        let rank = self.rank(
+            worst(true).max(model.layout.sense() * table.objective),
+            worst(false).max(table.violation),
+        );
+        match &self.best {
+            Some((best, _))
+                if !self.is_linear
+                    && best[0] == 0.0
+                    && rank[1] - best[1] > MISLED * best[1].abs()
+                    && rank[1] > MISLED * table.objective.abs() =>
+            {
+                self.add_breaches(&peaks, &ceilings);
+                self.go_back();
+                return Ok(None);
+            }
+            Some((best, _)) if *best <= rank => {}
+            _ => self.best = Some((rank, x.clone())),
+        }
+        (self.x, self.active, self.warm) = (x, active, outcome.warm.clone());
+        self.warm.range.truncate(self.x.len());
+        Ok(Some((peaks, ceilings, is_exact)))
     }
 
-    /// Moves a band's active points to the tops of their peaks, and adds those to be solved on.
-    fn follow_peaks(&mut self, band: usize, peaks: &[Peak]) {
-        self.active
-            .move_to(band, &peaks.iter().map(|peak| (peak.at, peak.vertex())).collect::<Vec<_>>());
-        self.added[band].extend(self.active.points(band));
+    /// Returns to the best design, or else stays at the last.
+    fn go_back(&mut self) {
+        self.x = self.best.as_ref().map_or(&self.x, |best| &best.1).clone();
+        (self.active, self.warm) = Default::default();
+        self.lifts.clear();
     }
 
-    /// The best point's objective and violation are those of the even samples.
-    fn explain(
+    /// Whether the point of a round that ended without an optimum is worth searching. If not, the next
+    /// round is set up to do better, or the error is final.
+    fn may_go_on(
         &mut self,
         halt: &Halt,
+        model: &mut Model,
         outcome: &Outcome,
-        solved: &mut Model,
         journal: &Journal,
-    ) -> Error {
-        let mut error = explain(halt, outcome, solved, &journal.history);
-        if let (Some(best), table) = (&mut error.0.best, Table::at_start(&mut self.scan, &[])) {
-            (best.objective, best.violation) = (table.objective, table.violation);
+    ) -> Result<bool, Error> {
+        let was_guess = !std::mem::take(&mut self.lifts).is_empty();
+        match halt {
+            Halt::IterationLimit if journal.check_limit().is_ok() => return Ok(true),
+            Halt::IterationLimit | Halt::TimeLimit | Halt::Interrupted => {}
+            _ if was_guess => return Ok(false),
+            Halt::Infeasible(_) if self.is_boxed => {
+                (self.is_boxed, self.radius) = (false, self.radius * BOX[1]);
+                return Ok(false);
+            }
+            // Few samples can leave a way out that the continuum bars.
+            Halt::Unbounded(ray)
+                if self.radius < BOX[2] && self.bar(&ray.far[..self.x.len()], model)? =>
+            {
+                self.is_boxed = true;
+                return Ok(false);
+            }
+            Halt::Unbounded(ray) if self.radius >= BOX[2] => {
+                return Err(self.explain(
+                    &Halt::Diverging(ray.unknowns.clone()),
+                    outcome,
+                    model,
+                    journal,
+                ));
+            }
+            Halt::Stalled
+            | Halt::Diverging(_)
+            | Halt::NoValue(_)
+            | Halt::NoSlope(_)
+            | Halt::Undefined(_)
+                if self.stalls < MOST_STALLS =>
+            {
+                self.stalls += 1;
+                self.refine_base();
+                self.is_boxed |= matches!(halt, Halt::Diverging(_));
+                if matches!(halt, Halt::Stalled | Halt::Undefined(_)) && self.stalls % 2 == 1 {
+                    return Ok(true);
+                }
+                self.go_back();
+                return Ok(false);
+            }
+            _ => {}
         }
-        error
+        Err(self.explain(halt, outcome, model, journal))
     }
 
-    fn finish(
-        mut self,
-        solved: Model,
-        outcome: Outcome,
-        peaks: &[Vec<Peak>],
-        journal: &mut Journal,
-    ) -> Result<Answer, Error> {
-        let positions = peaks.iter().map(|peaks| peaks.iter().map(|peak| peak.at).collect());
-        let mut at_peaks = self.sampler.bind(Sampling::At(positions.collect()), &self.x)?;
-        let bands = solved.layout.bands.clone();
-        let mut answer = Answer::new(solved, outcome, journal);
-        answer.table = table::table_of_peaks(&mut at_peaks, &answer.table, &bands);
-        answer.scan = cfg!(feature = "plot").then(|| Table::at_start(&mut self.scan, &[]));
-        answer.seed.discretisation = self.active;
-        Ok(answer)
-    }
-}
-
-/// The most that one band's curve may reach.
-struct Ceiling {
-    level: f64,
-    allowance: f64,
-}
-
-impl Ceiling {
-    /// `reached` is the curve at the points solved on, which the check has passed.
-    fn new(
-        curve: &Curve,
-        reached: &Curve,
-        objective: f64,
-        objective_allowance: f64,
-        tolerance: f64,
-    ) -> Self {
-        if curve.is_term {
-            return Self { level: objective, allowance: objective_allowance };
+    /// Adds the peaks that stop a ray, judging at a point far along it, and says whether there are any.
+    fn bar(&mut self, far: &[f64], model: &mut Model) -> Result<bool, Error> {
+        model.start_from(far);
+        let fall = largest(&model.start_values()[..model.shape.terms]).1;
+        let (peaks, mut is_barred) =
+            (self.search.survey(far, |_| Vec::new(), f64::EPSILON)?, false);
+        let seen = self.search.look(far);
+        for (band, peaks) in peaks.iter().enumerate() {
+            let rounding =
+                64.0 * f64::EPSILON * crate::linalg::max_abs(&seen[band].heights).min(f64::MAX);
+            let level =
+                if self.search.sampler.domains[band].is_term { 0.5 * fall } else { rounding };
+            for peak in peaks.iter().filter(|peak| peak.height > level) {
+                self.added[band].extend(&peak.point);
+                is_barred = true;
+            }
         }
-        let size = crate::linalg::max_abs(&reached.heights).max(curve.limit.abs());
-        let level = crate::linalg::largest(&reached.heights).1.max(0.0);
-        Self { level, allowance: 0.5 * tolerance * size.min(1.0) + 100.0 * f64::EPSILON * size }
+        Ok(is_barred)
     }
 
-    fn is_broken_by(&self, height: f64) -> bool {
-        height > self.level + self.allowance
+    /// Whether the round's answer is that of the whole problem. If not, it sets up the next round.
+    fn is_settled(&mut self, round: &Round) -> Result<bool, Error> {
+        let Round { outcome, peaks, ceilings, .. } = round;
+        let excess = |band: usize| ceilings[band].excess(&peaks[band]);
+        let breach = (0..peaks.len())
+            .map(|band| excess(band) / ceilings[band].allowance)
+            .fold(0.0, f64::max);
+        let has_gained = breach < 0.5 * std::mem::replace(&mut self.breach, breach);
+        // Adding points cannot mend what is only the formula's rounding.
+        let is_rounding = |band: usize, peak: &Peak| {
+            let rounding = || self.search.sampler.domains[band].rounding_at(&self.x, &peak.point);
+            !has_gained
+                && rounding().is_some_and(|rounding| {
+                    peak.height - ceilings[band].level <= rounding && rounding.is_finite()
+                })
+        };
+        let holds = round.is_exact
+            && (0..peaks.len()).all(|band| {
+                peaks[band].iter().all(|peak| {
+                    !ceilings[band].is_broken_by(peak.height) || is_rounding(band, peak)
+                })
+            });
+        let box_price: f64 = (0..self.x.len())
+            .filter(|&j| {
+                self.search.scan.lower[j] < self.x[j] && self.x[j] < self.search.scan.upper[j]
+            })
+            .map(|j| (outcome.bound_multipliers[j] * self.x[j]).abs())
+            .sum();
+        if outcome.end.is_ok() {
+            self.stalls = 0;
+            if holds && self.lifts.is_empty() && box_price == 0.0 {
+                return Ok(true);
+            }
+        } else if holds {
+            self.patience = self.patience.saturating_mul(2);
+        }
+        let cost = (0..peaks.len()).map(|band| ceilings[band].price * excess(band)).sum::<f64>()
+            + outcome.accuracy();
+        if self.is_boxed && box_price > MISLED * cost {
+            self.radius *= BOX[1];
+        }
+        self.is_boxed &= !holds && self.radius < BOX[2];
+        self.exchange_points(round, holds, has_gained)?;
+        Ok(false)
     }
-}
-
-/// Enough even points to pin the unknowns down, shared among the bands.
-fn coarse_points(scan: &Model) -> Vec<Vec<f64>> {
-    let bands = &scan.layout.bands;
-    let wanted = (2 * scan.layout.visible() / bands.len()).max(32);
-    let pick = |band: &Band| {
-        let cells = band.samples.len() - 1;
-        let count = wanted.min(cells).max(1);
-        (0..=count).map(|k| band.samples[k * cells / count].0).collect()
-    };
-    bands.iter().map(pick).collect()
-}
-
-fn merge(band: &Band, base: &[f64], added: &[f64]) -> Vec<f64> {
-    let (lo, hi) = (band.samples[0].0, band.samples[band.samples.len() - 1].0);
-    let mut points: Vec<f64> = base.iter().chain(added).map(|at| at.clamp(lo, hi)).collect();
-    points.sort_by(f64::total_cmp);
-    points.dedup();
-    points
 }

@@ -60,22 +60,6 @@ fn run(
     super::solve(task, &model.start, warm, &Settings { method, ..*settings }, journal)
 }
 
-/// Runs for at most `patience` more iterations.
-fn run_briefly(
-    method: Method,
-    patience: usize,
-    model: &mut Model,
-    warm: &WarmStart,
-    settings: &Settings,
-    journal: &mut Journal,
-) -> Outcome {
-    let limit = journal.max_iterations;
-    journal.max_iterations = limit.min(journal.history.len().saturating_add(patience));
-    let outcome = run(method, model, warm, settings, journal);
-    journal.max_iterations = limit;
-    outcome
-}
-
 /// Where SQP is lost on a small nonlinear problem, it is most often in a valley with no end, which
 /// its first long steps led to. The interior point takes other steps from the same start.
 fn run_dense_then_barrier(
@@ -90,20 +74,16 @@ fn run_dense_then_barrier(
         && warm.range.is_empty()
         && model.shape.unknowns < ALWAYS_DENSE
         && model.shape.rows() <= CHEAP_SPARSE;
-    let first = run_briefly(
-        Method::Sqp,
-        if may_switch { PATIENCE } else { usize::MAX },
-        model,
-        warm,
-        settings,
-        journal,
-    );
+    let first = journal.briefly(if may_switch { PATIENCE } else { usize::MAX }, |journal| {
+        run(Method::Sqp, model, warm, settings, journal)
+    });
     let is_lost =
         matches!(first.end, Err(Halt::Stalled | Halt::IterationLimit | Halt::Diverging(_)));
     if !(may_switch && is_lost) || journal.check_limit().is_err() {
         return first;
     }
-    let second = run_briefly(Method::InteriorPoint, PATIENCE, model, warm, settings, journal);
+    let second = journal
+        .briefly(PATIENCE, |journal| run(Method::InteriorPoint, model, warm, settings, journal));
     match (&first.end, &second.end) {
         (_, Ok(()) | Err(Halt::Interrupted | Halt::Unbounded(_))) => second,
         (Err(Halt::IterationLimit), _) if journal.check_limit().is_ok() => {
@@ -125,7 +105,8 @@ fn run_sparse_then_dense(
         && check_dense_fits(model, Method::Sqp, settings).is_ok();
     let patience =
         if can_switch && model.shape.unknowns <= CHEAP_DENSE { PATIENCE } else { usize::MAX };
-    let outcome = run_briefly(Method::InteriorPoint, patience, model, warm, settings, journal);
+    let outcome = journal
+        .briefly(patience, |journal| run(Method::InteriorPoint, model, warm, settings, journal));
     match outcome.end {
         _ if !can_switch || journal.check_limit().is_err() => return outcome,
         Err(Halt::Stalled | Halt::IterationLimit | Halt::Undefined(_)) => {

@@ -32,6 +32,15 @@ impl Journal<'_> {
         if self.history.len() < self.max_iterations { Ok(()) } else { Err(Halt::IterationLimit) }
     }
 
+    /// Runs `work` for at most `patience` more iterations.
+    pub fn briefly<T>(&mut self, patience: usize, work: impl FnOnce(&mut Self) -> T) -> T {
+        let limit = self.max_iterations;
+        self.max_iterations = limit.min(self.history.len().saturating_add(patience));
+        let result = work(self);
+        self.max_iterations = limit;
+        result
+    }
+
     /// Adds an entry, whose objective is the one minimised. [`publish`](Self::publish) completes it.
     pub fn record(&mut self, mut entry: Iteration, x: &[f64]) -> Result<(), Halt> {
         self.publish(f64::NAN)?;

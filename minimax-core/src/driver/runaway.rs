@@ -74,8 +74,14 @@ impl Runaway {
         certificate: &Certificate,
     ) -> Result<(), Halt> {
         let x = &at.point.x;
-        let is_swallowed = assessment.rounding
-            > (assessment.tolerance * assessment.size).max(SWALLOWED * self.first_size);
+        let Assessment { tolerance, size, rounding, parts, .. } = *assessment;
+        let is_blunt = rounding > tolerance * size;
+        // Far out along a valley, the slope that leads further is lost among parts that cancel.
+        let is_adrift = (certificate.is_blurred && is_blunt)
+            || (certificate.has_flat_direction()
+                && rounding > self.first_size
+                && size < SWALLOWED * parts);
+        let is_swallowed = is_adrift || (is_blunt && rounding > SWALLOWED * self.first_size);
         // Mixed unknowns can start so large that only the objective shows how far they have gone.
         let fall = self.first_objective - at.objective();
         let has_plunged =
@@ -86,9 +92,9 @@ impl Runaway {
         let step = certificate.newton_step(x.len());
         let goes_on = |&j: &usize| at.coordinates.change(j, &step) / (x[j] - self.start[j]) > 0.1;
         let culprits = self.culprits(at, x);
-        let is_far = |j: &&usize| self.travel(at, x, **j) >= FAR;
+        let far = if at.coordinates.is_whitened() { GONE } else { FAR };
         match is_swallowed
-            || (!at.coordinates.is_whitened() && culprits.iter().filter(is_far).any(goes_on))
+            || culprits.iter().filter(|&&j| self.travel(at, x, j) >= far).any(goes_on)
         {
             true => Err(Halt::Diverging(culprits)),
             false => Ok(()),

@@ -27,6 +27,10 @@ pub(crate) enum Halt {
     Undefined(usize),
     /// This row has no greatest value over its interval.
     Pole(usize),
+    /// This row is at the far end of an infinite interval, and has not levelled off.
+    Growing(usize),
+    /// No bound on this row over its interval can be proved, for this reason.
+    Unproved(usize, String),
     /// This part would not fit in the memory allowed.
     TooLarge(&'static str),
     /// A hand-written derivative named this unknown, which does not exist.

@@ -1,4 +1,5 @@
 use super::derivatives::{Curvature, Gradient};
+use super::sampling::Sampling;
 use crate::clock::Deadline;
 use crate::limits::Limits;
 
@@ -70,22 +71,19 @@ pub struct Binding {
     pub deadline: Deadline,
     #[doc(hidden)]
     pub sampling: Sampling,
+    /// Whether a sample whose data are not finite gives such rows, and no error.
+    #[doc(hidden)]
+    pub is_forgiving: bool,
 }
 
 impl Default for Binding {
     fn default() -> Self {
         let sampling = Sampling::Even(DEFAULT_RESOLUTION);
-        Self { limits: Limits::default(), deadline: Deadline::default(), sampling }
+        Self {
+            limits: Limits::default(),
+            deadline: Deadline::default(),
+            sampling,
+            is_forgiving: false,
+        }
     }
-}
-
-/// Where to sample each `interval`, in the order the model reaches them.
-#[derive(Clone, Debug)]
-pub enum Sampling {
-    /// At the ends of this many equal cells.
-    Even(usize),
-    /// At these points.
-    At(Vec<Vec<f64>>),
-    /// At these points, each made one more unknown so that it can be differentiated by.
-    Movable(Vec<Vec<f64>>),
 }

@@ -1,5 +1,6 @@
-use super::functions::{Binding, Functions, Sampling};
+use super::functions::{Binding, Functions};
 use super::layout::{Layout, Shape};
+use super::profile::Trace;
 use crate::error::Error;
 use crate::format::Number;
 use crate::limits::Limits;
@@ -14,6 +15,7 @@ pub struct Instance<'a> {
     start: Option<Vec<f64>>,
     bounds: Option<(Vec<f64>, Vec<f64>)>,
     layout: Option<Layout>,
+    pub(crate) traces: Vec<Trace>,
 }
 
 impl std::fmt::Debug for Instance<'_> {
@@ -26,7 +28,14 @@ impl<'a> Instance<'a> {
     /// A problem with no constraints and no bounds that starts from zero.
     pub fn new(functions: impl Functions + 'a, unknowns: usize, terms: usize) -> Self {
         let shape = Shape { unknowns, terms, ..Shape::default() };
-        Self { functions: Box::new(functions), shape, start: None, bounds: None, layout: None }
+        Self {
+            functions: Box::new(functions),
+            shape,
+            start: None,
+            bounds: None,
+            layout: None,
+            traces: Vec::new(),
+        }
     }
 
     /// Sets how many rows after the terms must be at most zero.
@@ -64,6 +73,12 @@ impl<'a> Instance<'a> {
         self
     }
 
+    #[doc(hidden)]
+    #[must_use]
+    pub fn traces(self, traces: Vec<Trace>) -> Self {
+        Self { traces, ..self }
+    }
+
     pub(crate) fn validate(self, binding: &Binding) -> Result<Model<'a>, Error> {
         let (shape, limits) = (self.shape, &binding.limits);
         let n = shape.unknowns;
@@ -75,10 +90,8 @@ impl<'a> Instance<'a> {
         if layout.visible() == 0 {
             return Err(Error::invalid_model("the problem has no unknowns; check their sizes"));
         }
-        if shape.terms == 0 && matches!(binding.sampling, Sampling::Even(_)) {
-            return Err(Error::invalid_model(
-                "the objective has no terms; check that its ranges and data are not empty",
-            ));
+        if layout.bands.is_empty() || binding.sampling.least_count() > 0 {
+            expect_terms(shape)?;
         }
         let mut start = self.start.unwrap_or_else(|| vec![0.0; n]);
         let free = || (vec![f64::NEG_INFINITY; n], vec![f64::INFINITY; n]);
@@ -109,6 +122,11 @@ impl<'a> Instance<'a> {
         }
         Ok(Model { functions: self.functions, shape, start, lower, upper, layout })
     }
+}
+
+pub(crate) fn expect_terms(shape: Shape) -> Result<(), Error> {
+    let message = "the objective has no terms; check that its ranges and data are not empty";
+    if shape.terms > 0 { Ok(()) } else { Err(Error::invalid_model(message)) }
 }
 
 /// `Problem::bind` with the problem's type hidden, so that the solver is compiled only once.

@@ -1,5 +1,6 @@
 //! The user's names for unknowns and rows.
 
+use crate::error::Error;
 use crate::format::Number;
 use std::fmt::Write;
 use std::ops::Range;
@@ -113,32 +114,68 @@ pub struct Caption {
 
 impl Caption {
     /// The label with the loop variables' values, as in `ripple[w = 0.3]`.
-    pub fn name(&self, index: &[f64]) -> String {
-        let parts =
-            self.loops.iter().zip(index).map(|(name, &at)| format!("{name} = {}", Number(at)));
-        let parts = parts.collect::<Vec<_>>().join(", ");
+    fn name(&self, value: impl Fn(usize) -> Option<String>) -> String {
+        let part = |(k, name): (usize, &&str)| Some(format!("{name} = {}", value(k)?));
+        let parts = self.loops.iter().enumerate().filter_map(part).collect::<Vec<_>>().join(", ");
         match (parts.is_empty(), self.label.contains(' ')) {
             (true, _) => self.label.to_string(),
             (false, true) => format!("{} [{parts}]", self.label),
             (false, false) => format!("{}[{parts}]", self.label),
         }
     }
-
-    /// The same for a sentence, as in ``term `ripple[w = 0.3]` ``.
-    pub fn mention(&self, index: &[f64]) -> String {
-        format!("{} `{}`", if self.is_term { "term" } else { "row" }, self.name(index))
-    }
 }
 
-/// The items that one written term or row gives: one for each turn of its loops.
-#[derive(Clone, Copy, Debug)]
+/// One loop over an interval, or over a vector of them.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Axes {
+    /// Which of the family's loops it is.
+    pub position: usize,
+    /// Its coordinates among those of the box.
+    pub coordinates: Range<usize>,
+    /// Whether it was written with a size.
+    pub is_vector: bool,
+}
+
+/// The items that one written term or row gives: one for each turn of its loops. An item's index
+/// has a value for each loop, and then all its coordinates in the box.
+#[derive(Clone, Debug)]
 pub struct Family {
-    /// What it is called.
-    pub caption: Caption,
-    /// The number of its first item.
-    pub first_item: usize,
-    /// Where its items' loop values start in [`Names::indices`].
-    pub first_index: usize,
+    pub(crate) caption: Caption,
+    pub(crate) axes: Vec<Axes>,
+    first_item: usize,
+    /// Where its items' indices start among all.
+    first_index: usize,
+}
+
+impl Family {
+    fn index_length(&self) -> usize {
+        self.caption.loops.len() + self.axes.last().map_or(0, |axes| axes.coordinates.end)
+    }
+
+    /// Puts a point of the box into an index.
+    pub fn write_position(&self, point: &[f64], index: &mut Vec<f64>) {
+        index.resize(self.caption.loops.len(), 0.0);
+        self.axes.iter().for_each(|axes| index[axes.position] = point[axes.coordinates.start]);
+        index.extend_from_slice(point);
+    }
+
+    pub(crate) fn name(&self, index: &[f64]) -> String {
+        let point = index.get(self.caption.loops.len()..).filter(|point| !point.is_empty());
+        self.caption.name(|k| {
+            match self.axes.iter().find(|axes| axes.position == k && axes.is_vector).zip(point) {
+                Some((axes, point)) => Some(crate::format::nested(
+                    &point[axes.coordinates.clone()],
+                    &[axes.coordinates.len()],
+                )),
+                None => index.get(k).map(|&value| Number(value).to_string()),
+            }
+        })
+    }
+
+    /// An item's name for a sentence, as in ``term `ripple[w = 0.3]` ``.
+    pub fn mention(&self, index: &[f64]) -> String {
+        format!("{} `{}`", if self.caption.is_term { "term" } else { "row" }, self.name(index))
+    }
 }
 
 /// Recovers what the user wrote from a constraint: the written side is `sign * row + limit`.
@@ -150,22 +187,30 @@ pub struct Side {
     pub limit: f64,
 }
 
-/// One `interval`, at one turn of the clauses around it.
+/// An interval or a box, at one turn of the clauses around it.
 #[derive(Clone, Debug)]
 pub struct Band {
-    /// Each sample's position, and the number of its first item.
-    pub samples: Vec<(f64, usize)>,
-    /// One past the last item.
-    pub end_item: usize,
-    /// Which of the family's loop variables runs over the interval.
-    pub position: usize,
-    /// With movable samples: the unknown that is the first sample, if it could be made one.
-    pub first_unknown: Option<usize>,
+    /// The number of its family.
+    pub family: usize,
+    /// The ends of each axis.
+    pub ends: Vec<(f64, f64)>,
+    /// Its samples, end to end.
+    pub points: Vec<f64>,
+    /// The number of each sample's first item, and one past the last item.
+    pub first_items: Vec<usize>,
 }
 
 impl Band {
+    pub(crate) fn samples(&self) -> std::slice::Chunks<'_, f64> {
+        self.points.chunks(self.ends.len())
+    }
+
+    pub(crate) fn sample(&self, sample: usize) -> &[f64] {
+        &self.points[sample * self.ends.len()..][..self.ends.len()]
+    }
+
     pub(crate) fn items(&self, sample: usize) -> Range<usize> {
-        self.samples[sample].1..self.samples.get(sample + 1).map_or(self.end_item, |next| next.1)
+        self.first_items[sample]..self.first_items[sample + 1]
     }
 }
 
@@ -185,6 +230,7 @@ impl Names {
     pub fn open(&mut self, caption: Caption) {
         self.families.push(Family {
             caption,
+            axes: Vec::new(),
             first_item: self.items,
             first_index: self.indices.len(),
         });
@@ -207,11 +253,30 @@ impl Names {
         self.families[family].first_item..end
     }
 
-    pub(crate) fn get(&self, item: usize) -> (&Caption, &[f64]) {
+    pub(crate) fn get(&self, item: usize) -> (&Family, &[f64]) {
         let family = &self.families[self.family_of(item)];
-        let depth = family.caption.loops.len();
-        let first = family.first_index + (item - family.first_item) * depth;
-        (&family.caption, &self.indices[first..first + depth])
+        let first = family.first_index + (item - family.first_item) * family.index_length();
+        (family, &self.indices[first..][..family.index_length()])
+    }
+
+    /// Says which loops of the newest family are intervals, and returns its number.
+    pub fn set_axes(&mut self, axes: &[Axes]) -> Result<usize, Error> {
+        let number = self.families.len() - 1;
+        let known = &mut self.families[number].axes;
+        if !known.is_empty() && known != axes {
+            return Err(Error::invalid_model(
+                "a vector of intervals changes its size from one turn of a loop to the next; give it one size",
+            ));
+        }
+        *known = axes.to_vec();
+        Ok(number)
+    }
+
+    /// Drops the newest family's items from this number on.
+    pub fn truncate(&mut self, items: usize) {
+        let length = self.families.last().map_or(0, Family::index_length);
+        self.indices.truncate(self.indices.len() - (self.items - items) * length);
+        self.items = items;
     }
 }
 
@@ -268,8 +333,15 @@ impl Layout {
     }
 
     pub(crate) fn mention_row(&self, row: usize) -> String {
-        let (caption, index) = self.names.get(self.item_of_row[row] as usize);
-        caption.mention(index)
+        let (family, index) = self.names.get(self.item_of_row[row] as usize);
+        family.mention(index)
+    }
+
+    /// The band and the sample that an item comes from, if any.
+    pub(crate) fn sample_of(&self, item: usize) -> Option<(usize, usize)> {
+        let band = self.bands.partition_point(|band| band.first_items.last() <= Some(&item));
+        let after = self.bands.get(band)?.first_items.partition_point(|&first| first <= item);
+        Some((band, after.checked_sub(1)?))
     }
 
     /// The declared unknowns with their values, on one line.

@@ -5,4 +5,6 @@ pub(crate) mod discretisation;
 pub(crate) mod functions;
 pub(crate) mod instance;
 pub(crate) mod layout;
+pub(crate) mod profile;
+pub(crate) mod sampling;
 pub(crate) mod vars;

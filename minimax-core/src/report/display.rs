@@ -32,6 +32,11 @@ impl<V> fmt::Display for Solution<V> {
         )?;
         let limited = if answer.is_limited_by_rounding() { ", limited by rounding" } else { "" };
         write!(f, "; accuracy {:.2}{limited}", Number(self.accuracy()))?;
+        if let Some(bound) = self.proved_bound() {
+            // The digits shown must be a bound too.
+            let (side, outwards) = if answer.maximize { ("below", -1e-8) } else { ("above", 1e-8) };
+            write!(f, "\nProved: no term is {side} {:.9}", Number(bound + outwards * bound.abs()))?;
+        }
 
         write!(f, "\n\nUnknowns")?;
         for block in answer.blocks.iter().take(4 * MOST_LINES) {

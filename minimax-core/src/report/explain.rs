@@ -8,21 +8,20 @@ use crate::history::Iteration;
 use crate::iterate::Halt;
 use crate::model::instance::Model;
 
+/// `best` replaces the outcome's point, where the model's samples do not show its worst case.
 pub(crate) fn explain(
     halt: &Halt,
     outcome: &Outcome,
     model: &mut Model,
     history: &[Iteration],
+    best: Option<BestPoint>,
 ) -> Error {
     model.start_from(&outcome.x);
     let table = Table::at_start(model, &[]);
     let layout = &model.layout;
-    let best = BestPoint {
-        x: model.start[..layout.visible()].to_vec(),
-        objective: table.objective,
-        violation: table.violation,
-    };
-    let (point, steps) = (layout.describe_point(&best.x), history.len());
+    let x = &model.start[..layout.visible()];
+    let best = best.unwrap_or_else(|| table.best_point(x));
+    let (point, steps) = (layout.describe_point(x), history.len());
     let state = format!(
         "the best point has objective {} and violation {:.3}",
         Number(best.objective),
@@ -40,7 +39,7 @@ pub(crate) fn explain(
                 refutation.rows.iter().map(|&row| layout.item_of_row[row] as usize).collect();
             items.sort_unstable();
             items.dedup();
-            items.retain(|&item| !table.names.get(item).0.is_term);
+            items.retain(|&item| !table.names.get(item).0.caption.is_term);
             let mut error = infeasible(&table, &items, refutation.certain);
             (error.0.best, error.0.history) = (Some(best), history.to_vec());
             return error;
@@ -123,6 +122,20 @@ pub(crate) fn explain(
                 layout.mention_row(*row)
             ),
         ),
+        Halt::Growing(row) => (
+            ErrorKind::NotFinite,
+            format!(
+                "{} is still growing on its way to infinity, so it has no worst case; give the interval a finite end",
+                layout.mention_row(*row)
+            ),
+        ),
+        Halt::Unproved(row, reason) => (
+            ErrorKind::Unproved,
+            format!(
+                "no bound can be proved for {}: {reason}; or solve without `Solver::prove` ({state})",
+                layout.mention_row(*row)
+            ),
+        ),
         Halt::TooLarge(part) => (
             ErrorKind::TooLarge,
             format!(
@@ -169,8 +182,8 @@ fn infeasible(table: &Table, items: &[usize], certain: bool) -> Error {
         )
     };
     let conflict = |&item: &usize| {
-        let (caption, index) = table.names.get(item);
-        Conflict { label: caption.label, index: index.to_vec(), violation: violation(item) }
+        let (label, index) = (table.names.get(item).0.caption.label, table.entry(item).index());
+        Conflict { label, index: index.to_vec(), violation: violation(item) }
     };
     let mut error = Error::new(ErrorKind::Infeasible, message);
     (error.0.conflicts, error.0.certain) = (items.iter().map(conflict).collect(), certain);

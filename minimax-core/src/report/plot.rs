@@ -72,10 +72,13 @@ impl<V> Solution<V> {
                 if !caption.is_term || caption.label != label || caption.loops.is_empty() {
                     continue;
                 }
-                let axis = table.continuous[family].unwrap_or(caption.loops.len() - 1);
+                let axis = table.names.families[family]
+                    .axes
+                    .first()
+                    .map_or(caption.loops.len() - 1, |axes| axes.position);
                 figure.x_name = caption.loops[axis].into();
                 lines.extend(curves(
-                    &[samples, table][..1 + usize::from(table.continuous[family].is_some())],
+                    &[samples, table][..1 + usize::from(table.is_continuous(family))],
                     family,
                     axis,
                 ));

@@ -31,6 +31,7 @@ pub(crate) struct Answer {
     pub method: Method,
     pub assessment: Assessment,
     pub accuracy: f64,
+    pub proved_bound: Option<f64>,
     /// The change in the optimum for each unit by which an unknown's active bound is eased.
     pub bound_prices: Vec<f64>,
     pub history: Vec<Iteration>,
@@ -65,6 +66,7 @@ impl Answer {
             method: outcome.method,
             assessment: outcome.assessment,
             accuracy,
+            proved_bound: None,
             bound_prices,
             history: std::mem::take(&mut journal.history),
             counts: journal.counts,
@@ -74,6 +76,11 @@ impl Answer {
                 discretisation: Discretisation::default(),
             },
         }
+    }
+
+    /// The objective, moved outwards by its rounding error.
+    pub fn sampled_bound(&self) -> f64 {
+        self.table.objective + if self.maximize { -2.0 } else { 2.0 } * self.assessment.rounding
     }
 
     pub fn is_limited_by_rounding(&self) -> bool {
@@ -97,6 +104,13 @@ impl<V> Solution<V> {
     /// the fall that the check could not rule out, plus the rounding error of the terms.
     pub fn accuracy(&self) -> f64 {
         self.answer.accuracy
+    }
+
+    /// With [`Solver::prove`](crate::Solver::prove): a number that no term exceeds at any real point
+    /// of its intervals, or for `maximize` falls below. It is within 1e-4 of the objective,
+    /// relatively, or within the rounding error of the terms.
+    pub fn proved_bound(&self) -> Option<f64> {
+        self.answer.proved_bound
     }
 
     /// The unknowns in order of declaration, matrices row by row.
@@ -163,7 +177,7 @@ impl<V> Solution<V> {
     /// The local maxima of every term and row over its `interval`.
     pub fn peaks(&self) -> impl Iterator<Item = Entry<'_>> {
         let table = &self.answer.table;
-        table.entries(|family, _| table.continuous[family].is_some())
+        table.entries(|family, _| table.is_continuous(family))
     }
 
     /// The term with this label and these values of its loop variables.

@@ -1,15 +1,14 @@
 //! Each term and row as the user wrote it, at one point.
 
+use crate::error::BestPoint;
 use crate::model::instance::Model;
-use crate::model::layout::{Caption, Names};
+use crate::model::layout::{Caption, Family, Names};
 use std::fmt;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Table {
     pub names: Names,
     pub records: Vec<Record>,
-    /// For a family over an interval, which of its loop variables runs over it.
-    pub continuous: Vec<Option<usize>>,
     pub objective: f64,
     pub violation: f64,
 }
@@ -55,27 +54,20 @@ impl Table {
             records[layout.item_of_row[row] as usize].multiplier +=
                 if shape.is_term(row) { y } else { -sense * y };
         }
-        let mut continuous = vec![None; layout.names.families.len()];
-        for band in layout
-            .bands
-            .iter()
-            .filter(|band| band.samples.first().is_some_and(|first| first.1 < band.end_item))
-        {
-            continuous[layout.names.family_of(band.samples[0].1)] = Some(band.position);
-        }
-        Self {
-            names: layout.names.clone(),
-            records,
-            continuous,
-            objective: sense * level,
-            violation,
-        }
+        Self { names: layout.names.clone(), records, objective: sense * level, violation }
     }
 
     pub fn entry(&self, item: usize) -> Entry<'_> {
-        let (caption, index) = self.names.get(item);
-        let position = self.continuous[self.names.family_of(item)].map(|k| index[k]);
-        Entry { caption, index, position, record: self.records[item] }
+        let (family, index) = self.names.get(item);
+        Entry { family, index, record: self.records[item] }
+    }
+
+    pub fn best_point(&self, x: &[f64]) -> BestPoint {
+        BestPoint { x: x.to_vec(), objective: self.objective, violation: self.violation }
+    }
+
+    pub fn is_continuous(&self, family: usize) -> bool {
+        !self.names.families[family].axes.is_empty()
     }
 
     /// The entries of the families that `wanted` picks by number and caption.
@@ -92,31 +84,36 @@ impl Table {
 /// One term or row at the answer. For an `interval` there is one at each peak.
 #[derive(Clone, Copy)]
 pub struct Entry<'a> {
-    pub(crate) caption: &'a Caption,
+    family: &'a Family,
     index: &'a [f64],
-    position: Option<f64>,
     pub(crate) record: Record,
 }
 
 impl<'a> Entry<'a> {
     /// Its label, or its text if it has none.
     pub fn label(&self) -> &'a str {
-        self.caption.label
+        self.family.caption.label
     }
 
-    /// The values of its loop variables. A loop over data that are not numbers counts from 0.
+    /// The values of its loop variables. A loop over data that are not numbers counts from 0, and a
+    /// vector of intervals gives its first coordinate.
     pub fn index(&self) -> &'a [f64] {
-        self.index
+        &self.index[..self.family.caption.loops.len()]
     }
 
     /// The label with the index, as in `ripple[w = 0.3]`.
     pub fn name(&self) -> String {
-        self.caption.name(self.index)
+        self.family.name(self.index)
     }
 
-    /// Where in its `interval` this peak is.
+    /// Where in its `interval` this peak is. For a box, the first of [`positions`](Self::positions).
     pub fn position(&self) -> Option<f64> {
-        self.position
+        self.positions().first().copied()
+    }
+
+    /// This peak's coordinate in each `interval`, in the order written. Empty if there is none.
+    pub fn positions(&self) -> &'a [f64] {
+        &self.index[self.family.caption.loops.len()..]
     }
 
     /// A term's value. For a row, the side that has the unknowns, or left less right if both have.

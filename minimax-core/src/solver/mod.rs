@@ -10,8 +10,9 @@ use crate::driver::{Settings, WarmStart, choice};
 use crate::error::Error;
 use crate::history::Iteration;
 use crate::limits::Limits;
-use crate::model::functions::{Binding, DEFAULT_RESOLUTION, Sampling};
+use crate::model::functions::{Binding, DEFAULT_RESOLUTION};
 use crate::model::instance::{Bind, Model};
+use crate::model::sampling::Sampling;
 use crate::options::{
     FilterSqpOptions, GradientProjectionOptions, Hessian, Method, NonmonotoneFilterOptions,
     NonmonotoneSqpOptions, TrustRegionFilterOptions, Tuning,
@@ -35,6 +36,7 @@ pub struct Solver {
     max_iterations: usize,
     time_limit: Option<Duration>,
     resolution: usize,
+    prove: bool,
     verbose: bool,
     limits: Limits,
     tuning: Tuning,
@@ -51,6 +53,7 @@ impl Default for Solver {
             max_iterations: 1000,
             time_limit: None,
             resolution: DEFAULT_RESOLUTION,
+            prove: false,
             verbose: false,
             limits: Limits::default(),
             tuning: Tuning::default(),
@@ -103,9 +106,16 @@ impl Solver {
     }
 
     /// Sets into how many equal cells each `interval` is cut in the search for peaks, at least 8.
-    /// A peak narrower than a cell can be missed. The default is 1,024.
+    /// Finer cells are added towards its ends and over its decades, and a box gets four times as many
+    /// points. A peak narrower than a cell can be missed. The default is 1,024.
     pub fn resolution(self, cells: usize) -> Self {
         Self { resolution: cells, ..self }
+    }
+
+    /// Asks for a proof that no term exceeds [`Solution::proved_bound`] anywhere in its intervals, and
+    /// that rows hold all over theirs. Peaks that the search missed are then found, however narrow.
+    pub fn prove(self, prove: bool) -> Self {
+        Self { prove, ..self }
     }
 
     /// Prints a line for each iteration to standard error.
@@ -188,7 +198,7 @@ impl Solver {
             return Err(Error::invalid_option("`Method::InteriorPoint` needs `Hessian::Exact`"));
         }
         let deadline = Deadline::after(self.time_limit);
-        let binding = Binding { limits, deadline, sampling: Sampling::Even(resolution) };
+        let binding = Binding { limits, deadline, sampling: Sampling::Even(0), is_forgiving: true };
         let mut model = bind(&binding)?.validate(&binding)?;
         if let Some(start) = &self.start {
             let visible = model.layout.visible();
@@ -227,7 +237,12 @@ impl Solver {
         (journal.observer, journal.verbose, journal.maximize) =
             (observer, self.verbose, model.layout.maximize);
         if !model.layout.bands.is_empty() {
-            return continuum::solve(bind, model, self.seed.as_ref(), &settings, &mut journal);
+            let request = continuum::Request {
+                resolution: self.resolution,
+                prove: self.prove,
+                seed: self.seed.as_ref(),
+            };
+            return continuum::solve(bind, model, request, &settings, &mut journal);
         }
         let cold = WarmStart::default();
         let warm = self
@@ -236,9 +251,11 @@ impl Solver {
             .filter(|seed| seed.shape == model.shape)
             .map_or(&cold, |seed| &seed.warm);
         let outcome = choice::solve(&mut model, warm, &settings, &mut journal)?;
-        match &outcome.end {
-            Ok(()) => Ok(Answer::new(model, outcome, &mut journal)),
-            Err(halt) => Err(explain(halt, &outcome, &mut model, &journal.history)),
+        if let Err(halt) = &outcome.end {
+            return Err(explain(halt, &outcome, &mut model, &journal.history, None));
         }
+        let mut answer = Answer::new(model, outcome, &mut journal);
+        answer.proved_bound = self.prove.then(|| answer.sampled_bound());
+        Ok(answer)
     }
 }

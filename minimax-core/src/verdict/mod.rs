@@ -17,6 +17,10 @@ pub(crate) use probe::{Finding, Probe};
 use crate::iterate::{Halt, Iterate, VALUE_ROUNDING};
 use crate::subproblem::{ActiveSet, Kkt};
 
+/// A row further off than this share of the extent is not active, even where no force is stronger
+/// than the barrier's own, as at a saddle in the middle of a box.
+const NEAR: f64 = 1e-3;
+
 /// How far the objective can still fall, and what is allowed. All is in the user's units.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Assessment {
@@ -106,6 +110,11 @@ pub(crate) struct Certificate {
 }
 
 impl Certificate {
+    /// Whether the local model leaves the point free to move in some direction.
+    pub fn has_flat_direction(&self) -> bool {
+        self.directions.iter().any(|one| one.curvature == 0.0)
+    }
+
     /// The step to the least of the local model, along the directions that have one.
     pub fn newton_step(&self, n: usize) -> Vec<f64> {
         let mut step = vec![0.0; n];
@@ -155,11 +164,13 @@ pub(crate) fn assess(
     if certificate.has_hessian && at.point.objective.abs() < rounding {
         certificate.flat_fall = 0.0;
     }
-    defined &= !is_drowned(at);
+    // Slopes from beside a singularity do not say what the rest of the way to a bound is worth.
+    let is_short_of = |&row: &usize| at.shape.is_bound(row) && at.point.values[row] != 0.0;
+    defined &= !(at.is_singular() && at.y.support.iter().any(is_short_of) || is_drowned(at));
     let assessment = Assessment {
         tolerance,
         size: at.objective().abs(),
-        gap: at.gap() / one,
+        gap: (at.gap() + unpriced_breach(at)) / one,
         decrement: if defined {
             (certificate.decrement + certificate.flat_fall) / one
         } else {
@@ -200,11 +211,24 @@ fn keep_active_multipliers(at: &mut Iterate) {
     y.prune(|row, y| {
         let size = at.jacobian.find(row).map_or(0.0, |slot| at.jacobian.slots[slot].size);
         let size = if shape.is_term(row) { size.max(strongest) } else { size };
-        let is_near = at.point.gap(shape, row) * strongest <= y * size * size * extent;
+        let is_near = at.point.gap(shape, row) <= (y * size / strongest).min(NEAR) * size * extent;
         shape.is_equality(row) || (y > 0.0 && (is_near || Some(row) == heaviest))
     });
     y.normalise(shape, at.point.leader);
     at.y = y;
+}
+
+/// A row that is broken but has no multiplier may have bought objective all the same. Its price is
+/// unknown, so it pays that of all the others together.
+fn unpriced_breach(at: &mut Iterate) -> f64 {
+    let mut worst = 0.0f64;
+    for row in at.shape.constraints() {
+        let excess = at.shape.excess(row, at.point.values[row]);
+        if excess > worst && at.y.values[row] == 0.0 {
+            worst = worst.max(excess - at.rounding(row));
+        }
+    }
+    worst * at.y.constraint_norm(at.shape)
 }
 
 /// A row holds to the tolerance in the user's units, or relative to `xᵀ∇g` if that is less than 1.

@@ -65,8 +65,7 @@ pub(crate) fn falls_for_ever(
     };
     let mut slopes: Vec<_> = (0..shape.rows()).map(along).collect();
     // A fall that the rows' errors could pay for is none.
-    let linear = slopes.iter().filter(|one| at.is_linear(one.0));
-    let price: f64 = linear.map(|&(row, _, error)| at.y.values[row].abs() * error).sum();
+    let price: f64 = slopes.iter().map(|&(row, _, error)| at.y.values[row].abs() * error).sum();
     let stops = |&(row, slope, error): &(usize, f64, f64)| match shape.is_term(row) {
         true => slope >= -error - price,
         false => shape.excess(row, slope) > error,

@@ -120,7 +120,7 @@ impl Checker<'_> {
                     .iter()
                     .map(|term| self.term(term, |checker, value| checker.number(value, need)))
                     .collect::<Result<_>>()?;
-                folded(fold, terms, name, expr)
+                self.folded(fold, terms, name, expr)
             }
             _ => {
                 let written = plain(name, arguments, builtin.arity())?;
@@ -128,7 +128,7 @@ impl Checker<'_> {
                     .iter()
                     .map(|value| self.number(value, operand_need(builtin, need)))
                     .collect::<Result<_>>()?;
-                applied(builtin, values, name, written[0], expr)
+                self.applied(builtin, values, name, written[0], expr)
             }
         }
     }
@@ -149,7 +149,7 @@ impl Checker<'_> {
             for argument in plain(name, arguments, builtin.arity() - 1)? {
                 values.push(self.number(argument, need)?);
             }
-            return applied(builtin, values, name, receiver, expr);
+            return self.applied(builtin, values, name, receiver, expr);
         }
         if let Some(length) = self.length(&value).filter(|_| name == "len" && arguments.is_empty())
         {
@@ -166,7 +166,8 @@ impl Checker<'_> {
                 ),
             }
         }
-        let receiver = Argument { value, borrowed: true, text: brief(receiver) };
+        let receiver =
+            Argument { value, borrowed: true, text: brief(receiver), is_position: false };
         self.rust_call(
             Tokens(quote!(#name #generics)),
             Some(receiver),
@@ -198,14 +199,15 @@ impl Checker<'_> {
                 _ => {}
             }
             differentiated |= value.ty.has_unknowns();
-            arguments.push(Argument {
-                value,
-                borrowed: matches!(expr.kind, Kind::Borrow(_)),
-                text: brief(expr),
-            });
+            let borrowed = matches!(expr.kind, Kind::Borrow(_));
+            let is_position = self.is_position(expr, &value, borrowed)?;
+            arguments.push(Argument { value, borrowed, text: brief(expr), is_position });
         }
-        if differentiated && self.is_moving {
-            refuse!(at, "a Rust function may need the interval's variable as a plain number");
+        // Only a function can be asked whether it takes symbols. A method cannot.
+        let has_unknowns =
+            |argument: &Argument| argument.value.ty.has_unknowns() && !argument.is_position;
+        if differentiated && is_method && !arguments.iter().any(has_unknowns) {
+            refuse!(at, "{}", super::tracing::UNTRACEABLE);
         }
         let ty = if differentiated { Ty::smooth() } else { Ty::Rust { temporary: true } };
         Ok(Node { op: Op::Rust { callee, is_method, arguments }, ty, at })
@@ -221,65 +223,73 @@ fn operand_need(builtin: Builtin, need: Need) -> Need {
     }
 }
 
-fn applied(
-    builtin: Builtin,
-    mut values: Vec<Node>,
-    name: &Ident,
-    first: &Expr,
-    expr: &Expr,
-) -> Result<Node> {
-    let (at, has_unknowns) = (expr.at, values.iter().any(Node::is_formula));
-    let function = match builtin {
-        Builtin::Function(function, _) => function,
-        Builtin::Fold(fold) => {
-            return folded(
-                fold,
-                values.into_iter().map(|value| Term { value, clauses: Vec::new() }).collect(),
-                name,
-                expr,
-            );
-        }
-        _ => return power(values.remove(0), values.remove(0), at),
-    };
-    let ty = match (function, has_unknowns) {
-        (Function::Rounding(_), true) => {
-            return Err(depends_on_unknowns(first, "a number that is rounded"));
-        }
-        (Function::Rounding(rounding), false) => match (rounding, values[0].as_constant()) {
-            ("floor", Some(value)) => return Ok(Node::constant(value.floor(), Whole::Yes, at)),
-            _ => Ty::number(Whole::Yes),
-        },
-        (Function::Abs, true) => Ty::Formula(Kinks::of_call("abs", at, [values[0].kinks()])?),
-        (Function::Abs, false) => Ty::number(values[0].facts().whole),
-        (Function::Smooth(_), true) => {
-            values
-                .iter()
-                .try_for_each(|value| value.kinks().expect_smooth(&format!("inside `{name}`")))?;
-            Ty::smooth()
-        }
-        (Function::Smooth(_), false) => Ty::number(Whole::No),
-    };
-    Ok(Node { op: Op::Function(function, values), ty, at })
-}
-
-fn folded(fold: Fold, terms: Vec<Term>, name: &Ident, expr: &Expr) -> Result<Node> {
-    let (at, kinks) = (expr.at, terms.iter().map(|term| term.value.kinks()));
-    if terms.is_empty() && matches!(fold, Fold::Max | Fold::Min) {
-        refuse!(at, "`{name}` has no terms; give it at least one");
+impl Checker<'_> {
+    fn applied(
+        &self,
+        builtin: Builtin,
+        mut values: Vec<Node>,
+        name: &Ident,
+        first: &Expr,
+        expr: &Expr,
+    ) -> Result<Node> {
+        let (at, has_unknowns) = (expr.at, values.iter().any(Node::is_formula));
+        let function = match builtin {
+            Builtin::Function(function, _) => function,
+            Builtin::Fold(fold) => {
+                return self.folded(
+                    fold,
+                    values.into_iter().map(|value| Term { value, clauses: Vec::new() }).collect(),
+                    name,
+                    expr,
+                );
+            }
+            _ => return power(values.remove(0), values.remove(0), at),
+        };
+        let ty = match (function, has_unknowns) {
+            // A record takes kinks and steps as they are.
+            (_, true) if self.is_tracing => Ty::smooth(),
+            (Function::Rounding(_), true) => {
+                return Err(depends_on_unknowns(first, "a number that is rounded"));
+            }
+            (Function::Rounding(rounding), false) => match (rounding, values[0].as_constant()) {
+                ("floor", Some(value)) => return Ok(Node::constant(value.floor(), Whole::Yes, at)),
+                _ => Ty::number(Whole::Yes),
+            },
+            (Function::Abs, true) => Ty::Formula(Kinks::of_call("abs", at, [values[0].kinks()])?),
+            (Function::Abs, false) => Ty::number(values[0].facts().whole),
+            (Function::Smooth(_), true) => {
+                values.iter().try_for_each(|value| {
+                    value.kinks().expect_smooth(&format!("inside `{name}`"))
+                })?;
+                Ty::smooth()
+            }
+            (Function::Smooth(_), false) => Ty::number(Whole::No),
+        };
+        Ok(Node { op: Op::Function(function, values), ty, at })
     }
-    let ty = match fold {
-        _ if !terms.iter().any(|term| term.value.is_formula()) => Ty::number(
-            terms.iter().map(|term| term.value.facts().whole).max().unwrap_or(Whole::Yes),
-        ),
-        Fold::Sum => Ty::Formula(Kinks::sum(kinks, at)?),
-        Fold::Prod => kinks
-            .into_iter()
-            .try_for_each(|kinks| kinks.expect_smooth("inside `prod`"))
-            .map(|()| Ty::smooth())?,
-        // One term alone is no choice.
-        _ if terms.len() == 1 && terms[0].clauses.is_empty() => return Ok(terms[0].value.clone()),
-        Fold::Max => Ty::Formula(Kinks::of_call("max", at, kinks)?),
-        Fold::Min => Ty::Formula(Kinks::of_call("min", at, kinks)?),
-    };
-    Ok(Node { op: Op::Fold { fold, terms, text: brief(expr) }, ty, at })
+
+    fn folded(&self, fold: Fold, terms: Vec<Term>, name: &Ident, expr: &Expr) -> Result<Node> {
+        let (at, kinks) = (expr.at, terms.iter().map(|term| term.value.kinks()));
+        if terms.is_empty() && matches!(fold, Fold::Max | Fold::Min) {
+            refuse!(at, "`{name}` has no terms; give it at least one");
+        }
+        let ty = match fold {
+            _ if !terms.iter().any(|term| term.value.is_formula()) => Ty::number(
+                terms.iter().map(|term| term.value.facts().whole).max().unwrap_or(Whole::Yes),
+            ),
+            _ if self.is_tracing => Ty::smooth(),
+            Fold::Sum => Ty::Formula(Kinks::sum(kinks, at)?),
+            Fold::Prod => kinks
+                .into_iter()
+                .try_for_each(|kinks| kinks.expect_smooth("inside `prod`"))
+                .map(|()| Ty::smooth())?,
+            // One term alone is no choice.
+            _ if terms.len() == 1 && terms[0].clauses.is_empty() => {
+                return Ok(terms[0].value.clone());
+            }
+            Fold::Max => Ty::Formula(Kinks::of_call("max", at, kinks)?),
+            Fold::Min => Ty::Formula(Kinks::of_call("min", at, kinks)?),
+        };
+        Ok(Node { op: Op::Fold { fold, terms, text: brief(expr) }, ty, at })
+    }
 }

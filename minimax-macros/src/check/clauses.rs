@@ -3,21 +3,13 @@
 use super::Checker;
 use super::builtin::{self, Builtin};
 use super::expr::Need;
+use super::regions::Region;
 use super::scope::spelling;
 use super::tree::{Clause, Node, Op, Pattern, Source, Term, Ty, Whole};
 use crate::mistake::{Result, count, refuse};
 use crate::parse::syntax::{self, Expr, Kind};
 use crate::parse::text::brief;
 use proc_macro2::Ident;
-
-/// What an `interval` means in a list of clauses.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Intervals {
-    Refused,
-    Sampled,
-    /// Its variable is an unknown.
-    Moving,
-}
 
 impl Term {
     /// How many values it gives, if that is plain to see.
@@ -48,41 +40,47 @@ impl Checker<'_> {
         check: impl FnOnce(&mut Self, &Expr) -> Result<Node>,
     ) -> Result<Term> {
         let outer = self.locals.len();
-        let clauses = self.clauses(&term.clauses, Intervals::Refused)?;
+        let clauses = self.clauses(&term.clauses, false)?;
         let value = check(self, &term.value)?;
         self.locals.truncate(outer);
         Ok(Term { value, clauses })
     }
 
-    /// Checks clauses, and leaves their variables in scope.
+    /// Checks clauses, and leaves their variables in scope. Only a whole term or row `takes_intervals`.
     pub(super) fn clauses(
         &mut self,
         written: &[syntax::Clause],
-        mut intervals: Intervals,
+        takes_intervals: bool,
     ) -> Result<Vec<Clause>> {
-        let (mut clauses, mut position, mut innermost, outer) =
-            (Vec::new(), 0, None, self.locals.len());
-        for (k, clause) in written.iter().enumerate() {
+        let (mut clauses, mut position, outer) = (Vec::new(), 0, self.locals.len());
+        let mut region = Region::default();
+        for clause in written {
+            if let syntax::Clause::For(pattern, source) = clause
+                && self.is_interval(source)
+            {
+                if !takes_intervals {
+                    refuse!(
+                        source.at,
+                        "an `interval` belongs on a whole term of the objective or on a row; use `linspace` here"
+                    );
+                }
+                self.add_interval(&mut region, pattern, source, position, outer)?;
+                position += 1;
+                continue;
+            }
+            clauses.extend(region.open_if_used(clause));
             let syntax::Clause::For(pattern, source) = clause else {
-                clauses.push(Clause::If(self.condition(clause.expr())?));
+                let condition = self.condition(clause.expr())?;
+                if condition.is_formula() {
+                    refuse!(clause.expr().at, "a filter cannot be traced");
+                }
+                clauses.push(Clause::If(condition));
                 continue;
             };
-            let source = self.source(pattern, source, intervals, outer)?;
-            let is_interval = matches!(source, Source::Interval { .. });
-            let clause = Clause::For { position, source };
+            clauses.push(Clause::For { position, source: self.source(pattern, source, outer)? });
             position += 1;
-            if is_interval {
-                intervals = Intervals::Refused;
-            }
-            // With the interval innermost, each turn of the other loops is a curve of its own.
-            if is_interval && !written[k + 1..].iter().any(|later| mentions(later.expr(), pattern))
-            {
-                innermost = Some(clause);
-            } else {
-                clauses.push(clause);
-            }
         }
-        clauses.extend(innermost);
+        clauses.extend(region.open());
         Ok(clauses)
     }
 
@@ -101,13 +99,7 @@ impl Checker<'_> {
         source.as_call().filter(|(name, _)| is_ours(name))
     }
 
-    fn source(
-        &mut self,
-        pattern: &syntax::Pattern,
-        source: &Expr,
-        intervals: Intervals,
-        outer: usize,
-    ) -> Result<Source> {
+    fn source(&mut self, pattern: &syntax::Pattern, source: &Expr, outer: usize) -> Result<Source> {
         let (id, at) = (self.new_id(), source.at);
         let local = |ty: Ty| Node::local(id, ty, at);
         let (checked, variable) = if let Kind::Range { first, end, inclusive } =
@@ -115,29 +107,13 @@ impl Checker<'_> {
         {
             (Source::Range(id, self.range(first, end, *inclusive)?), local(Ty::number(Whole::Yes)))
         } else if let Some((name, arguments)) = self.as_source(source) {
-            let arguments =
-                super::calls::plain(name, arguments, if name == "linspace" { 3 } else { 2 })?;
+            let arguments = super::calls::plain(name, arguments, 3)?;
             let (lo, hi) = (
                 self.data(arguments[0], "the end of a range")?,
                 self.data(arguments[1], "the end of a range")?,
             );
-            if name == "linspace" {
-                let turns = self.number(arguments[2], Need::Whole("the count of a `linspace`"))?;
-                (Source::Linspace(id, Box::new([lo, hi, turns])), local(Ty::number(Whole::No)))
-            } else if intervals == Intervals::Refused {
-                refuse!(
-                    at,
-                    "an `interval` belongs on a whole term of the objective or on a row, and each has at most one; use `linspace` here"
-                );
-            } else if lo.as_constant().zip(hi.as_constant()).is_some_and(|(lo, hi)| lo > hi) {
-                refuse!(at, "this interval runs backwards; the lower end comes first");
-            } else {
-                let moving = intervals == Intervals::Moving;
-                (
-                    Source::Interval { id, ends: Box::new([lo, hi]), moving },
-                    local(if moving { Ty::smooth() } else { Ty::number(Whole::No) }),
-                )
-            }
+            let turns = self.number(arguments[2], Need::Whole("the count of a `linspace`"))?;
+            (Source::Linspace(id, Box::new([lo, hi, turns])), local(Ty::number(Whole::No)))
         } else {
             let data = self.any(source, Need::Real)?;
             let item = match &data.ty {
@@ -179,7 +155,7 @@ impl Checker<'_> {
         Ok(())
     }
 
-    fn name_loop_variable(
+    pub(super) fn name_loop_variable(
         &mut self,
         pattern: &syntax::Pattern,
         value: Node,
@@ -187,6 +163,7 @@ impl Checker<'_> {
     ) -> Result<()> {
         match pattern {
             syntax::Pattern::Name(name) => self.bind(name, value, outer),
+            syntax::Pattern::Vector(name, size) => Err(sized_loop(name, size)),
             syntax::Pattern::Tuple(_, at) | syntax::Pattern::Array(_, at) => {
                 refuse!(
                     *at,
@@ -213,6 +190,7 @@ impl Checker<'_> {
                 return Ok(Pattern::Name(id));
             }
             syntax::Pattern::Tuple(parts, at) | syntax::Pattern::Array(parts, at) => (parts, *at),
+            syntax::Pattern::Vector(name, size) => return Err(sized_loop(name, size)),
         };
         let is_tuple = matches!(pattern, syntax::Pattern::Tuple(..));
         let types = match ty {
@@ -233,8 +211,7 @@ impl Checker<'_> {
     }
 }
 
-fn mentions(expr: &Expr, pattern: &syntax::Pattern) -> bool {
-    let mut found = false;
-    expr.walk(&mut |inner| found |= matches!((&inner.kind, pattern), (Kind::Name(name), syntax::Pattern::Name(variable)) if name == variable));
-    found
+fn sized_loop(name: &Ident, size: &Expr) -> syn::Error {
+    let text = format_args!("only a loop over an `interval` has a size; write `for {name} in ...`");
+    crate::mistake::mistake(size.at, text)
 }

@@ -244,9 +244,11 @@ impl Checker<'_> {
             .map(|(condition, value)| Ok((self.condition(condition)?, self.number(value, need)?)));
         let branches = branches.collect::<Result<Vec<_>>>()?;
         let otherwise = self.number(otherwise, need)?;
-        let ty = branches.iter().try_fold(otherwise.ty.clone(), |ty, branch| {
-            super::lists::common_type(&ty, &branch.1.ty)
-        });
+        let is_traced = branches.iter().any(|branch| branch.0.is_formula());
+        let first = if is_traced { Ty::smooth() } else { otherwise.ty.clone() };
+        let ty = branches
+            .iter()
+            .try_fold(first, |ty, branch| super::lists::common_type(&ty, &branch.1.ty));
         Ok(Node {
             op: Op::If(branches, Box::new(otherwise)),
             ty: ty.unwrap_or_else(Ty::smooth),
@@ -268,7 +270,7 @@ impl Checker<'_> {
                     && sides.iter().all(|side| matches!(side.ty, Ty::Rust { .. }));
                 for (side, written) in sides.iter_mut().zip([left, right]).filter(|_| !native) {
                     *side = self.as_number(side.clone(), written, Need::Real)?;
-                    if side.is_formula() {
+                    if side.is_formula() && !self.is_tracing {
                         refuse!(
                             written.at,
                             "`{}` depends on an unknown, and a condition must be known before solving; use `max`, `min` or a row instead",
@@ -282,6 +284,10 @@ impl Checker<'_> {
                 let node = self.any(expr, Need::Real)?;
                 return match node.ty {
                     Ty::Condition | Ty::Rust { .. } => Ok(node),
+                    // Rust data that depend on the position may be a `bool`, which has no symbol.
+                    Ty::Formula(_) if self.is_tracing && !matches!(node.op, Op::Rust { .. }) => {
+                        Ok(node)
+                    }
                     _ => refuse!(
                         expr.at,
                         "`{}` is not a condition; compare it, as in `{0} > 0`",
@@ -290,7 +296,13 @@ impl Checker<'_> {
                 };
             }
         };
-        Ok(Node { op, ty: Ty::Condition, at: expr.at })
+        let is_traced = match &op {
+            Op::Not(inner) => inner.is_formula(),
+            Op::Logic { parts, .. } => parts.iter().any(Node::is_formula),
+            Op::Compare(_, sides) => sides.iter().any(Node::is_formula),
+            _ => false,
+        };
+        Ok(Node { op, ty: if is_traced { Ty::smooth() } else { Ty::Condition }, at: expr.at })
     }
 
     /// The first number of a range, and the one after its last.

@@ -8,13 +8,14 @@ mod expr;
 mod functions;
 mod kinks;
 mod lists;
+mod regions;
 mod scope;
+mod tracing;
 pub(crate) mod tree;
 
 use crate::mistake::{Result, refuse};
 use crate::parse::syntax::{self, Declaration, Expr, Relation};
 use crate::parse::text::brief;
-use clauses::Intervals;
 use expr::Need;
 use proc_macro2::{Ident, Span};
 use scope::{Global, spelling};
@@ -43,8 +44,9 @@ struct Checker<'m> {
     /// The longest chain of functions called by what is being checked.
     chain: usize,
     statements: Vec<Statement>,
-    /// Whether an interval's variable is being tried as an unknown.
-    is_moving: bool,
+    has_intervals: bool,
+    is_tracing: bool,
+    origins: tracing::Origins,
     ids: usize,
     depth: usize,
     nodes: usize,
@@ -57,24 +59,19 @@ pub(crate) fn receiver(header: &syn::DeriveInput) -> Ident {
 
 pub(crate) fn model(model: &syntax::Model, header: Option<&syn::DeriveInput>) -> Result<Model> {
     let mut checker = Checker { receiver: header.map(receiver), ..Checker::default() };
-    checker.declare_all(model, header)?;
-    checker.objective(model)?;
-    for row in &model.rows {
-        checker.family(
-            row.label.as_ref(),
-            row,
-            &row.sides.iter().collect::<Vec<_>>(),
-            &row.clauses,
-            Role::Row(row.relation),
-        )?;
-    }
+    checker.check_all(model, header)?;
     (0..checker.globals.len()).try_for_each(|position| checker.check_uncalled(position))?;
     checker.expect_all_used()?;
+    let origins = std::mem::take(&mut checker.origins);
+    let mut tracer =
+        Checker { receiver: header.map(receiver), is_tracing: true, origins, ..Checker::default() };
+    let is_traced = checker.has_intervals && tracer.check_all(model, header).is_ok();
     Ok(Model {
         maximize: model.maximize,
         hints: checker.hints(),
         unknowns: checker.unknowns,
         statements: checker.statements,
+        traced: is_traced.then_some(tracer.statements),
     })
 }
 
@@ -89,6 +86,19 @@ impl<'m> Checker<'m> {
     fn new_id(&mut self) -> Id {
         self.ids += 1;
         self.ids
+    }
+
+    fn check_all(
+        &mut self,
+        model: &'m syntax::Model,
+        header: Option<&syn::DeriveInput>,
+    ) -> Result<()> {
+        self.declare_all(model, header)?;
+        self.objective(model)?;
+        model.rows.iter().try_for_each(|row| {
+            let sides: Vec<_> = row.sides.iter().collect();
+            self.family(row.label.as_ref(), row, &sides, &row.clauses, Role::Row(row.relation))
+        })
     }
 
     fn declare_all(
@@ -160,11 +170,13 @@ impl<'m> Checker<'m> {
         clauses: &[syntax::Clause],
         role: Role,
     ) -> Result<()> {
-        let body = self.body_of(sides, clauses, role, Intervals::Sampled)?;
-        let has_interval = clauses.iter().any(|clause| {
-            self.as_source(clause.expr()).is_some_and(|(name, _)| name == "interval")
-        });
-        let moving = if has_interval { self.try_moving(sides, clauses, role) } else { None };
+        let has_interval = clauses.iter().any(|clause| self.is_interval(clause.expr()));
+        self.has_intervals |= has_interval;
+        let body = match self.is_tracing {
+            false => Ok(self.body_of(sides, clauses, role)?),
+            true if has_interval => self.try_body(sides, clauses, role),
+            true => Err(String::new()),
+        };
         let name = |clause: &syntax::Clause| {
             if let syntax::Clause::For(pattern, _) = clause { Some(brief(pattern)) } else { None }
         };
@@ -173,34 +185,25 @@ impl<'m> Checker<'m> {
             clauses.iter().filter_map(name).collect(),
         );
         let relation = if let Role::Row(relation) = role { Some(relation) } else { None };
-        self.statements.push(Statement::Family(Family { label, loops, relation, body, moving }));
+        self.statements.push(Statement::Family(Family { label, loops, relation, body }));
         Ok(())
     }
 
-    /// The variable of an interval can be differentiated by, unless it is needed as plain data.
-    fn try_moving(
+    fn try_body(
         &mut self,
         sides: &[&Expr],
         clauses: &[syntax::Clause],
         role: Role,
-    ) -> Option<Body> {
-        let before = (self.visible, self.uses.clone(), self.chain, self.nodes);
-        self.is_moving = true;
-        let moving = self.body_of(sides, clauses, role, Intervals::Moving).ok();
-        self.is_moving = false;
+    ) -> std::result::Result<Body, String> {
+        let before = (self.visible, self.chain, self.nodes);
+        let body = self.body_of(sides, clauses, role);
         self.locals.clear();
-        (self.visible, self.uses, self.chain, self.nodes) = before;
-        moving
+        (self.visible, self.chain, self.nodes) = before;
+        body.map_err(|_| tracing::UNTRACEABLE.into())
     }
 
-    fn body_of(
-        &mut self,
-        sides: &[&Expr],
-        clauses: &[syntax::Clause],
-        role: Role,
-        intervals: Intervals,
-    ) -> Result<Body> {
-        let clauses = self.clauses(clauses, intervals)?;
+    fn body_of(&mut self, sides: &[&Expr], clauses: &[syntax::Clause], role: Role) -> Result<Body> {
+        let clauses = self.clauses(clauses, true)?;
         let mut sides =
             sides.iter().map(|side| self.number(side, Need::Real)).collect::<Result<Vec<_>>>()?;
         self.locals.clear();

@@ -12,6 +12,8 @@ pub(crate) struct Model {
     /// Each unknown with its number of indices.
     pub unknowns: Vec<(Ident, usize)>,
     pub statements: Vec<Statement>,
+    /// If it has intervals: the same with their variables as formulas, to be recorded.
+    pub traced: Option<Vec<Statement>>,
     /// Names that the compiler should offer if one it is asked for does not exist, and whether
     /// each is a function.
     pub hints: Vec<(Ident, bool)>,
@@ -50,9 +52,8 @@ pub(crate) struct Family {
     pub loops: Vec<String>,
     /// None for a term.
     pub relation: Option<Relation>,
-    pub body: Body,
-    /// The same with the variable of its `interval` as an unknown, if that can be done.
-    pub moving: Option<Body>,
+    /// Only a traced family can have none, and then it has the reason.
+    pub body: Result<Body, String>,
 }
 
 #[derive(Debug)]
@@ -75,6 +76,17 @@ pub(crate) enum Clause {
         source: Source,
     },
     If(Node),
+    /// All the intervals of a term or row.
+    Region(Vec<Interval>),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Interval {
+    pub id: Id,
+    pub position: usize,
+    /// For a vector of them.
+    pub size: Option<Node>,
+    pub ends: [Node; 2],
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -82,11 +94,6 @@ pub(crate) enum Source {
     /// Up to but not including the end.
     Range(Id, Box<[Node; 2]>),
     Linspace(Id, Box<[Node; 3]>),
-    Interval {
-        id: Id,
-        ends: Box<[Node; 2]>,
-        moving: bool,
-    },
     Items {
         pattern: Pattern,
         data: Box<Node>,
@@ -232,6 +239,8 @@ pub(crate) struct Argument {
     pub value: Node,
     pub borrowed: bool,
     pub text: String,
+    /// Whether it is a formula only because it is traced.
+    pub is_position: bool,
 }
 
 impl Ty {

@@ -38,6 +38,9 @@ impl Emitter {
         at: Span,
     ) -> TokenStream {
         let argument = |(k, argument): (usize, &Argument)| {
+            if argument.is_position {
+                return quote!(0f64);
+            }
             let (is_receiver, value, text) =
                 (is_method && k == 0, self.place(&argument.value), &argument.text);
             match argument.value.ty {
@@ -72,6 +75,7 @@ impl Emitter {
                 lists.push(self.formulas(argument));
                 let borrow = argument.borrowed.then(|| quote_spanned!(at=> &));
                 passing.push(match node.ty {
+                    _ if argument.is_position => quote_spanned!(at=> __minimax::FromNumber::from_symbol(__minimax_s[#first])?),
                     Ty::Formula(_) => quote_spanned!(at=> (#borrow __minimax_d[#first])),
                     _ => quote_spanned!(at=> (&__minimax_d[#first..__minimax_a.0[#position]])),
                 });
@@ -98,7 +102,7 @@ impl Emitter {
         }
         let call = invocation(callee, is_method, &passing, span(at));
         let plain = quote_spanned!(span(at)=> |__minimax_d, __minimax_a| ::core::option::Option::Some(#call));
-        let [slope, bend] = ["slopes", "bends"].map(|name| {
+        let [slope, bend, symbol] = ["slopes", "bends", "symbols"].map(|name| {
             let carry = quote::format_ident!("{name}", span = span(at));
             quote_spanned!(span(at)=> |__minimax_s, __minimax_a| {
                 let __minimax_d = __minimax::#carry(__minimax_s)?;
@@ -106,7 +110,40 @@ impl Emitter {
             })
         });
         let name = callee.0.to_string().replace(' ', "");
+        if self.is_tracing {
+            return quote!((__minimax_b.call_on_symbols(#name, [#(#lists),*], (#(#kept,)*), #symbol)?));
+        }
         quote!((__minimax_b.call(#name, [#(#lists),*], (#(#kept,)*), #plain, #slope, #bend)?))
+    }
+
+    /// A call with no unknowns but with the position. `minimax-ad` explains the two callees.
+    pub(super) fn position_call(
+        &mut self,
+        callee: &Tokens,
+        arguments: &[Argument],
+        at: At,
+    ) -> TokenStream {
+        let (name, at) = (callee.0.to_string().replace(' ', ""), span(at));
+        let settling = self.data_call(&Tokens(quote!(__minimax_plain)), false, arguments, at);
+        let feed = |argument: &Argument| match &argument.value {
+            node if argument.is_position => self.symbol(node),
+            node if matches!(node.ty, Ty::Number(_)) && !argument.borrowed => {
+                let value = self.real(node);
+                quote!(__minimax::Plain(#value))
+            }
+            node => {
+                let place = self.place(node);
+                let passed = passed(argument, &place, false);
+                quote!((&&&__minimax::Of(&#place)).minimax_feed(#passed))
+            }
+        };
+        let (fed, callee): (Vec<_>, _) = (arguments.iter().map(feed).collect(), &callee.0);
+        quote_spanned!(at=> ({
+            let __minimax_plain = &#callee;
+            if false { let _ = #settling; }
+            let __minimax_result = __minimax_b.traced_call(#name, (&&&__minimax::Callee(&#callee, __minimax_plain, (#(#fed,)*))).minimax_trace());
+            __minimax_result
+        }))
     }
 
     /// An argument with unknowns, as a `Vec<Expr>`.
@@ -114,7 +151,8 @@ impl Emitter {
         match (&argument.value.op, &argument.value.ty) {
             (Op::Unknown { id, indices, .. }, Ty::Unknowns(_)) => {
                 let (name, indices) = (local(*id), indices.iter().map(|index| self.real(index)));
-                quote!(#name.part(&[#(#indices),*])?)
+                let part = quote!(#name.part(&[#(#indices),*])?);
+                if self.is_tracing { quote!(__minimax_b.symbols(#part)) } else { part }
             }
             (_, Ty::List(..)) => self.value(&argument.value),
             _ => {

@@ -1,7 +1,7 @@
 //! `for` and `if` clauses as Rust's loops.
 
 use super::{Emitter, local, span};
-use crate::check::tree::{Clause, Pattern, Source};
+use crate::check::tree::{Clause, Interval, Pattern, Source};
 use proc_macro2::TokenStream;
 use quote::quote_spanned;
 
@@ -30,6 +30,7 @@ impl Emitter {
                     let condition = self.condition(condition);
                     quote!(if #condition { #code })
                 }
+                Clause::Region(intervals) => self.region(intervals, &code),
                 Clause::For { position, source } => {
                     let load = match purpose {
                         Purpose::Parts if k + 1 == clauses.len() => quote!(Parts),
@@ -42,6 +43,21 @@ impl Emitter {
             };
         }
         code
+    }
+
+    fn region(&mut self, intervals: &[Interval], body: &TokenStream) -> TokenStream {
+        let (mut region, mut variables) = (quote!(__minimax_b.region()), TokenStream::new());
+        for (k, Interval { id, position, size, ends }) in intervals.iter().enumerate() {
+            let (name, [lo, hi]) = (local(*id), ends.each_ref().map(|end| self.spread(end)));
+            let (size, value) = match size.as_ref().map(|size| self.real(size)) {
+                Some(size) => (quote!(Some(#size)), quote!(&__minimax_point.vector(#k))),
+                None => (quote!(None), quote!(__minimax_point.number(#k))),
+            };
+            region.extend(quote!(.interval(#position, ::core::option::Option::#size, [#lo, #hi])?));
+            variables.extend(quote!(let #name = #value;));
+        }
+        let points = if self.is_tracing { quote!(symbols()) } else { quote!(samples()?) };
+        quote!(for __minimax_point in #region.#points { #variables #body })
     }
 
     fn for_loop(
@@ -69,26 +85,6 @@ impl Emitter {
                     note(quote!(__minimax_at)),
                 );
                 quote!(for __minimax_at in __minimax_b.linspace(#lo, #hi, #count, #load)? { let #name = __minimax_at; #note #body })
-            }
-            Source::Interval { id, ends, moving } => {
-                let (name, [lo, hi], note) = (
-                    local(*id),
-                    ends.each_ref().map(|end| self.real(end)),
-                    note(quote!(__minimax_at)),
-                );
-                let (position, value) = (
-                    noted.unwrap_or(0),
-                    if *moving { quote!(__minimax_unknown) } else { quote!(__minimax_at) },
-                );
-                quote! {
-                    for (__minimax_at, __minimax_unknown) in __minimax_b.interval(#lo, #hi, #position, #moving)? {
-                        let #name = #value;
-                        __minimax_b.sample(__minimax_at);
-                        #note
-                        #body
-                    }
-                    __minimax_b.close_interval();
-                }
             }
             Source::Items { pattern, data, text } => {
                 let (at, pattern, data) = (data.at, pattern_tokens(pattern), self.reference(data));

@@ -1,7 +1,6 @@
 //! Code for whatever depends on no unknown.
 
 use super::clauses::Purpose;
-use super::statements::rust_type;
 use super::{Emitter, local, number, span};
 use crate::check::builtin::{Fold, Function};
 use crate::check::tree::{Node, Op, Operand, Term, Tokens, Ty};
@@ -82,7 +81,7 @@ impl Emitter {
     }
 
     fn list(&mut self, terms: &[Term], ty: &Ty) -> TokenStream {
-        let ty = rust_type(ty);
+        let ty = self.rust_type(ty);
         if terms.iter().all(|term| term.clauses.is_empty() && term.value.as_constant().is_some()) {
             let values = terms.iter().map(|term| self.real(&term.value));
             return quote!(<[::core::primitive::f64]>::to_vec(&[#(#values),*]));
@@ -142,7 +141,7 @@ impl Emitter {
         }
     }
 
-    fn chain<T>(
+    pub(super) fn chain<T>(
         &mut self,
         first: TokenStream,
         rest: &[T],

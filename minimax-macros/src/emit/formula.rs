@@ -5,7 +5,7 @@ use super::clauses::Purpose;
 use super::kernel::Plan;
 use super::{Emitter, local, number};
 use crate::check::builtin::{Fold, Function};
-use crate::check::tree::{Node, Op, Operand, Term, Ty};
+use crate::check::tree::{Id, Node, Op, Operand, Term, Ty};
 use crate::parse::syntax::Factor;
 use proc_macro2::TokenStream;
 
@@ -112,18 +112,13 @@ impl Emitter {
     /// An `Expr`.
     pub(super) fn formula(&mut self, node: &Node) -> TokenStream {
         match &node.op {
+            _ if self.is_tracing => self.symbol(node),
             Op::Lift(inner) => self.formula(inner),
             _ if matches!(node.ty, Ty::Number(_)) => {
                 let value = self.real(node);
                 quote!(__minimax::Expr::constant(#value))
             }
-            Op::Unknown { id, indices, offset, .. } => {
-                let (name, indices) = (local(*id), indices.iter().map(|index| self.real(index)));
-                offset.map_or_else(
-                    || quote!((#name.at([#(#indices),*])?)),
-                    |offset| quote!(#name.element(#offset)),
-                )
-            }
+            Op::Unknown { id, indices, offset, .. } => self.element(*id, indices, *offset),
             Op::Sum(_) | Op::Fold { fold: Fold::Sum, .. } => self.linear(node),
             Op::Product(operands) if linear_operand(operands).is_some() => self.linear(node),
             Op::Function(Function::Abs, arguments) => {
@@ -145,6 +140,20 @@ impl Emitter {
             }
             _ => self.place(node),
         }
+    }
+
+    /// One element of an unknown, as an `Expr`.
+    pub(super) fn element(
+        &mut self,
+        id: Id,
+        indices: &[Node],
+        offset: Option<usize>,
+    ) -> TokenStream {
+        let (name, indices) = (local(id), indices.iter().map(|index| self.real(index)));
+        offset.map_or_else(
+            || quote!((#name.at([#(#indices),*])?)),
+            |offset| quote!(#name.element(#offset)),
+        )
     }
 
     pub(super) fn coefficient(&mut self, coefficient: &Coefficient) -> TokenStream {

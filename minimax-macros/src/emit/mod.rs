@@ -15,6 +15,7 @@ mod formula;
 mod items;
 mod kernel;
 mod statements;
+mod symbols;
 
 use crate::check::tree::{Id, Model};
 use crate::mistake::At;
@@ -29,6 +30,8 @@ struct Emitter {
     kernel_numbers: HashMap<String, usize>,
     /// Whether the code being written may run many times.
     is_hot: bool,
+    /// Whether formulas are written as symbols.
+    is_tracing: bool,
 }
 
 pub(crate) fn model(
@@ -37,8 +40,12 @@ pub(crate) fn model(
     model: &Model,
 ) -> TokenStream {
     let mut emitter = Emitter::default();
-    let statements: Vec<TokenStream> =
-        model.statements.iter().map(|statement| emitter.statement(statement)).collect();
+    let mut statements = emitter.statements(&model.statements);
+    if let Some(traced) = &model.traced {
+        emitter.is_tracing = true;
+        let traced = emitter.statements(traced);
+        statements = quote!(if !__minimax_b.is_tracing() { #statements } else { #traced });
+    }
     let hints = model.hints.iter().map(|(name, is_function)| match is_function {
         true => quote!(fn #name() {}),
         false => quote!(const #name: () = ();),
@@ -49,7 +56,7 @@ pub(crate) fn model(
         header,
         &model.unknowns,
         model.maximize,
-        &quote!(#(#hints)* #(#kernels)* #(#statements)*),
+        &quote!(#(#hints)* #(#kernels)* #statements),
         None,
     )
 }

@@ -2,13 +2,17 @@
 
 use super::clauses::Purpose;
 use super::{Emitter, local, span};
-use crate::check::tree::{Body, Clause, Family, Id, Node, Op, Source, Statement, Ty};
+use crate::check::tree::{Body, Clause, Family, Id, Node, Op, Statement, Ty};
 use crate::parse::syntax::Relation;
 use proc_macro2::TokenStream;
 use quote::quote_spanned;
 
 impl Emitter {
-    pub(super) fn statement(&mut self, statement: &Statement) -> TokenStream {
+    pub(super) fn statements(&mut self, statements: &[Statement]) -> TokenStream {
+        statements.iter().map(|statement| self.statement(statement)).collect()
+    }
+
+    fn statement(&mut self, statement: &Statement) -> TokenStream {
         match statement {
             Statement::Var { id, name, sizes, spreads } => {
                 let (var, place) = (local(*id), format!("`var {name}`"));
@@ -47,7 +51,7 @@ impl Emitter {
         quote!(let #name = #value;)
     }
 
-    fn spread(&mut self, node: &Node) -> TokenStream {
+    pub(super) fn spread(&mut self, node: &Node) -> TokenStream {
         if node.ty.is_bulky() {
             let data = self.reference(node);
             return quote_spanned!(span(node.at)=> __minimax::spread(#data));
@@ -67,14 +71,14 @@ impl Emitter {
         let (mut declared, mut key) = (Vec::new(), Vec::new());
         for parameter in parameters {
             let Op::Local { id, .. } = parameter.op else { continue };
-            let (name, ty) = (local(id), rust_type(&parameter.ty));
+            let (name, ty) = (local(id), self.rust_type(&parameter.ty));
             declared.push(quote!(#name: #ty));
             match parameter.is_formula() {
                 true => key.extend((0..3usize).map(|k| quote!(#name.key()[#k]))),
                 false => key.push(quote!(#name.to_bits())),
             }
         }
-        let result = rust_type(&body.ty);
+        let result = self.rust_type(&body.ty);
         let signature =
             quote!(|#(#declared),*| -> ::core::result::Result<#result, __minimax::Error>);
         if !remember {
@@ -93,21 +97,18 @@ impl Emitter {
     }
 
     fn family(&mut self, family: &Family) -> TokenStream {
-        let Family { label, loops, relation, body, moving } = family;
+        let Family { label, loops, relation, body } = family;
         let is_term = relation.is_none();
-        let mut code = self.family_body(body, *relation);
-        if let Some(moving) = moving {
-            let moving = self.family_body(moving, *relation);
-            code = quote!(if __minimax_b.is_moving() { #moving } else { #code });
-        }
+        let code = match body {
+            Ok(body) if self.is_tracing => self.traced_body(body, *relation),
+            Ok(body) => self.family_body(body, *relation),
+            Err(reason) => quote!(__minimax_b.untraceable(#reason);),
+        };
         quote!(__minimax_b.family(#label, &[#(#loops),*], #is_term); #code)
     }
 
     fn family_body(&mut self, body: &Body, relation: Option<Relation>) -> TokenStream {
-        let has_interval = body
-            .clauses
-            .iter()
-            .any(|clause| matches!(clause, Clause::For { source: Source::Interval { .. }, .. }));
+        let has_interval = body.clauses.iter().any(|clause| matches!(clause, Clause::Region(_)));
         self.loops(&body.clauses, Purpose::Family, |emitter| {
             let sides: Vec<_> = body.sides.iter().map(|side| emitter.formula(side)).collect();
             let compare = |k: usize, sign: f64| quote!(__minimax_b.compare(__minimax_sides[#k], __minimax_sides[#k + 1], #sign)?;);
@@ -121,21 +122,22 @@ impl Emitter {
             quote!({ let __minimax_sides = [#(#sides),*]; __minimax_b.row(); #rows })
         })
     }
-}
 
-/// The Rust type of something that is not Rust data.
-pub(super) fn rust_type(ty: &Ty) -> TokenStream {
-    match ty {
-        Ty::Formula(_) => quote!(__minimax::Expr),
-        Ty::Condition => quote!(::core::primitive::bool),
-        Ty::List(item, _) => {
-            let item = rust_type(item);
-            quote!(::std::vec::Vec<#item>)
+    /// The Rust type of something that is not Rust data.
+    pub(super) fn rust_type(&self, ty: &Ty) -> TokenStream {
+        match ty {
+            Ty::Formula(_) if self.is_tracing => quote!(__minimax::Symbol),
+            Ty::Formula(_) => quote!(__minimax::Expr),
+            Ty::Condition => quote!(::core::primitive::bool),
+            Ty::List(item, _) => {
+                let item = self.rust_type(item);
+                quote!(::std::vec::Vec<#item>)
+            }
+            Ty::Tuple(parts) => {
+                let parts = parts.iter().map(|part| self.rust_type(part));
+                quote!((#(#parts,)*))
+            }
+            Ty::Number(_) | Ty::Rust { .. } | Ty::Unknowns(_) => quote!(::core::primitive::f64),
         }
-        Ty::Tuple(parts) => {
-            let parts = parts.iter().map(rust_type);
-            quote!((#(#parts,)*))
-        }
-        Ty::Number(_) | Ty::Rust { .. } | Ty::Unknowns(_) => quote!(::core::primitive::f64),
     }
 }

@@ -45,7 +45,13 @@ impl Cursor {
         let Some(group) =
             self.take_group(Delimiter::Parenthesis).or_else(|| self.take_group(Delimiter::Bracket))
         else {
-            return self.name("a name for the loop variable").map(Pattern::Name);
+            let name = self.name("a name for the loop variable")?;
+            let Some(group) = self.take_group(Delimiter::Bracket) else {
+                return Ok(Pattern::Name(name));
+            };
+            let mut inner = self.inside(&group)?;
+            let size = inner.expr()?;
+            return inner.expect_end("`]`").map(|()| Pattern::Vector(name, Box::new(size)));
         };
         let (mut inner, mut parts) = (self.inside(&group)?, Vec::new());
         while parts.is_empty() || (inner.take(",") && !inner.is_done()) {

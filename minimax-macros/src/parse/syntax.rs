@@ -104,6 +104,8 @@ pub(crate) enum Pattern {
     Name(Ident),
     Tuple(Vec<Pattern>, At),
     Array(Vec<Pattern>, At),
+    /// `d[n]`, for a vector of intervals.
+    Vector(Ident, Box<Expr>),
 }
 
 #[derive(Debug)]

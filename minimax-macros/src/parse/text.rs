@@ -103,7 +103,7 @@ impl Display for Row {
 impl Display for Pattern {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Name(name) => write!(f, "{name}"),
+            Self::Name(name) | Self::Vector(name, _) => write!(f, "{name}"),
             Self::Tuple(parts, _) => write!(f, "({})", Joined(parts, ", ")),
             Self::Array(parts, _) => write!(f, "[{}]", Joined(parts, ", ")),
         }

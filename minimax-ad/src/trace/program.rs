@@ -1,0 +1,163 @@
+//! The part of a record that one formula needs.
+
+use super::operation::{Binary, Op, Unary};
+use crate::Real;
+use crate::enclosure::Encloser;
+use crate::graph::call::{Arguments, Bend, Call, Slope};
+use crate::number::dual::{Second, Seeded};
+use minimax_core::support::{Enclosure, Profile};
+use rustc_hash::FxHashSet;
+use std::cell::OnceCell;
+
+/// Its result is that of its last operation.
+#[derive(Debug)]
+pub(crate) struct Program {
+    pub ops: Vec<Op>,
+    /// For each operation, whether it depends on the position.
+    moves: Vec<bool>,
+}
+
+impl Program {
+    pub fn extract(record: &[Op], result: usize) -> Self {
+        let (mut seen, mut stack) = (FxHashSet::from_iter([result]), vec![result]);
+        while let Some(node) = stack.pop() {
+            stack.extend(
+                { record[node] }.operands().iter().filter(|&&operand| seen.insert(operand)),
+            );
+        }
+        let mut nodes = Vec::from_iter(seen);
+        nodes.sort_unstable();
+        let mut program = Self { ops: Vec::new(), moves: Vec::new() };
+        for mut op in nodes.iter().map(|&node| record[node]) {
+            op.operands()
+                .iter_mut()
+                .for_each(|operand| *operand = nodes.partition_point(|node| node < operand));
+            let moves =
+                matches!(op, Op::Position(_)) || op.operands().iter().any(|&k| program.moves[k]);
+            program.moves.push(moves);
+            program.ops.push(op);
+        }
+        program
+    }
+
+    /// A Rust function that could not be followed.
+    pub fn opaque(&self) -> Option<&'static str> {
+        self.ops.iter().find_map(|op| if let Op::Opaque(name) = op { Some(*name) } else { None })
+    }
+
+    fn run<D: Real>(&self, x: &[f64], at: &[D]) -> D {
+        let mut values: Vec<D> = Vec::with_capacity(self.ops.len());
+        for op in &self.ops {
+            values.push(match *op {
+                Op::Constant(value) => value.into(),
+                Op::Unknown(j) => x[j].into(),
+                Op::Position(axis) => at[axis],
+                Op::Unary(function, a) => function.apply(values[a]),
+                Op::Power(base, power) => values[base].powf(power),
+                Op::Binary(function, [a, b]) => function.apply(values[a], values[b]),
+                Op::Select([choice, then, otherwise]) => {
+                    values[if values[choice] == 0.0 { otherwise } else { then }]
+                }
+                Op::Opaque(_) => f64::NAN.into(),
+            });
+        }
+        values[values.len() - 1]
+    }
+
+    /// The factors of its divisors that depend on the position. A square hides a change of sign
+    /// that its base shows.
+    fn divisors(&self) -> Vec<Self> {
+        let divisor = |op: &Op| {
+            if let Op::Binary(Binary::Div, [_, below]) = op { Some(*below) } else { None }
+        };
+        let mut stack: Vec<usize> = self.ops.iter().filter_map(divisor).collect();
+        let (mut seen, mut factors) = (FxHashSet::default(), Vec::new());
+        while let Some(node) = stack.pop() {
+            match self.ops[node] {
+                _ if !self.moves[node] || !seen.insert(node) => {}
+                Op::Binary(Binary::Mul, both) => stack.extend(both),
+                Op::Power(a, _) | Op::Unary(Unary::Neg | Unary::Abs | Unary::Sqrt, a) => {
+                    stack.push(a)
+                }
+                _ => factors.push(Self::extract(&self.ops, node)),
+            }
+        }
+        factors
+    }
+}
+
+/// A program with its unknowns fixed, as a function of the position.
+struct Fixed<'a>(&'a Program, &'a [f64]);
+
+impl Call for Fixed<'_> {
+    fn name(&self) -> &'static str {
+        ""
+    }
+
+    fn value(&self, at: &[f64]) -> f64 {
+        self.0.run(self.1, at)
+    }
+
+    fn slope(&self, at: &[Slope]) -> Slope {
+        self.0.run(self.1, at)
+    }
+
+    fn bend(&self, at: &[Bend]) -> Bend {
+        self.0.run(self.1, at)
+    }
+}
+
+/// One band's worst piece.
+pub(crate) struct Traced {
+    program: Program,
+    divisors: Vec<Program>,
+    encloser: OnceCell<Encloser>,
+}
+
+impl Traced {
+    pub fn new(program: Program) -> Self {
+        Self { divisors: program.divisors(), program, encloser: OnceCell::new() }
+    }
+}
+
+impl Profile for Traced {
+    fn height(&self, x: &[f64], at: &[f64]) -> f64 {
+        self.program.run(x, at)
+    }
+
+    fn derivatives(&self, x: &[f64], at: &[f64], gradient: &mut [f64], hessian: &mut [f64]) -> f64 {
+        if let &[t] = at {
+            let height = self.program.run(x, &[Second::<1>::seed(t, 0)]);
+            (gradient[0], hessian[0]) = (height.gradient()[0], height.hessian()[0][0]);
+            return height.value();
+        }
+        let (n, mut arguments, call) = (at.len(), Arguments::default(), Fixed(&self.program, x));
+        let slots: Vec<u32> = (0..n as u32).collect();
+        arguments.partials(&call, at, &slots, gradient);
+        arguments.hessian(&call, at, &slots, |i, j, value| {
+            (hessian[i * n + j], hessian[j * n + i]) = (value, value)
+        });
+        self.height(x, at)
+    }
+
+    fn divisors(&self) -> usize {
+        self.divisors.len()
+    }
+
+    fn divisor(&self, number: usize, x: &[f64], at: &[f64]) -> f64 {
+        self.divisors[number].run(x, at)
+    }
+
+    fn has_unknowns(&self, divisor: usize) -> bool {
+        self.divisors[divisor].ops.iter().any(|op| matches!(op, Op::Unknown(_)))
+    }
+
+    fn enclose(&self, x: &[f64], cell: &[(f64, f64)], about: &[f64]) -> Enclosure {
+        self.encloser.get_or_init(|| Encloser::new(cell.len())).enclose(
+            &self.program,
+            x,
+            cell,
+            about,
+        )
+    }
+}

@@ -1,0 +1,214 @@
+//! What a finite problem is told about the continuum that its samples stand for.
+
+use super::sampler::{Domain, Sampler, curves};
+use super::search::surface::Surface;
+use super::search::{Peak, poles};
+use crate::error::Error;
+use crate::linalg::dot;
+use crate::model::derivatives::{Curvature, Gradient};
+use crate::model::functions::Functions;
+use crate::model::instance::Model;
+use crate::model::profile::Profile;
+use crate::model::sampling::Gap;
+use nalgebra::DMatrix;
+use std::rc::Rc;
+
+/// The step by which a gradient is differenced in the position, in each axis's length.
+const DIFFERENCE: f64 = 1e-5;
+
+/// A pole between the samples makes a design as undefined as one on a sample.
+pub(super) struct Wall {
+    profile: Rc<dyn Profile>,
+    ends: Vec<(f64, f64)>,
+    gaps: Vec<Gap>,
+    points: Vec<f64>,
+    /// The row that is then given no value.
+    row: usize,
+}
+
+impl Wall {
+    /// There is none if no divisor depends on the unknowns.
+    pub fn new(domain: &Domain, points: &[f64], row: usize) -> Option<Self> {
+        let profile = domain
+            .profile
+            .clone()
+            .ok()
+            .filter(|profile| (0..profile.divisors()).any(|k| profile.has_unknowns(k)))?;
+        Some(Self {
+            profile,
+            ends: domain.ends.clone(),
+            gaps: domain.gaps.clone(),
+            points: points.to_vec(),
+            row,
+        })
+    }
+
+    pub fn is_crossed(&self, x: &[f64]) -> bool {
+        let divisors = (0..self.profile.divisors()).filter(|&k| self.profile.has_unknowns(k));
+        let is_gap = |point: &[f64]| self.gaps.iter().any(|gap| gap.contains(point));
+        poles::find(&*self.profile, divisors, x, &self.ends, (&self.points, false), is_gap)
+            .is_some()
+    }
+}
+
+/// A peak moves with the unknowns, and so rises above its sample by `½ ‖slopes (x - centre)‖²`: the
+/// local reduction of Hettich and Kortanek (1993).
+pub(super) struct Lift {
+    pub band: usize,
+    pub point: Vec<f64>,
+    slopes: Vec<Vec<f64>>,
+    centre: Vec<f64>,
+    /// Changes of position that each lower the peak by a half.
+    directions: Vec<Vec<f64>>,
+}
+
+impl Lift {
+    /// There is none for a peak at a corner, or one that is not curved.
+    pub fn new(
+        sampler: &mut Sampler,
+        band: usize,
+        peak: &Peak,
+        x: &[f64],
+    ) -> Result<Option<Self>, Error> {
+        let shape = Surface { sampler, band, x }.shape(&peak.point)?;
+        let (count, ends) = (shape.axes.len(), sampler.domains[band].ends.clone());
+        let Some(factor) = (-shape.hessian).cholesky().filter(|_| count > 0) else {
+            return Ok(None);
+        };
+        let mut inverse = DMatrix::identity(count, count);
+        factor.l_dirty().tr_solve_lower_triangular_mut(&mut inverse);
+        let direction = |column: &[f64]| {
+            let mut direction = vec![0.0; ends.len()];
+            shape
+                .axes
+                .iter()
+                .zip(column)
+                .for_each(|(&(axis, length), entry)| direction[axis] = entry * length);
+            direction
+        };
+        let directions = inverse.as_slice().chunks(count).map(direction).collect();
+        let mut lift = Self {
+            band,
+            point: peak.point.clone(),
+            slopes: Vec::new(),
+            centre: x.to_vec(),
+            directions,
+        };
+        let step = DIFFERENCE / inverse.amax();
+        let mut model = sampler.bind_one(band, &lift.around(step, &ends), x)?;
+        let rows = curves(&mut model).swap_remove(band).rows;
+        model.functions.prepare(&model.start);
+        for pair in rows.chunks(2) {
+            let (&[Some(ahead), Some(behind)], true) = (pair, model.shape.unknowns == x.len())
+            else {
+                return Ok(None);
+            };
+            let [ahead, behind] = [ahead, behind].map(|row| {
+                let mut gradient = vec![0.0; x.len()];
+                model.functions.gradient(x, row, &mut Gradient::dense(&mut gradient));
+                gradient
+            });
+            lift.slopes
+                .push(ahead.iter().zip(behind).map(|(a, b)| (a - b) / (2.0 * step)).collect());
+        }
+        Ok(lift.slopes.iter().all(|slopes| crate::linalg::all_finite(slopes)).then_some(lift))
+    }
+
+    /// The points at this multiple of each direction, on both sides.
+    fn around(&self, step: f64, ends: &[(f64, f64)]) -> Vec<f64> {
+        let moved = |direction: &[f64], step: f64| {
+            (0..ends.len())
+                .map(|k| (self.point[k] + step * direction[k]).clamp(ends[k].0, ends[k].1))
+                .collect::<Vec<_>>()
+        };
+        self.directions
+            .iter()
+            .flat_map(|direction| [step, -step].map(|step| moved(direction, step)))
+            .flatten()
+            .collect()
+    }
+
+    /// Points so near that, with them, the samples alone miss less than `allowance` of the peak.
+    pub fn cluster(&self, allowance: f64, ends: &[(f64, f64)]) -> Vec<f64> {
+        self.around((0.5 * allowance / self.directions.len() as f64).sqrt(), ends)
+    }
+
+    fn shifts(&self, x: &[f64]) -> impl Iterator<Item = (f64, &[f64])> {
+        let change: Vec<f64> = x.iter().zip(&self.centre).map(|(x, centre)| x - centre).collect();
+        self.slopes.iter().map(move |slopes| (dot(slopes, &change), &slopes[..]))
+    }
+}
+
+pub(super) struct Amended<'a> {
+    inner: Box<dyn Functions + 'a>,
+    walls: Vec<Wall>,
+    lifts: Vec<(usize, Rc<Lift>)>,
+}
+
+/// Puts the walls and lifts into a model. Each lift comes with its row.
+pub(super) fn amend<'a>(
+    model: Model<'a>,
+    walls: Vec<Wall>,
+    lifts: Vec<(usize, Rc<Lift>)>,
+) -> Model<'a> {
+    if walls.is_empty() && lifts.is_empty() {
+        return model;
+    }
+    Model { functions: Box::new(Amended { inner: model.functions, walls, lifts }), ..model }
+}
+
+impl Functions for Amended<'_> {
+    fn values(&mut self, x: &[f64], out: &mut [f64]) {
+        self.inner.values(x, out);
+        self.lifts.iter().for_each(|(row, lift)| {
+            out[*row] += lift.shifts(x).map(|shift| 0.5 * shift.0 * shift.0).sum::<f64>()
+        });
+        self.walls
+            .iter()
+            .filter(|wall| wall.is_crossed(x))
+            .for_each(|wall| out[wall.row] = f64::NAN);
+    }
+
+    fn gradient(&mut self, x: &[f64], row: usize, out: &mut Gradient) {
+        self.inner.gradient(x, row, out);
+        for (_, lift) in self.lifts.iter().filter(|lift| lift.0 == row) {
+            lift.shifts(x).for_each(|(shift, slopes)| out.add_run(0, shift, slopes));
+        }
+    }
+
+    fn hessian(&mut self, x: &[f64], weights: &[f64], out: &mut Curvature) -> bool {
+        for (row, lift) in self.lifts.iter().filter(|lift| weights[lift.0] != 0.0) {
+            for slopes in &lift.slopes {
+                out.add_square(
+                    weights[*row],
+                    &(0..).zip(slopes.iter().copied()).collect::<Vec<_>>(),
+                );
+            }
+        }
+        self.inner.hessian(x, weights, out)
+    }
+
+    fn is_linear(&self, row: usize) -> bool {
+        self.inner.is_linear(row) && self.lifts.iter().all(|lift| lift.0 != row)
+    }
+
+    fn prepare(&mut self, x: &[f64]) {
+        self.inner.prepare(x);
+    }
+
+    fn slopes(&mut self, direction: &[f64], out: &mut [f64]) -> bool {
+        self.lifts.is_empty() && self.inner.slopes(direction, out)
+    }
+
+    fn has_sure_derivatives(&self) -> bool {
+        self.inner.has_sure_derivatives()
+    }
+
+    fn callees(&self, row: usize) -> Vec<&'static str> {
+        self.inner.callees(row)
+    }
+
+    fn settle(&mut self, x: &mut [f64]) {
+        self.inner.settle(x);
+    }
+}

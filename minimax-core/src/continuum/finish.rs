@@ -1,0 +1,230 @@
+//! Ending the exchange: the last checks, the proof, and reports that give the worst case between the
+//! samples too.
+
+use super::proof::{Levels, Proof, prove};
+use super::sampler::curves;
+use super::search::{Peak, tail_of};
+use super::{Exchange, Round};
+use crate::clock::Deadline;
+use crate::driver::Outcome;
+use crate::driver::journal::Journal;
+use crate::error::{BestPoint, Error};
+use crate::iterate::Halt;
+use crate::model::instance::Model;
+use crate::report::explain::explain;
+use crate::report::solution::Answer;
+use crate::report::table::Table;
+
+/// A proof aims at this share above the objective, and promises the second.
+const PROOF_MARGINS: [f64; 2] = [2e-5, 1e-4];
+
+impl<'a> Exchange<'_, '_, 'a> {
+    fn at_peaks(&mut self, peaks: &[Vec<Peak>], x: &[f64]) -> Result<Model<'a>, Error> {
+        let points = peaks
+            .iter()
+            .map(|peaks| peaks.iter().flat_map(|peak| peak.point.iter().copied()).collect());
+        self.search.sampler.bind(points.collect(), x)
+    }
+
+    fn worst_case(&mut self, x: &[f64]) -> Result<BestPoint, Error> {
+        let mut peaks =
+            self.search.survey(x, |band| self.active.points(band), self.settings.tolerance)?;
+        let seen = self.search.look(x);
+        let pole = self.search.pole(x, &peaks, &seen)?;
+        peaks.iter_mut().for_each(|peaks| peaks.retain(|peak| peak.height > f64::NEG_INFINITY));
+        let mut best = Table::at_start(&mut self.at_peaks(&peaks, x)?, &[]).best_point(x);
+        match pole.map(|pole| self.search.sampler.domains[pole.0].is_term) {
+            Some(true) => best.objective = self.search.scan.layout.sense() * f64::INFINITY,
+            Some(false) => best.violation = f64::INFINITY,
+            None => {}
+        }
+        Ok(best)
+    }
+
+    /// The error for a halt in `solved`. One more search is worth going past the time limit for.
+    pub(super) fn explain(
+        &mut self,
+        halt: &Halt,
+        outcome: &Outcome,
+        solved: &mut Model,
+        journal: &Journal,
+    ) -> Error {
+        self.search.sampler.binding.deadline = Deadline::default();
+        let (last, sense) = (self.worst_case(&outcome.x[..self.x.len()]), solved.layout.sense());
+        let is_about_the_point = !matches!(
+            halt,
+            Halt::IterationLimit
+                | Halt::TimeLimit
+                | Halt::Interrupted
+                | Halt::Stalled
+                | Halt::Diverging(_)
+        );
+        let earlier =
+            self.best.take().filter(|_| !is_about_the_point).map(|best| self.worst_case(&best.1));
+        let rank = |best: &BestPoint| self.rank(sense * best.objective, best.violation);
+        match (last, earlier) {
+            (Err(error), _) => error,
+            (Ok(last), Some(Ok(earlier))) if rank(&earlier) < rank(&last) => {
+                explain(halt, outcome, solved, &journal.history, Some(earlier))
+            }
+            (Ok(last), _) => explain(halt, outcome, solved, &journal.history, Some(last)),
+        }
+    }
+
+    /// The same for a fault at one point of a band.
+    pub(super) fn fault_at(
+        &mut self,
+        band: usize,
+        point: &[f64],
+        halt: impl FnOnce(usize) -> Halt,
+        outcome: &Outcome,
+        journal: &Journal,
+    ) -> Error {
+        let mut model = match self.search.sampler.bind_one(band, point, &self.x) {
+            Ok(model) => model,
+            Err(error) => return error,
+        };
+        let row = curves(&mut model)[band].rows[0].unwrap_or(0);
+        self.explain(&halt(row), outcome, &mut model, journal)
+    }
+
+    /// A band's last sample on the way to infinity, if that holds the answer back and is still rising.
+    pub(super) fn growing(&mut self, round: &Round) -> Result<Option<(usize, Vec<f64>)>, Error> {
+        for contact in &self.active.contacts {
+            let Some(band) = contact.band else { continue };
+            let ends = &self.search.sampler.domains[band].ends;
+            let scan = || self.search.points(band).chunks(ends.len());
+            let is_last = |axis: usize| {
+                contact.point[axis].abs() > tail_of(ends[axis])
+                    && scan().all(|other| other[axis] / contact.point[axis] <= 1.0)
+            };
+            let nearer: Vec<f64> = (0..ends.len())
+                .map(|axis| contact.point[axis] * if is_last(axis) { 0.5 } else { 1.0 })
+                .collect();
+            if nearer != contact.point {
+                let heights = self.search.sampler.heights(
+                    band,
+                    &[&contact.point[..], &nearer].concat(),
+                    &self.x,
+                )?;
+                if contact.multiplier.abs() * (heights[0] - heights[1])
+                    > 16.0 * round.outcome.accuracy()
+                {
+                    return Ok(Some((band, contact.point.clone())));
+                }
+            }
+        }
+        Ok(None)
+    }
+
+    /// The bound on the terms; or none, if the proof has found peaks that must join the problem.
+    pub(super) fn prove(&mut self, round: &Round, journal: &Journal) -> Result<Option<f64>, Error> {
+        let (mut bound, mut is_whole) = (f64::NEG_INFINITY, true);
+        let terms = round
+            .ceilings
+            .iter()
+            .zip(&round.peaks)
+            .zip(&self.search.sampler.domains)
+            .filter(|one| one.1.is_term);
+        let objective = terms
+            .map(|((ceiling, peaks), _)| ceiling.level + ceiling.excess(peaks))
+            .fold(f64::NEG_INFINITY, f64::max);
+        for (band, (ceiling, peaks)) in round.ceilings.iter().zip(&round.peaks).enumerate() {
+            let domain = &self.search.sampler.domains[band];
+            let roundings =
+                peaks.iter().filter_map(|peak| domain.rounding_at(&self.x, &peak.point));
+            let rounding = 4.0
+                * roundings.filter(|rounding| rounding.is_finite()).fold(0.0, f64::max)
+                + ceiling.allowance;
+            let top =
+                if domain.is_term { objective } else { ceiling.level + ceiling.excess(peaks) };
+            let [aim, limit] = PROOF_MARGINS.map(|share| {
+                top + rounding
+                    + if domain.is_term { share * top.abs() } else { 0.5 * ceiling.tolerance }
+            });
+            let levels = Levels { ceiling: top + rounding, aim, limit };
+            let somewhere = || {
+                peaks.first().map_or_else(
+                    || crate::model::sampling::inner_point(&domain.ends),
+                    |peak| peak.point.clone(),
+                )
+            };
+            let (point, halt): (_, Box<dyn FnOnce(usize) -> Halt>) =
+                match domain.profile.clone().map(|profile| {
+                    prove(&*profile, domain, &self.x, &levels, self.settings.deadline)
+                }) {
+                    Ok(Proof::Bound(upper)) => {
+                        bound = if domain.is_term { bound.max(upper) } else { bound };
+                        continue;
+                    }
+                    Ok(Proof::Missed(cell, point)) => {
+                        if let &[(lo, hi)] = &cell[..] {
+                            self.search.remember(
+                                band,
+                                &[lo, point[0], hi]
+                                    .into_iter()
+                                    .filter(|at| at.is_finite())
+                                    .collect::<Vec<_>>(),
+                            )?;
+                        }
+                        self.found[band].extend(&point);
+                        is_whole = false;
+                        continue;
+                    }
+                    Ok(Proof::OutOfTime) => (somewhere(), Box::new(|_| Halt::TimeLimit)),
+                    Ok(Proof::Failed(point, reason)) => {
+                        (point, Box::new(|row| Halt::Unproved(row, reason.into())))
+                    }
+                    Err(reason) => (somewhere(), Box::new(|row| Halt::Unproved(row, reason))),
+                };
+            return Err(self.fault_at(band, &point, halt, &round.outcome, journal));
+        }
+        Ok(is_whole.then_some(bound))
+    }
+
+    /// The answer, with an entry at each peak that has the multipliers of the samples nearest to it.
+    pub(super) fn finish(
+        mut self,
+        round: Round<'a>,
+        bound: Option<f64>,
+        journal: &mut Journal,
+    ) -> Result<Answer, Error> {
+        let Round { model, outcome, peaks, ceilings, .. } = round;
+        let mut at_peaks = self.at_peaks(&peaks, &self.x.clone())?;
+        let (bands, sense) = (model.layout.bands.clone(), model.layout.sense());
+        let mut answer = Answer::new(model, outcome, journal);
+        let (solved, mut table) = (&answer.table, Table::at_start(&mut at_peaks, &[]));
+        for family in
+            (0..solved.names.families.len()).filter(|&family| !solved.is_continuous(family))
+        {
+            for (to, from) in table.names.items_of(family).zip(solved.names.items_of(family)) {
+                table.records[to].multiplier = solved.records[from].multiplier;
+            }
+        }
+        for ((band, peaks), tops) in bands.iter().zip(&peaks).zip(&at_peaks.layout.bands) {
+            for k in (0..band.samples().len())
+                .filter(|&k| band.items(k).any(|item| solved.records[item].multiplier != 0.0))
+            {
+                let nearest = super::nearest(peaks, &band.ends, band.sample(k)).into_iter();
+                for (to, from) in nearest.flat_map(|peak| tops.items(peak)).zip(band.items(k)) {
+                    table.records[to].multiplier += solved.records[from].multiplier;
+                }
+            }
+        }
+        let cost = |band: usize| {
+            let gaps = self.search.sampler.domains[band]
+                .gaps
+                .iter()
+                .map(|gap| gap.error)
+                .fold(0.0, f64::max);
+            ceilings[band].price * (ceilings[band].excess(&peaks[band]) + gaps)
+        };
+        answer.accuracy += (0..bands.len()).map(cost).fold(0.0, f64::max);
+        answer.table = table;
+        answer.proved_bound = bound.map(|bound| sense * bound.max(sense * answer.sampled_bound()));
+        self.search.scan.start_from(&self.x);
+        answer.scan = cfg!(feature = "plot").then(|| Table::at_start(&mut self.search.scan, &[]));
+        answer.seed.discretisation = self.active;
+        Ok(answer)
+    }
+}

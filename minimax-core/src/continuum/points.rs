@@ -1,0 +1,234 @@
+//! Which points each round is solved on.
+
+use super::amended::{Lift, Wall, amend};
+use super::ceiling::Ceiling;
+use super::sampler::curves;
+use super::search::{Peak, Wanted, tail_of};
+use super::{Exchange, Round, nearest};
+use crate::error::Error;
+use crate::model::discretisation::Discretisation;
+use crate::model::instance::Model;
+use crate::report::solution::Seed;
+use std::rc::Rc;
+
+/// The first round has this many points for each unknown, and each band at least the second.
+const BASE: [usize; 2] = [8, 64];
+/// After this many rounds no point is dropped any more, which rules out cycling.
+const PRUNING_ROUNDS: usize = 8;
+/// A start with a pole is moved towards 0 by these factors, since a divisor is usually `1 + ...`.
+const SHRINKING: [f64; 5] = [1.0, 0.5, 0.1, 1e-3, 0.0];
+
+impl<'a> Exchange<'_, '_, 'a> {
+    pub(super) fn begin(&mut self, seed: Option<&Seed>) -> Result<(), Error> {
+        self.choose_base((BASE[0] * self.x.len() / self.base.len()).max(BASE[1]));
+        self.search.sampler.trace(&self.x);
+        let domains = self.search.sampler.domains.iter().enumerate();
+        let walls: Vec<Wall> = domains
+            .filter_map(|(band, domain)| Wall::new(domain, self.search.points(band), 0))
+            .collect();
+        let scan = &self.search.scan;
+        let shrunk = |factor: f64| {
+            self.x
+                .iter()
+                .enumerate()
+                .map(|(j, x)| (factor * x).clamp(scan.lower[j], scan.upper[j]))
+                .collect::<Vec<_>>()
+        };
+        self.x = SHRINKING
+            .into_iter()
+            .map(shrunk)
+            .find(|x| !walls.iter().any(|wall| wall.is_crossed(x)))
+            .unwrap_or(self.x.clone());
+        let Some(seed) = seed else { return Ok(()) };
+        (self.warm, self.active) = (seed.warm.clone(), seed.discretisation.clone());
+        self.warm.range.truncate(self.x.len());
+        let domains = &self.search.sampler.domains;
+        self.active.contacts.retain(|contact| {
+            contact.band.is_none_or(|band| {
+                domains.get(band).is_some_and(|domain| domain.ends.len() == contact.point.len())
+            })
+        });
+        for contact in &mut self.active.contacts {
+            let ends = contact.band.iter().flat_map(|&band| &domains[band].ends);
+            contact.point.iter_mut().zip(ends).for_each(|(at, &(lo, hi))| *at = at.clamp(lo, hi));
+        }
+        let seen = self.search.look(&self.x);
+        let peaks =
+            self.search.peaks(&self.x, &seen, &vec![Wanted::default(); seen.len()], false)?;
+        self.added = (0..seen.len()).map(|band| self.active.points(band)).collect();
+        self.follow_peaks(&peaks);
+        Ok(())
+    }
+
+    /// About `count` of each band's samples. A tail is left to the peaks, as its rows may be huge.
+    fn choose_base(&mut self, count: usize) {
+        for (base, band) in self.base.iter_mut().zip(&self.search.scan.layout.bands) {
+            let near: Vec<&[f64]> = band
+                .samples()
+                .filter(|point| {
+                    point.iter().zip(&band.ends).all(|(at, &ends)| at.abs() <= tail_of(ends))
+                })
+                .collect();
+            // An odd stride does not keep to a few lines of a grid.
+            let stride = (near.len() / count) | 1;
+            *base = near
+                .iter()
+                .step_by(stride)
+                .chain(near.last())
+                .flat_map(|point| point.iter().copied())
+                .collect();
+        }
+    }
+
+    pub(super) fn refine_base(&mut self) {
+        self.choose_base(usize::MAX);
+    }
+
+    /// With a multiplier for each unknown and one more, the contacts alone pin a linear answer.
+    pub(super) fn is_pinned(&self, active: &Discretisation) -> bool {
+        self.is_linear && active.contacts.len() > self.x.len()
+    }
+
+    pub(super) fn finite_problem(&mut self) -> Result<Model<'a>, Error> {
+        let needs_base = !self.is_pinned(&self.active)
+            || self.is_boxed
+            || !self.lifts.is_empty()
+            || self.rounds > PRUNING_ROUNDS;
+        let merged = |band: usize| {
+            let (base, dimensions) = (
+                if needs_base { &self.base[band][..] } else { &[] },
+                self.search.sampler.domains[band].ends.len(),
+            );
+            let mut points: Vec<&[f64]> = [base, &self.found[band], &self.added[band]]
+                .into_iter()
+                .flat_map(|points| points.chunks(dimensions))
+                .collect();
+            points.sort_by(|a, b| a.partial_cmp(b).unwrap_or(std::cmp::Ordering::Equal));
+            points.dedup();
+            points.concat()
+        };
+        let mut model =
+            self.search.sampler.bind((0..self.base.len()).map(merged).collect(), &self.x)?;
+        if model.shape.terms == 0 {
+            // A filter has left out every point chosen, and it does not leave out all of the scan.
+            model = self.search.sampler.bind(
+                self.search.scan.layout.bands.iter().map(|band| band.points.clone()).collect(),
+                &self.x,
+            )?;
+        }
+        let (curves, bands) = (curves(&mut model), &model.layout.bands);
+        let wall = |band: usize| {
+            Wall::new(
+                &self.search.sampler.domains[band],
+                &bands[band].points,
+                *curves[band].rows.iter().flatten().next()?,
+            )
+        };
+        let walls =
+            (0..bands.len()).filter_map(wall).filter(|wall| !wall.is_crossed(&self.x)).collect();
+        let row_of = |lift: &Lift| {
+            curves[lift.band].rows
+                [bands[lift.band].samples().position(|point| point == lift.point)?]
+        };
+        let lifts =
+            self.lifts.iter().filter_map(|lift| Some((row_of(lift)?, Rc::clone(lift)))).collect();
+        Ok(amend(model, walls, lifts))
+    }
+
+    pub(super) fn add_breaches(&mut self, peaks: &[Vec<Peak>], ceilings: &[Ceiling]) {
+        for (added, (peaks, ceiling)) in self.added.iter_mut().zip(peaks.iter().zip(ceilings)) {
+            added.extend(
+                peaks
+                    .iter()
+                    .filter(|peak| ceiling.is_broken_by(peak.height))
+                    .flat_map(|peak| peak.point.iter().chain(&peak.guess)),
+            );
+        }
+    }
+
+    /// Hands each peak's heaviest multiplier to its top, as Remez's algorithm would. That is only a guess
+    /// at the next active set, but it saves most of the pivots. Returns the peaks that have contacts.
+    fn follow_peaks(&mut self, peaks: &[Vec<Peak>]) -> Vec<(usize, usize)> {
+        // For each such peak: its heaviest contact's point, and the weighted sum of all its contacts' offsets.
+        let mut touched =
+            std::collections::BTreeMap::<(usize, usize), (Vec<f64>, Vec<f64>, f64)>::new();
+        for contact in &mut self.active.contacts {
+            let Some(band) = contact.band else { continue };
+            let Some(peak) =
+                nearest(&peaks[band], &self.search.sampler.domains[band].ends, &contact.point)
+            else {
+                continue;
+            };
+            let (first, offset, weight) = touched.entry((band, peak)).or_insert((
+                contact.point.clone(),
+                vec![0.0; contact.point.len()],
+                0.0,
+            ));
+            (0..offset.len()).for_each(|k| {
+                offset[k] += contact.multiplier.abs() * (contact.point[k] - first[k])
+            });
+            *weight += contact.multiplier.abs();
+            if *first == contact.point {
+                contact.point.clone_from(&peaks[band][peak].guess);
+                self.added[band].extend(&contact.point);
+            }
+        }
+        // Contacts that share a peak stand for one between them, where the curve is tangent to its limit.
+        for (&(band, _), (first, offset, weight)) in
+            touched.iter().filter(|one| one.1.1.iter().any(|&offset| offset != 0.0))
+        {
+            self.added[band]
+                .extend(first.iter().zip(offset).map(|(first, offset)| first + offset / weight));
+        }
+        touched.into_keys().collect()
+    }
+
+    /// Chooses the points of the next round, and whether its peaks move.
+    pub(super) fn exchange_points(
+        &mut self,
+        round: &Round,
+        holds: bool,
+        has_gained: bool,
+    ) -> Result<(), Error> {
+        let Round { outcome, peaks, ceilings, .. } = round;
+        for (band, domain) in self.search.sampler.domains.iter().enumerate() {
+            if self.rounds <= PRUNING_ROUNDS
+                && self.is_pinned(&self.active)
+                && domain.ends.len() == 1
+                && !self.is_boxed
+            {
+                self.added[band] = self.active.points(band);
+            }
+        }
+        self.add_breaches(peaks, ceilings);
+        let touched = self.follow_peaks(peaks);
+        // With fewer contacts than pin the answer, it is the peaks' movement that decides it.
+        let others = self.active.contacts.iter().filter(|contact| contact.band.is_none()).count();
+        let bounds = outcome
+            .bound_multipliers
+            .iter()
+            .filter(|&&price| price != 0.0 && !self.is_boxed)
+            .count();
+        let is_loose = touched.len() + others + bounds <= self.x.len();
+        let was_lifted = !std::mem::take(&mut self.lifts).is_empty();
+        if !(is_loose && round.is_exact && outcome.end.is_ok())
+            || (was_lifted && !has_gained && !holds)
+        {
+            return Ok(());
+        }
+        for (band, peak) in touched {
+            let Some(lift) =
+                Lift::new(&mut self.search.sampler, band, &peaks[band][peak], &self.x)?
+            else {
+                continue;
+            };
+            match holds {
+                true => self.added[band].extend(
+                    lift.cluster(ceilings[band].allowance, &self.search.sampler.domains[band].ends),
+                ),
+                false => self.lifts.push(Rc::new(lift)),
+            }
+        }
+        Ok(())
+    }
+}

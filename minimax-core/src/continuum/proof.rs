@@ -1,0 +1,107 @@
+//! Proving a bound over a whole band, by halving the cells that an enclosure does not clear.
+
+use super::sampler::Domain;
+use crate::clock::Deadline;
+use crate::model::profile::{Enclosure, Profile};
+
+/// A proof that needs more cells than this is given up.
+const MOST_CELLS: usize = 400_000;
+/// A cell whose ends differ by more than this factor is cut at their geometric mean, and an infinite
+/// one this much further out.
+const WIDE: f64 = 16.0;
+
+type Cell = Vec<(f64, f64)>;
+
+pub(super) enum Proof {
+    /// No height is above this.
+    Bound(f64),
+    /// The height in the middle of this cell is above the ceiling.
+    Missed(Cell, Vec<f64>),
+    /// No bound was found near this point, for this reason.
+    Failed(Vec<f64>, &'static str),
+    OutOfTime,
+}
+
+/// The heights that matter to a proof.
+pub(super) struct Levels {
+    /// A point above this is a peak that the search missed.
+    pub ceiling: f64,
+    /// A cell is cleared below the first; or below the second, if it cannot be cut.
+    pub aim: f64,
+    pub limit: f64,
+}
+
+/// Where to cut an axis: inside it, unless it has no number inside.
+fn middle((lo, hi): (f64, f64)) -> f64 {
+    match () {
+        () if lo < 0.0 && hi > 0.0 => 0.0,
+        () if hi <= 0.0 && lo < 0.0 => -middle((-hi, -lo)),
+        () if hi.is_infinite() => (WIDE * lo).clamp(1.0, f64::MAX),
+        () if lo > 0.0 && hi > WIDE * lo => lo.sqrt() * hi.sqrt(),
+        () => lo + 0.5 * (hi - lo),
+    }
+}
+
+/// About the middle, or else about an end: only an expansion at a 0/0 can cancel it.
+fn enclose(
+    profile: &dyn Profile,
+    domain: &Domain,
+    x: &[f64],
+    cell: &Cell,
+    centre: &[f64],
+) -> Enclosure {
+    let mut enclosure = profile.enclose(x, cell, centre);
+    if let &[(lo, hi)] = &cell[..] {
+        for gap in domain.gaps.iter().filter(|gap| (lo..=hi).contains(&gap.centre)) {
+            enclosure.upper = enclosure.upper.min(profile.enclose(x, cell, &[gap.centre]).upper);
+        }
+    }
+    enclosure
+}
+
+pub(super) fn prove(
+    profile: &dyn Profile,
+    domain: &Domain,
+    x: &[f64],
+    levels: &Levels,
+    deadline: Deadline,
+) -> Proof {
+    let (mut cells, mut bound) = (vec![domain.ends.clone()], f64::NEG_INFINITY);
+    for count in 0.. {
+        let Some(cell) = cells.pop() else { break };
+        let centre: Vec<f64> = cell.iter().copied().map(middle).collect();
+        let Enclosure { upper, at_point, shares } = enclose(profile, domain, x, &cell, &centre);
+        let lengths = super::search::grid::lengths(&domain.ends, &centre);
+        // Where the enclosure cannot say which axis is to blame, it is the widest.
+        let is_known = shares.iter().sum::<f64>().is_normal();
+        let need = |&axis: &usize| {
+            if is_known { shares[axis] } else { (cell[axis].1 - cell[axis].0) / lengths[axis] }
+        };
+        let cuttable = (0..cell.len())
+            .filter(|&axis| cell[axis].0 < centre[axis] && centre[axis] < cell[axis].1);
+        match cuttable.max_by(|a, b| need(a).total_cmp(&need(b))) {
+            _ if at_point.0 > levels.ceiling => return Proof::Missed(cell, centre),
+            _ if upper <= levels.aim => bound = bound.max(upper),
+            None if upper <= levels.limit => bound = bound.max(upper),
+            None => {
+                return Proof::Failed(
+                    centre,
+                    "even the smallest cell there has no tight enclosure, as at a pole, a jump or a 0/0 that is not exact",
+                );
+            }
+            _ if deadline.has_passed() => return Proof::OutOfTime,
+            _ if count > MOST_CELLS => {
+                return Proof::Failed(
+                    centre,
+                    "it takes too many cells; narrow the intervals, or use fewer",
+                );
+            }
+            Some(axis) => {
+                let mut halves = [cell.clone(), cell];
+                (halves[0][axis].0, halves[1][axis].1) = (centre[axis], centre[axis]);
+                cells.extend(halves);
+            }
+        }
+    }
+    Proof::Bound(bound)
+}

@@ -1,0 +1,449 @@
+//! The worst case of one design over all its bands.
+
+pub(super) mod grid;
+mod limits;
+mod line;
+pub(super) mod poles;
+pub(super) mod surface;
+
+use super::sampler::{Curve, Domain, Sampler, curves};
+use crate::error::Error;
+use crate::linalg::{largest, max_abs};
+use crate::model::instance::{Model, expect_terms};
+use crate::model::sampling::inner_point;
+use crate::random::Random;
+use grid::Scatter;
+use surface::Surface;
+
+/// A box has this many samples for each cell of an interval, and an interval at least this many cells
+/// for each unknown, which may each bring a peak.
+const BOX_DENSITY: usize = 4;
+const CELLS_PER_UNKNOWN: usize = 4;
+/// So many samples at which a band is undefined are tried as a 0/0. More are a stretch.
+const MOST_SUSPECTS: usize = 64;
+/// Past this many times its finite end, or 1, an infinite interval counts as its tail.
+const TAIL: f64 = 1e2;
+/// The tail is cut where the formula has lost this share of its value to rounding.
+const NOISY: f64 = 1e-8;
+/// A sample of a box that is a 0/0 on its own is moved inwards by this share of the way to the middle.
+const NUDGE: f64 = 1e-9;
+/// A pole with no divisor to show it falls by the first share within the second, of its position.
+const SPIKE: [f64; 2] = [1e-2, 1e-13];
+
+#[derive(Clone, Debug)]
+pub(super) struct Peak {
+    pub point: Vec<f64>,
+    pub height: f64,
+    /// Where the top is likely to be, if it was not climbed.
+    pub guess: Vec<f64>,
+}
+
+impl Peak {
+    fn at(point: &[f64], height: f64) -> Self {
+        Self { point: point.to_vec(), height, guess: point.to_vec() }
+    }
+
+    pub fn distance(&self, ends: &[(f64, f64)], point: &[f64]) -> f64 {
+        if let (&[own], &[other]) = (&self.point[..], point) {
+            return (own - other).abs();
+        }
+        let lengths = grid::lengths(ends, &self.point);
+        (0..point.len()).map(|k| (point[k] - self.point[k]).abs() / lengths[k]).fold(0.0, f64::max)
+    }
+}
+
+/// What a search of one band needs to know.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Wanted {
+    /// A height that matters, and one that may be rounding.
+    pub allowance: f64,
+    pub noise: f64,
+    /// Points that were peaks before.
+    pub known: Vec<f64>,
+}
+
+pub(super) struct Search<'b, 'a> {
+    pub sampler: Sampler<'b, 'a>,
+    /// The model at every sample of the first look.
+    pub scan: Model<'a>,
+    scatters: Vec<Scatter>,
+    /// Unknowns with nothing special about them, at which what is true of all designs can be seen.
+    pub generic: Vec<f64>,
+}
+
+impl<'b, 'a> Search<'b, 'a> {
+    /// `model` is bound anywhere, and is at the start.
+    pub fn new(
+        sampler: Sampler<'b, 'a>,
+        model: Model<'a>,
+        resolution: usize,
+    ) -> Result<Self, Error> {
+        let (x, mut random) = (model.start[..model.layout.visible()].to_vec(), Random::new(0));
+        let vary = |(j, &at): (usize, &f64)| {
+            random.near(
+                at,
+                0.1 * if at == 0.0 { 1.0 } else { at.abs() },
+                model.lower[j],
+                model.upper[j],
+            )
+        };
+        let generic = x.iter().enumerate().map(vary).collect();
+        let mut search = Self { sampler, scan: model, scatters: Vec::new(), generic };
+        let (limits, cells) = (
+            search.sampler.binding.limits,
+            resolution.max(CELLS_PER_UNKNOWN * x.len() / search.bands()),
+        );
+        let least_rows = cells as f64 * search.bands() as f64;
+        limits
+            .check_rows(least_rows)
+            .and(limits.check_memory(crate::limits::Limits::solver_bytes(0.0, least_rows)))?;
+        search.sampler.trace(&search.generic);
+        let mut points = Vec::new();
+        for Domain { ends, .. } in &search.sampler.domains {
+            let scatter = if ends.len() > 1 {
+                Scatter::new(ends.len(), BOX_DENSITY * cells)
+            } else {
+                Scatter::default()
+            };
+            points.push(if let &[(lo, hi)] = &ends[..] {
+                grid::line(lo, hi, cells)
+            } else {
+                scatter.points(ends)
+            });
+            search.scatters.push(scatter);
+        }
+        search.scan = search.sampler.bind(points.clone(), &search.generic)?;
+        expect_terms(search.scan.shape)?;
+        let (seen, mut changed) = (curves(&mut search.scan), false);
+        for (band, points) in points.iter_mut().enumerate() {
+            changed |= search.mend(band, points, seen[band].heights.clone())?;
+        }
+        if changed {
+            search.scan = search.sampler.bind(points, &x)?;
+        }
+        search.scan.start_from(&x);
+        Ok(search)
+    }
+
+    pub fn bands(&self) -> usize {
+        self.sampler.domains.len()
+    }
+
+    pub fn points(&self, band: usize) -> &[f64] {
+        &self.scan.layout.bands[band].points
+    }
+
+    /// Deals with the samples that no design can evaluate, and says whether there were any.
+    fn mend(
+        &mut self,
+        band: usize,
+        points: &mut Vec<f64>,
+        mut heights: Vec<f64>,
+    ) -> Result<bool, Error> {
+        let (ends, count) = (self.sampler.domains[band].ends.clone(), points.len());
+        if ends.len() == 1 {
+            self.cut_tails(band, points, &mut heights);
+        }
+        for axis in 0..ends.len() {
+            self.find_gaps(band, axis, points, &heights)?;
+        }
+        let gaps = &self.sampler.domains[band].gaps;
+        let is_broken = |point: &[f64], height: f64| {
+            (height.is_nan() || height == f64::INFINITY)
+                && !gaps.iter().any(|gap| gap.contains(point))
+        };
+        let broken: Vec<usize> = points
+            .chunks(ends.len())
+            .zip(&heights)
+            .enumerate()
+            .filter(|(_, (point, height))| is_broken(point, **height))
+            .map(|one| one.0)
+            .collect();
+        let has_gaps = !gaps.is_empty();
+        for &k in broken.iter().filter(|&&k| ends.len() > 1 && heights[k].is_nan()) {
+            points[k * ends.len()..]
+                .iter_mut()
+                .zip(inner_point(&ends))
+                .for_each(|(at, inner)| *at += NUDGE * (inner - *at));
+        }
+        // Data that are not finite are refused in the words of the model.
+        self.sampler.binding.is_forgiving = false;
+        let still: Vec<f64> =
+            broken.iter().flat_map(|k| &points[k * ends.len()..][..ends.len()]).copied().collect();
+        let refusal = if broken.is_empty() {
+            None
+        } else {
+            self.sampler.bind_one(band, &still, &self.generic).err()
+        };
+        self.sampler.binding.is_forgiving = true;
+        if ends.len() == 1 {
+            let gaps = &self.sampler.domains[band].gaps;
+            points.retain(|&at| {
+                !gaps.iter().any(|gap| gap.contains(&[at])) || at == ends[0].0 || at == ends[0].1
+            });
+            points.extend(gaps.iter().flat_map(|gap| {
+                [-0.5, 0.0, 0.5]
+                    .map(|share| (gap.centre + share * gap.radius).clamp(ends[0].0, ends[0].1))
+            }));
+            points.sort_by(f64::total_cmp);
+            points.dedup();
+        }
+        refusal.map_or(Ok(has_gaps || !broken.is_empty() || points.len() != count), Err)
+    }
+
+    /// Far out, a formula that has a limit overflows or cancels to nothing. The search stops before.
+    fn cut_tails(&self, band: usize, points: &mut Vec<f64>, heights: &mut Vec<f64>) {
+        let (domain, mut keep) = (&self.sampler.domains[band], 0..points.len());
+        let (lo, hi) = domain.ends[0];
+        let tail = tail_of(domain.ends[0]);
+        let near: Vec<f64> = points
+            .iter()
+            .zip(&*heights)
+            .filter(|(at, height)| at.abs() <= tail && height.is_finite())
+            .map(|one| one.1.abs())
+            .collect();
+        let typical = near.iter().sum::<f64>() / near.len().max(1) as f64;
+        let is_lost = |&k: &usize| {
+            let is_noisy = |rounding: f64| rounding > NOISY * (heights[k].abs() + typical);
+            heights[k].is_nan()
+                || heights[k] == f64::INFINITY
+                || domain.rounding_at(&self.generic, &points[k..=k]).is_some_and(is_noisy)
+        };
+        keep.end = keep
+            .clone()
+            .filter(|&k| hi.is_infinite() && points[k] > tail)
+            .find(is_lost)
+            .unwrap_or(keep.end);
+        keep.start = keep
+            .clone()
+            .rev()
+            .filter(|&k| lo.is_infinite() && points[k] < -tail)
+            .find(is_lost)
+            .map_or(0, |k| k + 1);
+        (*points, *heights) = (points[keep.clone()].to_vec(), heights[keep].to_vec());
+    }
+
+    /// Looks along one axis for samples that are undefined, and for roots of divisors made of data.
+    fn find_gaps(
+        &mut self,
+        band: usize,
+        axis: usize,
+        points: &[f64],
+        heights: &[f64],
+    ) -> Result<(), Error> {
+        let (ends, profile) =
+            (self.sampler.domains[band].ends.clone(), self.sampler.domains[band].profile.clone());
+        let (n, inner) = (ends.len(), inner_point(&ends));
+        let (mut points, mut heights) = (points.to_vec(), heights.to_vec());
+        if n > 1 {
+            let with = |at: f64| {
+                inner.iter().enumerate().map(move |(k, &own)| if k == axis { at } else { own })
+            };
+            points = grid::line(ends[axis].0, ends[axis].1, MOST_SUSPECTS)
+                .into_iter()
+                .flat_map(with)
+                .collect();
+            heights = self.sampler.heights(band, &points, &self.generic)?;
+        }
+        let mut suspects: Vec<Vec<f64>> = Vec::new();
+        if let Ok(profile) = &profile {
+            for number in 0..profile.divisors() {
+                let roots =
+                    poles::roots(|at| profile.divisor(number, &self.generic, at), &points, n, true);
+                let is_fixed = |root: &Vec<f64>| {
+                    !profile.has_unknowns(number)
+                        || profile.divisor(number, &self.generic, root) == 0.0
+                            && points.chunks(n).any(|point| point == root)
+                };
+                suspects.extend(roots.map(|[root, _]| root).filter(is_fixed).take(MOST_SUSPECTS));
+            }
+        }
+        let undefined = points
+            .chunks(n)
+            .zip(&heights)
+            .filter(|(_, height)| height.is_nan() || **height == f64::INFINITY);
+        let mut undefined: Vec<Vec<f64>> = undefined.map(|one| one.0.to_vec()).collect();
+        // A stretch of them begins at the singular point, which is an end or 0.
+        undefined.sort_by_key(|point| ![0.0, ends[axis].0, ends[axis].1].contains(&point[axis]));
+        for point in suspects.into_iter().chain(undefined.into_iter().take(MOST_SUSPECTS)) {
+            self.bridge(band, axis, &point)?;
+        }
+        Ok(())
+    }
+
+    /// Makes a gap around a point if the curve has a limit there, and says whether it did.
+    fn bridge(&mut self, band: usize, axis: usize, point: &[f64]) -> Result<bool, Error> {
+        if self.sampler.domains[band].gaps.iter().any(|gap| gap.contains(point)) {
+            return Ok(false);
+        }
+        let gap = limits::gap_at(&mut self.sampler, band, axis, point, &self.generic)?;
+        Ok(gap.map(|gap| self.sampler.domains[band].gaps.push(gap)).is_some())
+    }
+
+    /// Makes these points of an interval part of every later look.
+    pub fn remember(&mut self, band: usize, new: &[f64]) -> Result<(), Error> {
+        let mut points: Vec<Vec<f64>> =
+            (0..self.bands()).map(|band| self.points(band).to_vec()).collect();
+        points[band].extend(new);
+        points[band].sort_by(f64::total_cmp);
+        points[band].dedup();
+        self.scan = self.sampler.bind(points, &self.generic)?;
+        Ok(())
+    }
+
+    /// The curves of the first look. Where a tail is undefined it has overflowed, and is left out.
+    pub fn look(&mut self, x: &[f64]) -> Vec<Curve> {
+        self.scan.start_from(x);
+        let mut seen = curves(&mut self.scan);
+        for (curve, band) in
+            seen.iter_mut().zip(&self.scan.layout.bands).filter(|one| one.1.ends.len() == 1)
+        {
+            let overflowed = |&(ref height, at): &(&mut f64, &f64)| {
+                height.is_nan() && at.abs() > tail_of(band.ends[0])
+            };
+            curve
+                .heights
+                .iter_mut()
+                .zip(&band.points)
+                .take_while(overflowed)
+                .for_each(|one| *one.0 = f64::NEG_INFINITY);
+            curve
+                .heights
+                .iter_mut()
+                .zip(&band.points)
+                .rev()
+                .take_while(overflowed)
+                .for_each(|one| *one.0 = f64::NEG_INFINITY);
+        }
+        seen
+    }
+
+    /// Each band's peaks. Those of an interval are climbed only if they must be `exact`.
+    pub fn peaks(
+        &mut self,
+        x: &[f64],
+        seen: &[Curve],
+        wanted: &[Wanted],
+        exact: bool,
+    ) -> Result<Vec<Vec<Peak>>, Error> {
+        let is_line = |band: usize| self.sampler.domains[band].ends.len() == 1;
+        let samples = |band: usize| {
+            if is_line(band) {
+                line::samples(self.points(band), &seen[band].heights)
+            } else {
+                Vec::new()
+            }
+        };
+        let samples: Vec<_> = (0..self.bands()).map(samples).collect();
+        let brackets = match exact {
+            true => line::search(&mut self.sampler, samples, wanted, x)?,
+            false => samples
+                .iter()
+                .zip(wanted)
+                .map(|(samples, wanted)| line::brackets(samples, wanted.noise))
+                .collect(),
+        };
+        let mut all: Vec<Vec<Peak>> =
+            brackets.iter().map(|found| found.iter().map(line::Bracket::peak).collect()).collect();
+        for (band, layout) in
+            self.scan.layout.bands.iter().enumerate().filter(|one| one.1.ends.len() > 1)
+        {
+            let mut surface = Surface { sampler: &mut self.sampler, band, x };
+            all[band] = surface.search(
+                &self.scatters[band],
+                &layout.points,
+                &seen[band].heights,
+                &wanted[band],
+            )?;
+        }
+        // A climb can land on a 0/0 that no divisor or sample showed.
+        for band in 0..self.bands() {
+            let undefined = all[band].iter().find(|peak| {
+                peak.height == f64::INFINITY
+                    && peak.point.len() == 1
+                    && !self.points(band).contains(&peak.point[0])
+            });
+            if let Some(Peak { point, .. }) = undefined
+                && !self.sampler.heights(band, point, &self.generic)?[0].is_finite()
+                && self.bridge(band, 0, point)?
+            {
+                return self.peaks(x, seen, wanted, exact);
+            }
+        }
+        Ok(all)
+    }
+
+    /// The peaks of a design that no solve has given allowances for.
+    pub fn survey(
+        &mut self,
+        x: &[f64],
+        known: impl Fn(usize) -> Vec<f64>,
+        tolerance: f64,
+    ) -> Result<Vec<Vec<Peak>>, Error> {
+        self.sampler.trace(x);
+        let seen = self.look(x);
+        let wanted = |(band, curve): (usize, &Curve)| {
+            let allowance = tolerance * largest(&curve.heights).1.abs().min(f64::MAX);
+            Wanted { allowance, noise: allowance, known: known(band) }
+        };
+        self.peaks(x, &seen, &seen.iter().enumerate().map(wanted).collect::<Vec<_>>(), true)
+    }
+
+    /// A band with a point where it goes to infinity: at the root of a divisor, or at one of the peaks.
+    pub fn pole(
+        &mut self,
+        x: &[f64],
+        peaks: &[Vec<Peak>],
+        seen: &[Curve],
+    ) -> Result<Option<(usize, Vec<f64>)>, Error> {
+        for band in 0..self.bands() {
+            let domain = &self.sampler.domains[band];
+            let (path, is_gap) =
+                ((self.points(band), domain.ends.len() == 1), |point: &[f64]| {
+                    domain.profile_at(point).is_none()
+                });
+            if let Ok(profile) = &domain.profile
+                && let Some(point) =
+                    poles::find(&**profile, 0..profile.divisors(), x, &domain.ends, path, is_gap)
+            {
+                return Ok(Some((band, point)));
+            }
+            let towering = largest(&seen[band].heights).1 + 0.1 * max_abs(&seen[band].heights);
+            for peak in peaks[band].iter().filter(|peak| peak.height > towering) {
+                if self.is_spike(band, &peak.point, x)? {
+                    return Ok(Some((band, peak.point.clone())));
+                }
+            }
+        }
+        Ok(None)
+    }
+
+    /// Whether the curve falls away on both sides within a few hundred roundings of this point.
+    pub fn is_spike(&mut self, band: usize, point: &[f64], x: &[f64]) -> Result<bool, Error> {
+        let ends = &self.sampler.domains[band].ends;
+        let moved = |sign: f64| {
+            point.iter().zip(ends).map(move |(at, &(lo, hi))| {
+                (at + sign * SPIKE[1] * at.abs().max((hi - lo).min(1.0))).clamp(lo, hi)
+            })
+        };
+        let sides = [1.0, -1.0].map(|sign| moved(sign).collect::<Vec<_>>());
+        let points: Vec<f64> = point
+            .iter()
+            .chain(sides.iter().filter(|side| *side != point).flatten())
+            .copied()
+            .collect();
+        let heights = self.sampler.heights(band, &points, x)?;
+        let top = heights[0].abs();
+        Ok(top == f64::INFINITY
+            || heights[1..].iter().all(|side| side.abs() < (1.0 - SPIKE[0]) * top))
+    }
+}
+
+/// The distance from 0 at which an interval's tail begins. A finite one has none.
+pub(super) fn tail_of((lo, hi): (f64, f64)) -> f64 {
+    let finite = [lo, hi]
+        .into_iter()
+        .filter(|end| end.is_finite())
+        .fold(1.0, |most: f64, end| most.max(end.abs()));
+    if lo.is_finite() && hi.is_finite() { f64::INFINITY } else { TAIL * finite }
+}
