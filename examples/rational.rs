@@ -10,8 +10,8 @@ minimax! {
     let above(t) = sum(p[k] * t^k for k in 0..=degree);
     let below(t) = 1 + sum(q[k] * t^(k + 1) for k in 0..degree);
 
+    // No row is needed to keep a pole out of the interval.
     minimize max(error: abs(above(t) / below(t) - exp(t)) for t in interval(-1, 1))
-    s.t. no_pole: below(t) >= 0.1 for t in interval(-1, 1)
 }
 
 fn main() -> Result<(), minimax::Error> {

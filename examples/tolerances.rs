@@ -1,57 +1,40 @@
-//! Centring a circuit over its tolerance corners: a loaded voltage divider whose output must stay
-//! near 3.3 V, whatever the parts, the supply and the load do within their limits.
+//! Centring a circuit over all its tolerances: an RC low-pass filter with a load, whose gain must
+//! follow a target over a band, whatever the parts and the load do within their limits.
 
 use minimax::prelude::*;
 
 minimax! {
-    /// Resistances are in ohms, and the tolerance is a share of the nominal value.
-    struct Divider { target: f64, tolerance: f64, supplies: [f64; 2], loads: [f64; 2], most_current: f64 }
+    /// Ohms, farads and hertz. Each tolerance is a share of the nominal value: of the resistor, and
+    /// of the capacitor.
+    struct Rolloff { corner: f64, tolerances: [f64; 2], loads: [f64; 2], least_resistance: f64 }
 
-    var top in 100..=1e6 = 1e4, bottom in 100..=1e6 = 1e4;
-    let ends = [1 - tolerance, 1 + tolerance];
-    let output(a, b, supply, load) = supply / (1 + a * top * (1 / (b * bottom) + 1 / load));
+    var resistor in least_resistance..=1e6 = 1e4, capacitor in 0.. = 1e-8, boost = 1;
+    let r(share) = resistor * (1 + tolerances[0] * share);
+    let c(share) = capacitor * (1 + tolerances[1] * share);
+    let gain(f, r, c, load) = boost / hypot(1 + r / load, TAU * f * r * c);
 
     minimize max(
-        error: abs(output(a, b, supply, load) - target)
-            for a in ends for b in ends for supply in supplies for load in loads
+        error: abs(gain(f, r(d[0]), c(d[1]), load) - 1 / hypot(1, f / corner))
+            for f in interval(corner / 100, 100 * corner)
+            for d[2] in interval(-1, 1)
+            for load in interval(loads[0], loads[1])
     )
-    s.t. drain: supplies[1] / (ends[0] * (top + bottom)) <= most_current
 }
 
-const DESIGN: Divider = Divider {
-    target: 3.3,
-    tolerance: 0.01,
-    supplies: [11.8, 12.2],
-    loads: [5e4, 1e6],
-    most_current: 1e-3,
-};
+const DESIGN: Rolloff =
+    Rolloff { corner: 1e3, tolerances: [0.01, 0.1], loads: [1e4, 1e6], least_resistance: 470.0 };
 
 fn main() -> Result<(), minimax::Error> {
     let solution = DESIGN.solve()?;
     println!("{solution}\n");
-    for drain in solution.rows() {
-        println!("0.1 mA more would change the error by {:.2} mV", drain.multiplier() * 1e-4 * 1e3);
-    }
+    let price = -solution.bound_multipliers()[0];
+    println!("Driving 100 ohms less would lower the error by {:.4}", 100.0 * price);
     Ok(())
 }
 
-/// The load matters least when the divider draws all it may. Bisection then finds the split at
-/// which the highest and the lowest corner are equally far off.
+/// The gain falls with both parts and rises with the load, so at each frequency two corners are the
+/// worst. The optimum is that of SciPy's SLSQP on those, at 20,001 frequencies.
 #[test]
-fn agrees_with_bisection() {
-    let total = 12.2 / 0.99 / 1e-3;
-    let errors = |top: f64| {
-        let output = |a: f64, b: f64, supply: f64, load: f64| {
-            supply / (1.0 + a * top * (1.0 / (b * (total - top)) + 1.0 / load))
-        };
-        (output(0.99, 1.01, 12.2, 1e6) - 3.3, 3.3 - output(1.01, 0.99, 11.8, 5e4))
-    };
-    let (mut lo, mut hi) = (100.0, total - 100.0);
-    for _ in 0..60 {
-        let middle = 0.5 * (lo + hi);
-        *(if errors(middle).0 > errors(middle).1 { &mut lo } else { &mut hi }) = middle;
-    }
-    let solution = DESIGN.solve().unwrap();
-    assert!((solution.objective() - errors(lo).0).abs() < 1e-8);
-    assert!((solution.vars().top / lo - 1.0).abs() < 1e-7);
+fn agrees_with_a_solve_on_the_corners() {
+    assert!((DESIGN.solve().unwrap().objective() - 0.0476525633).abs() < 1e-8);
 }

@@ -5,11 +5,11 @@
 // The layers, lowest first. A module imports only from the groups above its own.
 mod clock;
 mod format;
-mod linalg;
 mod options;
 mod random;
 
 mod history;
+mod linalg;
 
 mod error;
 

@@ -1,5 +1,6 @@
 //! No method may give a false verdict on seeded random problems whose truth is known.
 
+mod curve;
 mod dice;
 mod disguised;
 mod fit;
@@ -13,7 +14,7 @@ mod survey;
 
 use minimax::prelude::*;
 use std::ops::Range;
-use survey::survey;
+use survey::{Family, curve, finite, survey};
 
 const OTHERS: [Method; 6] = [
     Method::FilterSqp,
@@ -31,8 +32,8 @@ fn seeds(usual: Range<u64>) -> Range<u64> {
     first.parse().unwrap()..end.parse().unwrap()
 }
 
-fn survey_default(usual: Range<u64>) {
-    let tally = survey(&Solver::new(), seeds(usual));
+fn survey_default(family: Family, usual: Range<u64>) {
+    let tally = survey(&Solver::new(), family, seeds(usual));
     println!("the default: {tally}");
     assert!(tally.false_verdicts.is_empty(), "{:#?}", tally.false_verdicts);
     assert!(1000 * tally.covered >= 999 * tally.known && 100 * tally.right >= 97 * tally.tried);
@@ -48,7 +49,8 @@ fn survey_others(hessian: Hessian, usual: Range<u64>) {
         }
     };
     for method in OTHERS.map(swap) {
-        let tally = survey(&Solver::new().method(method).hessian(hessian), seeds(usual.clone()));
+        let tally =
+            survey(&Solver::new().method(method).hessian(hessian), finite, seeds(usual.clone()));
         println!("{method:?} {hessian:?}: {tally}");
         assert!(2 * tally.right >= tally.tried, "giving up on most is no way to be honest");
         false_verdicts.extend(tally.false_verdicts.iter().map(|why| format!("{method:?}, {why}")));
@@ -58,7 +60,12 @@ fn survey_others(hessian: Hessian, usual: Range<u64>) {
 
 #[test]
 fn the_default_gives_no_false_verdict_and_its_accuracy_covers_the_error() {
-    survey_default(0..400);
+    survey_default(finite, 0..400);
+}
+
+#[test]
+fn no_peak_of_a_planted_curve_is_missed() {
+    survey_default(curve, 0..100);
 }
 
 #[test]
@@ -74,7 +81,13 @@ fn no_method_gives_a_false_verdict_with_bfgs() {
 #[test]
 #[ignore = "takes minutes; run with --release"]
 fn a_hundred_thousand_problems() {
-    survey_default(0..100_000);
+    survey_default(finite, 0..100_000);
+}
+
+#[test]
+#[ignore = "takes minutes; run with --release"]
+fn five_thousand_curves() {
+    survey_default(curve, 0..5000);
 }
 
 #[test]
@@ -86,5 +99,7 @@ fn a_thousand_problems_for_each_other_method() {
 
 #[test]
 fn the_judge_refuses_a_point_that_is_not_optimal() {
-    assert!(survey(&Solver::new().tolerance(0.5), 0..100).false_verdicts.len() > 20);
+    let careless = Solver::new().tolerance(0.5).max_iterations(30);
+    assert!(survey(&careless, finite, 0..100).false_verdicts.len() > 20);
+    assert!(survey(&Solver::new().resolution(16), curve, 0..30).false_verdicts.len() > 2);
 }

@@ -1,5 +1,6 @@
 //! Solving many planted problems, and counting what comes of them.
 
+use crate::curve::Curve;
 use crate::dice::Dice;
 use crate::disguised::Disguised;
 use crate::fit::Fit;
@@ -8,7 +9,14 @@ use crate::smooth::Truth;
 use minimax::Solver;
 use std::ops::Range;
 
-pub fn planted(seed: u64) -> Box<dyn Planted> {
+/// Makes the problem of a seed.
+pub type Family = fn(u64) -> Box<dyn Planted>;
+
+pub fn curve(seed: u64) -> Box<dyn Planted> {
+    Box::new(Curve::new(&mut Dice::new(seed)))
+}
+
+pub fn finite(seed: u64) -> Box<dyn Planted> {
     let dice = &mut Dice::new(seed);
     if seed.is_multiple_of(4) { Box::new(Fit::new(dice)) } else { Box::new(Disguised::new(dice)) }
 }
@@ -24,10 +32,10 @@ pub struct Tally {
 }
 
 /// `SHOW=1` prints each problem that is given up, or whose error is not covered.
-pub fn survey(solver: &Solver, seeds: Range<u64>) -> Tally {
+pub fn survey(solver: &Solver, family: Family, seeds: Range<u64>) -> Tally {
     let mut tally = Tally::default();
     for seed in seeds {
-        let planted = planted(seed);
+        let planted = family(seed);
         let result = solver.solve(&*planted);
         let about = |why: String| format!("seed {seed} ({}): {why}", planted.describe());
         let show = |why: String| std::env::var_os("SHOW").map(|_| println!("{}", about(why)));

@@ -14,6 +14,7 @@ mod references;
 mod reports;
 mod sparse;
 mod starts;
+mod stationarity;
 mod support;
 mod units;
 mod verdicts;

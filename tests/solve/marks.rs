@@ -43,13 +43,54 @@ fn assert_trust_region(step: &Iteration) {
     assert!(step.step_length().is_none() && !step.corrected());
 }
 
+/// Each method leaves its own fields in the history. One that handed over would leave another's.
 #[test]
 fn no_method_hands_over_to_another() {
-    for method in PUBLISHED {
-        let solution = bfgs(method).solve(&*papers::luo_wang_6().problem).unwrap();
-        assert_eq!(solution.method(), method);
-        assert!(solution.history().iter().all(|step| step.method() == method));
+    let fields = |step: &Iteration| {
+        let (has_qp, has_filter) = (step.subproblems() > 0, step.filter_size().is_some());
+        [has_qp, has_filter, step.radius().is_some(), step.merit().is_some()]
+    };
+    let own = [
+        [true, true, false, false],
+        [true, false, false, true],
+        [true, true, true, false],
+        [true, true, true, true],
+        [false, false, false, true],
+    ];
+    let references = [papers::luo_wang_6(), classic::wong3(), classic::polak6(), classic::mad1()];
+    for (method, own) in PUBLISHED.into_iter().zip(own) {
+        for step in histories(&bfgs(method), &references).iter().flatten() {
+            let is_ours = matches!(step.step(), Step::Restoration | Step::Escape | Step::Newton);
+            assert!(is_ours || fields(step) == own, "{method:?} takes {step:?}");
+        }
     }
+}
+
+/// With all rows in the QP there would be a hundred from the start.
+#[test]
+fn the_working_set_alone_solves_what_the_papers_did() {
+    let narrow = [
+        Solver::new().filter_sqp(FilterSqpOptions::new().widen(false)),
+        Solver::new().nonmonotone_sqp(NonmonotoneSqpOptions::new().widen(false)),
+    ];
+    let fan = minimax! { var a = 3, b = 1; minimize max((a - cos(k))^2 + (b - sin(k))^2 for k in 0..100) };
+    for solver in narrow.map(|solver| solver.hessian(Hessian::Bfgs)) {
+        let solution = solver.solve(&fan).unwrap();
+        assert_near(solution.objective(), 1.0, 1e-7);
+        assert!(solution.history().iter().all(|step| step.working_set() <= Some(8)));
+        for reference in unconstrained() {
+            assert!(reference.is_right(&solver.solve(&*reference.problem)), "{}", reference.name);
+        }
+    }
+}
+
+/// On Maratos's example the objective and the violation both rise, but the Lagrangian falls.
+#[test]
+fn only_the_lagrangian_filter_takes_the_step_that_raises_both_measures() {
+    let first = |method| Solver::new().method(method).solve(&maratos()).unwrap().history()[0];
+    let (plain, lagrangian) = (first(Method::TrustRegionFilter), first(Method::NonmonotoneFilter));
+    assert!(lagrangian.objective() > -0.3f64.cos() && lagrangian.violation() > 0.01);
+    assert!(plain.subproblems() > lagrangian.subproblems(), "{plain:?} {lagrangian:?}");
 }
 
 #[test]
@@ -158,13 +199,18 @@ fn gradient_projection_solves_no_qp_and_stays_feasible_and_falling() {
         );
         assert_eq!(rises(&descent, Iteration::objective), 0);
     }
-    assert!(projected.iter().any(|history| history.last().unwrap().step() == Step::Newton));
+    let is_own = |history: &&Vec<Iteration>| history.iter().all(|step| step.step() != Step::Newton);
+    assert!(projected.iter().filter(is_own).count() >= 2, "the finish is only a last resort");
     let steps = |histories: Vec<Vec<Iteration>>| histories.iter().flatten().count();
     assert!(steps(projected) > 2 * steps(histories(&bfgs(Method::FilterSqp), &references)));
 }
 
 #[test]
-fn the_newton_finish_can_be_switched_off() {
+fn the_newton_finish_ends_a_crawl_and_can_be_switched_off() {
+    let crawling =
+        Solver::new().gradient_projection(GradientProjectionOptions::new().metric(false));
+    let finished = crawling.solve(&*papers::hu_hu_3().problem).unwrap();
+    assert_eq!(finished.history().last().unwrap().step(), Step::Newton);
     let as_printed = GradientProjectionOptions::new().newton_finish(false).metric(false);
     let solver = Solver::new().gradient_projection(as_printed).tolerance(1e-3);
     let solution = solver.solve(&*papers::ma_p01().problem).unwrap();

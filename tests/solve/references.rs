@@ -1,7 +1,8 @@
 //! The reference problems, under every method.
 
 use crate::problems::reference::Reference;
-use crate::problems::{awkward, classic, papers, scale};
+use crate::problems::{awkward, classic, collections, conditioning, continuum, papers, scale};
+use crate::stationarity;
 use crate::support::{PUBLISHED, all_methods, assert_near, small_references};
 use minimax::prelude::*;
 use rand::rngs::SmallRng;
@@ -24,6 +25,24 @@ fn misses(solver: &Solver, references: Vec<Reference>) -> Vec<&'static str> {
 fn the_default_gets_every_problem_right() {
     for set in [papers::all(), classic::all(), awkward::all(), scale::all()] {
         assert_eq!(misses(&Solver::new(), set), [""; 0]);
+    }
+    assert_eq!(misses(&Solver::new(), hard_references()), [""; 0]);
+}
+
+fn hard_references() -> Vec<Reference> {
+    [conditioning::all(), collections::all(), continuum::all()].into_iter().flatten().collect()
+}
+
+#[test]
+fn no_method_gives_a_false_verdict_on_the_hard_problems() {
+    for method in all_methods().chain([Method::Sqp]) {
+        for hessian in [Hessian::Exact, Hessian::Bfgs] {
+            if (method, hessian) != (Method::InteriorPoint, Hessian::Bfgs) {
+                let missed =
+                    misses(&Solver::new().method(method).hessian(hessian), hard_references());
+                assert!(missed.len() <= 12, "{method:?} with {hessian:?} misses {missed:?}");
+            }
+        }
     }
 }
 
@@ -109,6 +128,14 @@ fn from_random_starts(
             let draw = |x: &f64| x + x.abs().max(1.0) * random.random_range(-1.0..1.0);
             let start: Vec<f64> = centre.iter().map(draw).collect();
             let result = Solver::new().start(&start).solve(&*reference.problem);
+            // A value that is not listed must be that of another local optimum.
+            if let Ok(solution) = &result
+                && !(reference.is_right(&result) && !reference.optima().is_empty())
+            {
+                let residual = stationarity::residual(&*reference.problem, solution.x());
+                let holds = residual <= 1e-6 && solution.violation() <= 1e-6;
+                assert!(holds, "{} from {start:?}: residual {residual:e}", reference.name);
+            }
             if result.is_ok() != reference.header("error").is_some() {
                 reached += 1;
             } else {

@@ -16,3 +16,11 @@ macro_rules! trials {
 trials!("released": own_names);
 trials!("verdict": accuracy_is_honest derivative_thrown_away nearly_parallel_unknowns stiff_valley);
 trials!("intervals": damper_at_all_frequencies decades error_reports_its_point hump_at_the_low_end plane_over_a_square proved_needle proved_polynomial six_tolerances);
+
+/// Examples as they were released, each with its own test.
+#[allow(dead_code)]
+#[path = "released/examples"]
+mod released_examples {
+    mod rational;
+    mod tolerances;
+}

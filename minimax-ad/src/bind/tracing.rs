@@ -26,15 +26,10 @@ impl Tracing {
         let profile = |worst: Symbol| {
             let result = self.recorder.node_of(worst);
             let program = self.recorder.with(|record| Program::extract(&record.ops, result));
-            match program.opaque() {
-                None => Ok(Rc::new(Traced::new(program)) as Rc<dyn Profile>),
-                Some(name) => Err(format!(
-                    "`{name}` takes the interval's variable as a plain number, or branches on it; write it over `minimax::Real`, with `max`, `min` or `abs` for a branch"
-                )),
-            }
+            Rc::new(Traced::new(program)) as Rc<dyn Profile>
         };
         let trace = |&(family, worst): &(usize, Result<Symbol, &str>)| {
-            (family, worst.map_err(String::from).and_then(profile))
+            (family, worst.map(profile).map_err(String::from))
         };
         self.bands.iter().map(trace).collect()
     }

@@ -143,8 +143,14 @@ impl Encloser {
         about: &[f64],
     ) -> Enclosure {
         let Some(axis) = cell.iter().position(|&(lo, hi)| !(hi - lo).is_finite()) else {
-            let taylor = Taylor::new(&self.0, cell, about);
+            // The remainder is taken all the way to the point, and the polynomial over the cell alone.
+            let reach = |(&(lo, hi), &at): (&(f64, f64), &f64)| (lo.min(at), hi.max(at));
+            let hull: Vec<_> = cell.iter().zip(about).map(reach).collect();
+            let mut taylor = Taylor::new(&self.0, &hull, about);
             let value = taylor.run(program, x);
+            if hull != cell {
+                taylor.narrow(cell);
+            }
             let Interval { lo, hi } = value.at_point[0];
             return Enclosure {
                 upper: taylor.range(&value).hi,

@@ -19,30 +19,44 @@ pub(super) struct Expansion {
 pub(super) struct Taylor<'a> {
     monomials: &'a Monomials,
     positions: Vec<Expansion>,
+    /// Each axis's point of expansion, and its unit.
+    frame: Vec<(f64, f64)>,
     /// Each monomial's range over the cell.
     ranges: Vec<Interval>,
 }
 
 impl<'a> Taylor<'a> {
     pub fn new(monomials: &'a Monomials, cell: &[(f64, f64)], about: &[f64]) -> Self {
-        let (mut positions, mut variables) = (Vec::new(), Vec::new());
-        for (axis, (&(lo, hi), &about)) in cell.iter().zip(about).enumerate() {
-            let (range, unit) =
-                (Interval::new(lo, hi), 2f64.powi((hi - lo).log2().clamp(-1000.0, 1000.0) as i32));
-            let line = |first: Interval| {
-                let slopes =
-                    (0..=axis).map(|other| Interval::from(if other == axis { unit } else { 0.0 }));
-                [first].into_iter().chain(slopes.filter(|_| lo < hi)).collect()
+        let unit =
+            |&(lo, hi): &(f64, f64)| 2f64.powi((hi - lo).log2().clamp(-1000.0, 1000.0) as i32);
+        let frame: Vec<_> = about.iter().copied().zip(cell.iter().map(unit)).collect();
+        let position =
+            |(axis, (&(lo, hi), &(about, unit))): (usize, (&(f64, f64), &(f64, f64)))| {
+                let line = |first: Interval| {
+                    let slopes = (0..=axis)
+                        .map(|other| Interval::from(if other == axis { unit } else { 0.0 }));
+                    [first].into_iter().chain(slopes.filter(|_| lo < hi)).collect()
+                };
+                Expansion { at_point: line(about.into()), over_cell: line(Interval::new(lo, hi)) }
             };
-            positions.push(Expansion { at_point: line(about.into()), over_cell: line(range) });
-            variables.push((range - about.into()) / unit.into());
-        }
+        let positions = cell.iter().zip(&frame).enumerate().map(position).collect();
+        let mut taylor = Self { monomials, positions, frame, ranges: Vec::new() };
+        taylor.narrow(cell);
+        taylor
+    }
+
+    /// From now on ranges are over this part of the cell.
+    pub fn narrow(&mut self, part: &[(f64, f64)]) {
+        let variable = |(&(lo, hi), &(about, unit)): (&(f64, f64), &(f64, f64))| {
+            (Interval::new(lo, hi) - about.into()) / unit.into()
+        };
+        let variables: Vec<Interval> = part.iter().zip(&self.frame).map(variable).collect();
         let range = |powers: &Vec<u32>| {
             let factors = variables.iter().zip(powers).filter(|factor| *factor.1 > 0);
             factors
                 .fold(Interval::ONE, |product, (variable, &power)| product * variable.powi(power))
         };
-        Self { monomials, positions, ranges: monomials.powers.iter().map(range).collect() }
+        self.ranges = self.monomials.powers.iter().map(range).collect();
     }
 
     /// For each axis, how much of the range is owed to it.

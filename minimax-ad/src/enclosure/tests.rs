@@ -1,1 +1,209 @@
+//! Soundness: on seeded random formulas, no value in 192 bits lies outside an enclosure.
 
+use super::Encloser;
+use crate::trace::operation::{Binary, Op, Unary};
+use crate::trace::program::Program;
+use astro_float::{BigFloat, Consts, RoundingMode};
+use rand::rngs::SmallRng;
+use rand::seq::IndexedRandom;
+use rand::{Rng, SeedableRng};
+
+const BITS: usize = 192;
+const NEAREST: RoundingMode = RoundingMode::ToEven;
+
+#[rustfmt::skip]
+const UNARY: [Unary; 25] = {
+    use Unary::*;
+    [
+        Neg, Floor, Ceil, Round, Trunc, Sqrt, Cbrt, Exp, ExpM1, Ln, Ln1p, Log2, Log10, Sin, Cos, Asin,
+        Acos, Atan, Sinh, Cosh, Tanh, Asinh, Acosh, Atanh, Abs,
+    ]
+};
+const BINARY: [Binary; 9] = {
+    use Binary::*;
+    [Add, Sub, Mul, Div, Pow, Hypot, Atan2, Max, Less]
+};
+
+fn big(value: f64) -> BigFloat {
+    BigFloat::from_f64(value, BITS)
+}
+
+fn unary(function: Unary, a: &BigFloat, constants: &mut Consts) -> BigFloat {
+    let (p, r, one) = (BITS, NEAREST, big(1.0));
+    let signed = |size: BigFloat| if a.is_negative() { size.neg() } else { size };
+    match function {
+        Unary::Neg => a.neg(),
+        Unary::Abs => a.abs(),
+        Unary::Floor => a.floor(),
+        Unary::Ceil => a.ceil(),
+        Unary::Round => signed(a.abs().add(&big(0.5), p, r).floor()),
+        Unary::Trunc => signed(a.abs().floor()),
+        Unary::Sqrt => a.sqrt(p, r),
+        Unary::Cbrt => a.cbrt(p, r),
+        Unary::Exp => a.exp(p, r, constants),
+        Unary::ExpM1 => a.exp(2 * p, r, constants).sub(&one, p, r),
+        Unary::Ln => a.ln(p, r, constants),
+        Unary::Ln1p => a.add(&one, 2 * p, r).ln(p, r, constants),
+        Unary::Log2 => a.ln(p, r, constants).div(&constants.ln_2(p, r), p, r),
+        Unary::Log10 => a.ln(p, r, constants).div(&constants.ln_10(p, r), p, r),
+        Unary::Sin => a.sin(p, r, constants),
+        Unary::Cos => a.cos(p, r, constants),
+        Unary::Asin => a.asin(p, r, constants),
+        Unary::Acos => a.acos(p, r, constants),
+        Unary::Atan => a.atan(p, r, constants),
+        Unary::Sinh => a.sinh(p, r, constants),
+        Unary::Cosh => a.cosh(p, r, constants),
+        Unary::Tanh => a.tanh(p, r, constants),
+        Unary::Asinh => a.asinh(p, r, constants),
+        Unary::Acosh => a.acosh(p, r, constants),
+        Unary::Atanh => a.atanh(p, r, constants),
+    }
+}
+
+fn binary(function: Binary, a: &BigFloat, b: &BigFloat, constants: &mut Consts) -> BigFloat {
+    let (p, r) = (BITS, NEAREST);
+    match function {
+        Binary::Add => a.add(b, p, r),
+        Binary::Sub => a.sub(b, p, r),
+        Binary::Mul => a.mul(b, p, r),
+        Binary::Div => a.div(b, p, r),
+        Binary::Pow if b.is_int() => {
+            let times = (0..).find(|&k| big(k as f64) >= b.abs() || k > 50).unwrap_or(0);
+            match times {
+                51.. => BigFloat::nan(None),
+                _ if b.is_negative() => big(1.0).div(&a.powi(times, p, r), p, r),
+                _ => a.powi(times, p, r),
+            }
+        }
+        Binary::Pow => a.ln(p, r, constants).mul(b, p, r).exp(p, r, constants),
+        Binary::Hypot => a.mul(a, p, r).add(&b.mul(b, p, r), p, r).sqrt(p, r),
+        Binary::Atan2 => {
+            let (angle, half_turn) = (a.div(b, p, r).atan(p, r, constants), constants.pi(p, r));
+            match (*b < big(0.0), *a < big(0.0)) {
+                _ if b.is_zero() => BigFloat::nan(None),
+                (false, _) => angle,
+                (true, false) => angle.add(&half_turn, p, r),
+                (true, true) => angle.sub(&half_turn, p, r),
+            }
+        }
+        Binary::Max => a.max(b),
+        Binary::Less => big(f64::from(a < b)),
+    }
+}
+
+/// There is none where the formula is undefined, or leaves the range that this library is quick in.
+fn exact(ops: &[Op], at: &[f64], constants: &mut Consts) -> Option<BigFloat> {
+    let mut values: Vec<BigFloat> = Vec::new();
+    for op in ops {
+        let is_tame = |k: usize| values[k].exponent().is_some_and(|exponent| exponent < 10);
+        let value = match *op {
+            Op::Constant(value) => big(value),
+            Op::Position(axis) => big(at[axis]),
+            Op::Unary(Unary::Exp | Unary::ExpM1 | Unary::Sinh | Unary::Cosh | Unary::Tanh, a)
+            | Op::Binary(Binary::Pow, [_, a])
+                if !is_tame(a) =>
+            {
+                return None;
+            }
+            Op::Unary(function, a) => unary(function, &values[a], constants),
+            Op::Power(a, power) => binary(Binary::Pow, &values[a], &big(power), constants),
+            Op::Binary(function, [a, b]) => binary(function, &values[a], &values[b], constants),
+            Op::Select([choice, a, b]) => {
+                values[if values[choice].is_zero() { b } else { a }].clone()
+            }
+            Op::Unknown(_) | Op::Opaque(_) => unreachable!(),
+        };
+        value.exponent().filter(|exponent| exponent.abs() < 150)?;
+        values.push(value);
+    }
+    values.pop()
+}
+
+/// Operands are often shared, so that digits cancel.
+fn formula(random: &mut SmallRng, dimensions: usize) -> Program {
+    let mut ops: Vec<Op> = (0..dimensions).map(Op::Position).collect();
+    ops.extend([random.random_range(-2.0..2.0), 1.0].map(Op::Constant));
+    ops.push(Op::Binary(Binary::Mul, [0, dimensions]));
+    for _ in 0..random.random_range(1..8) {
+        let (last, other) = (ops.len() - 1, random.random_range(0..ops.len()));
+        let pair = if random.random() { [last, other] } else { [other, last] };
+        match random.random_range(0..20) {
+            0..8 => ops.push(Op::Unary(*UNARY.choose(random).unwrap(), last)),
+            8..10 => {
+                ops.push(Op::Power(last, *[0.3, 0.5, 1.5, 2.0, 3.0, 7.0].choose(random).unwrap()))
+            }
+            10..15 => ops.push(Op::Binary(*BINARY[..4].choose(random).unwrap(), pair)),
+            15..19 => ops.push(Op::Binary(*BINARY.choose(random).unwrap(), pair)),
+            _ => ops.extend([Op::Binary(Binary::Less, pair), Op::Select([last + 1, 0, last])]),
+        }
+    }
+    Program::extract(&ops, ops.len() - 1)
+}
+
+/// Returns how many values were compared, and how many of those were within 1e-3 of the bound.
+fn compare(seed: u64, constants: &mut Consts) -> [usize; 2] {
+    let random = &mut SmallRng::seed_from_u64(seed);
+    let dimensions = *[1, 1, 1, 2, 3].choose(random).unwrap();
+    let program = formula(random, dimensions);
+    let is_endless = random.random_bool(0.1);
+    let side = |axis: usize| {
+        let lo: f64 = *[0.0, 1.0, random.random_range(-3.0..3.0), random.random_range(-1.0..1.0)]
+            .choose(random)
+            .unwrap();
+        let width = 10f64.powf(random.random_range(-9.0..1.0));
+        if is_endless && axis == 0 {
+            (1.0 + 30.0 * lo.abs(), f64::INFINITY)
+        } else {
+            (lo, lo + width)
+        }
+    };
+    let cell: Vec<(f64, f64)> = (0..dimensions).map(side).collect();
+    let place = |(lo, hi): (f64, f64), share: f64| {
+        if hi.is_finite() { (lo + share * (hi - lo)).min(hi) } else { lo * 1e6f64.powf(share) }
+    };
+    let share = *[0.5, 0.5, 0.0, -2.0].choose(random).unwrap();
+    let about: Vec<f64> = cell.iter().map(|&side| place(side, share)).collect();
+    let enclosure = Encloser::new(dimensions).enclose(&program, &[], &cell, &about);
+    let case = || format!("seed {seed}: {program:?} on {cell:?} about {about:?}: {enclosure:?}");
+    // The reference has rounding errors too, some 30 digits below ours.
+    let is_at_most = |a: &BigFloat, b: &BigFloat| {
+        a.sub(b, BITS, NEAREST) <= a.abs().max(&big(1.0)).mul(&big(1e-45), BITS, NEAREST)
+    };
+    if let Some(value) = exact(&program.ops, &about, constants) {
+        let (lo, hi) = enclosure.at_point;
+        assert!(
+            is_at_most(&big(lo.max(f64::MIN)), &value) && is_at_most(&value, &big(hi)),
+            "{}: {value}",
+            case()
+        );
+    }
+    let mut counts = [0, 0];
+    for k in 0..24 {
+        let mut share = || if k < 8 { f64::from(random.random::<bool>()) } else { random.random() };
+        let at: Vec<f64> = cell.iter().map(|&side| place(side, share())).collect();
+        let Some(value) = exact(&program.ops, &at, constants) else { continue };
+        assert!(is_at_most(&value, &big(enclosure.upper)), "{}: {value} at {at:?}", case());
+        counts[0] += 1;
+        counts[1] += usize::from(big(enclosure.upper - 1e-3) <= value);
+    }
+    counts
+}
+
+fn survey(seeds: std::ops::Range<u64>) {
+    let (mut constants, count) = (Consts::new().unwrap(), seeds.clone().count());
+    let all = seeds.map(|seed| compare(seed, &mut constants));
+    let [compared, tight] = all.fold([0, 0], |sum, one| [sum[0] + one[0], sum[1] + one[1]]);
+    println!("{compared} values, {tight} of them near their bound");
+    assert!(compared > 12 * count && 2 * tight > compared, "an infinite bound is sound too");
+}
+
+#[test]
+fn no_value_lies_above_its_enclosure() {
+    survey(0..2000);
+}
+
+#[test]
+#[ignore = "takes minutes"]
+fn a_hundred_thousand_formulas() {
+    survey(0..100_000);
+}

@@ -41,7 +41,7 @@ impl Program {
     }
 
     /// A Rust function that could not be followed.
-    pub fn opaque(&self) -> Option<&'static str> {
+    fn opaque(&self) -> Option<&'static str> {
         self.ops.iter().find_map(|op| if let Op::Opaque(name) = op { Some(*name) } else { None })
     }
 
@@ -58,7 +58,7 @@ impl Program {
                 Op::Select([choice, then, otherwise]) => {
                     values[if values[choice] == 0.0 { otherwise } else { then }]
                 }
-                Op::Opaque(_) => f64::NAN.into(),
+                Op::Opaque(_) => 1.0.into(),
             });
         }
         values[values.len() - 1]
@@ -82,7 +82,15 @@ impl Program {
                 _ => factors.push(Self::extract(&self.ops, node)),
             }
         }
+        // A part that is not known may vanish with a divisor, unless that moves with the unknowns.
+        factors.retain(|factor| {
+            self.opaque().is_none() || (factor.opaque().is_none() && factor.has_unknowns())
+        });
         factors
+    }
+
+    fn has_unknowns(&self) -> bool {
+        self.ops.iter().any(|op| matches!(op, Op::Unknown(_)))
     }
 }
 
@@ -121,6 +129,15 @@ impl Traced {
 }
 
 impl Profile for Traced {
+    fn fault(&self) -> Option<String> {
+        self.program.opaque().map(|name| {
+            format!(
+                "`{name}` takes the interval's variable as a plain number, or branches on it; \
+                 write it over `minimax::Real`, with `max`, `min` or `abs` for a branch"
+            )
+        })
+    }
+
     fn height(&self, x: &[f64], at: &[f64]) -> f64 {
         self.program.run(x, at)
     }
@@ -149,7 +166,7 @@ impl Profile for Traced {
     }
 
     fn has_unknowns(&self, divisor: usize) -> bool {
-        self.divisors[divisor].ops.iter().any(|op| matches!(op, Op::Unknown(_)))
+        self.divisors[divisor].has_unknowns()
     }
 
     fn enclose(&self, x: &[f64], cell: &[(f64, f64)], about: &[f64]) -> Enclosure {

@@ -30,9 +30,8 @@ impl Wall {
     /// There is none if no divisor depends on the unknowns.
     pub fn new(domain: &Domain, points: &[f64], row: usize) -> Option<Self> {
         let profile = domain
-            .profile
+            .outline
             .clone()
-            .ok()
             .filter(|profile| (0..profile.divisors()).any(|k| profile.has_unknowns(k)))?;
         Some(Self {
             profile,

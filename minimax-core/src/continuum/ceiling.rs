@@ -47,7 +47,9 @@ impl Ceiling {
             let (top, reached) = largest(&curve.heights);
             let at_top =
                 rounding(top) + domain.gaps.iter().map(|gap| gap.error).fold(0.0, f64::max);
-            let noise = 4.0 * at_top.max(rounding(0)).max(rounding(count.saturating_sub(1)));
+            let ends = [(0, domain.ends[0].0), (count.saturating_sub(1), domain.ends[0].1)];
+            let ends = ends.into_iter().filter(|end| end.1.is_finite());
+            let noise = 4.0 * ends.map(|end| rounding(end.0)).fold(at_top, f64::max);
             if domain.is_term {
                 return Self {
                     level: objective,

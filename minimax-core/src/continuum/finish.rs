@@ -3,13 +3,14 @@
 
 use super::proof::{Levels, Proof, prove};
 use super::sampler::curves;
-use super::search::{Peak, tail_of};
+use super::search::Peak;
 use super::{Exchange, Round};
 use crate::clock::Deadline;
 use crate::driver::Outcome;
 use crate::driver::journal::Journal;
 use crate::error::{BestPoint, Error};
 use crate::iterate::Halt;
+use crate::linalg::largest;
 use crate::model::instance::Model;
 use crate::report::explain::explain;
 use crate::report::solution::Answer;
@@ -17,6 +18,8 @@ use crate::report::table::Table;
 
 /// A proof aims at this share above the objective, and promises the second.
 const PROOF_MARGINS: [f64; 2] = [2e-5, 1e-4];
+/// A tail still rises if its last doubling costs this many times the accuracy.
+const RISING: f64 = 16.0;
 
 impl<'a> Exchange<'_, '_, 'a> {
     fn at_peaks(&mut self, peaks: &[Vec<Peak>], x: &[f64]) -> Result<Model<'a>, Error> {
@@ -30,7 +33,7 @@ impl<'a> Exchange<'_, '_, 'a> {
         let mut peaks =
             self.search.survey(x, |band| self.active.points(band), self.settings.tolerance)?;
         let seen = self.search.look(x);
-        let pole = self.search.pole(x, &peaks, &seen)?;
+        let pole = self.search.pole(x, &peaks, &seen)?.or(self.search.fixed_pole());
         peaks.iter_mut().for_each(|peaks| peaks.retain(|peak| peak.height > f64::NEG_INFINITY));
         let mut best = Table::at_start(&mut self.at_peaks(&peaks, x)?, &[]).best_point(x);
         match pole.map(|pole| self.search.sampler.domains[pole.0].is_term) {
@@ -50,6 +53,11 @@ impl<'a> Exchange<'_, '_, 'a> {
         journal: &Journal,
     ) -> Error {
         self.search.sampler.binding.deadline = Deadline::default();
+        if let Halt::Stalled | Halt::Diverging(_) = halt
+            && let Ok(Some((band, point))) = self.towering_tail()
+        {
+            return self.fault_at(band, &point, Halt::Growing, outcome, journal);
+        }
         let (last, sense) = (self.worst_case(&outcome.x[..self.x.len()]), solved.layout.sense());
         let is_about_the_point = !matches!(
             halt,
@@ -92,26 +100,21 @@ impl<'a> Exchange<'_, '_, 'a> {
     pub(super) fn growing(&mut self, round: &Round) -> Result<Option<(usize, Vec<f64>)>, Error> {
         for contact in &self.active.contacts {
             let Some(band) = contact.band else { continue };
-            let ends = &self.search.sampler.domains[band].ends;
-            let scan = || self.search.points(band).chunks(ends.len());
-            let is_last = |axis: usize| {
-                contact.point[axis].abs() > tail_of(ends[axis])
-                    && scan().all(|other| other[axis] / contact.point[axis] <= 1.0)
-            };
-            let nearer: Vec<f64> = (0..ends.len())
-                .map(|axis| contact.point[axis] * if is_last(axis) { 0.5 } else { 1.0 })
-                .collect();
-            if nearer != contact.point {
-                let heights = self.search.sampler.heights(
-                    band,
-                    &[&contact.point[..], &nearer].concat(),
-                    &self.x,
-                )?;
-                if contact.multiplier.abs() * (heights[0] - heights[1])
-                    > 16.0 * round.outcome.accuracy()
-                {
-                    return Ok(Some((band, contact.point.clone())));
-                }
+            let rise = self.search.last_rise(band, &contact.point, &self.x)?;
+            if contact.multiplier.abs() * rise > RISING * round.outcome.accuracy() {
+                return Ok(Some((band, contact.point.clone())));
+            }
+        }
+        Ok(None)
+    }
+
+    /// The same for a solve that is stuck, if that sample is far above all that are nearer.
+    fn towering_tail(&mut self) -> Result<Option<(usize, Vec<f64>)>, Error> {
+        for (band, curve) in self.search.look(&self.x).iter().enumerate() {
+            let (top, height) = largest(&curve.heights);
+            let point = self.search.scan.layout.bands[band].sample(top).to_vec();
+            if self.search.last_rise(band, &point, &self.x)? > height.abs() / RISING {
+                return Ok(Some((band, point)));
             }
         }
         Ok(None)
@@ -151,7 +154,7 @@ impl<'a> Exchange<'_, '_, 'a> {
             };
             let (point, halt): (_, Box<dyn FnOnce(usize) -> Halt>) =
                 match domain.profile.clone().map(|profile| {
-                    prove(&*profile, domain, &self.x, &levels, self.settings.deadline)
+                    prove(&*profile, domain, &self.x, &levels, peaks.len(), self.settings.deadline)
                 }) {
                     Ok(Proof::Bound(upper)) => {
                         bound = if domain.is_term { bound.max(upper) } else { bound };

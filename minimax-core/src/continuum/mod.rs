@@ -30,13 +30,14 @@ use std::rc::Rc;
 const MOST_ROUNDS: usize = 200;
 /// A nonlinear round is only a guess, and is checked against the continuum after this many steps.
 const PATIENCE: usize = 40;
+const LEAST_PATIENCE: usize = 4;
 /// A breach of this share of a peak's height needs no climbing to be believed.
 const GROSS: f64 = 0.01;
 /// A round whose worst case is this many times the best so far has been misled by its samples.
 const MISLED: f64 = 10.0;
 /// The trust box, in each unknown's size: its first radius, its growth, and where it stands for none.
 const BOX: [f64; 3] = [4.0, 16.0, 1e20];
-/// So many rounds may end at a pole, and so many in a row may stall.
+/// So many rounds with no better design between them may end at a pole, and so many may stall.
 const MOST_POLES: usize = 8;
 const MOST_STALLS: usize = 4;
 
@@ -90,10 +91,14 @@ pub(crate) fn solve<'a>(
     journal: &mut Journal,
 ) -> Result<Answer, Error> {
     let search = Search::new(Sampler::new(bind, settings, &model), model, request.resolution)?;
+    let fixed_pole = search.fixed_pole();
     let mut exchange = Exchange::new(search, settings);
     exchange.begin(request.seed)?;
     loop {
         let (mut model, outcome) = exchange.solve_on_points(journal)?;
+        if let Some((band, point)) = fixed_pole {
+            return Err(exchange.fault_at(band, &point, Halt::Pole, &outcome, journal));
+        }
         let round = match exchange.examine(&mut model, &outcome, journal) {
             Ok(Some((peaks, ceilings, is_exact))) => {
                 Round { model, outcome, peaks, ceilings, is_exact }
@@ -221,6 +226,7 @@ impl<'s, 'b, 'a> Exchange<'s, 'b, 'a> {
                 && top > f64::NEG_INFINITY
         };
         let is_exact = !(self.is_linear
+            && self.breach > 0.0
             && self.lifts.is_empty()
             && self.is_pinned(&active)
             && seen
@@ -244,7 +250,9 @@ impl<'s, 'b, 'a> Exchange<'s, 'b, 'a> {
                 self.x = x;
                 return Err(self.fault_at(band, &point, Halt::Pole, outcome, journal));
             }
+            // A shorter round is checked sooner, and so keeps what it gained before the pole came.
             self.found[band].extend(point);
+            self.patience = (self.patience.min(PATIENCE) / 2).max(LEAST_PATIENCE);
             self.go_back();
             return Ok(None);
         }
@@ -272,8 +280,9 @@ impl<'s, 'b, 'a> Exchange<'s, 'b, 'a> {
                 return Ok(None);
             }
             Some((best, _)) if *best <= rank => {}
-            _ => self.best = Some((rank, x.clone())),
+            _ => (self.best, self.poles) = (Some((rank, x.clone())), 0),
         }
+        self.patience = self.patience.max(self.patience.saturating_mul(2).min(PATIENCE));
         (self.x, self.active, self.warm) = (x, active, outcome.warm.clone());
         self.warm.range.truncate(self.x.len());
         Ok(Some((peaks, ceilings, is_exact)))
@@ -282,7 +291,9 @@ impl<'s, 'b, 'a> Exchange<'s, 'b, 'a> {
     /// Returns to the best design, or else stays at the last.
     fn go_back(&mut self) {
         self.x = self.best.as_ref().map_or(&self.x, |best| &best.1).clone();
-        (self.active, self.warm) = Default::default();
+        let WarmStart { variation, blinding, .. } = self.warm;
+        self.warm = WarmStart { variation, blinding, ..WarmStart::default() };
+        self.active = Discretisation::default();
         self.lifts.clear();
     }
 
@@ -389,7 +400,7 @@ impl<'s, 'b, 'a> Exchange<'s, 'b, 'a> {
             .map(|j| (outcome.bound_multipliers[j] * self.x[j]).abs())
             .sum();
         if outcome.end.is_ok() {
-            self.stalls = 0;
+            self.stalls = if self.is_boxed { self.stalls } else { 0 };
             if holds && self.lifts.is_empty() && box_price == 0.0 {
                 return Ok(true);
             }

@@ -80,6 +80,7 @@ impl<'a> Exchange<'_, '_, 'a> {
         }
     }
 
+    /// For a round that few samples have misled.
     pub(super) fn refine_base(&mut self) {
         self.choose_base(usize::MAX);
     }

@@ -3,8 +3,11 @@
 use super::sampler::Domain;
 use crate::clock::Deadline;
 use crate::model::profile::{Enclosure, Profile};
+use crate::model::sampling::Gap;
 
-/// A proof that needs more cells than this is given up.
+/// A proof is given up after this many cells for each peak and a few more, times the square of the
+/// dimensions; and after the second in any case.
+const CELLS_PER_PEAK: usize = 2000;
 const MOST_CELLS: usize = 400_000;
 /// A cell whose ends differ by more than this factor is cut at their geometric mean, and an infinite
 /// one this much further out.
@@ -42,19 +45,23 @@ fn middle((lo, hi): (f64, f64)) -> f64 {
     }
 }
 
-/// About the middle, or else about an end: only an expansion at a 0/0 can cancel it.
+/// About the middle, or else about the nearest 0/0: only an expansion there can cancel it, and keep
+/// the digits that the formula loses beside it.
 fn enclose(
     profile: &dyn Profile,
     domain: &Domain,
     x: &[f64],
     cell: &Cell,
     centre: &[f64],
+    aim: f64,
 ) -> Enclosure {
     let mut enclosure = profile.enclose(x, cell, centre);
-    if let &[(lo, hi)] = &cell[..] {
-        for gap in domain.gaps.iter().filter(|gap| (lo..=hi).contains(&gap.centre)) {
-            enclosure.upper = enclosure.upper.min(profile.enclose(x, cell, &[gap.centre]).upper);
-        }
+    let distance = |gap: &&Gap| (gap.centre - centre[0]).abs();
+    if cell.len() == 1
+        && enclosure.upper > aim
+        && let Some(gap) = domain.gaps.iter().min_by(|a, b| distance(a).total_cmp(&distance(b)))
+    {
+        enclosure.upper = enclosure.upper.min(profile.enclose(x, cell, &[gap.centre]).upper);
     }
     enclosure
 }
@@ -64,13 +71,16 @@ pub(super) fn prove(
     domain: &Domain,
     x: &[f64],
     levels: &Levels,
+    peaks: usize,
     deadline: Deadline,
 ) -> Proof {
+    let most = MOST_CELLS.min(CELLS_PER_PEAK * (peaks + 8) * domain.ends.len().pow(2));
     let (mut cells, mut bound) = (vec![domain.ends.clone()], f64::NEG_INFINITY);
     for count in 0.. {
         let Some(cell) = cells.pop() else { break };
         let centre: Vec<f64> = cell.iter().copied().map(middle).collect();
-        let Enclosure { upper, at_point, shares } = enclose(profile, domain, x, &cell, &centre);
+        let Enclosure { upper, at_point, shares } =
+            enclose(profile, domain, x, &cell, &centre, levels.aim);
         let lengths = super::search::grid::lengths(&domain.ends, &centre);
         // Where the enclosure cannot say which axis is to blame, it is the widest.
         let is_known = shares.iter().sum::<f64>().is_normal();
@@ -90,7 +100,7 @@ pub(super) fn prove(
                 );
             }
             _ if deadline.has_passed() => return Proof::OutOfTime,
-            _ if count > MOST_CELLS => {
+            _ if count > most => {
                 return Proof::Failed(
                     centre,
                     "it takes too many cells; narrow the intervals, or use fewer",

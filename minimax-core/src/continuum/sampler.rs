@@ -18,13 +18,19 @@ pub(super) struct Domain {
     pub gaps: Vec<Gap>,
     /// Its recorded formula, or why there is none.
     pub profile: Result<Rc<dyn Profile>, String>,
+    /// The same, even if it only shows the divisors.
+    pub outline: Option<Rc<dyn Profile>>,
     family: usize,
 }
 
 impl Domain {
+    pub fn is_gap(&self, point: &[f64]) -> bool {
+        self.gaps.iter().any(|gap| gap.contains(point))
+    }
+
     /// The record, if it can be evaluated at this point.
     pub fn profile_at(&self, point: &[f64]) -> Option<&dyn Profile> {
-        self.profile.as_deref().ok().filter(|_| !self.gaps.iter().any(|gap| gap.contains(point)))
+        self.profile.as_deref().ok().filter(|_| !self.is_gap(point))
     }
 
     /// How far the formula's value at a point may be from the exact one, if that can be told.
@@ -51,6 +57,7 @@ impl<'b, 'a> Sampler<'b, 'a> {
                 is_term,
                 gaps: Vec::new(),
                 profile: Err(String::new()),
+                outline: None,
                 family,
             }
         };
@@ -68,10 +75,10 @@ impl<'b, 'a> Sampler<'b, 'a> {
         for domains in self.domains.chunk_by_mut(|a, b| a.family == b.family) {
             let own: Vec<_> = traces.iter().filter(|trace| trace.0 == domains[0].family).collect();
             for (k, domain) in domains.iter_mut().enumerate() {
-                domain.profile = own
-                    .get(k)
-                    .or(own.first())
-                    .map_or(Err(failure.clone()), |trace| trace.1.clone());
+                let trace = own.get(k).or(own.first());
+                let record = trace.map_or(Err(failure.clone()), |trace| trace.1.clone());
+                domain.outline = record.clone().ok();
+                domain.profile = record.and_then(|record| record.fault().map_or(Ok(record), Err));
             }
         }
     }

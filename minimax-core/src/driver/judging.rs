@@ -49,6 +49,14 @@ impl<'a> Driver<'a, '_> {
             && decrement <= self.settings.tolerance * self.resolution() + rounding
     }
 
+    /// Whether the steps have led to where rounding hides the objective, as it does beside a pole.
+    /// Only a linear model has no better place to offer.
+    fn has_gone_blind(&self) -> bool {
+        let Assessment { size, rounding, .. } = self.assessment;
+        rounding > (SWALLOWED * size).max(self.progress.blinding.unwrap_or(0.0))
+            && !self.at.is_all_linear()
+    }
+
     /// A forecast relative to the objective, and whether it is worth a verdict.
     pub(super) fn weigh(&mut self, forecast: Forecast) -> (f64, bool) {
         let (one, tolerance) = (self.at.units.objective, self.settings.tolerance);
@@ -90,7 +98,7 @@ impl<'a> Driver<'a, '_> {
             && assessment.parts <= self.settings.tolerance * self.progress.variation();
         let is_on_aim = has_vanished
             || self.is_on_aim(assessment.gap, assessment.decrement, assessment.rounding);
-        if !(assessment.passes() && (is_stuck || is_on_aim)) {
+        if !(assessment.passes() && (is_stuck || is_on_aim)) || self.has_gone_blind() {
             self.at.y = planned;
             return Ok(Judgement::Short);
         }

@@ -44,6 +44,8 @@ pub(crate) struct WarmStart {
     pub range: Vec<(f64, f64)>,
     /// How much the objective has been seen to vary.
     pub variation: f64,
+    /// A rounding error of the objective that is out of all proportion to the first start.
+    pub blinding: Option<f64>,
     pub was_whitened: bool,
     /// Where distances are measured from, if this solve only carries on another.
     pub runaway: Option<Runaway>,
@@ -224,6 +226,7 @@ impl Driver<'_, '_> {
         let warm = WarmStart {
             multipliers,
             variation,
+            blinding: self.progress.blinding,
             range: self.progress.range,
             was_whitened,
             runaway: None,

@@ -1,6 +1,7 @@
 //! The best point so far, the ground covered, and whether the iteration is still getting anywhere.
 
 use super::WarmStart;
+use super::runaway::SWALLOWED;
 use crate::globalization::NEARLY_FEASIBLE;
 use crate::iterate::{Halt, Iterate, VALUE_ROUNDING};
 
@@ -48,6 +49,7 @@ pub(super) struct Progress {
     /// The objective's variation near the start, or in an earlier solve; and its first value.
     variation: f64,
     first_objective: f64,
+    pub blinding: Option<f64>,
     objective: Patience,
     violation: Patience,
     residual: Patience,
@@ -69,6 +71,7 @@ impl Progress {
             range: (0..start.len()).map(earlier).collect(),
             variation: warm.variation,
             first_objective: 0.0,
+            blinding: warm.blinding,
             objective,
             violation,
             residual,
@@ -80,6 +83,8 @@ impl Progress {
 
     pub fn begin(&mut self, at: &mut Iterate, variation: f64) {
         (self.variation, self.first_objective) = (self.variation.max(variation), at.objective());
+        let rounding = at.objective_rounding() / at.units.objective;
+        self.blinding.get_or_insert((rounding / SWALLOWED).max(SWALLOWED.powi(2) * variation));
         self.note(at);
         self.began_feasible = self.was_feasible;
     }

@@ -14,7 +14,7 @@ pub(crate) struct WorkingSet {
     candidates: Vec<(f64, usize)>,
     /// The largest term and the most violated constraint at the last point that was refused.
     blockers: [Option<usize>; 2],
-    /// Whether the set may be widened after a short step, and whether the last one was.
+    /// Whether the set may be widened, and whether no long step has just shown it to be enough.
     may_widen: bool,
     was_short: bool,
 }
@@ -27,7 +27,7 @@ impl WorkingSet {
             candidates: Vec::with_capacity(at.shape.rows()),
             blockers: [None; 2],
             may_widen,
-            was_short: false,
+            was_short: true,
         }
     }
 

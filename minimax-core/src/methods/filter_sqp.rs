@@ -58,7 +58,9 @@ impl Algorithm for FilterSqp {
         let slack = slack(at) + if feasible { v * qp.y.constraint_norm(at.shape) } else { 0.0 };
 
         at.try_step(1.0, &qp.d, None, trial)?;
-        let margin = length.powf(tau).min(0.01 * length);
+        // Where the Hessian is flat, a long step gains little, and the paper's margin would cost more.
+        let affordable = alpha * z.abs() / qp.y.constraint_norm(at.shape).max(f64::MIN_POSITIVE);
+        let margin = length.powf(tau).min(0.01 * length).min(affordable);
         let corrected =
             self.options.correction && qp.correct(at, trial, (margin, false), correction)?;
 

@@ -13,18 +13,32 @@ use crate::subproblem::{Damping, Scope};
 const ARMIJO: f64 = 1e-4;
 /// A model that is right to this share is as good as exact, and is trusted much further.
 const EXACT: f64 = 1e-3;
+/// A correction is repeated while it leaves less than this share of the model's error. That follows
+/// a curved valley much further than a single one.
+const CONTRACTION: f64 = 0.7;
+const MOST_CORRECTIONS: usize = 8;
+/// Where there is no curvature a step gains twice what was predicted. Past this ratio the model's
+/// is taken to be made up, and is divided by the second.
+const TIMID: f64 = 1.7;
+const CAUTION_STEP: f64 = 4.0;
 
 pub(super) struct Sqp {
     direction: SearchDirection,
     radius: f64,
     penalty: f64,
-    correction: Vec<f64>,
+    /// The best correction so far, and room for the next.
+    corrections: [Vec<f64>; 2],
 }
 
 impl Sqp {
     pub fn new(at: &Iterate, hessian: Hessian) -> Self {
-        let correction = vec![0.0; at.shape.unknowns];
-        Self { direction: SearchDirection::new(at, hessian), radius: 0.0, penalty: 0.0, correction }
+        let corrections = [(); 2].map(|()| vec![0.0; at.shape.unknowns]);
+        Self {
+            direction: SearchDirection::new(at, hessian),
+            radius: 0.0,
+            penalty: 0.0,
+            corrections,
+        }
     }
 }
 
@@ -41,7 +55,7 @@ impl Algorithm for Sqp {
     }
 
     fn step(&mut self, at: &mut Iterate, trial: &mut Point) -> Result<Iteration, Halt> {
-        let Self { direction, correction, radius, .. } = self;
+        let Self { direction, corrections: [correction, next], radius, .. } = self;
         let modelled = direction.qp.z + 0.5 * direction.curvature();
         let qp = &mut direction.qp;
         self.penalty = next_penalty(self.penalty, at, qp, modelled / 0.7);
@@ -53,10 +67,20 @@ impl Algorithm for Sqp {
 
         let (mut t, mut corrected) = (1.0, false);
         at.try_step(t, &qp.d, None, trial)?;
-        if !passes(trial, t) && qp.correct(at, trial, (0.0, true), correction)? {
-            let uncorrected = trial.merit(penalty);
-            at.try_step(t, &qp.d, Some(correction), trial)?;
-            corrected = trial.merit(penalty) < uncorrected;
+        for _ in 0..MOST_CORRECTIONS {
+            let excess = trial.merit(penalty) - (merit - predicted);
+            if passes(trial, t) || !qp.correct(at, trial, (0.0, true), next)? {
+                break;
+            }
+            at.try_step(t, &qp.d, Some(next), trial)?;
+            let share = (trial.merit(penalty) - (merit - predicted)) / excess;
+            if share < 1.0 {
+                corrected = true;
+                correction.copy_from_slice(next);
+            }
+            if share > CONTRACTION || share.is_nan() {
+                break;
+            }
         }
         while !passes(trial, t) {
             t *= 0.5;
@@ -74,6 +98,12 @@ impl Algorithm for Sqp {
             ..Iteration::new(Step::Decrease)
         };
         let (length, gained) = (max_abs(&qp.d), merit - trial.merit(penalty) + slack);
+        let caution = &mut direction.model.caution;
+        if t < 1.0 || gained < predicted {
+            *caution = (CAUTION_STEP * *caution).min(1.0);
+        } else if gained - slack > TIMID * predicted {
+            *caution = (*caution / CAUTION_STEP).max(f64::EPSILON.sqrt());
+        }
         if t < 1.0 {
             *radius = (2.0 * t * length).max(0.1 * *radius);
         } else if gained > 0.25 * predicted {

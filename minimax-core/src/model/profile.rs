@@ -4,6 +4,9 @@ use std::rc::Rc;
 
 /// The worst of a band's terms or rows, as a function of the unknowns `x` and the position `at`.
 pub trait Profile {
+    /// Why only its divisors are known, if that is so. Its height then has 1 for each part that is not.
+    fn fault(&self) -> Option<String>;
+
     /// Its value.
     fn height(&self, x: &[f64], at: &[f64]) -> f64;
 
@@ -19,7 +22,7 @@ pub trait Profile {
     /// Whether that depends on the unknowns too.
     fn has_unknowns(&self, divisor: usize) -> bool;
 
-    /// Bounds it over a cell, by an expansion about one point of that cell.
+    /// Bounds it over a cell, by an expansion about a point in it or near it.
     fn enclose(&self, x: &[f64], cell: &[(f64, f64)], about: &[f64]) -> Enclosure;
 }
 

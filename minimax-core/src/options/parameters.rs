@@ -15,7 +15,8 @@ options! {
         tau: f64 = 2.25, "between 2 and 3" if |tau| tau > 2.0 && tau < 3.0;
         /// Whether to solve the second QP, which defeats the Maratos effect.
         correction: bool = true;
-        /// Whether rows that the direction breaks join the QP after a short step. The paper has no such rule.
+        /// Whether rows that the direction breaks join the QP, at the start and after a short step.
+        /// The paper has no such rule.
         widen: bool = true;
     }
 }
@@ -38,7 +39,8 @@ options! {
         memory: usize = 3, "from 1 to 100" if |memory| (1..=100).contains(&memory);
         /// Whether to solve the linear system that defeats the Maratos effect.
         correction: bool = true;
-        /// Whether rows that the direction breaks join the QP after a short step. The paper has no such rule.
+        /// Whether rows that the direction breaks join the QP, at the start and after a short step.
+        /// The paper has no such rule.
         widen: bool = true;
     }
 }

@@ -18,6 +18,9 @@ pub(crate) struct Record {
     pub value: f64,
     /// For an `abs`, the value inside it; otherwise the value.
     pub signed: f64,
+    /// For a row, the nearer of its limits. Only plots show it.
+    #[cfg_attr(not(feature = "plot"), allow(dead_code))]
+    pub limit: f64,
     pub slack: f64,
     pub multiplier: f64,
 }
@@ -28,22 +31,30 @@ impl Table {
         let values = model.start_values();
         let (shape, layout, sense) = (model.shape, &model.layout, model.layout.sense());
         let level = crate::linalg::largest(&values[..shape.terms]).1;
-        let blank =
-            Record { value: f64::NAN, signed: f64::NAN, slack: f64::INFINITY, multiplier: 0.0 };
+        let blank = Record {
+            value: f64::NAN,
+            signed: f64::NAN,
+            limit: 0.0,
+            slack: f64::INFINITY,
+            multiplier: 0.0,
+        };
         let mut records = vec![blank; layout.names.items];
         let mut violation = 0.0f64;
         for (row, &value) in values.iter().enumerate() {
-            let (written, slack) = match row.checked_sub(shape.terms).map(|k| layout.sides[k]) {
-                None => (sense * value, level - value),
-                Some(Some(side)) => (side.sign * value + side.limit, -shape.excess(row, value)),
-                Some(None) => continue,
-            };
+            let (written, limit, slack) =
+                match row.checked_sub(shape.terms).map(|k| layout.sides[k]) {
+                    None => (sense * value, 0.0, level - value),
+                    Some(Some(side)) => {
+                        (side.sign * value + side.limit, side.limit, -shape.excess(row, value))
+                    }
+                    Some(None) => continue,
+                };
             let record = &mut records[layout.item_of_row[row] as usize];
             let mirrored =
                 (written + record.value).abs() <= 1e-9 * written.abs() + 1e-14 * value.abs();
             let first = record.value;
             if slack < record.slack || slack.is_nan() {
-                (record.value, record.slack) = (written, slack);
+                (record.value, record.limit, record.slack) = (written, limit, slack);
             }
             record.signed = if mirrored { first } else { record.value };
             if !shape.is_term(row) && (-slack > violation || slack.is_nan()) {

@@ -3,7 +3,7 @@
 use super::quasi_newton::{Damping, Secant};
 use super::{ActiveSet, Convexifier};
 use crate::iterate::{Halt, Iterate, Point};
-use crate::linalg::{max_abs, set_diagonal};
+use crate::linalg::{max_abs, scale, set_diagonal};
 use crate::options::Hessian;
 
 /// The curvature given to a flat direction, beside the slope over the extent. The step along it
@@ -19,6 +19,8 @@ pub(crate) struct HessianModel {
     pub kind: Hessian,
     pub matrix: Vec<f64>,
     pub convexifier: Convexifier,
+    /// The factor on a Hessian that had to be made definite, whose curvature is partly made up.
+    pub caution: f64,
     /// Room that others may use between updates.
     pub active: ActiveSet,
     secant: Secant,
@@ -29,12 +31,13 @@ impl HessianModel {
     pub fn new(n: usize, kind: Hessian) -> Self {
         let (convexifier, active) = (Convexifier::new(n), ActiveSet::new(n));
         let secant = Secant::new(if kind == Hessian::Bfgs { n } else { 0 });
-        Self { kind, matrix: vec![0.0; n * n], convexifier, active, secant, n }
+        Self { kind, matrix: vec![0.0; n * n], convexifier, caution: 1.0, active, secant, n }
     }
 
     /// Starts again from a multiple of the identity.
     pub fn reset(&mut self, curvature: f64) {
         self.secant.forget();
+        self.caution = 1.0;
         set_diagonal(&mut self.matrix, self.n, curvature);
     }
 
@@ -61,6 +64,7 @@ impl HessianModel {
                 self.active.add(at, at.y.support[k], SPLIT_INDEPENDENCE);
             }
             self.convexifier.flip_blocks(h, &self.active.basis, floor);
+            scale(self.caution, h);
         }
         Ok(())
     }

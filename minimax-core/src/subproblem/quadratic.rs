@@ -119,7 +119,7 @@ impl Subproblem {
         Ok(())
     }
 
-    /// The second-order correction for `trial`, which is `x + d`: the same QP again, with each row
+    /// The second-order correction for `trial`, which is at or near `x + d`: the same QP again, with each row
     /// moved by its error there and each inequality tightened by `margin`. Only with `widen` are
     /// more rows brought in. Says whether it found one that is shorter than the step.
     pub fn correct(
@@ -133,7 +133,7 @@ impl Subproblem {
             return Ok(false);
         }
         let shape = at.shape;
-        at.slopes(&self.d, &mut self.slopes);
+        at.slopes(&trial.step, &mut self.slopes);
         (0..shape.rows())
             .for_each(|row| self.constants[row] = trial.values[row] - self.slopes[row]);
         (shape.terms..shape.first_equality()).for_each(|row| self.constants[row] += margin);

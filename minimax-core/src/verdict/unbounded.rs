@@ -57,15 +57,18 @@ pub(crate) fn falls_for_ever(
         let (mut slope, mut error, factor) = (0.0, 0.0, at.units.factor(row));
         at.for_each_user_slope(row, |j, value| {
             if ray[j] != 0.0 {
-                (slope, error) =
-                    (slope + value * ray[j], error + SLOPE_ROUNDING * (value * ray[j]).abs());
+                (slope, error) = (slope + value * ray[j], error + (value * ray[j]).abs());
             }
         });
-        (row, factor * slope, factor * error)
+        (row, factor * slope, factor * error * SLOPE_ROUNDING)
     };
     let mut slopes: Vec<_> = (0..shape.rows()).map(along).collect();
-    // A fall that the rows' errors could pay for is none.
-    let price: f64 = slopes.iter().map(|&(row, _, error)| at.y.values[row].abs() * error).sum();
+    // A fall that the rows' errors could pay for is none. Only parts that cancel can hide one.
+    let cancelled = |slope: f64, error: f64| (error - SLOPE_ROUNDING * slope.abs()).max(0.0);
+    let price: f64 = slopes
+        .iter()
+        .map(|&(row, slope, error)| at.y.values[row].abs() * cancelled(slope, error))
+        .sum();
     let stops = |&(row, slope, error): &(usize, f64, f64)| match shape.is_term(row) {
         true => slope >= -error - price,
         false => shape.excess(row, slope) > error,

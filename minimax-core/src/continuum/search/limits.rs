@@ -15,6 +15,9 @@ const STENCILS: [&[f64]; 3] =
 /// The first radius, in the axis's length, and the ratio of each to the last. It is no power of 2, at
 /// which rounding would happen to vanish. Below the third, the ratio is that.
 const RADII: [f64; 3] = [0.05, 0.37, 1e-7];
+/// The interpolation is tested at these shares of the radius, where the formula still has nearly all
+/// its digits. At a single one, rounding can agree by chance.
+const TESTS: [f64; 3] = [0.47, 0.61, 0.79];
 const LEAST_RADIUS: f64 = 1e-60;
 /// There is a limit if the interpolation is right to this share of the curve's size.
 const CONVERGED: f64 = 1e-6;
@@ -58,9 +61,8 @@ fn best_radius(
         (if hi - centre >= centre - lo { 1.0 } else { -1.0 }, RADII[0] * length);
     let (mut best, mut size) = (None::<Gap>, 0.0f64);
     while radius > (16.0 * f64::EPSILON * centre.abs()).max(LEAST_RADIUS * length) {
-        // The interpolation is tested halfway in, where the formula still has nearly all its digits.
-        let sides = [centre + 0.5 * radius, centre - 0.5 * radius]
-            .into_iter()
+        let sides = (TESTS.into_iter())
+            .flat_map(|share| [centre + share * radius, centre - share * radius])
             .filter(|at| (lo..=hi).contains(at));
         let tests: Vec<f64> = sides
             .flat_map(|at| {

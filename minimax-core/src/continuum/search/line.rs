@@ -101,9 +101,9 @@ fn maxima(samples: &[Sample], noise: f64) -> Vec<usize> {
 }
 
 /// A peak that cannot be told from an end is taken to be that end.
-pub(super) fn brackets(samples: &[Sample], noise: f64) -> Vec<Bracket> {
+pub(super) fn brackets(samples: &[Sample], wanted: &Wanted) -> Vec<Bracket> {
     let bracket = |k: usize| {
-        let is_level = |sample: &Sample| samples[k].1 - sample.1 <= PRECISION * noise;
+        let is_level = |sample: &Sample| samples[k].1 - sample.1 <= PRECISION * wanted.allowance;
         let left = samples[..k].iter().rev().find(|sample| !is_level(sample));
         let right = samples[k + 1..].iter().find(|sample| !is_level(sample));
         let (first, last) = (samples[0], samples[samples.len() - 1]);
@@ -114,7 +114,7 @@ pub(super) fn brackets(samples: &[Sample], noise: f64) -> Vec<Bracket> {
             _ => [*left.unwrap_or(&first), samples[k], *right.unwrap_or(&last)],
         })
     };
-    maxima(samples, noise).into_iter().map(bracket).collect()
+    maxima(samples, wanted.noise).into_iter().map(bracket).collect()
 }
 
 /// The stretches that bend far more sharply than their surroundings, and those between crowded peaks.
@@ -165,7 +165,7 @@ pub(super) fn search(
         .collect();
     for ((windows, samples), wanted) in windows.iter_mut().zip(&all).zip(wanted) {
         // A known point that is in no peak's bracket sits on something that the samples miss.
-        let seen = brackets(samples, wanted.noise);
+        let seen = brackets(samples, wanted);
         for &at in wanted.known.iter().filter(|_| samples.len() > 1) {
             let next = samples.partition_point(|sample| sample.0 < at).clamp(1, samples.len() - 1);
             let (before, after) = (samples[next - 1].0, samples[next].0);
@@ -198,7 +198,7 @@ pub(super) fn search(
     }
     let climb = |((mut samples, wanted), domain): ((Vec<Sample>, &Wanted), &Domain)| {
         sort(&mut samples);
-        let mut found = brackets(&samples, wanted.noise);
+        let mut found = brackets(&samples, wanted);
         found.iter_mut().for_each(|bracket| bracket.climb(domain, x, wanted.allowance));
         found
     };

@@ -262,10 +262,10 @@ impl<'b, 'a> Search<'b, 'a> {
             .chunks(n)
             .zip(&heights)
             .filter(|(_, height)| height.is_nan() || **height == f64::INFINITY);
-        let mut undefined: Vec<Vec<f64>> = undefined.map(|one| one.0.to_vec()).collect();
-        // A stretch of them begins at the singular point, which is an end or 0.
-        undefined.sort_by_key(|point| ![0.0, ends[axis].0, ends[axis].1].contains(&point[axis]));
-        for point in suspects.into_iter().chain(undefined.into_iter().take(MOST_SUSPECTS)) {
+        suspects.extend(undefined.map(|one| one.0.to_vec()));
+        // A stretch of them surrounds the singular point, which is then an end or 0.
+        suspects.sort_by_key(|point| ![0.0, ends[axis].0, ends[axis].1].contains(&point[axis]));
+        for point in suspects.into_iter().take(2 * MOST_SUSPECTS) {
             self.bridge(band, axis, &point)?;
         }
         Ok(())
@@ -273,7 +273,7 @@ impl<'b, 'a> Search<'b, 'a> {
 
     /// Makes a gap around a point if the curve has a limit there, and says whether it did.
     fn bridge(&mut self, band: usize, axis: usize, point: &[f64]) -> Result<bool, Error> {
-        if self.sampler.domains[band].gaps.iter().any(|gap| gap.contains(point)) {
+        if self.sampler.domains[band].is_gap(point) {
             return Ok(false);
         }
         let gap = limits::gap_at(&mut self.sampler, band, axis, point, &self.generic)?;
@@ -340,7 +340,7 @@ impl<'b, 'a> Search<'b, 'a> {
             false => samples
                 .iter()
                 .zip(wanted)
-                .map(|(samples, wanted)| line::brackets(samples, wanted.noise))
+                .map(|(samples, wanted)| line::brackets(samples, wanted))
                 .collect(),
         };
         let mut all: Vec<Vec<Peak>> =
@@ -389,6 +389,19 @@ impl<'b, 'a> Search<'b, 'a> {
         self.peaks(x, &seen, &seen.iter().enumerate().map(wanted).collect::<Vec<_>>(), true)
     }
 
+    /// A pole that the model has whatever the design, and that no design's own size may hide.
+    pub fn fixed_pole(&self) -> Option<(usize, Vec<f64>)> {
+        (0..self.bands()).find_map(|band| Some((band, self.root_pole(band, &self.generic, true)?)))
+    }
+
+    fn root_pole(&self, band: usize, x: &[f64], is_fixed: bool) -> Option<Vec<f64>> {
+        let domain = &self.sampler.domains[band];
+        let (profile, path) =
+            (domain.outline.as_deref()?, (self.points(band), domain.ends.len() == 1));
+        let divisors = (0..profile.divisors()).filter(|&k| profile.has_unknowns(k) != is_fixed);
+        poles::find(profile, divisors, x, &domain.ends, path, |point| domain.is_gap(point))
+    }
+
     /// A band with a point where it goes to infinity: at the root of a divisor, or at one of the peaks.
     pub fn pole(
         &mut self,
@@ -397,15 +410,7 @@ impl<'b, 'a> Search<'b, 'a> {
         seen: &[Curve],
     ) -> Result<Option<(usize, Vec<f64>)>, Error> {
         for band in 0..self.bands() {
-            let domain = &self.sampler.domains[band];
-            let (path, is_gap) =
-                ((self.points(band), domain.ends.len() == 1), |point: &[f64]| {
-                    domain.profile_at(point).is_none()
-                });
-            if let Ok(profile) = &domain.profile
-                && let Some(point) =
-                    poles::find(&**profile, 0..profile.divisors(), x, &domain.ends, path, is_gap)
-            {
+            if let Some(point) = self.root_pole(band, x, false) {
                 return Ok(Some((band, point)));
             }
             let towering = largest(&seen[band].heights).1 + 0.1 * max_abs(&seen[band].heights);
@@ -416,6 +421,27 @@ impl<'b, 'a> Search<'b, 'a> {
             }
         }
         Ok(None)
+    }
+
+    /// What the curve gains over the last doubling of the distance, if this point is the last sample on
+    /// the way to infinity, and otherwise 0.
+    pub fn last_rise(&mut self, band: usize, point: &[f64], x: &[f64]) -> Result<f64, Error> {
+        let ends = &self.sampler.domains[band].ends;
+        let is_last = |axis: usize| {
+            point[axis].abs() > tail_of(ends[axis])
+                && self
+                    .points(band)
+                    .chunks(ends.len())
+                    .all(|other| other[axis] / point[axis] <= 1.0)
+        };
+        let nearer: Vec<f64> = (0..ends.len())
+            .map(|axis| point[axis] * if is_last(axis) { 0.5 } else { 1.0 })
+            .collect();
+        if nearer == point {
+            return Ok(0.0);
+        }
+        let heights = self.sampler.heights(band, &[point, &nearer].concat(), x)?;
+        Ok(heights[0] - heights[1])
     }
 
     /// Whether the curve falls away on both sides within a few hundred roundings of this point.

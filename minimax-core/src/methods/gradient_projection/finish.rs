@@ -40,7 +40,8 @@ pub(super) fn attempt(
         let (mut path, mut trial) = (Vec::new(), at.point.clone());
         while path.len() < MOST_STEPS[usize::from(model.kind == Hessian::Bfgs)] {
             let Some((d, signs_hold)) = newton_step(at, model, leader, &rows)? else { break };
-            if max_abs(&d) <= CONVERGED * at.extent() {
+            let is_noise = at.steepness() * max_abs(&d) <= at.objective_rounding();
+            if max_abs(&d) <= CONVERGED * at.extent() || is_noise {
                 let is_right = signs_hold
                     && at.net_violation() <= FEASIBLE.sqrt()
                     && at.gap() <= FEASIBLE.sqrt() * at.steepness() + slack(at)

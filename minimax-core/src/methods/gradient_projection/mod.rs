@@ -156,12 +156,18 @@ impl Algorithm for GradientProjection {
             let projected =
                 project(at, &self.problem, (&self.set, active), metric.as_ref(), &self.options);
             self.projection = projected.ok_or(Halt::Stalled)?;
-            let Projection { mu, leader_mu, rho, decrement, .. } = &self.projection;
+            let Projection { mu, leader_mu, rho, .. } = &self.projection;
             self.problem.set_multipliers(at, &self.set, mu, *leader_mu);
             if !self.problem.adjust_penalty(at, &self.set, mu, *rho)? {
-                return Ok(Forecast { gap: at.gap(), decrement: *decrement });
+                break;
             }
         }
+        // Linear convergence would stop at the bound on the rounding error, and that is pessimistic.
+        let forecast = Forecast { gap: at.gap(), decrement: self.projection.decrement };
+        if forecast.gap > 0.0 && forecast.gap <= at.objective_rounding() {
+            self.try_finish(at)?;
+        }
+        if self.finish.is_some() { self.plan(at) } else { Ok(forecast) }
     }
 
     fn step(&mut self, at: &mut Iterate, trial: &mut Point) -> Result<Iteration, Halt> {

@@ -1,0 +1,49 @@
+//! Where an axis puts a number, and how it labels a place.
+
+use crate::format::Number;
+use std::ops::Range;
+
+/// Places are of order 1 whatever the numbers are, since plotters finds no ticks in a tiny range.
+pub(super) struct Axis {
+    /// The number at place 1, or none if places are logarithms to base 10.
+    unit: Option<f64>,
+    pub places: Range<f64>,
+}
+
+impl Axis {
+    /// An axis for these numbers, widened by a share on each side.
+    pub fn new(values: impl Iterator<Item = f64>, is_logarithmic: bool, share: f64) -> Self {
+        let values = values.map(|value| if is_logarithmic { value.log10() } else { value });
+        let (lo, hi) = extremes(values.filter(|value| value.is_finite())).unwrap_or((0.0, 1.0));
+        let margin = match hi {
+            _ if hi - lo > 1e-13 * hi.abs() => share * (hi - lo),
+            0.0 => 1.0,
+            _ => 0.1 * hi.abs(),
+        };
+        let unit = (!is_logarithmic).then(|| 10f64.powf((hi - lo + margin).log10().floor()));
+        let scale = unit.unwrap_or(1.0);
+        Self { unit, places: (lo - margin) / scale..(hi + margin) / scale }
+    }
+
+    pub fn place(&self, value: f64) -> f64 {
+        self.unit.map_or(value.log10(), |unit| value / unit)
+    }
+
+    /// As many digits as tell neighbouring ticks apart. Between decades there is no label.
+    pub fn label(&self, place: f64) -> String {
+        let Some(unit) = self.unit else {
+            let is_decade = (place - place.round()).abs() < 1e-6;
+            return if is_decade {
+                Number(10f64.powf(place.round())).to_string()
+            } else {
+                String::new()
+            };
+        };
+        let place = (place * 1e3).round() / 1e3;
+        format!("{:.*}", 4 + place.abs().log10() as usize, Number(place * unit))
+    }
+}
+
+pub(super) fn extremes(values: impl Iterator<Item = f64>) -> Option<(f64, f64)> {
+    values.map(|value| (value, value)).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))
+}

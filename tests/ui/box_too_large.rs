@@ -1,0 +1,8 @@
+use minimax::prelude::*;
+
+fn main() {
+    let _ = minimax! {
+        var a;
+        minimize max(abs(a - sum(v for v in d)) for d[13] in interval(0, 1))
+    };
+}
