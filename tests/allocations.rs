@@ -5,6 +5,7 @@ mod problems;
 
 use allocation_counter::measure;
 use minimax::prelude::*;
+use std::ops::ControlFlow;
 
 #[test]
 fn evaluation_allocates_only_the_first_time() {
@@ -31,7 +32,8 @@ fn evaluation_allocates_only_the_first_time() {
     assert_eq!(measure(|| evaluate([0.7; 9])).count_total, 0);
 }
 
-/// A solve from far away has fewer extra allocations than extra steps. Only its verdict makes any.
+/// A solve that is stopped late has fewer extra allocations than extra steps. Only the text of the
+/// error differs.
 #[test]
 fn an_iteration_of_the_default_method_allocates_nothing() {
     use problems::{classic, papers};
@@ -43,16 +45,16 @@ fn an_iteration_of_the_default_method_allocates_nothing() {
         classic::oet5(),
     ] {
         let problem = &*reference.problem;
-        let count = |start: &[f64]| {
-            let (solver, mut steps) = (Solver::new().start(start), 0);
-            (measure(|| steps = solver.solve(problem).unwrap().iterations()).count_total, steps)
+        let count = |last: usize| {
+            let observe = |step: &minimax::Iteration, _: &[f64]| match step.number() < last {
+                true => ControlFlow::Continue(()),
+                false => ControlFlow::Break(()),
+            };
+            measure(|| drop(Solver::new().solve_observed(problem, observe).unwrap_err()))
+                .count_total
         };
-        let beside: Vec<f64> = problem.solve().unwrap().x().iter().map(|x| x + 1e-4).collect();
-        let (near, far) = (count(&beside), count(problem.evaluator().unwrap().start()));
-        assert!(
-            far.1 >= near.1 + 3 && far.0.saturating_sub(near.0) < (far.1 - near.1) as u64,
-            "{}: {far:?} against {near:?}",
-            reference.name
-        );
+        let late = problem.solve().unwrap().iterations().min(12) - 1;
+        let extra = count(late).saturating_sub(count(1));
+        assert!(extra < late as u64 - 1, "{}: {extra} in {late} steps", reference.name);
     }
 }

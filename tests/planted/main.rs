@@ -99,7 +99,10 @@ fn a_thousand_problems_for_each_other_method() {
 
 #[test]
 fn the_judge_refuses_a_point_that_is_not_optimal() {
-    let careless = Solver::new().tolerance(0.5).max_iterations(30);
-    assert!(survey(&careless, finite, 0..100).false_verdicts.len() > 20);
+    let refuses_start = |&seed: &u64| {
+        let planted = finite(seed);
+        planted.fault(planted.evaluator().unwrap().start()).is_some()
+    };
+    assert!((0..200).filter(refuses_start).count() > 170);
     assert!(survey(&Solver::new().resolution(16), curve, 0..30).false_verdicts.len() > 2);
 }

@@ -20,6 +20,8 @@ use crate::report::table::Table;
 const PROOF_MARGINS: [f64; 2] = [2e-5, 1e-4];
 /// A tail still rises if its last doubling costs this many times the accuracy.
 const RISING: f64 = 16.0;
+/// A value's usual error is this share of the width of its enclosure.
+const USUAL_SHARE: f64 = 0.1;
 
 impl<'a> Exchange<'_, '_, 'a> {
     fn at_peaks(&mut self, peaks: &[Vec<Peak>], x: &[f64]) -> Result<Model<'a>, Error> {
@@ -220,7 +222,12 @@ impl<'a> Exchange<'_, '_, 'a> {
                 .iter()
                 .map(|gap| gap.error)
                 .fold(0.0, f64::max);
-            ceilings[band].price * (ceilings[band].excess(&peaks[band]) + gaps)
+            // Data can cancel too, as `t / sin(t) - 1` does, and no slope shows that.
+            let top = peaks[band].iter().max_by(|a, b| a.height.total_cmp(&b.height));
+            let domain = &self.search.sampler.domains[band];
+            let width = top.and_then(|top| domain.rounding_at(&self.x, &top.point));
+            let rounding = USUAL_SHARE * width.filter(|width| width.is_finite()).unwrap_or(0.0);
+            ceilings[band].price * (ceilings[band].excess(&peaks[band]).max(rounding) + gaps)
         };
         answer.accuracy += (0..bands.len()).map(cost).fold(0.0, f64::max);
         answer.table = table;

@@ -85,7 +85,10 @@ fn run_dense_then_barrier(
     let second = journal
         .briefly(PATIENCE, |journal| run(Method::InteriorPoint, model, warm, settings, journal));
     match (&first.end, &second.end) {
-        (_, Ok(()) | Err(Halt::Interrupted | Halt::Unbounded(_))) => second,
+        // Where both run away, an optimum at the end is an accident of rounding.
+        (Err(Halt::Diverging(_)), Ok(())) if second.is_far => first,
+        (_, Ok(()) | Err(Halt::Interrupted))
+        | (Err(Halt::Diverging(_)), Err(Halt::Unbounded(_))) => second,
         (Err(Halt::IterationLimit), _) if journal.check_limit().is_ok() => {
             model.start_from(&first.x);
             model.functions.settle(&mut model.start);

@@ -50,11 +50,9 @@ impl<'a> Driver<'a, '_> {
     }
 
     /// Whether the steps have led to where rounding hides the objective, as it does beside a pole.
-    /// Only a linear model has no better place to offer.
     fn has_gone_blind(&self) -> bool {
         let Assessment { size, rounding, .. } = self.assessment;
         rounding > (SWALLOWED * size).max(self.progress.blinding.unwrap_or(0.0))
-            && !self.at.is_all_linear()
     }
 
     /// A forecast relative to the objective, and whether it is worth a verdict.

@@ -64,6 +64,8 @@ pub(crate) struct Outcome {
     pub assessment: Assessment,
     pub resolution: f64,
     runaway: Runaway,
+    /// Whether the last point is so far out that the start is lost in its rounding.
+    is_far: bool,
 }
 
 impl Outcome {
@@ -240,6 +242,7 @@ impl Driver<'_, '_> {
             bound_multipliers,
             assessment,
             resolution,
+            is_far: self.runaway.is_gone(at),
             runaway: self.runaway,
         }
     }

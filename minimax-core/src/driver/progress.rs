@@ -83,8 +83,11 @@ impl Progress {
 
     pub fn begin(&mut self, at: &mut Iterate, variation: f64) {
         (self.variation, self.first_objective) = (self.variation.max(variation), at.objective());
-        let rounding = at.objective_rounding() / at.units.objective;
-        self.blinding.get_or_insert((rounding / SWALLOWED).max(SWALLOWED.powi(2) * variation));
+        // A linear model has no better place to offer, and may cancel to its last three digits.
+        let rounding = at.rounding(at.point.leader) / at.units.objective;
+        let change = self.typical_change(at);
+        let share = if at.is_all_linear() { SWALLOWED } else { SWALLOWED.powi(2) };
+        self.blinding.get_or_insert((rounding / SWALLOWED).max(share * change));
         self.note(at);
         self.began_feasible = self.was_feasible;
     }

@@ -59,6 +59,10 @@ impl Runaway {
         (0..x.len()).map(|j| self.travel(at, x, j)).fold(0.0, f64::max)
     }
 
+    pub fn is_gone(&self, at: &Iterate) -> bool {
+        !self.unit.is_empty() && self.distance(at, &at.point.x) > GONE
+    }
+
     fn culprits(&self, at: &Iterate, x: &[f64]) -> Vec<usize> {
         let farthest = self.distance(at, x);
         let least = farthest.powf(0.3).min(farthest);

@@ -207,7 +207,27 @@ fn conjugate_directions(
             return Some(directions);
         }
     }
-    let vectors = null_space * reduced.try_symmetric_eigen(f64::EPSILON, 100 * n)?.eigenvectors;
+    let eigen = reduced.try_symmetric_eigen(f64::EPSILON, 100 * n)?;
+    let mut vectors = null_space * eigen.eigenvectors;
+    // An eigenvector's error hides any curvature that is far below the largest, so the parts along
+    // the stiff directions are taken out of the others.
+    let hessian = DMatrixView::from_slice(&at.hessian.matrix.dense, n, n);
+    let (sizes, mut order) = (eigen.eigenvalues.abs(), Vec::from_iter(0..vectors.ncols()));
+    order.sort_by(|&a, &b| sizes[b].total_cmp(&sizes[a]));
+    let least_resolved = f64::EPSILON.sqrt() * sizes.iter().copied().fold(0.0, f64::max);
+    let first_lost = order.partition_point(|&k| sizes[k] >= least_resolved);
+    for (place, &stiff) in order.iter().enumerate().filter(|_| first_lost < order.len()) {
+        let (vector, force) = (vectors.column(stiff).into_owned(), hessian * vectors.column(stiff));
+        let curvature = direction(vector.as_slice(), 0.0, force.dot(&vector)).0.curvature;
+        for &other in order[first_lost.max(place + 1)..].iter().filter(|_| curvature != 0.0) {
+            let share = force.dot(&vectors.column(other)) / curvature;
+            vectors.column_mut(other).axpy(
+                if share.abs() < 1.0 { -share } else { 0.0 },
+                &vector,
+                1.0,
+            );
+        }
+    }
     let measured = |vector: &[f64]| {
         direction(vector, residual.along(vector), at.hessian.matrix.form(|entry| entry, vector))
     };
