@@ -8,6 +8,7 @@ pub mod classic;
 pub mod collections;
 pub mod conditioning;
 pub mod continuum;
+pub mod large;
 pub mod papers;
 pub mod reference;
 pub mod scale;

@@ -43,7 +43,8 @@ mod multistart;
 pub use error::{BestPoint, Conflict, Error, ErrorKind};
 pub use history::{Evaluations, Iteration, Step};
 pub use limits::Limits;
-pub use model::derivatives::{Curvature, Gradient};
+pub use model::curvature::Curvature;
+pub use model::derivatives::Gradient;
 pub use model::functions::{Binding, Functions};
 pub use model::instance::Instance;
 pub use model::vars::Vars;
@@ -63,7 +64,7 @@ pub use solver::problem::Problem;
 pub mod support {
     pub use crate::clock::Deadline;
     pub use crate::format::Number;
-    pub use crate::linalg::dot;
+    pub use crate::linalg::{dot, zeros};
     pub use crate::model::derivatives::SparseGradient;
     pub use crate::model::layout::{Axes, Band, Block, Caption, Layout, Side};
     pub use crate::model::profile::{Enclosure, Profile, Trace};

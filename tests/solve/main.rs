@@ -5,6 +5,7 @@ mod degeneracy;
 mod exploring;
 mod hand_written;
 mod intervals;
+mod large;
 mod marks;
 #[cfg(feature = "plot")]
 mod plots;

@@ -1,7 +1,9 @@
 //! The reference problems, under every method.
 
 use crate::problems::reference::Reference;
-use crate::problems::{awkward, classic, collections, conditioning, continuum, papers, scale};
+use crate::problems::{
+    awkward, classic, collections, conditioning, continuum, large, papers, scale,
+};
 use crate::stationarity;
 use crate::support::{PUBLISHED, all_methods, assert_near, small_references};
 use minimax::prelude::*;
@@ -23,7 +25,7 @@ fn misses(solver: &Solver, references: Vec<Reference>) -> Vec<&'static str> {
 
 #[test]
 fn the_default_gets_every_problem_right() {
-    for set in [papers::all(), classic::all(), awkward::all(), scale::all()] {
+    for set in [papers::all(), classic::all(), awkward::all(), scale::all(), large::all()] {
         assert_eq!(misses(&Solver::new(), set), [""; 0]);
     }
     assert_eq!(misses(&Solver::new(), hard_references()), [""; 0]);

@@ -58,7 +58,13 @@ fn measure(reference: &'static Reference, with_ipopt: bool) -> (f64, [Option<Att
             }
         }
     }
-    attempts[2] = with_ipopt.then(|| ipopt::solve(reference.name)).flatten();
+    for is_tight in [false, true] {
+        if with_ipopt && !attempts[2].as_ref().is_some_and(|attempt| attempt.solves(reference)) {
+            let attempt = ipopt::solve(reference.name, is_tight);
+            let is_better = |attempt: &Attempt| !is_tight || attempt.solves(reference);
+            attempts[2] = attempt.filter(is_better).or(attempts[2].take());
+        }
+    }
     (ours, attempts)
 }
 

@@ -8,14 +8,15 @@ mod ipopt;
 mod pounce;
 #[path = "../../../problems/mod.rs"]
 mod problems;
+mod races;
 mod slsqp;
 mod sparse_qp;
 mod timing;
 
 use std::process::{Command, ExitCode};
 
-const PARTS: [&str; 7] =
-    ["small", "tall", "sparse", "sparse-qp", "intervals", "derivatives", "growth"];
+const PARTS: [&str; 13] =
+    ["small", "tall", "sparse", "large", "filters", "dense", "complex", "arguments", "threads", "sparse-qp", "intervals", "derivatives", "growth"];
 
 fn main() -> ExitCode {
     let mut arguments: Vec<String> = std::env::args().skip(1).collect();
@@ -35,7 +36,7 @@ fn main() -> ExitCode {
         arguments = PARTS.map(String::from).to_vec();
     }
     for part in arguments {
-        use problems::{classic, papers, scale};
+        use problems::{classic, large, papers, scale};
         let sparse = || [scale::chained_lq(), scale::chained_maxq(), scale::peak_control()];
         println!("\n## {part}\n");
         match &*part {
@@ -45,6 +46,12 @@ fn main() -> ExitCode {
                 true,
             ),
             "sparse" => compare::table(sparse(), true),
+            "large" => compare::table(large::all().into_iter().filter(|one| one.header("case").is_none()), true),
+            "filters" => races::filters(),
+            "dense" => races::dense(),
+            "complex" => races::complex(),
+            "arguments" => races::arguments(),
+            "threads" => races::threads(),
             "sparse-qp" => sparse_qp::table(sparse()),
             "intervals" => growth::intervals(),
             "derivatives" => derivatives::table(),

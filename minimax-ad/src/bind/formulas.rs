@@ -5,6 +5,7 @@ use crate::Expr;
 use crate::graph::call::{Bend, Closures, Slope};
 use crate::graph::kernel::{Routines, Times};
 use crate::graph::tape::{FIRST_KERNEL, TIMES};
+use crate::trace::symbol::Symbol;
 use minimax_core::Error;
 
 /// A linear combination that is being collected. Inner ones finish before outer ones go on.
@@ -120,6 +121,10 @@ impl<'a> Builder<'a> {
 
     /// A call of a Rust function. `arguments` are those that depend on unknowns, each a list. The
     /// closures get them end to end, then where each list ends, and the other arguments.
+    #[expect(
+        clippy::too_many_arguments,
+        reason = "a closure is given once for each type of number"
+    )]
     pub fn call<A: 'a, const K: usize>(
         &self,
         name: &'static str,
@@ -128,12 +133,13 @@ impl<'a> Builder<'a> {
         value: impl Fn(&[f64], &([usize; K], A)) -> Option<f64> + 'a,
         slope: impl Fn(&[Slope], &([usize; K], A)) -> Option<Slope> + 'a,
         bend: impl Fn(&[Bend], &([usize; K], A)) -> Option<Bend> + 'a,
+        record: impl Fn(&[Symbol], &([usize; K], A)) -> Option<Symbol> + 'a,
     ) -> Result<Expr, Error> {
         let (slots, ends) = end_to_end(arguments);
         slots.iter().try_for_each(|&slot| self.expect_finite_expr(slot))?;
         self.open_loop(slots.len() as f64, super::Load::Parts)
             .map(|depth| self.budget.depth.set(depth))?;
-        let call = Box::new(Closures { name, data: (ends, data), value, slope, bend });
+        let call = Box::new(Closures { name, data: (ends, data), value, slope, bend, record });
         Ok(Expr::of_node(self.state.borrow_mut().tape.call(call, &slots)))
     }
 }

@@ -11,19 +11,6 @@ use rand::{Rng, SeedableRng};
 const BITS: usize = 192;
 const NEAREST: RoundingMode = RoundingMode::ToEven;
 
-#[rustfmt::skip]
-const UNARY: [Unary; 25] = {
-    use Unary::*;
-    [
-        Neg, Floor, Ceil, Round, Trunc, Sqrt, Cbrt, Exp, ExpM1, Ln, Ln1p, Log2, Log10, Sin, Cos, Asin,
-        Acos, Atan, Sinh, Cosh, Tanh, Asinh, Acosh, Atanh, Abs,
-    ]
-};
-const BINARY: [Binary; 9] = {
-    use Binary::*;
-    [Add, Sub, Mul, Div, Pow, Hypot, Atan2, Max, Less]
-};
-
 fn big(value: f64) -> BigFloat {
     BigFloat::from_f64(value, BITS)
 }
@@ -128,12 +115,12 @@ fn formula(random: &mut SmallRng, dimensions: usize) -> Program {
         let (last, other) = (ops.len() - 1, random.random_range(0..ops.len()));
         let pair = if random.random() { [last, other] } else { [other, last] };
         match random.random_range(0..20) {
-            0..8 => ops.push(Op::Unary(*UNARY.choose(random).unwrap(), last)),
+            0..8 => ops.push(Op::Unary(*Unary::ALL.choose(random).unwrap(), last)),
             8..10 => {
                 ops.push(Op::Power(last, *[0.3, 0.5, 1.5, 2.0, 3.0, 7.0].choose(random).unwrap()))
             }
-            10..15 => ops.push(Op::Binary(*BINARY[..4].choose(random).unwrap(), pair)),
-            15..19 => ops.push(Op::Binary(*BINARY.choose(random).unwrap(), pair)),
+            10..15 => ops.push(Op::Binary(*Binary::ALL[..4].choose(random).unwrap(), pair)),
+            15..19 => ops.push(Op::Binary(*Binary::ALL.choose(random).unwrap(), pair)),
             _ => ops.extend([Op::Binary(Binary::Less, pair), Op::Select([last + 1, 0, last])]),
         }
     }

@@ -167,10 +167,10 @@ impl Graph<'_> {
                     );
                 }
                 Operation::Call => {
-                    for (node, call) in nodes.iter().zip(&self.calls[batch.first_extra..]) {
+                    for (node, number) in nodes.iter().zip(batch.first_extra..) {
                         let slots = &children[node.first_child as usize..][..node.count as usize];
                         self.arguments.partials(
-                            &**call,
+                            (number, &*self.calls[number]),
                             &self.values,
                             slots,
                             &mut weights[node.first_weight as usize..][..slots.len()],

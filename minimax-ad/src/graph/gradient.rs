@@ -41,7 +41,7 @@ impl Walker {
                 1.0,
                 &mut collector.collector(),
             );
-            collector.drain(|column, value| self.entries.push((column, value)));
+            collector.drain_into(&mut self.entries);
             self.ends.push(self.entries.len());
         }
         self.collector = collector;
@@ -59,9 +59,12 @@ impl Walker {
         if id < edges.unknowns {
             return out.push((id as u32, 1.0));
         }
+        if let node @ Node { is_leaf: true, is_run: true, .. } = &edges.nodes[id - edges.unknowns] {
+            return out.extend((node.first_child..).zip(edges.weights(node).iter().copied()));
+        }
         let mut collector = std::mem::take(&mut self.collector);
         self.add_gradient(edges, id, 1.0, &mut collector.collector());
-        collector.drain(|column, value| out.push((column, value)));
+        collector.drain_into(out);
         self.collector = collector;
     }
 

@@ -4,11 +4,12 @@
 use super::gradient::Walker;
 use super::kernel::{Instances, Routines, ignores_slot};
 use super::{Edges, Graph, Operation};
-use crate::number::dual::MOST_SLOTS;
 use minimax_core::Curvature;
 
 /// Kernels are differentiated this many at a time, so that their Hessians stay in the cache.
 const CHUNK: usize = 32;
+/// The rounding error of a determinant, beside its parts.
+const RANK_ROUNDING: f64 = 16.0 * f64::EPSILON;
 
 #[derive(Debug, Default)]
 pub(super) struct Room {
@@ -27,6 +28,26 @@ impl Room {
             walker.append_gradient(edges, slot as usize, &mut self.gradients);
             self.ends.push(self.gradients.len());
         }
+    }
+
+    /// The Hessian of a length in two slots, as of `hypot`, is a single square. Adds that of this
+    /// instance if it is one, and its slots have the same unknowns.
+    fn spread_rank_one(&mut self, instance: usize, adjoint: f64, out: &mut Curvature) -> bool {
+        let (first, second) = self.gradients.split_at_mut(self.ends[1]);
+        let &[a, b, _, c] = &self.local[4 * instance..][..4] else { return false };
+        let is_rank_one = (a * c - b * b).abs() <= RANK_ROUNDING * b * b && (b * b).is_normal();
+        if !is_rank_one || !first.iter().map(|entry| entry.0).eq(second.iter().map(|entry| entry.0))
+        {
+            return false;
+        }
+        let (weight, own, other) =
+            if a.abs() > c.abs() { (a, 1.0, b / a) } else { (c, b / c, 1.0) };
+        first
+            .iter_mut()
+            .zip(second)
+            .for_each(|(first, second)| first.1 = own * first.1 + other * second.1);
+        out.add_square(adjoint * weight, first);
+        true
     }
 
     /// Adds one second derivative in the slots `a >= b`.
@@ -49,7 +70,6 @@ impl Graph<'_> {
         for (row, &weight) in self.rows.iter().zip(weights).filter(|&(_, &weight)| weight != 0.0) {
             scratch[row.node as usize] += weight * row.scale;
         }
-        room.local.resize(CHUNK * MOST_SLOTS * MOST_SLOTS, 0.0);
         for batch in self.batches.iter().rev() {
             let (below, adjoints) = scratch.split_at_mut(edges.unknowns + batch.nodes.start);
             let (nodes, adjoints) =
@@ -67,7 +87,7 @@ impl Graph<'_> {
                 Operation::Call => {
                     for (k, (node, adjoint)) in weighted() {
                         room.load_gradients(walker, edges, edges.slots(node));
-                        let call = &*self.calls[batch.first_extra + k];
+                        let call = (batch.first_extra + k, &*self.calls[batch.first_extra + k]);
                         self.arguments.hessian(
                             call,
                             &self.values,
@@ -113,8 +133,9 @@ impl Graph<'_> {
     }
 }
 
-fn local_hessians(routines: &Routines, instances: Instances, adjoints: &[f64], out: &mut [f64]) {
+fn local_hessians(routines: &Routines, instances: Instances, adjoints: &[f64], out: &mut Vec<f64>) {
     let width = routines.slots;
+    out.resize(out.len().max(adjoints.len() * width * width), 0.0);
     let out = &mut out[..adjoints.len() * width * width];
     (routines.hessians)(instances, adjoints, out);
     if out.iter().fold(false, |any, entry| any | entry.is_nan()) {
@@ -157,6 +178,9 @@ fn join(
         .filter(|&(_, (_, &adjoint))| adjoint != 0.0)
     {
         room.load_gradients(walker, edges, slots);
+        if width == 2 && room.spread_rank_one(k, adjoint, out) {
+            continue;
+        }
         for a in 0..width {
             (0..=a).for_each(|b| {
                 room.spread(a, b, adjoint * room.local[(k * width + a) * width + b], out)

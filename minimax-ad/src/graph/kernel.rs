@@ -136,6 +136,24 @@ pub(crate) fn ignores_slot(routines: &Routines, instance: Instances, slot: usize
     here.is_finite() && value_at(0.37) == here && value_at(-0.37) == here
 }
 
+/// Whether an instance is a length: not linear, with a square that is a convex quadratic in its slots.
+/// Its values on two lines show that.
+pub(crate) fn is_length(routines: &Routines, constants: &[f64]) -> bool {
+    const ROUNDING: f64 = 1e-12;
+    let is_so_along = |direction: [f64; 4]| {
+        let [a, b, c, d] = [-1.7, -0.6, 0.5, 1.6].map(|t| {
+            let inputs: [f64; 4] = std::array::from_fn(|k| 0.3 * k as f64 - 0.2 + t * direction[k]);
+            let mut value = [0.0];
+            let slots = &[0, 1, 2, 3][..routines.slots];
+            (routines.values)(Instances { inputs: &inputs, slots, constants }, &mut value);
+            value[0]
+        });
+        let third = (d * d - a * a) - 3.0 * (c * c - b * b);
+        b.min(c) > 0.0 && a + d - b - c > ROUNDING * b && third.abs() <= ROUNDING * (a * a + d * d)
+    };
+    is_so_along([0.9, -0.4, 0.7, 0.2]) && is_so_along([0.3, 0.8, -0.5, 1.1])
+}
+
 /// The product of two slots, from which `prod` is built.
 pub(crate) struct Times;
 

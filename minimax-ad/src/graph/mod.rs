@@ -6,6 +6,7 @@ mod forward;
 mod gradient;
 mod hessian;
 pub(crate) mod kernel;
+mod recorded;
 pub(crate) mod tape;
 
 use crate::Expr;
@@ -141,6 +142,16 @@ impl Functions for Graph<'_> {
         (self.rows[row].node as usize)
             .checked_sub(self.edges.unknowns)
             .is_none_or(|node| self.edges.nodes[node].is_linear)
+    }
+
+    fn length_offset(&self, row: usize) -> Option<f64> {
+        let row = Some(self.rows[row]).filter(|row| row.scale > 0.0)?;
+        let node = (row.node as usize).checked_sub(self.edges.unknowns)?;
+        let batch = self.batches.iter().find(|batch| batch.nodes.contains(&node))?;
+        let Operation::Kernel(routines) = batch.operation else { return None };
+        let first = batch.first_extra + (node - batch.nodes.start) * routines.constants;
+        kernel::is_length(routines, &self.constants[first..][..routines.constants])
+            .then_some(row.offset)
     }
 
     fn has_sure_derivatives(&self) -> bool {

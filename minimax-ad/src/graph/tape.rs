@@ -5,6 +5,7 @@ use super::gradient::Walker;
 use super::kernel::Routines;
 use super::{Batch, Edges, Graph, Node, Operation};
 use crate::Expr;
+use minimax_core::support::zeros;
 
 /// Marks the number of a computed node; a number without it is an unknown's.
 const COMPUTED: u32 = 1 << 30;
@@ -39,7 +40,7 @@ pub(crate) struct Tape<'a> {
 
 impl<'a> Tape<'a> {
     pub fn new() -> Self {
-        let (children, numbers) = (Vec::with_capacity(128), Vec::with_capacity(128));
+        let (children, numbers) = (Vec::with_capacity(120), Vec::with_capacity(120));
         Self {
             nodes: Vec::with_capacity(48),
             groups: Vec::with_capacity(8),
@@ -81,7 +82,14 @@ impl<'a> Tape<'a> {
         }
         let fits = |group: &Group| group.id == id && group.level == level;
         if !self.groups.get(self.recent[id]).is_some_and(fits) {
-            self.recent[id] = self.groups.iter().position(fits).unwrap_or_else(|| {
+            // A group has one of the level below before it, so the search can start at its level.
+            let known = self
+                .groups
+                .iter()
+                .enumerate()
+                .skip(level as usize - 1)
+                .rfind(|group| fits(group.1));
+            self.recent[id] = known.map(|group| group.0).unwrap_or_else(|| {
                 self.groups.push(Group { id, operation, level, count: 0 });
                 self.groups.len() - 1
             });
@@ -213,9 +221,9 @@ impl<'a> Tape<'a> {
             calls,
             rows,
             hidden,
-            values: vec![0.0; unknowns + total],
+            values: zeros(unknowns + total),
             is_evaluated: false,
-            scratch: vec![0.0; unknowns + total],
+            scratch: zeros(unknowns + total),
             walker: Walker::new(unknowns, shared, nested),
             arguments: Arguments::with_capacity(longest_call),
             curvature: Default::default(),

@@ -48,6 +48,9 @@ macro_rules! unary {
         pub(crate) enum Unary { Neg, Floor, Ceil, Round, Trunc, $($variant),* }
 
         impl Unary {
+            pub const ALL: &[Self] =
+                &[Self::Neg, Self::Floor, Self::Ceil, Self::Round, Self::Trunc, $(Self::$variant),*];
+
             pub fn apply<D: Real>(self, a: D) -> D {
                 match self {
                     Self::Neg => -a,
@@ -79,6 +82,11 @@ pub(crate) enum Binary {
 }
 
 impl Binary {
+    pub const ALL: &[Self] = {
+        use Binary::*;
+        &[Add, Sub, Mul, Div, Pow, Hypot, Atan2, Max, Less]
+    };
+
     pub fn apply<D: Real>(self, a: D, b: D) -> D {
         match self {
             Self::Add => a + b,

@@ -1,6 +1,7 @@
 //! The part of a record that one formula needs.
 
 use super::operation::{Binary, Op, Unary};
+use super::symbol::Symbol;
 use crate::Real;
 use crate::enclosure::Encloser;
 use crate::graph::call::{Arguments, Bend, Call, Slope};
@@ -19,19 +20,19 @@ pub(crate) struct Program {
 
 impl Program {
     pub fn extract(record: &[Op], result: usize) -> Self {
-        let (mut seen, mut stack) = (FxHashSet::from_iter([result]), vec![result]);
-        while let Some(node) = stack.pop() {
-            stack.extend(
-                { record[node] }.operands().iter().filter(|&&operand| seen.insert(operand)),
-            );
+        // Operands come before their uses, so one pass back finds all that is needed.
+        let mut places = vec![None; result + 1];
+        places[result] = Some(0);
+        for node in (0..=result).rev() {
+            if places[node].is_some() {
+                { record[node] }.operands().iter().for_each(|&operand| places[operand] = Some(0));
+            }
         }
-        let mut nodes = Vec::from_iter(seen);
-        nodes.sort_unstable();
         let mut program = Self { ops: Vec::new(), moves: Vec::new() };
-        for mut op in nodes.iter().map(|&node| record[node]) {
-            op.operands()
-                .iter_mut()
-                .for_each(|operand| *operand = nodes.partition_point(|node| node < operand));
+        for (node, mut op) in record[..=result].iter().copied().enumerate() {
+            let Some(place) = &mut places[node] else { continue };
+            *place = program.ops.len();
+            op.operands().iter_mut().for_each(|operand| *operand = places[*operand].unwrap_or(0));
             let moves =
                 matches!(op, Op::Position(_)) || op.operands().iter().any(|&k| program.moves[k]);
             program.moves.push(moves);
@@ -113,6 +114,10 @@ impl Call for Fixed<'_> {
     fn bend(&self, at: &[Bend]) -> Bend {
         self.0.run(self.1, at)
     }
+
+    fn record(&self, _: &[Symbol]) -> Option<Symbol> {
+        None
+    }
 }
 
 /// One band's worst piece.
@@ -150,8 +155,8 @@ impl Profile for Traced {
         }
         let (n, mut arguments, call) = (at.len(), Arguments::default(), Fixed(&self.program, x));
         let slots: Vec<u32> = (0..n as u32).collect();
-        arguments.partials(&call, at, &slots, gradient);
-        arguments.hessian(&call, at, &slots, |i, j, value| {
+        arguments.seeded_partials(&call, at, &slots, gradient);
+        arguments.seeded_hessian(&call, at, &slots, |i, j, value| {
             (hessian[i * n + j], hessian[j * n + i]) = (value, value)
         });
         self.height(x, at)

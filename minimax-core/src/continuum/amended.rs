@@ -5,7 +5,8 @@ use super::search::surface::Surface;
 use super::search::{Peak, poles};
 use crate::error::Error;
 use crate::linalg::dot;
-use crate::model::derivatives::{Curvature, Gradient};
+use crate::model::curvature::Curvature;
+use crate::model::derivatives::Gradient;
 use crate::model::functions::Functions;
 use crate::model::instance::Model;
 use crate::model::profile::Profile;
@@ -201,6 +202,10 @@ impl Functions for Amended<'_> {
 
     fn has_sure_derivatives(&self) -> bool {
         self.inner.has_sure_derivatives()
+    }
+
+    fn length_offset(&self, row: usize) -> Option<f64> {
+        self.inner.length_offset(row)
     }
 
     fn callees(&self, row: usize) -> Vec<&'static str> {

@@ -9,6 +9,7 @@ mod ceiling;
 mod finish;
 mod points;
 mod proof;
+mod remez;
 mod sampler;
 mod search;
 
@@ -33,6 +34,8 @@ const PATIENCE: usize = 40;
 const LEAST_PATIENCE: usize = 4;
 /// A breach of this share of a peak's height needs no climbing to be believed.
 const GROSS: f64 = 0.01;
+/// Only while each round leaves less than this share of the last one's breach.
+const QUICK: f64 = 0.25;
 /// A round whose worst case is this many times the best so far has been misled by its samples.
 const MISLED: f64 = 10.0;
 /// The trust box, in each unknown's size: its first radius, its growth, and where it stands for none.
@@ -51,6 +54,8 @@ struct Exchange<'s, 'b, 'a> {
     search: Search<'b, 'a>,
     settings: &'s Settings,
     is_linear: bool,
+    /// Whether Remez's rule has chosen the points so far, and every vertex was right.
+    is_remez: bool,
     /// For each band: the points that are always solved on, those that a proof found, and the others.
     base: Vec<Vec<f64>>,
     found: Vec<Vec<f64>>,
@@ -68,6 +73,8 @@ struct Exchange<'s, 'b, 'a> {
     patience: usize,
     /// The last round's breach, in allowances.
     breach: f64,
+    /// Whether that fell so far that the next may do without climbing its peaks.
+    is_quick: bool,
     rounds: usize,
     poles: usize,
     stalls: usize,
@@ -170,12 +177,14 @@ impl<'s, 'b, 'a> Exchange<'s, 'b, 'a> {
                 PATIENCE
             },
             breach: f64::INFINITY,
+            is_quick: true,
             rounds: 0,
             poles: 0,
             stalls: 0,
             search,
             settings,
             is_linear,
+            is_remez: false,
         }
     }
 
@@ -188,7 +197,9 @@ impl<'s, 'b, 'a> Exchange<'s, 'b, 'a> {
     fn solve_on_points(&mut self, journal: &mut Journal) -> Result<(Model<'a>, Outcome), Error> {
         self.rounds += 1;
         let mut model = self.finite_problem()?;
-        self.warm.multipliers = self.active.multipliers_in(&model.layout);
+        let guess = self.is_remez.then(|| remez::remez_rows(&mut model)).flatten();
+        self.is_remez &= guess.is_some();
+        self.warm.multipliers = guess.unwrap_or_else(|| self.active.multipliers_in(&model.layout));
         for (j, x) in self.x.iter().enumerate().filter(|_| self.is_boxed) {
             let reach = self.radius * x.abs().max(1.0);
             (model.lower[j], model.upper[j]) =
@@ -197,6 +208,7 @@ impl<'s, 'b, 'a> Exchange<'s, 'b, 'a> {
         let outcome = journal.briefly(self.patience, |journal| {
             choice::solve(&mut model, &self.warm, self.settings, journal)
         })?;
+        self.is_remez &= outcome.is_vertex && outcome.end.is_ok();
         model.start_from(&outcome.x);
         Ok((model, outcome))
     }
@@ -226,7 +238,7 @@ impl<'s, 'b, 'a> Exchange<'s, 'b, 'a> {
                 && top > f64::NEG_INFINITY
         };
         let is_exact = !(self.is_linear
-            && self.breach > 0.0
+            && self.is_quick
             && self.lifts.is_empty()
             && self.is_pinned(&active)
             && seen
@@ -378,6 +390,7 @@ impl<'s, 'b, 'a> Exchange<'s, 'b, 'a> {
         let breach = (0..peaks.len())
             .map(|band| excess(band) / ceilings[band].allowance)
             .fold(0.0, f64::max);
+        self.is_quick = breach < QUICK * self.breach;
         let has_gained = breach < 0.5 * std::mem::replace(&mut self.breach, breach);
         // Adding points cannot mend what is only the formula's rounding.
         let is_rounding = |band: usize, peak: &Peak| {

@@ -5,14 +5,18 @@ use super::ceiling::Ceiling;
 use super::sampler::curves;
 use super::search::{Peak, Wanted, tail_of};
 use super::{Exchange, Round, nearest};
+use crate::driver::choice::LEAST_PIVOTED;
 use crate::error::Error;
 use crate::model::discretisation::Discretisation;
 use crate::model::instance::Model;
+use crate::options::Method;
 use crate::report::solution::Seed;
 use std::rc::Rc;
 
-/// The first round has this many points for each unknown, and each band at least the second.
-const BASE: [usize; 2] = [8, 64];
+/// The first round has this many points for each unknown, or the second if the model is linear; and
+/// each band at least so many.
+const BASE: [usize; 2] = [8, 3];
+const LEAST_BASE: usize = 64;
 /// After this many rounds no point is dropped any more, which rules out cycling.
 const PRUNING_ROUNDS: usize = 8;
 /// A start with a pole is moved towards 0 by these factors, since a divisor is usually `1 + ...`.
@@ -20,7 +24,7 @@ const SHRINKING: [f64; 5] = [1.0, 0.5, 0.1, 1e-3, 0.0];
 
 impl<'a> Exchange<'_, '_, 'a> {
     pub(super) fn begin(&mut self, seed: Option<&Seed>) -> Result<(), Error> {
-        self.choose_base((BASE[0] * self.x.len() / self.base.len()).max(BASE[1]));
+        self.choose_base(BASE[usize::from(self.is_linear)] * self.x.len());
         self.search.sampler.trace(&self.x);
         let domains = self.search.sampler.domains.iter().enumerate();
         let walls: Vec<Wall> = domains
@@ -39,7 +43,10 @@ impl<'a> Exchange<'_, '_, 'a> {
             .map(shrunk)
             .find(|x| !walls.iter().any(|wall| wall.is_crossed(x)))
             .unwrap_or(self.x.clone());
-        let Some(seed) = seed else { return Ok(()) };
+        let Some(seed) = seed else {
+            let is_fit = self.search.sampler.domains.iter().all(|domain| domain.ends.len() == 1);
+            return if is_fit && self.may_pivot() { self.begin_remez() } else { Ok(()) };
+        };
         (self.warm, self.active) = (seed.warm.clone(), seed.discretisation.clone());
         self.warm.range.truncate(self.x.len());
         let domains = &self.search.sampler.domains;
@@ -60,9 +67,11 @@ impl<'a> Exchange<'_, '_, 'a> {
         Ok(())
     }
 
-    /// About `count` of each band's samples. A tail is left to the peaks, as its rows may be huge.
+    /// About `count` of the samples. A tail is left to the peaks, as its rows may be huge.
     fn choose_base(&mut self, count: usize) {
-        for (base, band) in self.base.iter_mut().zip(&self.search.scan.layout.bands) {
+        for (number, base) in self.base.iter_mut().enumerate() {
+            let band = &self.search.scan.layout.bands[number];
+            let count = ((count as f64 * self.search.shares[number]) as usize).max(LEAST_BASE);
             let near: Vec<&[f64]> = band
                 .samples()
                 .filter(|point| {
@@ -71,9 +80,13 @@ impl<'a> Exchange<'_, '_, 'a> {
                 .collect();
             // An odd stride does not keep to a few lines of a grid.
             let stride = (near.len() / count) | 1;
-            *base = near
-                .iter()
-                .step_by(stride)
+            let every = if band.ends.len() == 1 {
+                (near.len() as f64 / count as f64).max(1.0)
+            } else {
+                stride as f64
+            };
+            *base = (0..)
+                .map_while(|k| near.get((f64::from(k) * every) as usize))
                 .chain(near.last())
                 .flat_map(|point| point.iter().copied())
                 .collect();
@@ -85,16 +98,21 @@ impl<'a> Exchange<'_, '_, 'a> {
         self.choose_base(usize::MAX);
     }
 
+    fn may_pivot(&self) -> bool {
+        self.is_linear && self.settings.method == Method::Auto && self.x.len() >= LEAST_PIVOTED
+    }
+
     /// With a multiplier for each unknown and one more, the contacts alone pin a linear answer.
     pub(super) fn is_pinned(&self, active: &Discretisation) -> bool {
         self.is_linear && active.contacts.len() > self.x.len()
     }
 
     pub(super) fn finite_problem(&mut self) -> Result<Model<'a>, Error> {
-        let needs_base = !self.is_pinned(&self.active)
-            || self.is_boxed
-            || !self.lifts.is_empty()
-            || self.rounds > PRUNING_ROUNDS;
+        let needs_base = !self.is_remez
+            && (!self.is_pinned(&self.active)
+                || self.is_boxed
+                || !self.lifts.is_empty()
+                || self.rounds > PRUNING_ROUNDS);
         let merged = |band: usize| {
             let (base, dimensions) = (
                 if needs_base { &self.base[band][..] } else { &[] },
@@ -116,6 +134,9 @@ impl<'a> Exchange<'_, '_, 'a> {
                 self.search.scan.layout.bands.iter().map(|band| band.points.clone()).collect(),
                 &self.x,
             )?;
+        }
+        if self.is_linear && self.lifts.is_empty() {
+            return Ok(model);
         }
         let (curves, bands) = (curves(&mut model), &model.layout.bands);
         let wall = |band: usize| {
@@ -153,7 +174,8 @@ impl<'a> Exchange<'_, '_, 'a> {
         // For each such peak: its heaviest contact's point, and the weighted sum of all its contacts' offsets.
         let mut touched =
             std::collections::BTreeMap::<(usize, usize), (Vec<f64>, Vec<f64>, f64)>::new();
-        for contact in &mut self.active.contacts {
+        let mut is_first = vec![true; self.active.contacts.len()];
+        for (contact, is_first) in self.active.contacts.iter_mut().zip(&mut is_first) {
             let Some(band) = contact.band else { continue };
             let Some(peak) =
                 nearest(&peaks[band], &self.search.sampler.domains[band].ends, &contact.point)
@@ -169,10 +191,18 @@ impl<'a> Exchange<'_, '_, 'a> {
                 offset[k] += contact.multiplier.abs() * (contact.point[k] - first[k])
             });
             *weight += contact.multiplier.abs();
-            if *first == contact.point {
+            *is_first = *first == contact.point;
+            if *is_first {
                 contact.point.clone_from(&peaks[band][peak].guess);
                 self.added[band].extend(&contact.point);
             }
+        }
+        // A barrier leaves weight on a peak's neighbours too, and a vertex has no room for them.
+        if self.may_pivot() && is_first.iter().filter(|&&first| first).count() > self.x.len() {
+            let mut is_first = is_first.into_iter();
+            self.active.contacts.retain(|_| is_first.next() == Some(true));
+            self.active.contacts.truncate(self.x.len() + 1);
+            return touched.into_keys().collect();
         }
         // Contacts that share a peak stand for one between them, where the curve is tangent to its limit.
         for (&(band, _), (first, offset, weight)) in
@@ -192,6 +222,12 @@ impl<'a> Exchange<'_, '_, 'a> {
         has_gained: bool,
     ) -> Result<(), Error> {
         let Round { outcome, peaks, ceilings, .. } = round;
+        self.is_remez = self.is_remez
+            && (has_gained || !round.is_exact || self.rounds <= PRUNING_ROUNDS)
+            && self.move_to_peaks(peaks, 0.5 * ceilings[0].level);
+        if self.is_remez {
+            return Ok(());
+        }
         for (band, domain) in self.search.sampler.domains.iter().enumerate() {
             if self.rounds <= PRUNING_ROUNDS
                 && self.is_pinned(&self.active)

@@ -5,7 +5,9 @@ use super::{Outcome, Settings, WarmStart};
 use crate::error::Error;
 use crate::iterate::{Halt, Jacobian, Task};
 use crate::model::derivatives::SparseGradient;
+use crate::model::functions::Functions;
 use crate::model::instance::Model;
+use crate::model::squared::Squared;
 use crate::options::{Hessian, Method};
 
 /// Below this many unknowns dense algebra is the quicker, whatever the structure.
@@ -13,6 +15,13 @@ pub(super) const ALWAYS_DENSE: usize = 40;
 /// Up to this many it is still cheap: it takes warm starts, and takes over after so many iterations.
 pub(super) const CHEAP_DENSE: usize = 250;
 const PATIENCE: usize = 300;
+/// With full rows the interior point is the quicker from this many unknowns up, while there are at
+/// most the second times their square of rows.
+const LEAST_CROWDED: usize = 48;
+const MOST_ROWS: f64 = 1.0;
+/// From this many unknowns up a warm start is tried as a vertex, for so many steps.
+pub(crate) const LEAST_PIVOTED: usize = 14;
+const PIVOTING_PATIENCE: usize = 4;
 /// Up to this many rows the interior point is cheap as a second try.
 const CHEAP_SPARSE: usize = 2000;
 /// Up to this many it takes over if the sparse method fails.
@@ -26,6 +35,9 @@ pub(crate) fn solve(
     journal: &mut Journal,
 ) -> Result<Outcome, Error> {
     model.functions.settle(&mut model.start);
+    if let Some(outcome) = run_from_vertex(model, warm, settings, journal) {
+        return Ok(outcome);
+    }
     let method = match settings.method {
         Method::Auto if prefers_sparse(model, warm, settings) => {
             return Ok(run_sparse_then_dense(model, warm, settings, journal));
@@ -58,6 +70,28 @@ fn run(
         deadline: settings.deadline,
     };
     super::solve(task, &model.start, warm, &Settings { method, ..*settings }, journal)
+}
+
+/// There is none unless the model is dense and linear, and its multipliers lead to a vertex.
+fn run_from_vertex(
+    model: &mut Model,
+    warm: &WarmStart,
+    settings: &Settings,
+    journal: &mut Journal,
+) -> Option<Outcome> {
+    let n = model.shape.unknowns;
+    let is_worthwhile = settings.method == Method::Auto
+        && n >= LEAST_PIVOTED
+        && !warm.was_whitened
+        && (n / 2..=n + 1).contains(&warm.multipliers.len())
+        && check_dense_fits(model, Method::Sqp, settings).is_ok()
+        && (0..model.shape.rows()).all(|row| model.functions.is_linear(row))
+        && is_crowded(model);
+    let warm = is_worthwhile.then(|| WarmStart { is_vertex: true, ..warm.clone() })?;
+    let outcome = journal
+        .briefly(PIVOTING_PATIENCE, |journal| run(Method::Sqp, model, &warm, settings, journal));
+    let is_final = matches!(outcome.end, Ok(()) | Err(Halt::Interrupted | Halt::TimeLimit));
+    is_final.then_some(Outcome { is_vertex: true, ..outcome })
 }
 
 /// Where SQP is lost on a small nonlinear problem, it is most often in a valley with no end, which
@@ -108,8 +142,13 @@ fn run_sparse_then_dense(
         && check_dense_fits(model, Method::Sqp, settings).is_ok();
     let patience =
         if can_switch && model.shape.unknowns <= CHEAP_DENSE { PATIENCE } else { usize::MAX };
-    let outcome = journal
-        .briefly(patience, |journal| run(Method::InteriorPoint, model, warm, settings, journal));
+    let outcome = journal.briefly(patience, |journal| {
+        match lead_by_squares(model, warm, settings, journal) {
+            Some(led) if matches!(led.end, Err(Halt::Interrupted)) => led,
+            Some(led) => run(Method::InteriorPoint, model, &led.warm, settings, journal),
+            None => run(Method::InteriorPoint, model, warm, settings, journal),
+        }
+    });
     match outcome.end {
         _ if !can_switch || journal.check_limit().is_err() => return outcome,
         Err(Halt::Stalled | Halt::IterationLimit | Halt::Undefined(_)) => {
@@ -119,6 +158,43 @@ fn run_sparse_then_dense(
         _ => return outcome,
     }
     run(Method::Sqp, model, &outcome.into_handover(), settings, journal)
+}
+
+/// Solves a model of lengths with those squared, and moves its start to that answer. The outcome has
+/// the model's own multipliers.
+fn lead_by_squares(
+    model: &mut Model,
+    warm: &WarmStart,
+    settings: &Settings,
+    journal: &mut Journal,
+) -> Option<Outcome> {
+    let mut squared =
+        Squared::new(&mut *model.functions, model.shape).filter(|_| warm.multipliers.is_empty())?;
+    journal.is_squared = squared.has_terms();
+    let Settings { limits, deadline, .. } = *settings;
+    let task = Task {
+        functions: &mut squared,
+        shape: model.shape,
+        lower: &model.lower,
+        upper: &model.upper,
+        limits,
+        deadline,
+    };
+    let settings = Settings { method: Method::InteriorPoint, ..*settings };
+    let mut led = super::solve(task, &model.start, &WarmStart::default(), &settings, journal);
+    journal.is_squared = false;
+    squared.prepare(&led.x);
+    let rated = led.warm.multipliers.iter().map(|&(row, y)| (row, y * squared.rate(row)));
+    let mut multipliers: Vec<_> = rated.filter(|_| led.end.is_ok()).collect();
+    let total: f64 =
+        multipliers.iter().filter(|entry| model.shape.is_term(entry.0)).map(|entry| entry.1).sum();
+    multipliers.retain_mut(|entry| {
+        entry.1 /= total;
+        entry.1.is_finite()
+    });
+    led.warm = WarmStart { multipliers, range: led.warm.range, ..warm.clone() };
+    model.start_from(&led.x);
+    Some(led)
 }
 
 fn prefers_sparse(model: &mut Model, warm: &WarmStart, settings: &Settings) -> bool {
@@ -133,23 +209,29 @@ fn prefers_sparse(model: &mut Model, warm: &WarmStart, settings: &Settings) -> b
     // which it never loads. The sparse one's grows with the rows.
     let is_tall = rows as f64 > (n as f64).powi(3) / 200.0;
     let is_warm = !warm.multipliers.is_empty() && n <= CHEAP_DENSE;
-    // A few full rows cost a sparse factorisation little.
-    n >= ALWAYS_DENSE && !is_tall && !is_warm && crowded_rows(model) < n / 8
+    match n < ALWAYS_DENSE || is_warm {
+        true => false,
+        false if is_crowded(model) => {
+            n >= LEAST_CROWDED && rows as f64 <= MOST_ROWS * (n * n) as f64
+        }
+        false => !is_tall,
+    }
 }
 
-/// Judges by a sample how many rows involve a large share of the unknowns.
-fn crowded_rows(model: &mut Model) -> usize {
+/// Judges by a sample whether many rows involve a large share of the unknowns. A few cost a sparse
+/// factorisation little.
+fn is_crowded(model: &mut Model) -> bool {
     let (n, rows) = (model.shape.unknowns, model.shape.rows());
     let (mut scratch, mut sampled, mut crowded) = (SparseGradient::new(n), 0, 0);
     model.functions.prepare(&model.start);
-    for row in (0..rows).step_by((rows / 200) | 1) {
+    for row in (0..rows).step_by((rows / 50) | 1) {
         let mut entries = 0;
         model.functions.gradient(&model.start, row, &mut scratch.collector());
         scratch.drain(|_, _| entries += 1);
         sampled += 1;
         crowded += usize::from(entries > n / 4);
     }
-    crowded * rows / sampled
+    crowded * rows / sampled >= n / 8
 }
 
 fn check_dense_fits(model: &Model, method: Method, settings: &Settings) -> Result<(), Error> {

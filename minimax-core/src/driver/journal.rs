@@ -6,6 +6,9 @@ use std::ops::ControlFlow;
 
 pub(crate) type Observer<'a> = &'a mut dyn FnMut(&Iteration, &[f64]) -> ControlFlow<()>;
 
+/// The history starts as a small block, since a large one makes glibc tidy all the small ones.
+const FIRST_ROOM: usize = 1000 / size_of::<Iteration>();
+
 /// The record of a whole solve, which may take several runs.
 #[derive(Default)]
 pub(crate) struct Journal<'a> {
@@ -15,6 +18,8 @@ pub(crate) struct Journal<'a> {
     pub observer: Option<Observer<'a>>,
     pub verbose: bool,
     pub maximize: bool,
+    /// Whether the run has the terms' squares, which are not what the user should see.
+    pub is_squared: bool,
     /// How many unknowns the observer is shown.
     visible: usize,
     /// The point of the newest entry, while that entry still waits for its residual.
@@ -24,7 +29,7 @@ pub(crate) struct Journal<'a> {
 impl Journal<'_> {
     pub fn new(max_iterations: usize, visible: usize) -> Self {
         let (history, waiting) =
-            (Vec::with_capacity(max_iterations.min(32)), Vec::with_capacity(visible));
+            (Vec::with_capacity(max_iterations.min(FIRST_ROOM)), Vec::with_capacity(visible));
         Self { history, waiting, max_iterations, visible, ..Self::default() }
     }
 
@@ -45,6 +50,9 @@ impl Journal<'_> {
     pub fn record(&mut self, mut entry: Iteration, x: &[f64]) -> Result<(), Halt> {
         self.publish(f64::NAN)?;
         entry.number = self.history.len() + 1;
+        if self.is_squared {
+            entry.objective = entry.objective.abs().sqrt().copysign(entry.objective);
+        }
         if self.maximize {
             entry.objective = -entry.objective;
         }

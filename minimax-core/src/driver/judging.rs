@@ -61,7 +61,7 @@ impl<'a> Driver<'a, '_> {
         let (gap, decrement, rounding) =
             (forecast.gap / one, forecast.decrement / one, self.at.objective_rounding() / one);
         // An objective that tends to 0 is judged by its curvature too, which only the verdict has.
-        let vanishing = tolerance.powi(2) * self.progress.variation();
+        let vanishing = tolerance.powi(2) * self.progress.variation().min(1.0);
         let is_near = self.is_on_aim(gap, decrement, rounding)
             || self.at.objective().abs().max(gap + decrement) <= vanishing;
         // A row with no multiplier is priced like the others, as it may be about to get one.
@@ -93,7 +93,7 @@ impl<'a> Driver<'a, '_> {
             return Ok(Judgement::Moved);
         }
         let has_vanished = assessment.vanishes()
-            && assessment.parts <= self.settings.tolerance * self.progress.variation();
+            && assessment.doubling <= self.settings.tolerance * self.progress.variation();
         let is_on_aim = has_vanished
             || self.is_on_aim(assessment.gap, assessment.decrement, assessment.rounding);
         if !(assessment.passes() && (is_stuck || is_on_aim)) || self.has_gone_blind() {

@@ -47,6 +47,8 @@ pub(crate) struct WarmStart {
     /// A rounding error of the objective that is out of all proportion to the first start.
     pub blinding: Option<f64>,
     pub was_whitened: bool,
+    /// Whether the rows with multipliers are to be tried as a vertex.
+    pub is_vertex: bool,
     /// Where distances are measured from, if this solve only carries on another.
     pub runaway: Option<Runaway>,
 }
@@ -66,6 +68,8 @@ pub(crate) struct Outcome {
     runaway: Runaway,
     /// Whether the last point is so far out that the start is lost in its rounding.
     is_far: bool,
+    /// Whether it came from trying the warm start as a vertex.
+    pub is_vertex: bool,
 }
 
 impl Outcome {
@@ -90,6 +94,9 @@ struct Driver<'a, 'o> {
     runaway: Runaway,
     journal: &'a mut Journal<'o>,
     assessment: Assessment,
+    /// Whether the coordinates may change on the way. That restarts the method, and a large barrier
+    /// problem or a vertex loses too much by it.
+    may_review: bool,
 }
 
 /// Solves with the method in `settings`, which is not `Auto`.
@@ -101,16 +108,21 @@ pub(crate) fn solve(
     journal: &mut Journal,
 ) -> Outcome {
     let dense = settings.method != Method::InteriorPoint || start.len() < choice::ALWAYS_DENSE;
-    let at = Iterate::new(task.reborrow(), start, dense);
+    let mut at = Iterate::new(task.reborrow(), start, dense);
+    at.is_lazy |= warm.is_vertex;
     let mut driver = Driver {
         trial: Point::new(at.shape),
-        method: methods::create(settings.method, settings.hessian, &settings.tuning, &at),
+        method: match warm.is_vertex {
+            true => methods::simplex(),
+            false => methods::create(settings.method, settings.hessian, &settings.tuning, &at),
+        },
         settings: *settings,
         survey: Survey::new(at.shape),
         progress: Progress::new(start, warm),
         runaway: warm.runaway.clone().unwrap_or_else(|| Runaway::new(start)),
         journal,
         assessment: Assessment::UNKNOWN,
+        may_review: dense && !warm.is_vertex,
         at,
     };
     let end = driver.begin(warm).and_then(|()| driver.run());
@@ -128,8 +140,8 @@ impl Driver<'_, '_> {
         self.progress.begin(at, self.survey.first_variation);
         let change = self.progress.typical_change(at);
         self.runaway.begin(at, change);
-        if warm.was_whitened || (at.jacobian.is_dense && at.is_all_linear() && at.looks_dependent())
-        {
+        let may_depend = at.jacobian.is_dense && at.is_all_linear() && !warm.is_vertex;
+        if warm.was_whitened || (may_depend && at.looks_dependent()) {
             self.whiten_now()?;
         }
         self.method.restart(&mut self.at)
@@ -231,6 +243,7 @@ impl Driver<'_, '_> {
             blinding: self.progress.blinding,
             range: self.progress.range,
             was_whitened,
+            is_vertex: false,
             runaway: None,
         };
         let (method, assessment) = (self.settings.method, self.assessment);
@@ -242,6 +255,7 @@ impl Driver<'_, '_> {
             bound_multipliers,
             assessment,
             resolution,
+            is_vertex: false,
             is_far: self.runaway.is_gone(at),
             runaway: self.runaway,
         }

@@ -31,7 +31,9 @@ impl Driver<'_, '_> {
 
     /// Whitens the coordinates and restarts the method, if that is called for and was not just tried.
     pub(super) fn whiten(&mut self) -> Result<bool, Halt> {
-        let changed = self.progress.may_whiten(self.journal.history.len()) && self.whiten_now()?;
+        let changed = self.may_review
+            && self.progress.may_whiten(self.journal.history.len())
+            && self.whiten_now()?;
         if changed {
             self.restart()?;
         }
@@ -44,7 +46,7 @@ impl Driver<'_, '_> {
     }
 
     pub(super) fn review_coordinates(&mut self) -> Result<(), Halt> {
-        if !self.journal.history.len().is_multiple_of(REVIEW_PERIOD) {
+        if !(self.journal.history.len().is_multiple_of(REVIEW_PERIOD) && self.may_review) {
             return Ok(());
         }
         let rescaled = match self.at.coordinates.is_whitened() {

@@ -1,7 +1,8 @@
 //! Restoration. The least violation is itself a minimax problem, so it is solved and judged like
 //! any other, and `Infeasible` is as well founded as `Ok`.
 
-use crate::model::derivatives::{Curvature, Gradient, SparseGradient};
+use crate::model::curvature::Curvature;
+use crate::model::derivatives::{Gradient, SparseGradient};
 use crate::model::functions::Functions;
 use crate::model::layout::Shape;
 

@@ -101,6 +101,16 @@ impl Coordinates {
         }
     }
 
+    /// The step that doubles every unknown.
+    pub fn doubling(&self, x: &[f64]) -> Vec<f64> {
+        let step = |k: usize| match self.diagonal[k] {
+            0.0 => 0.0,
+            _ if self.is_whitened() => dot(&self.inverse[k * x.len()..], x),
+            unit => x[k] / unit,
+        };
+        (0..x.len()).map(step).collect()
+    }
+
     /// The length, in each coordinate, of a step that changes every unknown by its own size.
     pub fn sizes(&self, x: &[f64]) -> Vec<f64> {
         let size = |k: usize| match self.diagonal[k] {

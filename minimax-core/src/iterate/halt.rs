@@ -5,6 +5,8 @@ use crate::qp::Failure;
 pub(crate) enum Halt {
     /// The method can make no progress.
     Stalled,
+    /// A short cut does not apply, and the usual method must take over.
+    Declined,
     /// The method cannot go on until the violation is brought down to this.
     Restore(f64),
     /// The objective has reached the value that was asked for.

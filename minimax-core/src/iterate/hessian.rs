@@ -4,8 +4,9 @@ use super::coordinates::in_unit;
 use super::jacobian::LARGEST_DERIVATIVE;
 use super::{Halt, Iterate, Multipliers, SLOPE_ROUNDING, Task, VALUE_ROUNDING};
 use crate::limits::Limits;
-use crate::linalg::{axpy, max_abs};
-use crate::model::derivatives::{Curvature, Gradient};
+use crate::linalg::{axpy, max_abs, zeros};
+use crate::model::curvature::Curvature;
+use crate::model::derivatives::Gradient;
 use crate::model::layout::Shape;
 use nalgebra::DMatrix;
 
@@ -28,10 +29,11 @@ pub(crate) struct LagrangianHessian {
 
 impl LagrangianHessian {
     pub(super) fn new(shape: Shape, dense: bool, limits: &Limits) -> Self {
-        let matrix = match dense {
+        let mut matrix = match dense {
             true => Curvature::new_dense(shape.unknowns),
             false => Curvature::new_sparse(shape.unknowns, (limits.memory / 128) as usize),
         };
+        matrix.keeps_squares = true;
         let weights = Multipliers::new(Shape { bounds: 0, ..shape });
         Self { matrix, is_singular: false, accuracy: 0.0, errors: Vec::new(), weights }
     }
@@ -47,6 +49,7 @@ impl LagrangianHessian {
                 most[to] = most[to].max(value * (value / diagonal[other].max(value)));
             }
         });
+        self.matrix.for_each_in_squares(|j, value| diagonal[j] += value.abs());
         most.iter_mut()
             .zip(diagonal)
             .for_each(|(most, diagonal)| *most = most.max(diagonal).sqrt());
@@ -108,6 +111,7 @@ impl Iterate<'_> {
         (hessian.accuracy, hessian.is_singular) = (SLOPE_ROUNDING, false);
         let mut given =
             self.task.functions.hessian(&self.site, &hessian.weights.values, &mut hessian.matrix);
+        hessian.matrix.gather();
         if given && coordinates.is_whitened() {
             let free = |j: usize| f64::from(!coordinates.is_fixed(j));
             hessian.keep_finite(|i, j, value| in_unit(value, free(i) * free(j)));
@@ -121,7 +125,9 @@ impl Iterate<'_> {
         hessian.weights.clear();
         match &coordinates.diagonal {
             units if given && !coordinates.is_whitened() => {
-                hessian.keep_finite(|i, j, value| in_unit(in_unit(value, units[i]), units[j]))
+                hessian.keep_finite(|i, j, value| in_unit(in_unit(value, units[i]), units[j]));
+                let change = |j: usize, value: f64| in_unit(value, units[j]);
+                hessian.is_singular |= hessian.matrix.squares.rescale(change, LARGEST_DERIVATIVE);
             }
             _ => hessian.keep_finite(|_, _, value| value),
         }
@@ -142,7 +148,7 @@ impl Iterate<'_> {
         let first = first.clamp(STEPS.0, STEPS.1).max(blur);
         let here = self.weighted_gradient(&self.site.clone());
         self.hessian.matrix.clear();
-        self.hessian.errors = vec![0.0; n];
+        self.hessian.errors = zeros(n);
         for k in 0..n {
             let (mut step, mut column) = (first, self.difference(k, first, &here));
             // The length of a whitened coordinate is a guess, so the step is sought at which two
@@ -168,13 +174,13 @@ impl Iterate<'_> {
 
     /// The change from the gradient `here` for each unit of a step along one coordinate.
     fn difference(&mut self, k: usize, step: f64, here: &[f64]) -> Vec<f64> {
-        let (Task { lower, upper, .. }, mut x) = (&self.task, vec![0.0; here.len()]);
+        let (Task { lower, upper, .. }, mut x) = (&self.task, zeros(here.len()));
         x[k] = 1.0;
         let change: Vec<f64> = (0..x.len()).map(|j| self.coordinates.change(j, &x)).collect();
         let [ahead, behind] = [1.0, -1.0].map(|sign| self.room(&change, sign).min(step));
         let step = if ahead >= behind { ahead } else { -behind };
         if step == 0.0 || self.coordinates.is_fixed(k) || self.task.deadline.has_passed() {
-            return vec![0.0; here.len()];
+            return zeros(here.len());
         }
         (0..x.len())
             .for_each(|j| x[j] = (self.site[j] + step * change[j]).clamp(lower[j], upper[j]));
@@ -197,7 +203,7 @@ impl Iterate<'_> {
 
     /// The gradient at `x` of the rows weighted as for the Hessian.
     fn weighted_gradient(&mut self, x: &[f64]) -> Vec<f64> {
-        let [mut sum, mut part, mut out] = std::array::from_fn(|_| vec![0.0; x.len()]);
+        let [mut sum, mut part, mut out] = std::array::from_fn(|_| zeros(x.len()));
         self.counts.gradients += 1;
         self.task.functions.prepare(x);
         for (row, weight) in self.hessian.weights.iter() {

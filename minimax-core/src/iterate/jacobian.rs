@@ -1,5 +1,5 @@
 use super::coordinates::{Coordinates, in_unit};
-use crate::linalg::dot;
+use crate::linalg::{axpy, dot, dot_abs, sum_abs};
 use crate::model::derivatives::{Gradient, SparseGradient};
 use crate::model::layout::Shape;
 
@@ -19,12 +19,16 @@ pub(crate) struct Jacobian {
     cancelled: Vec<f64>,
     columns: Vec<u32>,
     pub scratch: SparseGradient,
+    /// How often it was cleared.
+    pub version: u64,
 }
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Slot {
     start: usize,
     end: usize,
+    /// How many of the first stored entries are those of the unknowns 0, 1, 2 and so on.
+    run: usize,
     row: u32,
     /// False if the gradient was not finite; it is then stored as zero.
     pub defined: bool,
@@ -50,6 +54,7 @@ impl Jacobian {
             cancelled: Vec::new(),
             columns: Vec::new(),
             scratch: SparseGradient::new(n),
+            version: 0,
         }
     }
 
@@ -59,6 +64,7 @@ impl Jacobian {
     }
 
     pub fn clear(&mut self) {
+        self.version += 1;
         self.slots.drain(..).for_each(|slot| self.slot_of_row[slot.row as usize] = ABSENT);
         self.values.clear();
         self.cancelled.clear();
@@ -82,7 +88,7 @@ impl Jacobian {
     ) -> usize {
         let (start, units) = (self.values.len(), &coordinates.diagonal);
         let part = |product: f64| if product.is_finite() { product.abs() } else { 0.0 };
-        let (mut size, mut parts) = (0.0, 0.0);
+        let (mut size, mut parts, mut in_run) = (0.0, 0.0, 0);
         if self.is_dense {
             self.values.resize(start + self.n, 0.0);
         }
@@ -104,6 +110,14 @@ impl Jacobian {
             }
         } else {
             write(&mut self.scratch.collector());
+            self.scratch.drain_run(|run| {
+                self.columns.extend(0..run.len() as u32);
+                self.values.extend(
+                    run.iter().zip(units).map(|(value, &unit)| in_unit(factor * value, unit)),
+                );
+                (parts, size) = (part(dot_abs(run, x)), sum_abs(&self.values[start..]));
+                in_run = run.len();
+            });
             self.scratch.drain(|j, value| {
                 parts += part(value * x[j as usize]);
                 let value = in_unit(factor * value, units[j as usize]);
@@ -122,8 +136,57 @@ impl Jacobian {
             if self.cancelled.is_empty() { size } else { self.cancelled[start..].iter().sum() };
         let (end, parts) = (self.values.len(), factor * parts);
         self.slot_of_row[row] = self.slots.len() as u32;
-        self.slots.push(Slot { row: row as u32, start, end, size, gross_size, parts, defined });
+        let run = match self.is_dense {
+            true => self.n,
+            false => {
+                in_run
+                    + self.columns[start + in_run..]
+                        .iter()
+                        .zip(in_run as u32..)
+                        .take_while(|(j, k)| **j == *k)
+                        .count()
+            }
+        };
+        self.slots.push(Slot {
+            row: row as u32,
+            start,
+            end,
+            run,
+            size,
+            gross_size,
+            parts,
+            defined,
+        });
         self.slots.len() - 1
+    }
+
+    /// Keeps the gradients for a point at which the coordinates have these `sizes`.
+    pub fn keep_at(&mut self, sizes: &[f64]) {
+        for slot in 0..self.slots.len() {
+            let (run, rest) = self.split(slot);
+            let parts =
+                rest.fold(dot_abs(run, sizes), |sum, (j, value)| sum + value.abs() * sizes[j]);
+            self.slots[slot].parts = parts;
+        }
+    }
+
+    /// A gradient's entries for the unknowns 0, 1, 2 and so on, and its others.
+    #[inline]
+    pub fn split(
+        &self,
+        slot: usize,
+    ) -> (&[f64], impl ExactSizeIterator<Item = (usize, f64)> + Clone) {
+        let Slot { start, end, run, .. } = self.slots[slot];
+        let rest = (start + run..end).map(|k| (self.columns[k] as usize, self.values[k]));
+        (&self.values[start..start + run], rest)
+    }
+
+    /// `out += factor * gradient`.
+    #[inline]
+    pub fn add_to(&self, slot: usize, factor: f64, out: &mut [f64]) {
+        let (run, rest) = self.split(slot);
+        axpy(factor, run, out);
+        rest.for_each(|(j, value)| out[j] += factor * value);
     }
 
     /// A dense gradient, or the stored entries of a sparse one.
@@ -134,14 +197,9 @@ impl Jacobian {
 
     #[inline]
     pub fn for_each(&self, slot: usize, mut visit: impl FnMut(usize, f64)) {
-        let values = self.gradient(slot).iter();
-        if self.is_dense {
-            values.enumerate().for_each(|(j, &value)| visit(j, value));
-        } else {
-            values
-                .zip(&self.columns[self.slots[slot].start..])
-                .for_each(|(&value, &j)| visit(j as usize, value));
-        }
+        let (run, rest) = self.split(slot);
+        run.iter().enumerate().for_each(|(j, &value)| visit(j, value));
+        rest.for_each(|(j, value)| visit(j, value));
     }
 
     /// Visits the size of each entry before anything cancelled in it.
@@ -154,11 +212,7 @@ impl Jacobian {
 
     #[inline]
     pub fn dot(&self, slot: usize, d: &[f64]) -> f64 {
-        if self.is_dense {
-            return dot(self.gradient(slot), d);
-        }
-        let mut sum = 0.0;
-        self.for_each(slot, |j, value| sum += value * d[j]);
-        sum
+        let (run, rest) = self.split(slot);
+        rest.fold(dot(run, d), |sum, (j, value)| sum + value * d[j])
     }
 }

@@ -20,7 +20,7 @@ pub(crate) use units::{ON_BOUND, Survey};
 use crate::clock::Deadline;
 use crate::history::Evaluations;
 use crate::limits::Limits;
-use crate::linalg::{axpy, max_abs};
+use crate::linalg::{axpy, max_abs, zeros};
 use crate::model::functions::Functions;
 use crate::model::layout::Shape;
 use crate::random::Random;
@@ -61,6 +61,11 @@ pub(crate) struct Iterate<'a> {
     pub counts: Evaluations,
     /// A row that was not finite a very short step from some point.
     pub undefined_nearby: Option<usize>,
+    /// Whether the model is sparse and linear, so that its gradients are loaded only once.
+    pub keeps_gradients: bool,
+    is_all_linear: bool,
+    /// Whether gradients are taken only as needed.
+    pub is_lazy: bool,
     /// The unknown of each bound, with 1 for an upper bound and -1 for a lower one.
     bounds: Vec<(usize, f64)>,
     /// The point in the coordinates, from where they were set up.
@@ -87,7 +92,14 @@ impl<'a> Iterate<'a> {
         let diagonal = (0..n).map(|j| f64::from(is_free(j))).collect();
         let mut point = Point::new(shape);
         point.x.copy_from_slice(start);
+        let is_all_linear = (0..shape.rows()).all(|row| task.functions.is_linear(row));
         Self {
+            // A kept gradient has no entry for a fixed unknown, which is a part of the value too.
+            keeps_gradients: !dense
+                && is_all_linear
+                && (0..n).all(|j| is_free(j) || start[j] == 0.0),
+            is_all_linear,
+            is_lazy: dense && shape.rows() > 3 * n + 24,
             shape,
             units: Units::new(shape),
             coordinates: Coordinates { diagonal, basis: Vec::new(), inverse: Vec::new() },
@@ -98,10 +110,10 @@ impl<'a> Iterate<'a> {
             counts: Evaluations::default(),
             undefined_nearby: None,
             bounds,
-            position: vec![0.0; n],
-            site: vec![0.0; n],
+            position: zeros(n),
+            site: zeros(n),
             noise: Vec::new(),
-            work: vec![0.0; n],
+            work: zeros(n),
             fault: None,
             task,
         }
@@ -129,17 +141,12 @@ impl<'a> Iterate<'a> {
         }
     }
 
-    /// Whether there are so many rows that gradients are best taken only as needed.
-    pub fn is_tall(&self) -> bool {
-        self.jacobian.is_dense && self.shape.rows() > 3 * self.shape.unknowns + 24
-    }
-
     pub fn is_linear(&self, row: usize) -> bool {
         self.shape.is_bound(row) || self.task.functions.is_linear(row)
     }
 
     pub fn is_all_linear(&self) -> bool {
-        (0..self.shape.rows()).all(|row| self.is_linear(row))
+        self.is_all_linear
     }
 
     /// The unknown that a bound's row limits, and on which side.
@@ -266,9 +273,13 @@ impl<'a> Iterate<'a> {
         self.site.copy_from_slice(&self.point.x);
         nudge_inside(&self.task, &self.units.unknown, nudge, &mut self.site);
         self.counts.gradients += 1;
-        self.jacobian.clear();
         self.task.functions.prepare(&self.site);
-        let eager = if self.is_tall() { 0 } else { self.shape.rows_and_bounds() };
+        if self.keeps_gradients && !self.jacobian.slots.is_empty() {
+            self.jacobian.keep_at(&self.coordinates.sizes(&self.site));
+        } else {
+            self.jacobian.clear();
+        }
+        let eager = if self.is_lazy { 0 } else { self.shape.rows_and_bounds() };
         let other =
             (0..eager).fold(None, |first, row| first.or((!self.slot(row).defined).then_some(row)));
         let needed = [self.point.leader].into_iter().chain(self.point.most_violated);
@@ -335,9 +346,7 @@ impl<'a> Iterate<'a> {
 
     pub fn lagrangian_gradient(&mut self, out: &mut [f64]) {
         out.fill(0.0);
-        self.for_each_weighted(|at, _, y, slot| {
-            at.jacobian.for_each(slot, |j, value| out[j] += y * value)
-        });
+        self.for_each_weighted(|at, _, y, slot| at.jacobian.add_to(slot, y, out));
     }
 
     /// The complementarity gap: what the multipliers say that the rows' distances are worth.
@@ -358,7 +367,7 @@ impl<'a> Iterate<'a> {
 
     /// Writes every row's derivative along `d`.
     pub fn slopes(&mut self, d: &[f64], out: &mut [f64]) {
-        if self.is_tall() {
+        if self.is_lazy {
             let (rows, bounds) = out.split_at_mut(self.shape.rows());
             (0..d.len()).for_each(|j| self.work[j] = self.coordinates.change(j, d));
             if self.task.functions.slopes(&self.work, rows) {
@@ -381,7 +390,7 @@ impl<'a> Iterate<'a> {
         let in_user_units =
             |(row, y): (usize, f64)| (row, y * self.units.factor(row) / self.units.objective);
         let (mut rows, mut bounds): (Vec<_>, _) =
-            (self.y.iter().map(in_user_units).collect(), vec![0.0; self.work.len()]);
+            (self.y.iter().map(in_user_units).collect(), zeros(self.work.len()));
         for &(row, y) in rows.iter().filter(|entry| self.shape.is_bound(entry.0)) {
             bounds[self.bound(row).0] += y;
         }

@@ -1,4 +1,4 @@
-use crate::linalg::{all_finite, largest};
+use crate::linalg::{all_finite, largest, zeros};
 use crate::model::layout::Shape;
 
 /// A point in the user's unknowns, with the values of all rows in the solver's units.
@@ -18,7 +18,7 @@ pub(crate) struct Point {
 
 impl Point {
     pub fn new(shape: Shape) -> Self {
-        let (x, values) = (vec![0.0; shape.unknowns], vec![0.0; shape.rows_and_bounds()]);
+        let (x, values) = (zeros(shape.unknowns), zeros(shape.rows_and_bounds()));
         Self {
             step: x.clone(),
             x,
@@ -78,7 +78,7 @@ pub(crate) struct Multipliers {
 impl Multipliers {
     pub fn new(shape: Shape) -> Self {
         Self {
-            values: vec![0.0; shape.rows_and_bounds()],
+            values: zeros(shape.rows_and_bounds()),
             support: Vec::with_capacity(shape.unknowns + 1),
         }
     }

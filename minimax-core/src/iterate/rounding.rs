@@ -2,7 +2,7 @@
 
 use super::units::ON_BOUND;
 use super::{Halt, Iterate, Point};
-use crate::linalg::max_abs;
+use crate::linalg::{max_abs, zeros};
 use crate::random::Random;
 
 /// The error of a value, relative to the parts that it is made from: one rounding of each unknown,
@@ -40,7 +40,7 @@ impl Iterate<'_> {
 
     /// The rounding error of each component of the Lagrangian's gradient.
     pub fn slope_rounding(&mut self) -> Vec<f64> {
-        let mut errors = vec![0.0; self.shape.unknowns];
+        let mut errors = zeros(self.shape.unknowns);
         self.for_each_weighted(|at, _, y, slot| {
             at.jacobian.for_each_gross(slot, |j, size| errors[j] += SLOPE_ROUNDING * y.abs() * size)
         });
@@ -80,7 +80,7 @@ impl Iterate<'_> {
                 d[j] = -side * d[j].abs();
             }
         }
-        let (mut table, mut noise) = (vec![[0.0; NOISE_POINTS]; rows], vec![0.0; rows]);
+        let (mut table, mut noise) = (vec![[0.0; NOISE_POINTS]; rows], zeros(rows));
         for spacing in NOISE_SPACINGS {
             for k in 0..NOISE_POINTS {
                 self.try_step((k + 1) as f64 * spacing, &d, None, spare)?;

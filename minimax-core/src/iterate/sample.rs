@@ -3,7 +3,8 @@
 use super::{Iterate, Point, Task};
 use crate::clock::Deadline;
 use crate::limits::Limits;
-use crate::model::derivatives::{Curvature, Gradient};
+use crate::model::curvature::Curvature;
+use crate::model::derivatives::Gradient;
 use crate::model::functions::Functions;
 use crate::model::layout::Shape;
 

@@ -6,6 +6,7 @@
 
 use super::coordinates::Units;
 use super::{Halt, Iterate, Point};
+use crate::linalg::zeros;
 use crate::model::layout::Shape;
 
 /// How far off a unit may be before it is changed.
@@ -41,7 +42,7 @@ pub(crate) struct Survey {
 impl Survey {
     pub fn new(shape: Shape) -> Self {
         let n = shape.unknowns;
-        let vector = || vec![0.0; n];
+        let vector = || zeros(n);
         Self {
             slope: vector(),
             curvature: vector(),
@@ -88,11 +89,15 @@ impl Survey {
             let count = sampled_terms(at).count().min(n + 1);
             at.evaluate_mean_hessian(sampled_terms(at), count)?;
             let (curvature, units) = (&mut self.curvature, &at.units);
+            let mut add = |j: usize, value: f64| {
+                curvature[j] += value / (units.objective * units.unknown[j].powi(2))
+            };
             at.hessian.matrix.for_each(|i, j, value| {
                 if i == j {
-                    curvature[i] += value / (units.objective * units.unknown[i].powi(2));
+                    add(j, value)
                 }
             });
+            at.hessian.matrix.for_each_in_squares(add);
             curvature.iter_mut().for_each(|value| *value = value.abs());
             (variation, sharp) = self.objective_variation(at, [spread, level]);
             // Derivatives that change within the last digits of the point are those of a flat top.
@@ -294,6 +299,7 @@ impl Iterate<'_> {
                 old.factor(row) / new.factor(row) * (new.objective / old.objective);
         }
         old.copy_from(new);
+        self.jacobian.clear();
         for (entry, &unit) in self.coordinates.diagonal.iter_mut().zip(&new.unknown) {
             *entry = if *entry == 0.0 { 0.0 } else { unit };
         }
@@ -307,7 +313,7 @@ impl Iterate<'_> {
 fn sampled_terms(at: &Iterate) -> impl Iterator<Item = usize> + use<> {
     let shape = at.shape;
     // An odd stride meets both signs of an `abs`.
-    let stride = if at.is_tall() { (shape.terms / (2 * shape.unknowns + 4)) | 1 } else { 1 };
+    let stride = if at.is_lazy { (shape.terms / (2 * shape.unknowns + 4)) | 1 } else { 1 };
     (0..shape.terms).step_by(stride).chain([at.point.leader])
 }
 

@@ -6,7 +6,7 @@
 
 use super::{Halt, Iterate, Point, SLOPE_ROUNDING};
 use crate::linalg::{all_finite, cholesky, dot_abs, max_abs};
-use crate::model::derivatives::Rebased;
+use crate::model::curvature::Rebased;
 use nalgebra::{DMatrix, DVector};
 
 /// A column is dependent if less than this share of it lies outside the others. A Hessian squares

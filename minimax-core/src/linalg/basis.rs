@@ -1,4 +1,4 @@
-use super::{dot, norm, reflect_rows, set_diagonal};
+use super::{dot, norm, reflect_rows, set_diagonal, zeros};
 
 /// An orthonormal basis whose first `rank` vectors span the normals given so far.
 #[derive(Debug)]
@@ -13,13 +13,8 @@ pub(crate) struct Basis {
 
 impl Basis {
     pub fn new(n: usize) -> Self {
-        let mut basis = Self {
-            n,
-            rank: 0,
-            vectors: vec![0.0; n * n],
-            coordinates: vec![0.0; n],
-            work: vec![0.0; n],
-        };
+        let mut basis =
+            Self { n, rank: 0, vectors: zeros(n * n), coordinates: zeros(n), work: zeros(n) };
         basis.clear();
         basis
     }

@@ -1,4 +1,4 @@
-use super::{axpy, dot, max_abs, norm, rotate_rows, set_diagonal};
+use super::{axpy, dot, max_abs, norm, rotate_rows, set_diagonal, zeros};
 
 /// The symmetric eigenproblem by tridiagonal reduction and implicit QR steps (Golub and Van Loan
 /// 2013, section 8.3), in room set aside once. nalgebra's routine allocates at every call.
@@ -12,8 +12,8 @@ pub(crate) struct Eigen {
 
 impl Eigen {
     pub fn new(most: usize) -> Self {
-        let vector = || vec![0.0; most];
-        Self { values: vector(), beside: vector(), vectors: vec![0.0; most * most], work: vector() }
+        let vector = || zeros(most);
+        Self { values: vector(), beside: vector(), vectors: zeros(most * most), work: vector() }
     }
 
     /// Replaces each eigenvalue `e` of the `n` by `n` matrix by `change(e)`.

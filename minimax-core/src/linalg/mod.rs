@@ -1,28 +1,48 @@
-//! Small dense routines that work in place, for loops that may not allocate, and a sparse system.
+//! Small dense routines that work in place, for loops that may not allocate; large ones; and a
+//! sparse system.
 //! Dense matrices are square, row by row, in slices.
 
 mod basis;
+pub(crate) mod blocked;
+mod border;
 mod eigen;
+mod krylov;
 mod sparse;
 
 pub(crate) use basis::Basis;
 pub(crate) use eigen::Eigen;
 pub(crate) use sparse::SparseSystem;
 
-/// The dot product. Independent partial sums let it vectorise, in an order that is fixed.
+/// `vec![0.0; length]`. That asks for zeroed memory, which glibc does not take from its cache of
+/// small blocks, and a small solve makes some fifty such vectors.
+#[inline(never)]
+pub fn zeros(length: usize) -> Vec<f64> {
+    const ZEROS: [f64; 120] = [0.0; 120];
+    ZEROS
+        .get(..length)
+        .map_or_else(|| vec![0.0; length], |zeros| std::hint::black_box(zeros).to_vec())
+}
+
+/// The dot product.
 #[inline]
 pub fn dot(a: &[f64], b: &[f64]) -> f64 {
+    sum_of_pairs(a, b, |a, b| a * b)
+}
+
+/// Independent partial sums let it vectorise, in an order that is fixed.
+#[inline(always)]
+fn sum_of_pairs(a: &[f64], b: &[f64], part: impl Fn(f64, f64) -> f64) -> f64 {
     let length = a.len().min(b.len());
     let ((a4, a_rest), (b4, b_rest)) = (a[..length].as_chunks::<4>(), b[..length].as_chunks::<4>());
     let mut sums = [0.0; 4];
     for (a, b) in a4.iter().zip(b4) {
         for k in 0..4 {
-            sums[k] += a[k] * b[k];
+            sums[k] += part(a[k], b[k]);
         }
     }
     let mut sum = (sums[0] + sums[2]) + (sums[1] + sums[3]);
     for (a, b) in a_rest.iter().zip(b_rest) {
-        sum += a * b;
+        sum += part(*a, *b);
     }
     sum
 }
@@ -43,7 +63,16 @@ pub(crate) fn norm(x: &[f64]) -> f64 {
 /// The largest magnitude, ignoring NaN.
 #[inline]
 pub(crate) fn max_abs(x: &[f64]) -> f64 {
-    x.iter().fold(0.0, |most, value| if value.abs() > most { value.abs() } else { most })
+    let greater = |most: f64, value: &f64| if value.abs() > most { value.abs() } else { most };
+    let (chunks, rest) = x.as_chunks::<8>();
+    let most = rest.iter().fold(0.0, greater);
+    if chunks.is_empty() {
+        return most;
+    }
+    let lanes = chunks
+        .iter()
+        .fold([most; 8], |lanes, chunk| std::array::from_fn(|k| greater(lanes[k], &chunk[k])));
+    lanes.iter().fold(0.0, greater)
 }
 
 #[inline]
@@ -79,7 +108,11 @@ pub(crate) fn multiply(a: &[f64], x: &[f64], out: &mut [f64]) {
 
 /// `Σ |a b|`: the size of what cancels in a dot product.
 pub(crate) fn dot_abs(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| (a * b).abs()).sum()
+    sum_of_pairs(a, b, |a, b| (a * b).abs())
+}
+
+pub(crate) fn sum_abs(a: &[f64]) -> f64 {
+    sum_of_pairs(a, a, |a, _| a.abs())
 }
 
 pub(crate) fn scale(factor: f64, x: &mut [f64]) {
@@ -95,13 +128,25 @@ pub(crate) fn quadratic_form(a: &[f64], x: &[f64]) -> f64 {
     a.chunks_exact(x.len()).zip(x).map(|(row, xi)| xi * dot(row, x)).sum()
 }
 
-/// Overwrites the lower triangle with its Cholesky factor. Fails if `accept(i, pivot)` does.
+/// Overwrites the lower triangle with its Cholesky factor, and may spoil the upper one. Fails if
+/// `accept(i, pivot)` does.
 pub(crate) fn cholesky(a: &mut [f64], n: usize, accept: impl Fn(usize, f64) -> bool) -> bool {
+    if n < blocked::LEAST_BLOCKED {
+        small_cholesky(a, n, n, accept)
+    } else {
+        blocked::cholesky(a, n, accept)
+    }
+}
+
+fn small_cholesky(
+    a: &mut [f64],
+    stride: usize,
+    n: usize,
+    accept: impl Fn(usize, f64) -> bool,
+) -> bool {
     for i in 0..n {
-        let (above, row) = a.split_at_mut(i * n);
-        for j in 0..i {
-            row[j] = (row[j] - dot(&row[..j], &above[j * n..][..j])) / above[j * n + j];
-        }
+        let (above, row) = a.split_at_mut(i * stride);
+        solve_lower(above, stride, &mut row[..i]);
         let pivot = row[i] - dot(&row[..i], &row[..i]);
         if !(pivot > 0.0 && accept(i, pivot)) {
             return false;

@@ -5,6 +5,7 @@ mod gradient_projection;
 mod interior_point;
 mod nonmonotone_filter;
 mod nonmonotone_sqp;
+mod simplex;
 mod sqp;
 #[cfg(test)]
 mod tests;
@@ -35,6 +36,11 @@ pub(crate) trait Algorithm {
     fn kkt(&mut self) -> Option<&mut Kkt> {
         None
     }
+}
+
+/// What stands in for `Method::Sqp` at a vertex.
+pub(crate) fn simplex() -> Box<dyn Algorithm> {
+    Box::new(simplex::Simplex::default())
 }
 
 pub(crate) fn create(

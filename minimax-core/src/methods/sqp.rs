@@ -5,7 +5,7 @@ use super::Algorithm;
 use crate::globalization::{Forecast, SHORTEST, SearchDirection, next_penalty, slack};
 use crate::history::{Iteration, Step};
 use crate::iterate::{Halt, Iterate, Point};
-use crate::linalg::max_abs;
+use crate::linalg::{max_abs, zeros};
 use crate::options::Hessian;
 use crate::subproblem::{Damping, Scope};
 
@@ -32,7 +32,7 @@ pub(super) struct Sqp {
 
 impl Sqp {
     pub fn new(at: &Iterate, hessian: Hessian) -> Self {
-        let corrections = [(); 2].map(|()| vec![0.0; at.shape.unknowns]);
+        let corrections = [(); 2].map(|()| zeros(at.shape.unknowns));
         Self {
             direction: SearchDirection::new(at, hessian),
             radius: 0.0,

@@ -68,7 +68,12 @@ impl Discretisation {
             let mut items = match contact.band {
                 Some(band) => {
                     let band = layout.bands.get(band)?;
-                    band.items(band.samples().position(|sample| sample == contact.point)?)
+                    // The samples of a line are usually in order.
+                    let next = band.points.partition_point(|&at| at < contact.point[0]);
+                    let is_next =
+                        band.ends.len() == 1 && band.points.get(next) == contact.point.first();
+                    let search = || band.samples().position(|sample| sample == contact.point);
+                    band.items(is_next.then_some(next).or_else(search)?)
                 }
                 None => (contact.family < layout.names.families.len())
                     .then(|| layout.names.items_of(contact.family))?,

@@ -1,4 +1,5 @@
-use super::derivatives::{Curvature, Gradient};
+use super::curvature::Curvature;
+use super::derivatives::Gradient;
 use super::sampling::Sampling;
 use crate::clock::Deadline;
 use crate::limits::Limits;
@@ -46,6 +47,13 @@ pub trait Functions {
     #[doc(hidden)]
     fn has_sure_derivatives(&self) -> bool {
         false
+    }
+
+    /// If a row is a length, such as a `hypot`, plus a constant: that constant.
+    #[doc(hidden)]
+    fn length_offset(&self, row: usize) -> Option<f64> {
+        let _ = row;
+        None
     }
 
     /// The names of the user's Rust functions that a row calls.

@@ -4,6 +4,7 @@ use super::profile::Trace;
 use crate::error::Error;
 use crate::format::Number;
 use crate::limits::Limits;
+use crate::linalg::zeros;
 
 /// A problem with its data read: functions, sizes, bounds and a start.
 ///
@@ -93,7 +94,7 @@ impl<'a> Instance<'a> {
         if layout.bands.is_empty() || binding.sampling.least_count() > 0 {
             expect_terms(shape)?;
         }
-        let mut start = self.start.unwrap_or_else(|| vec![0.0; n]);
+        let mut start = self.start.unwrap_or_else(|| zeros(n));
         let free = || (vec![f64::NEG_INFINITY; n], vec![f64::INFINITY; n]);
         let (lower, upper) = self.bounds.unwrap_or_else(free);
         for (what, given) in [("start", &start), ("lower bound", &lower), ("upper bound", &upper)] {
@@ -152,7 +153,7 @@ impl Model<'_> {
 
     /// Every row's value at the start, with the hidden unknowns settled.
     pub fn start_values(&mut self) -> Vec<f64> {
-        let mut values = vec![0.0; self.shape.rows()];
+        let mut values = zeros(self.shape.rows());
         self.functions.settle(&mut self.start);
         self.functions.values(&self.start, &mut values);
         values

@@ -1,5 +1,6 @@
 //! What a problem is, as the solver sees it.
 
+pub(crate) mod curvature;
 pub(crate) mod derivatives;
 pub(crate) mod discretisation;
 pub(crate) mod functions;
@@ -7,4 +8,6 @@ pub(crate) mod instance;
 pub(crate) mod layout;
 pub(crate) mod profile;
 pub(crate) mod sampling;
+pub(crate) mod squared;
+pub(crate) mod squares;
 pub(crate) mod vars;

@@ -1,5 +1,5 @@
 use crate::linalg::{
-    axpy, cholesky, dot, reflect_rows, rotate_rows, solve_lower, solve_lower_transposed,
+    axpy, cholesky, dot, reflect_rows, rotate_rows, solve_lower, solve_lower_transposed, zeros,
 };
 
 /// The factors of Goldfarb and Idnani (1983): `J Jᵀ = H⁻¹`, and `Jᵀ N = [R; 0]` for the active
@@ -16,7 +16,7 @@ pub(super) struct Factors {
 
 impl Factors {
     pub fn new(n: usize) -> Self {
-        Self { n, count: 0, j: vec![0.0; n * n], r: vec![0.0; n * n], work: vec![0.0; n] }
+        Self { n, count: 0, j: zeros(n * n), r: zeros(n * n), work: zeros(n) }
     }
 
     /// Starts from `H` with no active normal. Fails if `H` is not positive definite.

@@ -15,7 +15,7 @@ mod pivot;
 mod tests;
 
 use crate::clock::Deadline;
-use crate::linalg::{axpy, dot};
+use crate::linalg::{axpy, dot, zeros};
 use data::PIVOT_ROUNDING;
 pub(crate) use data::{Data, Failure, Kind, Member, Row};
 use factors::Factors;
@@ -52,13 +52,13 @@ impl Qp {
             leader: 0,
             active: Vec::with_capacity(n),
             multipliers: Vec::with_capacity(n),
-            d: vec![0.0; n],
+            d: zeros(n),
             z: 0.0,
             settled: Vec::with_capacity(rows + n),
             implied: Vec::with_capacity(rows + n),
-            normal: vec![0.0; n],
-            coordinates: vec![0.0; n],
-            shift: vec![0.0; n],
+            normal: zeros(n),
+            coordinates: zeros(n),
+            shift: zeros(n),
         }
     }
 

@@ -149,7 +149,7 @@ pub(crate) fn explain(
                 model.shape.unknowns
             ),
         ),
-        Halt::Stalled | Halt::Restore(_) | Halt::Reached => (
+        Halt::Stalled | Halt::Declined | Halt::Restore(_) | Halt::Reached => (
             ErrorKind::Stalled,
             format!(
                 "no step makes progress after {steps} iterations, and the point does not pass the check ({state}); \

@@ -1,6 +1,7 @@
 use crate::error::Error;
 use crate::limits::Limits;
-use crate::model::derivatives::{Curvature, Gradient, SparseGradient};
+use crate::model::curvature::Curvature;
+use crate::model::derivatives::{Gradient, SparseGradient};
 use crate::model::instance::Model;
 
 /// The values and exact derivatives of a problem, in the smooth form that the solver sees.

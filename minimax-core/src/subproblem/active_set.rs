@@ -1,5 +1,5 @@
 use crate::iterate::{Iterate, SLOPE_ROUNDING, VALUE_ROUNDING};
-use crate::linalg::{Basis, axpy};
+use crate::linalg::{Basis, axpy, zeros};
 use nalgebra::{DMatrix, DMatrixView};
 
 /// A row at more than this angle to the others is independent, whatever the rounding.
@@ -24,7 +24,7 @@ impl ActiveSet {
             rows: Vec::with_capacity(n),
             basis: Basis::new(n),
             blur: 0.0,
-            normal: vec![0.0; n],
+            normal: zeros(n),
         }
     }
 

@@ -1,6 +1,6 @@
 //! Making the Hessian positive definite while changing the step as little as possible.
 
-use crate::linalg::{Basis, Eigen, axpy, cholesky, dot, max_abs, solve_lower};
+use crate::linalg::{Basis, Eigen, axpy, cholesky, dot, max_abs, solve_lower, zeros};
 
 /// The least eigenvalue that is left, as a share of the largest entry: anywhere, so that the QP
 /// keeps a third of its digits; along the active rows, where a flipped one sets the step; and
@@ -23,7 +23,7 @@ pub(crate) struct Convexifier {
 
 impl Convexifier {
     pub fn new(n: usize) -> Self {
-        let matrix = || vec![0.0; n * n];
+        let matrix = || zeros(n * n);
         Self {
             n,
             eigen: Eigen::new(n),

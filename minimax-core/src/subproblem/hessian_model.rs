@@ -3,7 +3,7 @@
 use super::quasi_newton::{Damping, Secant};
 use super::{ActiveSet, Convexifier};
 use crate::iterate::{Halt, Iterate, Point};
-use crate::linalg::{max_abs, scale, set_diagonal};
+use crate::linalg::{max_abs, scale, set_diagonal, zeros};
 use crate::options::Hessian;
 
 /// The curvature given to a flat direction, beside the slope over the extent. The step along it
@@ -31,7 +31,7 @@ impl HessianModel {
     pub fn new(n: usize, kind: Hessian) -> Self {
         let (convexifier, active) = (Convexifier::new(n), ActiveSet::new(n));
         let secant = Secant::new(if kind == Hessian::Bfgs { n } else { 0 });
-        Self { kind, matrix: vec![0.0; n * n], convexifier, caution: 1.0, active, secant, n }
+        Self { kind, matrix: zeros(n * n), convexifier, caution: 1.0, active, secant, n }
     }
 
     /// Starts again from a multiple of the identity.

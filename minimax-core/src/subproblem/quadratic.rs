@@ -1,7 +1,7 @@
 //! The QP at the iterate, and its corrections.
 
 use crate::iterate::{Iterate, Jacobian, Multipliers, Point};
-use crate::linalg::{axpy, norm};
+use crate::linalg::{axpy, norm, zeros};
 use crate::model::layout::Shape;
 use crate::qp::{Data, Failure, Kind, Member, Qp, Row};
 
@@ -64,7 +64,7 @@ impl Subproblem {
         let (n, m) = (shape.unknowns, shape.rows_and_bounds());
         let expected = Jacobian::expected_slots(shape) + shape.equalities;
         Self {
-            d: vec![0.0; n],
+            d: zeros(n),
             z: 0.0,
             y: Multipliers::new(shape),
             held_back: 0.0,
@@ -77,9 +77,9 @@ impl Subproblem {
             rows: Vec::with_capacity(expected),
             origin: Vec::with_capacity(expected),
             position: vec![0; m],
-            constants: vec![0.0; m],
+            constants: zeros(m),
             level: 0.0,
-            slopes: vec![0.0; m],
+            slopes: zeros(m),
             broken: Vec::with_capacity(if m > 3 * n { expected } else { 0 }),
             guess: Vec::with_capacity(2 * n + 1),
         }

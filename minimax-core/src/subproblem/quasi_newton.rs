@@ -1,7 +1,7 @@
 //! BFGS updates that keep the matrix positive definite.
 
 use crate::iterate::{Iterate, Point};
-use crate::linalg::{axpy, dot, multiply};
+use crate::linalg::{axpy, dot, multiply, zeros};
 
 /// How a change of gradient with too little curvature is mended.
 #[derive(Clone, Copy, Debug)]
@@ -25,7 +25,7 @@ pub(crate) struct Secant {
 
 impl Secant {
     pub fn new(n: usize) -> Self {
-        let vector = || vec![0.0; n];
+        let vector = || zeros(n);
         Self {
             pending: None,
             step: vector(),

@@ -73,7 +73,7 @@ impl Subproblem {
                 .copied()
                 .chain(shape.bound_rows())
                 .for_each(|row| self.bring_in(at, row)),
-            None if !at.is_tall() => {
+            None if !at.is_lazy => {
                 (0..shape.rows_and_bounds()).for_each(|row| self.bring_in(at, row))
             }
             // With nothing known, an even sample keeps the first step from running to the box.

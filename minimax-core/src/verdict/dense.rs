@@ -2,7 +2,7 @@
 
 use super::{Certificate, Direction};
 use crate::iterate::{Halt, Iterate, SLOPE_ROUNDING};
-use crate::linalg::{axpy, dot, dot_abs, max_abs};
+use crate::linalg::{axpy, dot, dot_abs, max_abs, zeros};
 use crate::subproblem::ActiveSet;
 use nalgebra::{DMatrixView, DVector};
 
@@ -11,6 +11,8 @@ use nalgebra::{DMatrixView, DVector};
 const MOST_CHANGES: usize = 12;
 /// A row with less than this share of the strongest force holds nothing in place against curvature.
 const WEAK: f64 = 1e-6;
+/// From this many unknowns up it pays to see first whether the multipliers need any refining.
+const LEAST_VERTEX: usize = 12;
 
 /// A gradient of the local model's Lagrangian, with the rounding error of each component.
 #[derive(Clone)]
@@ -79,6 +81,17 @@ impl Residual {
 
 pub(super) fn certify(at: &mut Iterate, tolerance: f64) -> Result<Certificate, Halt> {
     let (shape, n) = (at.shape, at.shape.unknowns);
+    // On linear rows, multipliers that leave only rounding are the whole proof.
+    if n >= LEAST_VERTEX
+        && at.y.support.len() > n
+        && at.y.support.iter().all(|&row| at.is_linear(row))
+    {
+        let mut residual = Residual { slopes: zeros(n), errors: at.slope_rounding() };
+        at.lagrangian_gradient(&mut residual.slopes);
+        if residual.is_rounding() {
+            return Ok(Certificate::default());
+        }
+    }
     let allowed = tolerance * at.point.objective.abs() + at.objective_rounding();
     let (mut set, mut blockers, mut certificate) =
         (ActiveSet::new(n), Vec::new(), Certificate::default());
@@ -87,7 +100,7 @@ pub(super) fn certify(at: &mut Iterate, tolerance: f64) -> Result<Certificate, H
         hold(at, &mut set, forces.iter().map(|force| force.0).chain(blockers.iter().copied()));
         // The others can stand in for an equality that depends on them, with smaller multipliers.
         at.y.prune(|row, _| !shape.is_equality(row) || set.rows.contains(&row));
-        let mut residual = Residual { slopes: vec![0.0; n], errors: at.slope_rounding() };
+        let mut residual = Residual { slopes: zeros(n), errors: at.slope_rounding() };
         at.lagrangian_gradient(&mut residual.slopes);
         certificate = along_rows(at, &mut set, &residual)?;
         if let Some(row) =
@@ -259,7 +272,7 @@ fn blocker(
         axpy(-length, vector, &mut descent);
         rate += slope * length;
     }
-    let mut slopes = vec![0.0; (rate > 0.0).then(|| shape.rows_and_bounds())?];
+    let mut slopes = zeros((rate > 0.0).then(|| shape.rows_and_bounds())?);
     at.slopes(&descent, &mut slopes);
     let distance = |row: usize| {
         let closing = slopes[row] - if shape.is_term(row) { slopes[set.leader] } else { 0.0 };
@@ -305,7 +318,7 @@ fn add_weak_directions(
     }
     hold(at, set, forces.into_iter().map(|force| force.0));
     if set.rows.len() < held {
-        let level = vec![0.0; at.shape.unknowns];
+        let level = zeros(at.shape.unknowns);
         let wider = along_rows(at, set, &Residual { slopes: level.clone(), errors: level })?;
         (certificate.directions, certificate.has_hessian) = (wider.directions, wider.has_hessian);
     }

@@ -15,6 +15,7 @@ pub(crate) use audit::wrong_slope;
 pub(crate) use probe::{Finding, Probe};
 
 use crate::iterate::{Halt, Iterate, VALUE_ROUNDING};
+use crate::linalg::zeros;
 use crate::subproblem::{ActiveSet, Kkt};
 
 /// A row further off than this share of the extent is not active, even where no force is stronger
@@ -33,8 +34,10 @@ pub(crate) struct Assessment {
     pub decrement: f64,
     /// The objective's rounding error.
     pub rounding: f64,
-    /// How much the objective would change, term by term, if every unknown doubled.
+    /// How much the objective would change if every unknown doubled: term by term, and with the
+    /// curvature's terms allowed to cancel.
     pub parts: f64,
+    pub doubling: f64,
     /// The worst ratio of a row's violation to what it is allowed.
     pub infeasibility: f64,
 }
@@ -47,6 +50,7 @@ impl Assessment {
         decrement: f64::INFINITY,
         rounding: 0.0,
         parts: f64::INFINITY,
+        doubling: f64::INFINITY,
         infeasibility: f64::INFINITY,
     };
 
@@ -56,7 +60,7 @@ impl Assessment {
 
     /// Whether the objective tends to 0 together with its parts, so that it has no scale left.
     pub fn vanishes(&self) -> bool {
-        self.size <= 2.0 * self.fall() && self.parts.max(self.fall()) <= self.tolerance.powi(2)
+        self.size <= 2.0 * self.fall() && self.doubling.max(self.fall()) <= self.tolerance.powi(2)
     }
 
     /// The fall that passes.
@@ -117,7 +121,7 @@ impl Certificate {
 
     /// The step to the least of the local model, along the directions that have one.
     pub fn newton_step(&self, n: usize) -> Vec<f64> {
-        let mut step = vec![0.0; n];
+        let mut step = zeros(n);
         for Direction { vector, slope, curvature } in
             self.directions.iter().filter(|one| one.curvature != 0.0)
         {
@@ -153,6 +157,12 @@ pub(crate) fn assess(
         true => at.hessian.matrix.form(f64::abs, &at.coordinates.sizes(&at.point.x)),
         false => 0.0,
     };
+    let bend = match certificate.has_hessian
+        && linear_parts <= tolerance.powi(2) * at.units.objective
+    {
+        true => at.hessian.matrix.form(|entry| entry, &at.coordinates.doubling(&at.point.x)).abs(),
+        false => curved_parts,
+    };
     let (one, mut rounding) = (at.units.objective, at.objective_rounding());
     // At a smooth minimum, rounding the unknowns costs only their curvature. A Hessian can overstate
     // that, so where it matters it is measured.
@@ -178,6 +188,7 @@ pub(crate) fn assess(
         },
         rounding: rounding / one,
         parts: (linear_parts + curved_parts) / one,
+        doubling: (linear_parts + bend) / one,
         infeasibility: infeasibility(at, tolerance),
     };
     at.check_faults().map(|()| (assessment, certificate))

@@ -7,7 +7,7 @@
 use super::correction::{self, Chord, Goal};
 use super::{Certificate, Direction};
 use crate::iterate::{Halt, Iterate, ON_BOUND, Point, SLOPE_ROUNDING};
-use crate::linalg::{axpy, dot_abs, max_abs, scale};
+use crate::linalg::{axpy, dot_abs, max_abs, scale, zeros};
 use crate::random::Random;
 use crate::subproblem::Kkt;
 
@@ -182,7 +182,7 @@ impl<'p, 'a> Probe<'p, 'a> {
     fn test_curvature(&mut self, curved: &[&Direction]) -> Result<f64, Stop> {
         let rise = RISE * self.least;
         let length = |direction: &Direction| (2.0 * rise / direction.curvature).sqrt();
-        let mut together = vec![0.0; self.at.shape.unknowns];
+        let mut together = zeros(self.at.shape.unknowns);
         for direction in curved {
             axpy(
                 length(direction).copysign(self.random.signed()),
@@ -243,7 +243,7 @@ impl<'p, 'a> Probe<'p, 'a> {
             self.is_unsure |= bends_down || self.rises_as_a_parabola();
         }
         for _ in 0..if directions.len() > 1 { MIXTURES } else { 0 } {
-            let mut mixture = vec![0.0; self.at.shape.unknowns];
+            let mut mixture = zeros(self.at.shape.unknowns);
             for Direction { vector, .. } in directions {
                 axpy(self.random.signed() / max_abs(vector), vector, &mut mixture);
             }
@@ -269,7 +269,7 @@ impl<'p, 'a> Probe<'p, 'a> {
 
     /// Beside a singularity the derivatives say nothing of where to look.
     fn search_everywhere(&mut self) -> Result<(), Stop> {
-        let mut vector = vec![0.0; self.at.shape.unknowns];
+        let mut vector = zeros(self.at.shape.unknowns);
         self.at.lagrangian_gradient(&mut vector);
         for _ in 0..=2 * MIXTURES {
             self.scan(&vector, false)?;

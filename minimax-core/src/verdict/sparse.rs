@@ -61,12 +61,15 @@ fn hold_weighted_rows(at: &Iterate, kkt: &mut Kkt) {
 /// Changes the multipliers, and returns a step `d`, such that `∇L + W d` is only rounding.
 fn cancel_gradient(at: &mut Iterate, kkt: &mut Kkt) -> Option<Vec<f64>> {
     let n = at.shape.unknowns;
-    let (mut step, mut residual) = (vec![0.0; n], vec![0.0; n]);
+    let (mut step, mut residual) = (vec![0.0f64; n], vec![0.0; n]);
     for _ in 0..=MOST_REFINEMENTS {
         at.lagrangian_gradient(&mut residual);
         let error = max_abs(&at.slope_rounding());
         at.hessian.matrix.multiply(|entry| entry, &step, &mut residual);
-        if residual.iter().all(|slope| slope.abs() <= error) {
+        let (lengths, mut errors): (Vec<f64>, _) =
+            (step.iter().map(|d| SLOPE_ROUNDING * d.abs()).collect(), vec![error; n]);
+        at.hessian.matrix.multiply(f64::abs, &lengths, &mut errors);
+        if residual.iter().zip(errors).all(|(slope, error)| slope.abs() <= error) {
             return Some(step);
         }
         kkt.right.fill(0.0);

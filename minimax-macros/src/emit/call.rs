@@ -113,7 +113,7 @@ impl Emitter {
         if self.is_tracing {
             return quote!((__minimax_b.call_on_symbols(#name, [#(#lists),*], (#(#kept,)*), #symbol)?));
         }
-        quote!((__minimax_b.call(#name, [#(#lists),*], (#(#kept,)*), #plain, #slope, #bend)?))
+        quote!((__minimax_b.call(#name, [#(#lists),*], (#(#kept,)*), #plain, #slope, #bend, #symbol)?))
     }
 
     /// A call with no unknowns but with the position. `minimax-ad` explains the two callees.

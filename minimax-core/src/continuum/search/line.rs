@@ -10,7 +10,9 @@ const DEEPEST: usize = 12;
 /// The most stretches of one band to look into at one depth.
 const MOST_WINDOWS: usize = 256;
 /// Peaks that are no more than this many samples apart may have others between them.
-const CROWDED: usize = 4;
+const CROWDED: usize = 2;
+/// A bend is compared with those this far away, which reach the next peak of a dense ripple.
+const SURROUNDINGS: std::ops::RangeInclusive<usize> = 2..=5;
 const MOST_NEWTON_STEPS: usize = 8;
 const MOST_HALVINGS: usize = 80;
 /// A peak is climbed until less than this share of the allowance is left to gain.
@@ -129,8 +131,8 @@ fn doubtful_windows(samples: &[Sample], noise: f64) -> Vec<(f64, f64)> {
     for (k, &bend) in bends.iter().enumerate().filter(|(_, bend)| bend.is_finite()) {
         // At an end, a dip towards the last sample can hide a peak as well.
         let size = |bend: &f64| if k == 0 || k + 1 == bends.len() { bend.abs() } else { *bend };
-        let around = [k.wrapping_sub(2), k + 2]
-            .into_iter()
+        let around = SURROUNDINGS
+            .flat_map(|distance| [k.wrapping_sub(distance), k + distance])
             .filter_map(|k| bends.get(k))
             .map(size)
             .fold(0.0, f64::max);

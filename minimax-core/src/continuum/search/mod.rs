@@ -18,7 +18,7 @@ use surface::Surface;
 /// A box has this many samples for each cell of an interval, and an interval at least this many cells
 /// for each unknown, which may each bring a peak.
 const BOX_DENSITY: usize = 4;
-const CELLS_PER_UNKNOWN: usize = 4;
+const CELLS_PER_UNKNOWN: usize = 5;
 /// So many samples at which a band is undefined are tried as a 0/0. More are a stretch.
 const MOST_SUSPECTS: usize = 64;
 /// Past this many times its finite end, or 1, an infinite interval counts as its tail.
@@ -67,6 +67,8 @@ pub(super) struct Search<'b, 'a> {
     /// The model at every sample of the first look.
     pub scan: Model<'a>,
     scatters: Vec<Scatter>,
+    /// The share of the peaks that each band may be expected to have.
+    pub shares: Vec<f64>,
     /// Unknowns with nothing special about them, at which what is true of all designs can be seen.
     pub generic: Vec<f64>,
 }
@@ -88,7 +90,8 @@ impl<'b, 'a> Search<'b, 'a> {
             )
         };
         let generic = x.iter().enumerate().map(vary).collect();
-        let mut search = Self { sampler, scan: model, scatters: Vec::new(), generic };
+        let shares = shares(&sampler.domains);
+        let mut search = Self { sampler, scan: model, scatters: Vec::new(), shares, generic };
         let (limits, cells) = (
             search.sampler.binding.limits,
             resolution.max(CELLS_PER_UNKNOWN * x.len() / search.bands()),
@@ -99,7 +102,8 @@ impl<'b, 'a> Search<'b, 'a> {
             .and(limits.check_memory(crate::limits::Limits::solver_bytes(0.0, least_rows)))?;
         search.sampler.trace(&search.generic);
         let mut points = Vec::new();
-        for Domain { ends, .. } in &search.sampler.domains {
+        for (Domain { ends, .. }, share) in search.sampler.domains.iter().zip(&search.shares) {
+            let cells = resolution.max((share * (CELLS_PER_UNKNOWN * x.len()) as f64) as usize);
             let scatter = if ends.len() > 1 {
                 Scatter::new(ends.len(), BOX_DENSITY * cells)
             } else {
@@ -463,6 +467,22 @@ impl<'b, 'a> Search<'b, 'a> {
         Ok(top == f64::INFINITY
             || heights[1..].iter().all(|side| side.abs() < (1.0 - SPIKE[0]) * top))
     }
+}
+
+/// Intervals that do not overlap are parts of one axis, as a filter's bands are, and share by their
+/// widths. Others share alike.
+fn shares(domains: &[Domain]) -> Vec<f64> {
+    let mut sides: Vec<(f64, f64)> = domains.iter().map(|domain| domain.ends[0]).collect();
+    sides.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let whole: f64 = sides.iter().map(|side| side.1 - side.0).sum();
+    let is_one_axis = whole.is_normal()
+        && sides.windows(2).all(|pair| pair[0].1 <= pair[1].0)
+        && domains.iter().all(|domain| domain.ends.len() == 1);
+    let share = |domain: &Domain| match is_one_axis {
+        true => (domain.ends[0].1 - domain.ends[0].0) / whole,
+        false => 1.0 / domains.len() as f64,
+    };
+    domains.iter().map(share).collect()
 }
 
 /// The distance from 0 at which an interval's tail begins. A finite one has none.

@@ -6,12 +6,16 @@
 //! ```
 
 use crate::iterate::{Iterate, Point};
+use crate::linalg::scale;
 use crate::model::layout::Shape;
 
 /// μ at a cold start and at a warm one, in its unit.
 const FIRST_MU: [f64; 2] = [0.1, 1e-6];
+pub(super) const LEAST_MU: f64 = 1e-40;
 /// Slacks and their products stay between this and its inverse.
 const TINY: f64 = 1e-100;
+/// A predicted step that can go this share of its length is believed in full.
+const BELIEVED: f64 = 0.3;
 
 /// The level `t` and the slacks that go with a point. An equality's slack is 0.
 #[derive(Clone, Debug)]
@@ -48,6 +52,8 @@ pub(super) struct Barrier {
     pub primal: Primal,
     pub y: Vec<f64>,
     pub mu: f64,
+    /// By how much the next step aims each slack times its multiplier below μ.
+    pub shortfalls: Vec<f64>,
     /// The weight ω of the objective, which brings the multipliers near 1.
     pub weight: f64,
     /// The size of μ at a cold start, times ten.
@@ -60,6 +66,7 @@ impl Barrier {
         let y = vec![0.0; shape.rows_and_bounds()];
         Self {
             primal: Primal { level: 0.0, slacks: y.clone() },
+            shortfalls: y.clone(),
             y,
             mu: 0.0,
             weight: 1.0,
@@ -120,8 +127,18 @@ impl Barrier {
         self.y[..self.shape.terms].iter().sum()
     }
 
+    /// Lowers μ for as long as a point with this `error` solves the barrier problem well enough.
+    pub fn lower_mu(&mut self, error: f64, enough: f64) {
+        while error.max(self.off_centre() / self.unit) <= 30.0 * self.mu / self.unit
+            && self.mu > LEAST_MU.max(0.01 * enough)
+        {
+            let fast = self.mu * (self.mu / self.unit).sqrt();
+            self.mu = (0.1 * self.mu).min(fast.max(enough));
+        }
+    }
+
     /// The largest departure of a slack times its multiplier from μ.
-    pub fn off_centre(&self) -> f64 {
+    fn off_centre(&self) -> f64 {
         let products = self.shape.one_sided().map(|row| self.primal.slacks[row] * self.y[row]);
         products.fold(0.0, |most, product| most.max((product - self.mu).abs()))
     }
@@ -130,7 +147,34 @@ impl Barrier {
     #[inline]
     pub fn slack_change(&self, row: usize, change: f64) -> f64 {
         let slack = self.primal.slacks[row];
-        (self.mu - slack * change) / self.y[row] - slack
+        (self.mu - self.shortfalls[row] - slack * change) / self.y[row] - slack
+    }
+
+    /// The mean of the slacks times their multipliers.
+    pub fn mean_product(&self) -> f64 {
+        let sum: f64 =
+            self.shape.one_sided().map(|row| self.primal.slacks[row] * self.y[row]).sum();
+        sum / self.shape.one_sided().count() as f64
+    }
+
+    /// Takes the changes of the multipliers in a step that aims every product at 0, and aims the next
+    /// at that step's error. Returns the μ that it shows to be in reach (Mehrotra 1992), and how far
+    /// it can go.
+    pub fn predict(&mut self, changes: &[f64]) -> (f64, f64) {
+        let (mut steepest, mut sums) = ([1.0f64; 2], [0.0; 4]);
+        for row in self.shape.one_sided() {
+            let (slack, y, change) = (self.primal.slacks[row], self.y[row], changes[row]);
+            let slack_change = self.slack_change(row, change);
+            steepest = [steepest[0].max(-slack_change / slack), steepest[1].max(-change / y)];
+            self.shortfalls[row] = slack_change * change;
+            let parts = [slack * y, slack_change * y, slack * change, slack_change * change];
+            (0..4).for_each(|k| sums[k] += parts[k]);
+        }
+        let [primal, dual] = steepest.map(f64::recip);
+        let reached = sums[0] + primal * sums[1] + dual * sums[2] + primal * dual * sums[3];
+        // The error of a step that gets nowhere says little about the next.
+        scale((primal.min(dual) / BELIEVED).min(1.0), &mut self.shortfalls);
+        ((reached / sums[0]).clamp(0.0, 1.0).powi(3) * self.mean_product(), primal)
     }
 
     /// Gives the iterate these multipliers, scaled so that the terms' add up to 1.

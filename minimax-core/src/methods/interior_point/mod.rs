@@ -11,7 +11,7 @@ use crate::history::Iteration;
 use crate::iterate::{Halt, Iterate, Point};
 use crate::linalg::{max_abs, scale};
 use crate::subproblem::Kkt;
-use barrier::{Barrier, Primal};
+use barrier::{Barrier, LEAST_MU, Primal};
 use newton::Newton;
 
 /// How far a cold start and a warm one are moved off their bounds.
@@ -21,11 +21,19 @@ const MOST_RECENTRINGS: usize = 3;
 const RECENTRABLE: f64 = 1e-4;
 /// A multiplier and a shift past this many times the objective's weight feed each other.
 const WILD: f64 = 1e5;
-/// The barrier problem's residuals cannot be brought much below this, and μ need not go below that.
+/// The barrier problem's residuals cannot be brought much below this.
 const SOLVABLE: f64 = 1e-11;
-const LEAST_MU: f64 = 1e-40;
 /// The most by which a multiplier may differ from its value on the central path.
 const KAPPA_SIGMA: f64 = 1e10;
+
+/// So many steps in a row below this length show that μ is too small for the way that is left. It is
+/// then raised by this factor.
+const MOST_SHORT: usize = 3;
+const SHORT: f64 = 0.2;
+const RAISE: f64 = 10.0;
+/// A prediction leaves μ at this share of the other residuals at least. Without constraints
+/// there is sure to be room inside, and the second will do.
+const LAGS: [f64; 2] = [1e-2, 1e-4];
 
 #[derive(Debug)]
 pub(super) struct InteriorPoint {
@@ -41,6 +49,10 @@ pub(super) struct InteriorPoint {
     /// Whether the barrier is set up, and how often it has been again.
     is_centred: bool,
     recentrings: usize,
+    /// Whether the model of the last step held, so that μ may be set by a prediction.
+    is_predictable: bool,
+    /// How many steps in a row were cut short by a boundary.
+    short_steps: usize,
 }
 
 impl Algorithm for InteriorPoint {
@@ -50,7 +62,11 @@ impl Algorithm for InteriorPoint {
     }
 
     fn plan(&mut self, at: &mut Iterate) -> Result<Forecast, Halt> {
-        if self.is_centred {
+        if at.shape.terms == 1 && at.is_linear(0) && at.slot(0).size == 0.0 {
+            // Nothing holds a constant back, so any feasible point is an answer.
+            at.y.clear();
+            at.y.set(0, 1.0);
+        } else if self.is_centred {
             self.barrier.share(at);
         } else if at.y.support.is_empty() {
             return Ok(Forecast::NONE);
@@ -80,8 +96,7 @@ impl Algorithm for InteriorPoint {
             scale(total, &mut self.newton.gradient);
             let violation = self.barrier.primal.relax(at.shape, &at.point);
             self.measure_residuals(at);
-            self.lower_mu(at);
-            self.newton.find_direction(at, &self.barrier, &self.residuals)?;
+            self.aim(at, trial)?;
             if self.forget_wild_multipliers(at) {
                 continue;
             }
@@ -114,6 +129,8 @@ impl InteriorPoint {
             first_violation: 0.0,
             is_centred: false,
             recentrings: 0,
+            is_predictable: true,
+            short_steps: 0,
         }
     }
 
@@ -142,12 +159,60 @@ impl InteriorPoint {
         forget
     }
 
-    /// Lowers μ for as long as the present point solves the barrier problem well enough.
-    fn lower_mu(&mut self, at: &mut Iterate) {
-        let (barrier, shape) = (&mut self.barrier, at.shape);
+    /// Chooses μ, and finds the step for it.
+    fn aim(&mut self, at: &mut Iterate, trial: &mut Point) -> Result<(), Halt> {
+        let error = self.barrier_error(at);
+        let lagging = error * LAGS[usize::from(at.shape.constraints().is_empty())];
+        // Below this the gap is lost in the objective's rounding.
+        let enough = 0.1 * at.objective_rounding() * self.barrier.weight
+            / at.shape.one_sided().count() as f64;
+        let (mu, barrier) = (self.barrier.mu, &mut self.barrier);
+        if self.short_steps >= MOST_SHORT && at.net_violation() > 0.0 {
+            (barrier.mu, self.short_steps) = (RAISE * mu.max(barrier.mean_product()), 1);
+            self.is_predictable = false;
+        }
+        self.is_predictable &= at.shape.one_sided().nth(1).is_some();
+        barrier.shortfalls.fill(if self.is_predictable { mu } else { 0.0 });
+        if !self.is_predictable && self.short_steps == 0 {
+            barrier.lower_mu(error, enough);
+        }
+        self.newton.find_direction(at, barrier, &self.residuals)?;
+        if self.is_predictable {
+            let least = mu.min(lagging * barrier.unit).max(LEAST_MU.max(0.01 * enough));
+            if self.newton.is_convex {
+                let (reachable, length) = barrier.predict(self.newton.kkt.dy());
+                barrier.mu = reachable.max(least);
+                if !at.is_all_linear() && at.shape.terms > 1 {
+                    // The rows' curvature is an error of the prediction too.
+                    at.try_step(length, self.newton.kkt.d(), None, trial)?;
+                    for row in 0..if trial.is_finite() { at.shape.rows() } else { 0 } {
+                        let slot = at.load(row);
+                        let slope = length * at.jacobian.dot(slot, self.newton.kkt.d());
+                        self.residuals[row] +=
+                            (trial.values[row] - at.point.values[row] - slope) / length;
+                    }
+                }
+            } else {
+                self.is_predictable = false;
+                barrier.shortfalls.fill(0.0);
+                barrier.lower_mu(error, enough);
+            }
+            self.newton.solve(at, barrier, &self.residuals);
+        }
+        if barrier.mu != mu {
+            self.filter.clear();
+        }
+        Ok(())
+    }
+
+    /// How far the point is from solving the barrier problem, apart from the products.
+    fn barrier_error(&self, at: &mut Iterate) -> f64 {
+        let (barrier, shape) = (&self.barrier, at.shape);
         let (total, mut strongest) = (barrier.term_total(), 0.0f64);
         at.for_each_weighted(|at, _, y, slot| {
-            strongest = strongest.max(y.abs() * max_abs(at.jacobian.gradient(slot)))
+            if y.abs() * at.jacobian.slots[slot].size > strongest {
+                strongest = strongest.max(y.abs() * max_abs(at.jacobian.gradient(slot)))
+            }
         });
         let dual =
             max_abs(&self.newton.gradient).max((1.0 - total / barrier.weight).abs() * barrier.unit);
@@ -157,18 +222,7 @@ impl InteriorPoint {
             let residual = self.residuals[row].abs() - 4.0 * at.rounding(row);
             residual * if shape.is_term(row) { term_weight } else { 1.0 }
         };
-        let error =
-            (0..shape.rows()).map(net).fold(dual / typical, f64::max) - SOLVABLE * at.extent();
-        // Below this the gap is lost in the objective's rounding.
-        let enough = 0.1 * at.objective_rounding() * barrier.weight
-            / (shape.first_equality() + shape.bounds) as f64;
-        while error.max(barrier.off_centre() / barrier.unit) <= 30.0 * barrier.mu / barrier.unit
-            && barrier.mu > LEAST_MU.max(0.01 * enough)
-        {
-            let fast = barrier.mu * (barrier.mu / barrier.unit).sqrt();
-            barrier.mu = (0.1 * barrier.mu).min(fast.max(enough));
-            self.filter.clear();
-        }
+        (0..shape.rows()).map(net).fold(dual / typical, f64::max) - SOLVABLE * at.extent()
     }
 
     /// The share of the way to a boundary that a step may go.
@@ -178,6 +232,17 @@ impl InteriorPoint {
 
     /// Takes the slacks from the trial, and moves the multipliers as far as keeps them positive.
     fn move_multipliers(&mut self, at: &Iterate, length: f64) {
+        if self.newton.shift > 0.0 && at.shape.equalities > 0 {
+            // The shift resists the step back to the equalities, and their multipliers would grow by
+            // that force, the Hessian with them, and the shift again. So that step is left out.
+            let mut step = self.newton.kkt.step.clone();
+            self.residuals[at.shape.equality_rows()].fill(0.0);
+            self.newton.solve(at, &self.barrier, &self.residuals);
+            for row in at.shape.equality_rows() {
+                step[at.shape.unknowns + 1 + row] = self.newton.kkt.dy()[row];
+            }
+            self.newton.kkt.step = step;
+        }
         let (caution, barrier, changes) = (self.caution(), &mut self.barrier, self.newton.kkt.dy());
         let steepest =
             at.shape.one_sided().fold(0.0f64, |most, row| most.max(-changes[row] / barrier.y[row]));

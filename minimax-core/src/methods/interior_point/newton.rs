@@ -2,11 +2,11 @@
 
 use super::barrier::Barrier;
 use crate::iterate::{Halt, Iterate};
-use crate::linalg::max_abs;
+use crate::linalg::{dot, max_abs};
 use crate::random::Random;
 use crate::subproblem::Kkt;
 
-/// A step is refined to the first share of its right side. If it stays above the second, the
+/// A step is refined to the first share of its right side, and a mere prediction to its root. If it stays above the second, the
 /// factorisation has broken down, whatever inertia it showed.
 const ACCURACY: f64 = 1e-8;
 const BROKEN_DOWN: f64 = 0.5;
@@ -25,6 +25,8 @@ pub(super) struct Newton {
     /// What was last added to the Hessian's diagonal to make it convex, and the last that was not 0.
     pub shift: f64,
     last_shift: f64,
+    /// Whether the last step needed none for that.
+    pub is_convex: bool,
     /// For how many iterations in a row a shift has been needed.
     shifted_for: u64,
 }
@@ -32,7 +34,14 @@ pub(super) struct Newton {
 impl Newton {
     pub fn new(at: &Iterate) -> Self {
         let gradient = vec![0.0; at.shape.unknowns];
-        Self { kkt: Kkt::new(at), gradient, shift: 0.0, last_shift: 0.0, shifted_for: 0 }
+        Self {
+            kkt: Kkt::new(at),
+            gradient,
+            shift: 0.0,
+            last_shift: 0.0,
+            is_convex: true,
+            shifted_for: 0,
+        }
     }
 
     /// A step far beyond the scale of the unknowns is shortened by adding curvature.
@@ -44,12 +53,17 @@ impl Newton {
     ) -> Result<(), Halt> {
         let far = 30.0 * at.extent();
         let mut kept = (0.0, self.step_with_shift(at, barrier, residuals, 0.0)?);
+        self.is_convex = self.shift == 0.0;
         for _ in 0..3 {
-            if kept.1 <= far {
+            // A step that the model's own curvature has set is long only in poorly chosen units.
+            let (d, total) = (self.kkt.d(), barrier.term_total());
+            let bend = || total * at.hessian.matrix.form(|entry| entry, d);
+            if kept.1 <= far || (self.shift == 0.0 && 2.0 * bend() > dot(&self.gradient, d).abs()) {
                 break;
             }
             let felt = self.shift.max(SLIGHT * barrier.mu / far.powi(2)).max(SHIFTS.0);
             let least = (felt * 10.0 * kept.1 / far).min(felt / SHIFTS.0);
+            let least = least.max(max_abs(&self.gradient) / far);
             let length = self.step_with_shift(at, barrier, residuals, least)?;
             // It is the rows that ask for so long a step, and curvature would only spoil the multipliers.
             if length > 0.99 * kept.1 {
@@ -76,7 +90,8 @@ impl Newton {
         at.shape
             .one_sided()
             .for_each(|row| diagonal[row] = -barrier.primal.slacks[row] / barrier.y[row]);
-        let slight = SLIGHT * barrier.mu / at.extent().powi(2);
+        let has_barrier = at.shape.one_sided().nth(1).is_some();
+        let slight = if has_barrier { SLIGHT * barrier.mu / at.extent().powi(2) } else { 0.0 };
         self.shift = least;
         for tried in 1.. {
             if self.kkt.factorise(self.shift + slight, tried > 1)
@@ -116,10 +131,11 @@ impl Newton {
         }
         right[self.gradient.len()] = barrier.term_total() - barrier.weight;
         rows.iter_mut().zip(residuals).for_each(|(right, residual)| *right = -residual);
-        at.shape
-            .one_sided()
-            .for_each(|row| rows[row] += barrier.primal.slacks[row] - barrier.mu / barrier.y[row]);
-        self.kkt.solve(ACCURACY)
+        at.shape.one_sided().for_each(|row| {
+            rows[row] +=
+                barrier.primal.slacks[row] - (barrier.mu - barrier.shortfalls[row]) / barrier.y[row]
+        });
+        self.kkt.solve(if barrier.shortfalls[0] == barrier.mu { ACCURACY.sqrt() } else { ACCURACY })
     }
 
     pub fn forget_shift(&mut self) {

@@ -1,6 +1,6 @@
 //! The filter line search, with one second-order correction.
 
-use super::InteriorPoint;
+use super::{InteriorPoint, SHORT};
 use crate::globalization::{Filter, Pair, slack};
 use crate::history::{Iteration, Step};
 use crate::iterate::{Halt, Iterate, Point};
@@ -57,12 +57,23 @@ impl InteriorPoint {
         let rounding = 4.0 * (0..at.shape.rows()).map(|row| at.rounding(row)).sum::<f64>();
         let slack = self.barrier.weight * slack(at) + 10.0 * f64::EPSILON * here.objective.abs();
         let first_violation = self.first_violation;
+        let multiplier = |row: usize| (self.barrier.y[row] + self.newton.kkt.dy()[row]).abs();
+        let price = at
+            .shape
+            .constraints()
+            .map(|row| multiplier(row).max(self.barrier.unit))
+            .fold(0.0, f64::max);
         let judge = |filter: &Filter, trial: Pair, length: f64| {
             let beats = |entry: Pair| {
                 trial.violation <= (1.0 - GAMMA_THETA) * entry.violation + rounding
                     || trial.objective <= entry.objective - GAMMA_PHI * entry.violation + slack
             };
             if !(trial.violation <= THETA_RANGE.1 * first_violation && filter.accepts(beats)) {
+                return None;
+            }
+            // An objective may fall without end away from the rows, so there it must pay for the breach.
+            let breach = trial.violation - violation.max(first_violation);
+            if breach * price > 0.0 && here.objective - trial.objective < price * breach {
                 return None;
             }
             if slope < 0.0
@@ -77,6 +88,12 @@ impl InteriorPoint {
         for attempt in 0..MOST_HALVINGS {
             let reached = self.try_step(at, length, trial)?;
             let (mut verdict, mut corrected) = (judge(&self.filter, reached, length), false);
+            if verdict.is_none() && std::mem::take(&mut self.is_predictable) {
+                self.barrier.shortfalls.fill(0.0);
+                self.measure_residuals(at);
+                self.newton.solve(at, &self.barrier, &self.residuals);
+                return self.search(at, trial, violation);
+            }
             if verdict.is_none()
                 && attempt == 0
                 && (violation..f64::INFINITY).contains(&reached.violation)
@@ -100,6 +117,10 @@ impl InteriorPoint {
                     self.filter.add(here);
                 }
                 self.move_multipliers(at, length);
+                let is_short = attempt == 0 && length < SHORT;
+                self.short_steps = if is_short { self.short_steps + 1 } else { 0 };
+                self.is_predictable = self.newton.is_convex
+                    && (self.is_predictable || (attempt == 0 && !corrected && !is_short));
                 let (length, filter_size) = (Some(length), Some(self.filter.len()));
                 return Ok(Some(Iteration {
                     length,

@@ -1,0 +1,162 @@
+//! A Rust function of many arguments as a graph of its own, made from a record of one run. Its
+//! derivatives then cost what the function does, and are as sparse.
+
+use super::Graph;
+use super::call::Call;
+use super::kernel::{Kernel, Routines};
+use super::tape::{FIRST_KERNEL, Tape};
+use crate::trace::operation::{Binary, Op, Unary};
+use crate::trace::program::Program;
+use crate::trace::symbol::Recorder;
+use crate::{Expr, Real};
+use minimax_core::support::SparseGradient;
+use minimax_core::{Curvature, Functions};
+
+/// With fewer arguments, seeding them a few at a time is the quicker.
+pub(super) const LEAST_ARGUMENTS: usize = 12;
+
+pub(super) struct Recorded {
+    graph: Graph<'static>,
+    /// Whether the run looked at no value, so that the record holds at every point.
+    pub is_lasting: bool,
+    gradient: SparseGradient,
+    hessian: Curvature,
+}
+
+impl Recorded {
+    /// There is none if the function could not be followed.
+    pub fn new(call: &dyn Call, arguments: &[f64]) -> Option<Self> {
+        let (recorder, count) = (Recorder::new(), arguments.len());
+        let leaf = |(k, &value): (usize, &f64)| recorder.leaf(Op::Position(k), value);
+        let result = call.record(&arguments.iter().enumerate().map(leaf).collect::<Vec<_>>())?;
+        let result = recorder.node_of(result);
+        let (program, was_inspected) =
+            recorder.with(|record| (Program::extract(&record.ops, result), record.was_inspected));
+        let (graph, gradient) = (graph_of(&program.ops, count)?, SparseGradient::new(count));
+        Some(Self {
+            graph,
+            is_lasting: !was_inspected,
+            gradient,
+            hessian: Curvature::listing(count),
+        })
+    }
+
+    pub fn size(&self) -> usize {
+        self.graph.values.len()
+    }
+
+    pub fn partials(&mut self, arguments: &[f64], out: &mut [f64]) {
+        self.graph.prepare(arguments);
+        self.graph.gradient(arguments, 0, &mut self.gradient.collector());
+        out.fill(0.0);
+        self.gradient.drain(|k, slope| out[k as usize] = slope);
+    }
+
+    /// The lower triangle, at the point of the last partials. Positions may repeat.
+    pub fn hessian(&mut self, arguments: &[f64]) -> Option<&[(u32, u32, f64)]> {
+        self.hessian.list(|out| _ = self.graph.hessian(arguments, &[1.0], out))
+    }
+}
+
+/// The constant is the function's number.
+struct OfOne;
+struct OfTwo;
+/// The constant is the power.
+struct Power;
+
+impl Kernel<1, 1> for OfOne {
+    fn formula<D: Real>([a]: [D; 1], [number]: [f64; 1]) -> D {
+        Unary::ALL[number as usize].apply(a)
+    }
+}
+
+impl Kernel<2, 1> for OfTwo {
+    fn formula<D: Real>([a, b]: [D; 2], [number]: [f64; 1]) -> D {
+        Binary::ALL[number as usize].apply(a, b)
+    }
+}
+
+impl Kernel<1, 1> for Power {
+    fn formula<D: Real>([a]: [D; 1], [power]: [f64; 1]) -> D {
+        a.powf(power)
+    }
+}
+
+const KERNELS: [&Routines; 3] = [
+    &Routines::of::<OfOne, 1, 1>(),
+    &Routines::of::<OfTwo, 2, 1>(),
+    &Routines::of::<Power, 1, 1>(),
+];
+
+/// An operation's operands with their factors, if it is linear.
+fn linear_parts(op: Op, ops: &[Op]) -> Option<[(usize, f64); 2]> {
+    let constant = |k: usize| if let Op::Constant(value) = ops[k] { Some(value) } else { None };
+    Some(match op {
+        Op::Unary(Unary::Neg, a) => [(a, -1.0), (a, 0.0)],
+        Op::Binary(Binary::Add, [a, b]) => [(a, 1.0), (b, 1.0)],
+        Op::Binary(Binary::Sub, [a, b]) => [(a, 1.0), (b, -1.0)],
+        Op::Binary(Binary::Div, [a, b]) => [(a, constant(b)?.recip()), (a, 0.0)],
+        Op::Binary(Binary::Mul, [a, b]) => [
+            constant(a).map(|factor| (b, factor)).or(constant(b).map(|factor| (a, factor)))?,
+            (a, 0.0),
+        ],
+        _ => return None,
+    })
+}
+
+/// A chain of linear operations, each used once, becomes one node.
+fn graph_of(ops: &[Op], arguments: usize) -> Option<Graph<'static>> {
+    let mut needs_node = vec![0; ops.len()];
+    for mut op in ops.iter().copied() {
+        let weight = if linear_parts(op, ops).is_some() { 1 } else { 2 };
+        op.operands().iter().for_each(|&k| needs_node[k] += weight);
+    }
+    *needs_node.last_mut()? = 2;
+    let (mut tape, mut nodes) = (Tape::new(), Vec::<Option<Expr>>::with_capacity(ops.len()));
+    let (mut stack, mut parts) = (Vec::new(), Vec::new());
+    for (place, &op) in ops.iter().enumerate() {
+        let mut kernel = |number: usize, operands: &[usize], constant: f64| {
+            let slots = [nodes[operands[0]]?, nodes[operands[operands.len() - 1]]?];
+            let slots = &slots[..operands.len()];
+            Some(Expr::of_node(tape.kernel(
+                FIRST_KERNEL + number,
+                KERNELS[number],
+                slots,
+                &[constant],
+            )))
+        };
+        let node = match (op, linear_parts(op, ops).is_some()) {
+            (Op::Constant(value), _) => Some(Expr::constant(value)),
+            (Op::Position(k), _) => Some(Expr::of_node(k as u32)),
+            (_, true) if needs_node[place] < 2 => None,
+            (_, true) => {
+                let mut constant = 0.0;
+                stack.push((place, 1.0));
+                while let Some((k, factor)) = stack.pop() {
+                    if let Some(&Some(expr)) = nodes.get(k) {
+                        constant += factor * expr.offset;
+                        parts.extend(
+                            (!expr.is_constant()).then_some((expr.node, factor * expr.scale)),
+                        );
+                    } else {
+                        let operands = linear_parts(ops[k], ops)?
+                            .into_iter()
+                            .rev()
+                            .filter(|part| part.1 != 0.0);
+                        stack.extend(operands.map(|(k, own)| (k, factor * own)));
+                    }
+                }
+                let node = Expr::of_node(tape.linear(&parts, constant));
+                parts.clear();
+                Some(node)
+            }
+            (Op::Unary(function, a), _) => Some(kernel(0, &[a], f64::from(function as u8))?),
+            (Op::Binary(Binary::Mul, [a, b]), _) if a == b => Some(kernel(2, &[a], 2.0)?),
+            (Op::Binary(function, both), _) => Some(kernel(1, &both, f64::from(function as u8))?),
+            (Op::Power(a, power), _) => Some(kernel(2, &[a], power)?),
+            (Op::Unknown(_) | Op::Select(_) | Op::Opaque(_), _) => return None,
+        };
+        nodes.push(node);
+    }
+    Some(tape.finish(arguments, vec![nodes.pop()??], Vec::new()))
+}
