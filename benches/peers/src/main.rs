@@ -15,8 +15,21 @@ mod timing;
 
 use std::process::{Command, ExitCode};
 
-const PARTS: [&str; 13] =
-    ["small", "tall", "sparse", "large", "filters", "dense", "complex", "arguments", "threads", "sparse-qp", "intervals", "derivatives", "growth"];
+const PARTS: [&str; 13] = [
+    "small",
+    "tall",
+    "sparse",
+    "large",
+    "filters",
+    "dense",
+    "complex",
+    "arguments",
+    "threads",
+    "sparse-qp",
+    "intervals",
+    "derivatives",
+    "growth",
+];
 
 fn main() -> ExitCode {
     let mut arguments: Vec<String> = std::env::args().skip(1).collect();
@@ -46,7 +59,10 @@ fn main() -> ExitCode {
                 true,
             ),
             "sparse" => compare::table(sparse(), true),
-            "large" => compare::table(large::all().into_iter().filter(|one| one.header("case").is_none()), true),
+            "large" => compare::table(
+                large::all().into_iter().filter(|one| one.header("case").is_none()),
+                true,
+            ),
             "filters" => races::filters(),
             "dense" => races::dense(),
             "complex" => races::complex(),

@@ -23,20 +23,32 @@ fn ours(problem: &impl Problem) -> Timed {
 fn clarabel(first: usize, rows: &[(Vec<f64>, f64)], cones: &[SupportedConeT<f64>]) -> Timed {
     let (matrix, right): (Vec<_>, Vec<_>) = rows.iter().cloned().unzip();
     let (matrix, n) = (CscMatrix::from(&matrix), rows[0].0.len());
-    let (cost, flat): (Vec<_>, _) = ((0..n).map(|j| f64::from(j >= first)).collect(), CscMatrix::zeros((n, n)));
+    let (cost, flat): (Vec<_>, _) =
+        ((0..n).map(|j| f64::from(j >= first)).collect(), CscMatrix::zeros((n, n)));
     best_of(REPEATING, || {
         let settings = DefaultSettings { verbose: false, ..Default::default() };
-        let mut solver = DefaultSolver::new(&flat, &cost, &matrix, &right, cones, settings).unwrap();
+        let mut solver =
+            DefaultSolver::new(&flat, &cost, &matrix, &right, cones, settings).unwrap();
         solver.solve();
         solver.solution.obj_val
     })
 }
 
 /// Each entry is a name with our result and the peer's, which must agree to `within`.
-fn table(peer: &str, within: f64, plain: impl Iterator<Item = (String, [Timed; 2])>, variant: impl FnOnce() -> (String, [Timed; 2])) {
+fn table(
+    peer: &str,
+    within: f64,
+    plain: impl Iterator<Item = (String, [Timed; 2])>,
+    variant: impl FnOnce() -> (String, [Timed; 2]),
+) {
     println!("| problem | minimax | {peer} | ratio |\n|---|--:|--:|--:|");
     let enter = |(name, [ours, theirs]): (String, [Timed; 2])| {
-        assert!((ours.0 / theirs.0 - 1.0).abs() < within, "{name}: {} against {}", ours.0, theirs.0);
+        assert!(
+            (ours.0 / theirs.0 - 1.0).abs() < within,
+            "{name}: {} against {}",
+            ours.0,
+            theirs.0
+        );
         println!("| {name} | {} | {} | {:.2} |", show(ours.1), show(theirs.1), theirs.1 / ours.1);
         (theirs.1 / ours.1).ln()
     };
@@ -54,14 +66,17 @@ fn filter(taps: usize, weight: f64) -> [Timed; 2] {
         let gain(f) = sum(h[k] * cos(k * TAU * f) for k in 0..half);
         minimize max(abs(gain(f) - 1) for f in interval(0, pass), weight * abs(gain(f)) for f in interval(stop, 0.5))
     };
-    let bands = [(0.0, pass, 1.0, 1.0), (stop, 0.5, 0.0, weight)]
-        .map(|(lo, hi, gain, weight)| BandSetting::with_weight(lo, hi, constant(gain), constant(weight)).unwrap());
+    let bands = [(0.0, pass, 1.0, 1.0), (stop, 0.5, 0.0, weight)].map(|(lo, hi, gain, weight)| {
+        BandSetting::with_weight(lo, hi, constant(gain), constant(weight)).unwrap()
+    });
     let remez = || pm_remez(&pm_parameters(taps, &bands).unwrap()).unwrap().weighted_error;
     [ours(&problem), best_of(REPEATING, remez)]
 }
 
 pub fn filters() {
-    let plain = [31, 127, 511, 1023, 2047].into_iter().map(|taps| (format!("{taps} taps"), filter(taps, 1.0)));
+    let plain = [31, 127, 511, 1023, 2047]
+        .into_iter()
+        .map(|taps| (format!("{taps} taps"), filter(taps, 1.0)));
     table("pm-remez", 2e-3, plain, || ("511 taps, weighted".into(), filter(511, 10.0)));
 }
 
@@ -69,14 +84,16 @@ pub fn filters() {
 fn delayed_filter(taps: usize, cap: f64) -> [Timed; 2] {
     let (delay, stop) = (taps as f64 / 3.0, 1.0 + 16.0 / taps as f64);
     let grid = (0..=16 * taps).map(|i| PI * i as f64 / (16 * taps) as f64);
-    let points: Vec<(f64, f64)> = grid.filter(|&w| w <= 1.0 || w >= stop).map(|w| (w, f64::from(w <= 1.0))).collect();
+    let points: Vec<(f64, f64)> =
+        grid.filter(|&w| w <= 1.0 || w >= stop).map(|w| (w, f64::from(w <= 1.0))).collect();
     let problem = minimax! {
         var h[taps] in ..=cap;
         let real(w, g) = sum(h[k] * cos(k * w) for k in 0..taps) - g * cos(delay * w);
         let imaginary(w, g) = sum(h[k] * sin(k * w) for k in 0..taps) - g * sin(delay * w);
         minimize max(hypot(real(w, g), imaginary(w, g)) for (w, g) in points)
     };
-    let (mut rows, mut cones) = (Vec::new(), vec![SupportedConeT::SecondOrderConeT(3); points.len()]);
+    let (mut rows, mut cones) =
+        (Vec::new(), vec![SupportedConeT::SecondOrderConeT(3); points.len()]);
     for &(w, g) in &points {
         rows.push((unit(taps + 1, taps, -1.0), 0.0));
         rows.extend([f64::cos, f64::sin].map(|wave| {
@@ -95,7 +112,9 @@ fn unit(length: usize, place: usize, value: f64) -> Vec<f64> {
 }
 
 pub fn complex() {
-    let plain = [32, 64, 128, 256].into_iter().map(|taps| (format!("{taps} taps"), delayed_filter(taps, f64::INFINITY)));
+    let plain = [32, 64, 128, 256]
+        .into_iter()
+        .map(|taps| (format!("{taps} taps"), delayed_filter(taps, f64::INFINITY)));
     table("Clarabel", 1e-4, plain, || ("128 taps, bounded".into(), delayed_filter(128, 0.315)));
 }
 
@@ -111,24 +130,39 @@ fn random(rows: usize, columns: usize) -> Vec<Vec<f64>> {
 
 /// The last column is the target.
 fn largest_residual(a: &[Vec<f64>], n: usize, floor: f64) -> Timed {
-    ours(&minimax! { var x[n] in floor..; minimize max(abs(sum(r[j] * x[j] for j in 0..n) - r[n]) for r in a) })
+    ours(
+        &minimax! { var x[n] in floor..; minimize max(abs(sum(r[j] * x[j] for j in 0..n) - r[n]) for r in a) },
+    )
 }
 
 /// A fit with the least largest residual, or the least sum of them, and no unknown below `floor`.
 fn fit(n: usize, m: usize, is_summed: bool, floor: f64) -> (String, [Timed; 2]) {
     let a = random(m, n + 1);
     let own = match is_summed {
-        true => ours(&minimax! { var x[n] in floor..; minimize sum(abs(sum(r[j] * x[j] for j in 0..n) - r[n]) for r in a) }),
+        true => ours(
+            &minimax! { var x[n] in floor..; minimize sum(abs(sum(r[j] * x[j] for j in 0..n) - r[n]) for r in a) },
+        ),
         false => largest_residual(&a, n, floor),
     };
     let (levels, mut rows) = (if is_summed { m } else { 1 }, Vec::new());
     for (i, row) in a.iter().enumerate() {
         rows.extend([1.0, -1.0].map(|sign| {
-            (row[..n].iter().map(|entry| sign * entry).chain(unit(levels, i % levels, -1.0)).collect(), sign * row[n])
+            (
+                row[..n]
+                    .iter()
+                    .map(|entry| sign * entry)
+                    .chain(unit(levels, i % levels, -1.0))
+                    .collect(),
+                sign * row[n],
+            )
         }));
     }
     rows.extend((0..n).filter(|_| floor.is_finite()).map(|j| (unit(n + levels, j, -1.0), -floor)));
-    let name = format!("{n} × {m}{}{}", if is_summed { ", summed" } else { "" }, if floor.is_finite() { ", bounded" } else { "" });
+    let name = format!(
+        "{n} × {m}{}{}",
+        if is_summed { ", summed" } else { "" },
+        if floor.is_finite() { ", bounded" } else { "" }
+    );
     (name, [own, clarabel(n, &rows, &[SupportedConeT::NonnegativeConeT(rows.len())])])
 }
 
@@ -140,12 +174,16 @@ pub fn dense() {
 
 /// Our time alone, to compare numbers of threads by.
 pub fn threads() {
-    println!("1500 × 6000: {}", show(largest_residual(&random(6000, 1501), 1500, f64::NEG_INFINITY).1));
+    println!(
+        "1500 × 6000: {}",
+        show(largest_residual(&random(6000, 1501), 1500, f64::NEG_INFINITY).1)
+    );
 }
 
 /// With `is_guarded` it looks at a value, so its record holds for one point only.
 fn bowl<D: Real>(v: &[D], centre: f64, is_guarded: bool) -> D {
-    let part = |k: usize| (v[k] - centre) * (v[k] - centre) + (v[k] * v[(k + 1) % v.len()] * 0.1).exp();
+    let part =
+        |k: usize| (v[k] - centre) * (v[k] - centre) + (v[k] * v[(k + 1) % v.len()] * 0.1).exp();
     if is_guarded && v[0] > 1e6 { D::from(f64::NAN) } else { (0..v.len()).map(part).sum() }
 }
 
@@ -159,6 +197,10 @@ fn called_and_written(n: usize, is_guarded: bool) -> [Timed; 2] {
 }
 
 pub fn arguments() {
-    let plain = [25, 100, 400].into_iter().map(|n| (format!("{n} arguments"), called_and_written(n, false)));
-    table("written in the model", 1e-6, plain, || ("100 arguments, with a branch".into(), called_and_written(100, true)));
+    let plain = [25, 100, 400]
+        .into_iter()
+        .map(|n| (format!("{n} arguments"), called_and_written(n, false)));
+    table("written in the model", 1e-6, plain, || {
+        ("100 arguments, with a branch".into(), called_and_written(100, true))
+    });
 }

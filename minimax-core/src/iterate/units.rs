@@ -288,6 +288,9 @@ impl Iterate<'_> {
         let (mut units, factor) =
             (self.units.clone(), power_of_two(1.0 / (variation * self.units.objective)));
         units.objective *= factor;
+        // Linear rows whose multipliers are known are scaled by what they cost the objective.
+        let price = if self.is_all_linear() { self.y.constraint_norm(self.shape) } else { 0.0 };
+        let factor = factor * power_of_two(price.max(1.0));
         crate::linalg::scale(factor, &mut units.constraint[..self.shape.constraints().len()]);
         self.change_units(&units, spare)
     }

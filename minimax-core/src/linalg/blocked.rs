@@ -11,6 +11,8 @@ pub(crate) const LEAST_BLOCKED: usize = 96;
 /// The columns that a factorisation takes at a time, and the rows of a product in one task.
 const PANEL: usize = 48;
 const STRIPE: usize = 96;
+/// With a shorter side nalgebra uses a loop of its own, which indexes a strided view out of bounds.
+const LEAST_SIDE: usize = 6;
 /// The entries of a matrix that one task multiplies a vector by.
 const TASK: usize = 1 << 16;
 
@@ -49,6 +51,13 @@ fn add_product(
     for_each_chunk(c, STRIPE * stride, |k, stripe| {
         let (top, height) = (k * STRIPE, stripe.len() / stride);
         let width = if is_lower { top + height } else { b.ncols() };
+        if height.min(width).min(a.ncols()) < LEAST_SIDE {
+            for (i, j) in (0..height).flat_map(|i| (0..width).map(move |j| (i, j))) {
+                let sum: f64 = (0..a.ncols()).map(|k| a[(top + i, k)] * b[(k, j)]).sum();
+                stripe[i * stride + first + j] += factor * sum;
+            }
+            return;
+        }
         DMatrixViewMut::from_slice_with_strides_mut(&mut stripe[first..], height, width, stride, 1)
             .gemm(factor, &a.rows(top, height), &b.columns(0, width), 1.0);
     });

@@ -171,7 +171,9 @@ impl InteriorPoint {
             (barrier.mu, self.short_steps) = (RAISE * mu.max(barrier.mean_product()), 1);
             self.is_predictable = false;
         }
-        self.is_predictable &= at.shape.one_sided().nth(1).is_some();
+        // A small nonlinear problem saves little by a prediction, whose long steps can leave its basin.
+        self.is_predictable &=
+            at.shape.one_sided().nth(1).is_some() && (!at.jacobian.is_dense || at.is_all_linear());
         barrier.shortfalls.fill(if self.is_predictable { mu } else { 0.0 });
         if !self.is_predictable && self.short_steps == 0 {
             barrier.lower_mu(error, enough);
