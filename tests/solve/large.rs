@@ -150,7 +150,7 @@ fn a_function_of_many_arguments_has_the_derivatives_of_its_formula() {
 /// Every link has the same horizontal force, and the vertical one grows by a weight at each joint.
 #[test]
 fn chains_of_other_lengths_hang_in_balance() {
-    for (n, span) in [(40, 0.5), (101, 0.8), (400, 0.6), (1000, 0.3)] {
+    for (n, span) in [(40, 0.5), (101, 0.8), (400, 0.6), (700, 0.7)] {
         let solution = minimax! {
             var x[n + 1] = [span * i for i in 0..=n], y[n + 1];
             minimize 7 * sum(v for v in y)

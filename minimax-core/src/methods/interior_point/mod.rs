@@ -9,7 +9,7 @@ use super::Algorithm;
 use crate::globalization::{Filter, Forecast};
 use crate::history::Iteration;
 use crate::iterate::{Halt, Iterate, Point};
-use crate::linalg::{max_abs, scale};
+use crate::linalg::{dot, max_abs, scale};
 use crate::subproblem::Kkt;
 use barrier::{Barrier, LEAST_MU, Primal};
 use newton::Newton;
@@ -233,7 +233,7 @@ impl InteriorPoint {
     }
 
     /// Takes the slacks from the trial, and moves the multipliers as far as keeps them positive.
-    fn move_multipliers(&mut self, at: &Iterate, length: f64) {
+    fn move_multipliers(&mut self, at: &mut Iterate, length: f64) {
         if self.newton.shift > 0.0 && at.shape.equalities > 0 {
             // The shift resists the step back to the equalities, and their multipliers would grow by
             // that force, the Hessian with them, and the shift again. So that step is left out.
@@ -257,7 +257,26 @@ impl InteriorPoint {
             );
             barrier.y[row] = y.max(central / KAPPA_SIGMA).min(central * KAPPA_SIGMA);
         });
-        at.shape.equality_rows().for_each(|row| barrier.y[row] += length * changes[row]);
+        if at.shape.terms == 1 {
+            barrier.y[0] = barrier.weight;
+        }
+        let length = self.equality_length(at, length);
+        let (y, changes) = (&mut self.barrier.y, self.newton.kkt.dy());
+        at.shape.equality_rows().for_each(|row| y[row] += length * changes[row]);
+    }
+
+    /// The equalities' curvature is weighted by their multipliers, and a step that lacks it is cut
+    /// short. So they do not wait for the unknowns, but go as far as best cancels the gradient.
+    fn equality_length(&self, at: &mut Iterate, length: f64) -> f64 {
+        if length == 1.0 || at.shape.equalities == 0 {
+            return length;
+        }
+        let mut force = vec![0.0; at.shape.unknowns];
+        for row in at.shape.equality_rows() {
+            let (slot, change) = (at.load(row), self.newton.kkt.dy()[row]);
+            at.jacobian.for_each(slot, |j, slope| force[j] += change * slope);
+        }
+        (-dot(&self.newton.gradient, &force) / dot(&force, &force)).max(length).min(1.0)
     }
 }
 

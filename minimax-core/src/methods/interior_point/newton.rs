@@ -61,9 +61,9 @@ impl Newton {
             if kept.1 <= far || (self.shift == 0.0 && 2.0 * bend() > dot(&self.gradient, d).abs()) {
                 break;
             }
-            let felt = self.shift.max(SLIGHT * barrier.mu / far.powi(2)).max(SHIFTS.0);
-            let least = (felt * 10.0 * kept.1 / far).min(felt / SHIFTS.0);
-            let least = least.max(max_abs(&self.gradient) / far);
+            // The curvature that this step felt, raised by as much as the step is too long.
+            let felt = self.shift.max(dot(&self.gradient, d).abs() / dot(d, d));
+            let least = 10.0 * felt * kept.1 / far;
             let length = self.step_with_shift(at, barrier, residuals, least)?;
             // It is the rows that ask for so long a step, and curvature would only spoil the multipliers.
             if length > 0.99 * kept.1 {

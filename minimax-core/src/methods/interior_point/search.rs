@@ -57,12 +57,12 @@ impl InteriorPoint {
         let rounding = 4.0 * (0..at.shape.rows()).map(|row| at.rounding(row)).sum::<f64>();
         let slack = self.barrier.weight * slack(at) + 10.0 * f64::EPSILON * here.objective.abs();
         let first_violation = self.first_violation;
+        // One row may have to hold the objective's slopes in all the unknowns, as a chain's top link does.
+        let whole_force: f64 =
+            (0..at.shape.terms).map(|row| self.barrier.y[row] * at.slot(row).size).sum();
         let multiplier = |row: usize| (self.barrier.y[row] + self.newton.kkt.dy()[row]).abs();
-        let price = at
-            .shape
-            .constraints()
-            .map(|row| multiplier(row).max(self.barrier.unit))
-            .fold(0.0, f64::max);
+        let price =
+            at.shape.constraints().map(|row| multiplier(row).max(whole_force)).fold(0.0, f64::max);
         let judge = |filter: &Filter, trial: Pair, length: f64| {
             let beats = |entry: Pair| {
                 trial.violation <= (1.0 - GAMMA_THETA) * entry.violation + rounding
