@@ -110,9 +110,8 @@ impl<'a> Driver<'a, '_> {
                 if !self.assessment.passes() {
                     return Ok(Judgement::Doubtful);
                 }
-                self.runaway
-                    .refuse_asymptote(&self.at, &self.assessment, &certificate)
-                    .map(|()| Judgement::Optimal)
+                self.runaway.refuse_asymptote(&self.at, &self.assessment, &certificate)?;
+                self.refuse_plateau().map(|()| Judgement::Optimal)
             }
         }
     }

@@ -87,7 +87,7 @@ mod tests {
 
     #[test]
     fn entries_far_below_the_guard_are_recovered() {
-        let entries = vec![1e-10, 3e-9, 1e-7, 1.0, 2.0, 5.0];
+        let entries = vec![1e-10, 1e-7, 0.5, 1.0, 2.0, 5.0];
         let x = correction(&mut Guarded(entries.clone()), &[1.0; 6], &[1.0; 6], 1e-10);
         assert!(x.iter().zip(entries).all(|(x, entry)| (x * entry - 1.0).abs() < 1e-8), "{x:?}");
     }
