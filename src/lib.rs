@@ -27,12 +27,13 @@
 //! The feature `parallel` evaluates large models and runs multistarts on all cores, with the same
 //! bits. The feature `plot` adds `Solution::plot_terms` and `Solution::plot_convergence`.
 
-pub use minimax_ad::{Real, Spaced, geomspace, logspace};
+pub use minimax_ad::{Builtin, Real, Spaced, geomspace, logspace};
 pub use minimax_core::{
     BestPoint, Binding, Conflict, Curvature, Derivatives, Entry, Error, ErrorKind, Evaluations,
     Evaluator, FilterSqpOptions, Functions, Gradient, GradientProjectionOptions, Hessian, Instance,
     Iteration, Limits, Method, Multistart, MultistartProgress, NonmonotoneFilterOptions,
-    NonmonotoneSqpOptions, Problem, Solution, Solver, Step, TrustRegionFilterOptions, Vars,
+    NonmonotoneSqpOptions, Problem, Solution, Solver, Step, TrustRegionFilterOptions, UnknownName,
+    Vars,
 };
 /// Complex numbers, for Rust functions over [`Real`].
 pub use num_complex::Complex;
@@ -45,6 +46,7 @@ pub mod prelude {
         ErrorKind, Hessian, Method, Multistart, Problem, Real, Solution, Solver, geomspace,
         logspace, minimax,
     };
+    pub use minimax_ad::prelude::*;
 }
 
 /// Declares a minimax problem.

@@ -24,16 +24,18 @@ pub(crate) fn list(items: impl ExactSizeIterator<Item = String>, most: usize) ->
     if rest == 0 { shown } else { format!("{shown} and {rest} more") }
 }
 
-/// An array of this shape, with the middle of a long vector left out.
-pub(crate) fn nested(values: &[f64], shape: &[usize]) -> String {
-    let Some((&count, inner)) = shape.split_first() else {
-        return Number(values[0]).to_string();
-    };
+/// An array of this shape. Unless it is shown `in_full`, the middle of a long vector is left out.
+pub(crate) fn nested(
+    values: &[f64],
+    shape: &[usize],
+    in_full: bool,
+    element: &dyn Fn(&[f64]) -> String,
+) -> String {
+    let Some((&count, inner)) = shape.split_first() else { return element(values) };
     let stride = values.len().checked_div(count).unwrap_or(0);
-    let show = |range: std::ops::Range<usize>| {
-        range.map(|i| nested(&values[i * stride..][..stride], inner)).collect::<Vec<_>>().join(", ")
-    };
-    if count <= 6 {
+    let part = |i: usize| nested(&values[i * stride..][..stride], inner, in_full, element);
+    let show = |range: std::ops::Range<usize>| range.map(part).collect::<Vec<_>>().join(", ");
+    if count <= 6 || in_full {
         return format!("[{}]", show(0..count));
     }
     format!("[{}, ... {} more ..., {}]", show(0..3), count - 5, show(count - 2..count))

@@ -51,7 +51,7 @@ pub use model::vars::Vars;
 pub use multistart::{Multistart, MultistartProgress};
 pub use options::{
     FilterSqpOptions, GradientProjectionOptions, Hessian, Method, NonmonotoneFilterOptions,
-    NonmonotoneSqpOptions, TrustRegionFilterOptions,
+    NonmonotoneSqpOptions, TrustRegionFilterOptions, UnknownName,
 };
 pub use report::solution::Solution;
 pub use report::table::Entry;
@@ -64,9 +64,13 @@ pub use solver::problem::Problem;
 pub mod support {
     pub use crate::clock::Deadline;
     pub use crate::format::Number;
+    pub use crate::iterate::{NOISE_POINTS, noise_of};
     pub use crate::linalg::{dot, zeros};
+    pub use crate::model::block::{Block, Domain};
+    pub use crate::model::cones::{Cone, Cones};
     pub use crate::model::derivatives::SparseGradient;
-    pub use crate::model::layout::{Axes, Band, Block, Caption, Layout, Side};
+    pub use crate::model::functions::Fault;
+    pub use crate::model::layout::{Axes, Band, Caption, Element, Layout, Side};
     pub use crate::model::profile::{Enclosure, Profile, Trace};
     pub use crate::model::sampling::{MOST_DIMENSIONS, Sampling, Stencil, inner_point};
     pub use crate::model::vars::Reader;

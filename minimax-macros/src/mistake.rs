@@ -9,6 +9,8 @@ pub(crate) type Result<T> = std::result::Result<T, syn::Error>;
 pub(crate) struct At {
     pub first: Span,
     pub last: Span,
+    /// Where the checker keeps the text, for messages while binding.
+    pub text: Option<u32>,
 }
 
 impl PartialEq for At {
@@ -19,7 +21,7 @@ impl PartialEq for At {
 
 impl From<Span> for At {
     fn from(span: Span) -> Self {
-        Self { first: span, last: span }
+        Self { first: span, last: span, text: None }
     }
 }
 
@@ -31,7 +33,7 @@ impl From<&Ident> for At {
 
 impl At {
     pub fn to(self, end: Self) -> Self {
-        Self { first: self.first, last: end.last }
+        Self { first: self.first, last: end.last, text: None }
     }
 }
 

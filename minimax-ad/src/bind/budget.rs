@@ -127,9 +127,10 @@ impl Builder<'_> {
         abort.is_none()
     }
 
-    /// Charges for one call of a `let` function, since calls can multiply without any loop.
-    pub(super) fn charge_call(&self) -> Result<(), Error> {
-        let depth = self.open_loop(0.0, Load::Steps)?;
+    /// Charges for work that is no loop of the model's: calls of `let` functions can multiply without one.
+    #[inline]
+    pub(crate) fn charge(&self, length: f64, load: Load) -> Result<(), Error> {
+        let depth = self.open_loop(length, load)?;
         self.budget.depth.set(depth);
         Ok(())
     }

@@ -1,6 +1,6 @@
 /// A value that depends on unknowns: `scale * node + offset`. Scaling and shifting make no node,
 /// so the two sides of an `abs` share one evaluation.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Expr {
     pub(crate) node: u32,
     pub(crate) scale: f64,
@@ -49,6 +49,11 @@ impl Expr {
     #[inline]
     pub(crate) fn is_constant(self) -> bool {
         self.scale == 0.0
+    }
+
+    #[inline]
+    pub(crate) fn is_zero(self) -> bool {
+        self.is_constant() && self.offset == 0.0
     }
 
     #[inline]

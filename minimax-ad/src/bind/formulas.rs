@@ -1,11 +1,9 @@
-//! Making the nodes of smooth formulas: sums, products, kernels and calls.
+//! Making the nodes of smooth formulas: sums, products and kernels.
 
 use super::{Builder, State};
 use crate::Expr;
-use crate::graph::call::{Bend, Closures, Slope};
-use crate::graph::kernel::{Routines, Times};
-use crate::graph::tape::{FIRST_KERNEL, TIMES};
-use crate::trace::symbol::Symbol;
+use crate::graph::kernel::{Builtin, Routines};
+use crate::graph::tape::FIRST_KERNEL;
 use minimax_core::Error;
 
 /// A linear combination that is being collected. Inner ones finish before outer ones go on.
@@ -69,12 +67,11 @@ impl Operands<'_, '_> {
 
     /// Their product.
     pub fn product(self) -> Expr {
-        const PRODUCT: &Routines = &Routines::of::<Times, 2, 0>();
         let multiply =
             |state: &mut State, a: Expr, b: Expr| match (a.is_constant(), b.is_constant()) {
                 (true, _) => b.times(a.offset),
                 (_, true) => a.times(b.offset),
-                _ => Expr::of_node(state.tape.kernel(TIMES, PRODUCT, &[a, b], &[])),
+                _ => state.tape.builtin(Builtin::Times, &[a, b], &[]),
             };
         self.builder
             .state
@@ -118,40 +115,6 @@ impl<'a> Builder<'a> {
             constants,
         )))
     }
-
-    /// A call of a Rust function. `arguments` are those that depend on unknowns, each a list. The
-    /// closures get them end to end, then where each list ends, and the other arguments.
-    #[expect(
-        clippy::too_many_arguments,
-        reason = "a closure is given once for each type of number"
-    )]
-    pub fn call<A: 'a, const K: usize>(
-        &self,
-        name: &'static str,
-        arguments: [Vec<Expr>; K],
-        data: A,
-        value: impl Fn(&[f64], &([usize; K], A)) -> Option<f64> + 'a,
-        slope: impl Fn(&[Slope], &([usize; K], A)) -> Option<Slope> + 'a,
-        bend: impl Fn(&[Bend], &([usize; K], A)) -> Option<Bend> + 'a,
-        record: impl Fn(&[Symbol], &([usize; K], A)) -> Option<Symbol> + 'a,
-    ) -> Result<Expr, Error> {
-        let (slots, ends) = end_to_end(arguments);
-        slots.iter().try_for_each(|&slot| self.expect_finite_expr(slot))?;
-        self.open_loop(slots.len() as f64, super::Load::Parts)
-            .map(|depth| self.budget.depth.set(depth))?;
-        let call = Box::new(Closures { name, data: (ends, data), value, slope, bend, record });
-        Ok(Expr::of_node(self.state.borrow_mut().tape.call(call, &slots)))
-    }
-}
-
-/// The lists as one, and where each ends.
-pub(super) fn end_to_end<T, const K: usize>(lists: [Vec<T>; K]) -> (Vec<T>, [usize; K]) {
-    let mut all = Vec::new();
-    let ends = lists.map(|list| {
-        all.extend(list);
-        all.len()
-    });
-    (all, ends)
 }
 
 impl State<'_> {

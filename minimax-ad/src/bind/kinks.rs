@@ -7,8 +7,8 @@
 use super::formulas::Operands;
 use super::{Builder, State};
 use crate::Expr;
-use crate::graph::kernel::{Greater, Routines};
-use crate::graph::tape::GREATER;
+use crate::graph::kernel::Builtin;
+use crate::trace::operation::{Binary, Unary};
 use minimax_core::Error;
 use minimax_core::support::Number;
 use rustc_hash::FxHashMap;
@@ -17,13 +17,25 @@ use std::ops::Range;
 /// A kink with more pieces than this is split only once; a hidden unknown serves its other uses.
 const MOST_REPEATED_PIECES: u32 = 16;
 
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Form {
+    /// The maximum of its operands; for an `abs`, of two opposite ones.
+    Max,
+    Abs,
+    /// A smooth operand, then kinked ones.
+    Sum,
+    /// An increasing function of its operand.
+    Rising(Unary),
+    /// Its first operand times the second, which is smooth and positive.
+    Scaled,
+}
+
 #[derive(Clone, Copy, Debug)]
 struct Kink {
     first: u32,
     count: u32,
     pieces: u32,
-    /// Otherwise it is a sum: a smooth operand, then kinked ones.
-    is_max: bool,
+    form: Form,
     /// Whether it has kinks that point down, and up.
     convex: bool,
     concave: bool,
@@ -75,7 +87,7 @@ impl Kinks {
         Expr::of_kink(self.kinks.len() - 1)
     }
 
-    fn max(&mut self, operands: &[Expr]) -> Result<Expr, Error> {
+    fn max(&mut self, form: Form, operands: &[Expr]) -> Result<Expr, Error> {
         operands.iter().try_for_each(|&operand| self.expect_convex(operand))?;
         let pieces =
             operands.iter().fold(0, |sum: u32, &operand| sum.saturating_add(self.pieces(operand)));
@@ -84,7 +96,7 @@ impl Kinks {
                 first: 0,
                 count: 0,
                 pieces,
-                is_max: true,
+                form,
                 convex: true,
                 concave: false,
                 was_split: false,
@@ -94,12 +106,32 @@ impl Kinks {
         ))
     }
 
+    /// A kink that points as its first operand does.
+    fn wrap(&mut self, form: Form, operands: &[Expr]) -> Expr {
+        let (convex, concave) =
+            (self.is_concave(operands[0].times(-1.0)), self.is_concave(operands[0]));
+        let pieces = self.pieces(operands[0]);
+        self.push(
+            Kink { first: 0, count: 0, pieces, form, convex, concave, was_split: false },
+            None,
+            operands,
+        )
+    }
+
+    /// Whether it is an `abs` times something positive.
+    fn is_magnitude(&self, expr: Expr) -> bool {
+        expr.kink().filter(|_| expr.offset == 0.0).is_some_and(|kink| match self.kinks[kink].form {
+            Form::Scaled => self.is_magnitude(self.operands[self.kinks[kink].first as usize]),
+            form => form == Form::Abs,
+        })
+    }
+
     pub fn sum(&mut self, smooth: Expr, kinks: &[Expr]) -> Expr {
         let any_concave = |sign: f64| kinks.iter().any(|kink| self.is_concave(kink.times(sign)));
         let (convex, concave) = (any_concave(-1.0), any_concave(1.0));
         let pieces = if let &[only] = kinks { self.pieces(only) } else { 1 };
         self.push(
-            Kink { first: 0, count: 0, pieces, is_max: false, convex, concave, was_split: false },
+            Kink { first: 0, count: 0, pieces, form: Form::Sum, convex, concave, was_split: false },
             Some(smooth),
             kinks,
         )
@@ -113,7 +145,7 @@ impl Operands<'_, '_> {
         let max = match state.operands[self.first..] {
             [] => Err(crate::data::no_terms(text)),
             [only] => Ok(only),
-            ref operands => state.kinks.max(operands),
+            ref operands => state.kinks.max(Form::Max, operands),
         };
         state.operands.truncate(self.first);
         max
@@ -127,7 +159,20 @@ impl Builder<'_> {
         if expr.is_constant() {
             return Ok(Expr::constant(expr.offset.abs()));
         }
-        self.state.borrow_mut().kinks.max(&[expr, expr.times(-1.0)])
+        self.state.borrow_mut().kinks.max(Form::Abs, &[expr, expr.times(-1.0)])
+    }
+
+    /// A kink times a smooth formula, which is undefined where that is negative.
+    pub(super) fn kink_times(&self, kink: Expr, factor: Expr) -> Expr {
+        self.state.borrow_mut().kinks.wrap(Form::Scaled, &[kink, factor])
+    }
+
+    /// There is none if the result is smooth, as a logarithm of an `abs` is wherever it is finite.
+    pub(super) fn function_of_kink(&self, function: Unary, expr: Expr) -> Option<Expr> {
+        let kinks = &mut self.state.borrow_mut().kinks;
+        let is_logarithm = matches!(function, Unary::Ln | Unary::Log2 | Unary::Log10);
+        let is_kinked = expr.kink().is_some() && !(is_logarithm && kinks.is_magnitude(expr));
+        is_kinked.then(|| kinks.wrap(Form::Rising(function), &[expr]))
     }
 
     /// A kink as the base of a power, which smooths it.
@@ -151,19 +196,58 @@ impl State<'_> {
             return emit(self, piece);
         };
         let (kink, operands) = (self.kinks.kinks[number], self.kinks.operands_of(number));
-        if (kink.was_split && kink.pieces > MOST_REPEATED_PIECES)
-            || (!kink.is_max && operands.len() > 2)
-        {
+        // A piece that is not the greatest may lie outside the domain of a root or a logarithm.
+        let is_whole = match kink.form {
+            Form::Sum => operands.len() > 2,
+            Form::Rising(function) => matches!(
+                function,
+                Unary::Sqrt | Unary::Cbrt | Unary::Ln | Unary::Log2 | Unary::Log10
+            ),
+            _ => false,
+        };
+        if is_whole || (kink.was_split && kink.pieces > MOST_REPEATED_PIECES) {
             let smooth = self.with_hidden_unknowns(expr);
             return self.split(smooth, added, emit);
         }
         self.kinks.kinks[number].was_split = true;
-        if kink.is_max {
-            operands.for_each(|k| self.split(expr.around(self.kinks.operands[k]), added, emit));
-        } else {
-            let added = self.add(expr.around(self.kinks.operands[operands.start]), added);
-            self.split(self.kinks.operands[operands.start + 1].times(expr.scale), added, emit);
+        let first = self.kinks.operands[operands.start];
+        match kink.form {
+            Form::Max | Form::Abs => {
+                operands.for_each(|k| self.split(expr.around(self.kinks.operands[k]), added, emit))
+            }
+            Form::Sum => {
+                let added = self.add(expr.around(first), added);
+                self.split(self.kinks.operands[operands.start + 1].times(expr.scale), added, emit);
+            }
+            Form::Rising(_) | Form::Scaled => {
+                let sign = expr.scale.signum();
+                self.split(first.times(sign), Expr::constant(0.0), &mut |state, piece| {
+                    let wrapped = state.wrapped(number, piece.times(sign));
+                    let piece = state.add(expr.around(wrapped), added);
+                    emit(state, piece)
+                });
+            }
         }
+    }
+
+    /// A kink's function or factor around something smooth.
+    fn wrapped(&mut self, kink: usize, inner: Expr) -> Expr {
+        let last = self.kinks.operands[self.kinks.operands_of(kink).end - 1];
+        match self.kinks.kinks[kink].form {
+            Form::Rising(function) => {
+                self.tape.builtin(Builtin::OfOne, &[inner], &[f64::from(function as u8)])
+            }
+            _ => self.tape.builtin(Builtin::Scaled, &[inner, last], &[]),
+        }
+    }
+
+    /// A kink that is no maximum, with each operand made smooth.
+    fn smoothed(&mut self, kink: usize, smooth: fn(&mut Self, Expr) -> Expr) -> Expr {
+        if self.kinks.kinks[kink].form == Form::Sum {
+            return self.sum_of(kink, smooth);
+        }
+        let inner = smooth(self, self.kinks.operands[self.kinks.operands_of(kink).start]);
+        self.wrapped(kink, inner)
     }
 
     fn with_hidden_unknowns(&mut self, expr: Expr) -> Expr {
@@ -171,10 +255,10 @@ impl State<'_> {
         if let Some(&known) = self.kinks.hidden.get(&number) {
             return expr.around(known);
         }
-        let smooth = if self.kinks.kinks[number].is_max {
+        let smooth = if matches!(self.kinks.kinks[number].form, Form::Max | Form::Abs) {
             self.hide(number)
         } else {
-            self.sum_of(number, Self::with_hidden_unknowns)
+            self.smoothed(number, Self::with_hidden_unknowns)
         };
         self.kinks.hidden.insert(number, smooth);
         expr.around(smooth)
@@ -196,30 +280,28 @@ impl State<'_> {
         unknown
     }
 
-    fn as_it_stands(&mut self, expr: Expr) -> Expr {
-        const MAXIMUM: &Routines = &Routines::of::<Greater, 2, 0>();
+    pub(super) fn as_it_stands(&mut self, expr: Expr) -> Expr {
         let Some(number) = expr.kink() else { return expr };
         if let Some(&known) = self.kinks.standing.get(&number) {
             return expr.around(known);
         }
-        let smooth = if self.kinks.kinks[number].is_max {
+        let smooth = if matches!(self.kinks.kinks[number].form, Form::Max | Form::Abs) {
             let first = self.operands.len();
             for k in self.kinks.operands_of(number) {
                 let operand = self.as_it_stands(self.kinks.operands[k]);
                 self.operands.push(operand);
             }
             let greater = |state: &mut Self, a, b| {
-                Expr::of_node(state.tape.kernel(GREATER, MAXIMUM, &[a, b], &[]))
+                state.tape.builtin(Builtin::OfTwo, &[a, b], &[f64::from(Binary::Max as u8)])
             };
             self.fold_operands(first, greater).unwrap_or(expr)
         } else {
-            self.sum_of(number, Self::as_it_stands)
+            self.smoothed(number, Self::as_it_stands)
         };
         self.kinks.standing.insert(number, smooth);
         expr.around(smooth)
     }
 
-    /// A kinked sum with each operand made smooth.
     fn sum_of(&mut self, kink: usize, smooth: fn(&mut Self, Expr) -> Expr) -> Expr {
         let (first_part, first_kink, mut constant) = (self.parts.len(), self.operands.len(), 0.0);
         for k in self.kinks.operands_of(kink) {

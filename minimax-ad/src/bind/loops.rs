@@ -67,11 +67,11 @@ fn evenly(lo: f64, hi: f64, count: f64) -> Evenly {
     }
 }
 
-pub(super) type Loop<'b, 'a, I> = Result<Turns<'b, 'a, I>, Error>;
+pub(crate) type Loop<'b, 'a, I> = Result<Turns<'b, 'a, I>, Error>;
 
 impl<'a> Builder<'a> {
     #[inline]
-    pub(super) fn turns<I>(&self, items: I, length: f64, load: Load) -> Loop<'_, 'a, I> {
+    pub(crate) fn turns<I>(&self, items: I, length: f64, load: Load) -> Loop<'_, 'a, I> {
         Ok(Turns { builder: self, items, depth: self.open_loop(length, load)?, taken: 0 })
     }
 
@@ -95,7 +95,7 @@ impl<'a> Builder<'a> {
     }
 
     /// The items of some data. They are collected first, so that an endless iterator is refused.
-    pub fn each<I: Iterator>(
+    pub fn items<I: Iterator>(
         &self,
         items: I,
         load: Load,

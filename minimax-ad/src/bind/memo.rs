@@ -16,20 +16,20 @@ impl<const K: usize, V> Default for Memo<K, V> {
     }
 }
 
-impl<const K: usize, V: Copy> Memo<K, V> {
+impl<const K: usize, V: Clone> Memo<K, V> {
     /// The result for these arguments, if it is known.
     pub fn get(&self, key: &[u64; K]) -> Option<V> {
-        self.0.borrow().get(key).copied()
+        self.0.borrow().get(key).cloned()
     }
 
     /// Keeps a result, and passes it on.
     pub fn keep(&self, builder: &Builder, key: [u64; K], value: V) -> Result<V, Error> {
-        builder.charge_call()?;
+        builder.charge(0.0, super::Load::Steps)?;
         let mut table = self.0.borrow_mut();
         if table.len() >= MOST_ENTRIES {
             table.clear();
         }
-        table.insert(key, value);
+        table.insert(key, value.clone());
         Ok(value)
     }
 }

@@ -2,17 +2,20 @@
 //! finds. Every index is checked and all data-only work is done here.
 
 mod budget;
+mod calls;
 pub(crate) mod expr;
 mod formulas;
 mod kinks;
 mod loops;
 pub(crate) mod memo;
+mod operations;
 mod regions;
 mod rows;
 mod tracing;
 pub(crate) mod unknowns;
 
 pub use budget::Load;
+pub use rows::Demand;
 
 use crate::Expr;
 use crate::graph::tape::Tape;
@@ -28,6 +31,7 @@ pub struct Builder<'a> {
     binding: Binding,
     /// Whether a number that is not finite is left for the solver to find, as that of a 0/0 is.
     is_forgiving: Cell<bool>,
+    is_tracing: bool,
 }
 
 struct State<'a> {
@@ -87,13 +91,14 @@ pub fn bind<'a>(
         operands: Vec::new(),
         declaration: None,
         index: Vec::new(),
-        tracing: if let Sampling::Traced(x) = &binding.sampling {
+        tracing: if let Sampling::Traced(x, _) = &binding.sampling {
             Some(tracing::Tracing::new(x))
         } else {
             None
         },
     };
     let builder = Builder {
+        is_tracing: state.tracing.is_some(),
         state: RefCell::new(state),
         budget: Budget::default(),
         binding: binding.clone(),
@@ -116,9 +121,32 @@ impl Builder<'_> {
         self.state.borrow_mut().declaration = Some(declaration);
     }
 
+    /// Whether this is the pass that records formulas.
+    #[inline]
+    pub fn is_tracing(&self) -> bool {
+        self.is_tracing
+    }
+
+    /// Notes that a name of the prelude's means the language's function.
+    pub(crate) fn note_builtin(&self, name: &'static str) {
+        let known = &mut self.state.borrow_mut().layout.builtins;
+        if !known.contains(&name) {
+            known.push(name);
+        }
+    }
+
+    /// Whether an earlier pass has found that. The tracing pass cannot always ask the compiler.
+    pub fn is_builtin(&self, name: &str) -> bool {
+        matches!(&self.binding.sampling, Sampling::Traced(_, known) if known.contains(&name))
+    }
+
+    pub(crate) fn is_forgiving(&self) -> bool {
+        self.is_forgiving.get() || self.is_tracing
+    }
+
     #[inline]
     fn expect_finite(&self, value: f64) -> Result<(), Error> {
-        if value.is_finite() || self.is_forgiving.get() { Ok(()) } else { expect_finite(value) }
+        if value.is_finite() || self.is_forgiving() { Ok(()) } else { expect_finite(value) }
     }
 
     #[inline]
@@ -156,7 +184,8 @@ impl<'a> State<'a> {
             rows.sides.extend(more.sides);
         }
         (layout.item_of_row, layout.sides) = (rows.items, rows.sides);
-        let graph = tape.finish(start.len(), rows.exprs, hidden);
+        let mut graph = tape.finish(start.len(), rows.exprs, hidden);
+        graph.first_equality = counts.0 + counts.1;
         Instance::new(graph, start.len(), counts.0)
             .inequalities(counts.1)
             .equalities(counts.2)

@@ -66,7 +66,7 @@ impl<'b, 'a> Region<'b, 'a> {
         }
         for k in 0..count as usize {
             let end = |spread: &Spread| match spread {
-                Spread::One(value) => Ok(*value),
+                Spread::One(value) | Spread::Pair([value, _]) => Ok(*value),
                 Spread::Each(values) if values.len() as f64 == count => Ok(values[k]),
                 Spread::Each(values) => Err(Error::invalid_model(format!(
                     "an end has {} values for {count} intervals; give one number, or one for each",

@@ -1,11 +1,78 @@
 //! Terms and rows.
 
-use super::{Builder, State};
-use crate::Expr;
+use super::{Builder, Load, State};
+use crate::value::arithmetic::{common_shape, expect_real};
+use crate::value::{Scalar, Shape, Value};
+use crate::{Expr, Real};
 use minimax_core::Error;
-use minimax_core::support::{Caption, Side};
+use minimax_core::support::{Caption, Element, Side};
+
+/// What a family asks of its sides.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[allow(missing_docs)]
+pub enum Demand {
+    Least,
+    AtMost,
+    AtLeast,
+    Equal,
+    /// Two inequalities each, since over an interval there are more equalities than unknowns.
+    EqualEverywhere,
+}
 
 impl Builder<'_> {
+    /// Adds a term or row for each element of the sides, and each part of a complex equality.
+    pub fn demand(&self, demand: Demand, sides: &[&Value], text: &str) -> Result<(), Error> {
+        let shape = common_shape(sides.iter().copied(), text)?;
+        let count = shape.map_or(1, Shape::count);
+        self.charge(count as f64, Load::Rows)?;
+        let is_complex = matches!(demand, Demand::Equal | Demand::EqualEverywhere)
+            && (0..count).any(|k| sides.iter().any(|side| side.element(k).im.is_some()));
+        let parts: &[_] = if is_complex { &[Some(0), Some(1)] } else { &[None] };
+        for (k, &part) in (0..count).flat_map(|k| parts.iter().map(move |part| (k, part))) {
+            let (rank, indices) = match shape {
+                Some(Shape::Matrix(_, columns)) => (2, [k / columns, k % columns]),
+                line => (usize::from(line.is_some()), [k, 0]),
+            };
+            let real = |scalar: Scalar| match part {
+                None => expect_real(scalar, text),
+                Some(part) => Ok([scalar.re, scalar.imaginary_part()][part]),
+            };
+            let mut exprs = [Expr::constant(0.0); 3];
+            for (expr, side) in exprs.iter_mut().zip(sides) {
+                *expr = real(side.element(k))?;
+            }
+            self.demand_one(demand, &exprs[..sides.len()], Element { indices, rank, part })?;
+        }
+        Ok(())
+    }
+
+    fn demand_one(&self, demand: Demand, sides: &[Expr], element: Element) -> Result<(), Error> {
+        let mut pairs = sides.windows(2).map(|pair| (pair[0], pair[1]));
+        if self.is_tracing() {
+            let excesses = pairs.map(|(left, right)| self.symbol_of(left) - self.symbol_of(right));
+            match demand {
+                Demand::Least => self.piece(self.symbol_of(sides[0])),
+                Demand::AtMost => excesses.for_each(|excess| self.piece(excess)),
+                Demand::AtLeast => excesses.for_each(|excess| self.piece(-excess)),
+                _ => excesses.for_each(|excess| self.piece(excess.abs())),
+            }
+            return Ok(());
+        }
+        {
+            let state = &mut *self.state.borrow_mut();
+            state.layout.names.push_element(&state.index, element)?;
+        }
+        match demand {
+            Demand::Least => self.add_term(sides[0]),
+            Demand::AtMost => pairs.try_for_each(|(left, right)| self.compare(left, right, 1.0)),
+            Demand::AtLeast => pairs.try_for_each(|(left, right)| self.compare(left, right, -1.0)),
+            Demand::Equal => self.equal(sides[0], sides[1]),
+            Demand::EqualEverywhere => {
+                [1.0, -1.0].into_iter().try_for_each(|sign| self.compare(sides[0], sides[1], sign))
+            }
+        }
+    }
+
     /// Starts a written term or row, with the names of its loop variables.
     pub fn family(&self, label: &'static str, loops: &'static [&'static str], is_term: bool) {
         let (state, caption) = (&mut *self.state.borrow_mut(), Caption { label, loops, is_term });
@@ -25,8 +92,13 @@ impl Builder<'_> {
 
     /// Adds a term to be minimised.
     pub fn term(&self, expr: Expr) -> Result<(), Error> {
+        self.row();
+        self.add_term(expr)
+    }
+
+    fn add_term(&self, expr: Expr) -> Result<(), Error> {
         let state = &mut *self.state.borrow_mut();
-        let item = state.layout.names.push(&state.index) as u32;
+        let item = state.layout.names.items as u32 - 1;
         self.expect_finite_expr(expr)?;
         state.kinks.expect_convex(expr)?;
         state.split(expr, Expr::constant(0.0), &mut |state, piece| {

@@ -2,6 +2,7 @@
 
 use super::Builder;
 use super::regions::{Position, Region};
+use crate::number::real::Chain;
 use crate::trace::operation::Op;
 use crate::trace::program::{Program, Traced};
 use crate::trace::symbol::{Recorder, Symbol};
@@ -14,12 +15,22 @@ pub(super) struct Tracing {
     recorder: Recorder,
     x: Vec<f64>,
     /// For each band: its family and its worst piece so far, or why the family has no record.
-    bands: Vec<(usize, Result<Symbol, &'static str>)>,
+    bands: Vec<(usize, Result<Symbol, String>)>,
+    /// What each `Expr` of this pass stands for, by its node.
+    symbols: Vec<Symbol>,
+    /// The last function that could not be followed.
+    unfollowed: Option<&'static str>,
 }
 
 impl Tracing {
     pub fn new(x: &[f64]) -> Self {
-        Self { recorder: Recorder::new(), x: x.to_vec(), bands: Vec::new() }
+        Self {
+            recorder: Recorder::new(),
+            x: x.to_vec(),
+            bands: Vec::new(),
+            symbols: Vec::new(),
+            unfollowed: None,
+        }
     }
 
     pub fn finish(self) -> Vec<Trace> {
@@ -28,19 +39,14 @@ impl Tracing {
             let program = self.recorder.with(|record| Program::extract(&record.ops, result));
             Rc::new(Traced::new(program)) as Rc<dyn Profile>
         };
-        let trace = |&(family, worst): &(usize, Result<Symbol, &str>)| {
-            (family, worst.map(profile).map_err(String::from))
+        let trace = |(family, worst): &(usize, Result<Symbol, String>)| {
+            (*family, worst.clone().map(profile))
         };
         self.bands.iter().map(trace).collect()
     }
 }
 
 impl Builder<'_> {
-    /// Whether this is that pass.
-    pub fn is_tracing(&self) -> bool {
-        self.state.borrow().tracing.is_some()
-    }
-
     fn tracing<T>(&self, work: impl FnOnce(&mut Tracing, usize) -> T) -> T {
         let state = &mut *self.state.borrow_mut();
         let family = state.layout.names.families.len().saturating_sub(1);
@@ -53,9 +59,23 @@ impl Builder<'_> {
         self.tracing(|tracing, _| tracing.recorder.leaf(Op::Unknown(j), tracing.x[j]))
     }
 
-    /// The same for a vector.
-    pub fn symbols(&self, unknowns: Vec<Expr>) -> Vec<Symbol> {
-        unknowns.into_iter().map(|unknown| self.symbol(unknown)).collect()
+    /// What stands for a symbol in a value.
+    pub fn expr_of(&self, symbol: Symbol) -> Expr {
+        if symbol.is_constant() {
+            return Expr::constant(symbol.peek());
+        }
+        self.tracing(|tracing, _| {
+            tracing.symbols.push(symbol);
+            Expr::of_node(tracing.symbols.len() as u32 - 1)
+        })
+    }
+
+    /// The other way round.
+    pub fn symbol_of(&self, expr: Expr) -> Symbol {
+        if expr.is_constant() {
+            return expr.offset.into();
+        }
+        self.tracing(|tracing, _| tracing.symbols[expr.node as usize])
     }
 
     /// Adds a term, or a row that must be at most 0, to the newest band.
@@ -68,31 +88,41 @@ impl Builder<'_> {
     }
 
     /// Says why the newest family has no record.
-    pub fn untraceable(&self, reason: &'static str) {
-        self.tracing(|tracing, family| tracing.bands.push((family, Err(reason))));
+    pub fn untraceable(&self, reason: &str) {
+        self.tracing(|tracing, family| {
+            tracing.bands.retain(|band| band.0 != family);
+            tracing.bands.push((family, Err(reason.into())))
+        });
+    }
+
+    /// Records a family. A function that could not be followed has no shape, so what uses it may fail.
+    pub fn record(&self, family: &dyn Fn() -> Result<(), Error>) {
+        if let Err(error) = family() {
+            let name = self.tracing(|tracing, _| tracing.unfollowed);
+            self.untraceable(&name.map_or_else(|| error.to_string(), crate::trace::unfollowed));
+        }
+    }
+
+    /// Whether a value that depends on the position was looked at, since this was last asked.
+    pub(super) fn has_branched(&self) -> bool {
+        self.tracing(|tracing, _| {
+            tracing.recorder.with(|record| std::mem::take(&mut record.was_inspected))
+        })
     }
 
     /// The result of a Rust function that was just called, if it took symbols.
     pub fn traced_call(&self, name: &'static str, result: Option<Symbol>) -> Symbol {
-        self.tracing(|Tracing { recorder, .. }, _| {
-            let has_branched = recorder.with(|record| std::mem::take(&mut record.was_inspected));
-            result
-                .filter(|_| !has_branched)
-                .unwrap_or_else(|| recorder.leaf(Op::Opaque(name), f64::NAN))
+        let has_branched = self.has_branched();
+        result.filter(|_| !has_branched).unwrap_or_else(|| {
+            self.tracing(|tracing, _| {
+                tracing.unfollowed = Some(name);
+                tracing.recorder.leaf(Op::Opaque(name), f64::NAN)
+            })
         })
     }
 
-    /// What [`call`](Self::call) does for the graph.
-    pub fn call_on_symbols<A, const K: usize>(
-        &self,
-        name: &'static str,
-        arguments: [Vec<Symbol>; K],
-        data: A,
-        call: impl Fn(&[Symbol], &([usize; K], A)) -> Option<Symbol>,
-    ) -> Result<Symbol, Error> {
-        let (all, ends) = super::formulas::end_to_end(arguments);
-        self.charge_call()?;
-        Ok(self.traced_call(name, call(&all, &(ends, data))))
+    pub(crate) fn traced_eigenvalue(&self, name: &'static str, _entries: &[Expr]) -> Expr {
+        self.expr_of(self.traced_call(name, None))
     }
 }
 

@@ -3,7 +3,8 @@
 use super::{Builder, State};
 use crate::Expr;
 use crate::data::whole::{expect_whole, position};
-use minimax_core::support::Block;
+use crate::value::{Scalar, Shape, Value};
+use minimax_core::support::{Block, Domain, Number};
 use minimax_core::{Error, Limits};
 
 /// A bound or a start.
@@ -11,6 +12,8 @@ use minimax_core::{Error, Limits};
 pub enum Spread {
     /// The same for every element.
     One(f64),
+    /// The same for every element of a complex unknown.
+    Pair([f64; 2]),
     /// One for each element, row by row.
     Each(Vec<f64>),
 }
@@ -21,6 +24,7 @@ pub struct Unknowns<const R: usize> {
     name: &'static str,
     first: usize,
     shape: [usize; R],
+    is_complex: bool,
 }
 
 impl<const R: usize> Unknowns<R> {
@@ -51,13 +55,6 @@ impl<const R: usize> Unknowns<R> {
         Expr::of_node((self.first + offset) as u32)
     }
 
-    /// All elements with these leading indices, row by row.
-    pub fn part(&self, indices: &[f64]) -> Result<Vec<Expr>, Error> {
-        let (offset, size) =
-            (self.offset(indices)?, self.shape[indices.len()..].iter().product::<usize>());
-        Ok((offset * size..(offset + 1) * size).map(|offset| self.element(offset)).collect())
-    }
-
     /// The size along one index.
     pub fn size(&self, depth: usize) -> f64 {
         self.shape[depth] as f64
@@ -70,12 +67,56 @@ impl Builder<'_> {
         &self,
         name: &'static str,
         sizes: [f64; R],
+        is_complex: bool,
     ) -> Result<Unknowns<R>, Error> {
-        let first = self.check_sizes(&sizes)?;
-        Ok(Unknowns { name, first, shape: sizes.map(|size| size as usize) })
+        let first = self.check_sizes(&sizes, 1.0 + f64::from(is_complex))?;
+        Ok(Unknowns { name, first, shape: sizes.map(|size| size as usize), is_complex })
     }
 
-    fn check_sizes(&self, sizes: &[f64]) -> Result<usize, Error> {
+    /// The part of an unknown with these leading indices.
+    #[inline]
+    pub fn unknowns<const R: usize>(
+        &self,
+        unknowns: &Unknowns<R>,
+        indices: &[f64],
+    ) -> Result<Value, Error> {
+        let (offset, sizes) = (unknowns.offset(indices)?, &unknowns.shape[indices.len()..]);
+        if sizes.is_empty() {
+            return Ok(self.scalar(unknowns.first, unknowns.is_complex, offset).into());
+        }
+        self.charge(2.0 * sizes.iter().product::<usize>() as f64, super::Load::Parts)?;
+        Ok(self.block(unknowns.first, unknowns.is_complex, offset, sizes))
+    }
+
+    #[inline]
+    fn scalar(&self, first: usize, is_complex: bool, offset: usize) -> Scalar {
+        let unknown = |j: usize| {
+            let expr = Expr::of_node((first + j) as u32);
+            if self.is_tracing() { self.expr_of(self.symbol(expr)) } else { expr }
+        };
+        if is_complex {
+            Scalar::complex(unknown(2 * offset), unknown(2 * offset + 1))
+        } else {
+            unknown(offset).into()
+        }
+    }
+
+    /// `offset` is in units of the part's own size.
+    fn block(&self, first: usize, is_complex: bool, offset: usize, sizes: &[usize]) -> Value {
+        let shape = match *sizes {
+            [count] => Shape::Vector(count),
+            [rows, columns] => Shape::Matrix(rows, columns),
+            _ => {
+                let part =
+                    |k: usize| self.block(first, is_complex, offset * sizes[0] + k, &sizes[1..]);
+                return Value::stack((0..sizes[0]).map(part).collect());
+            }
+        };
+        let element = |k: usize| self.scalar(first, is_complex, offset * shape.count() + k);
+        Value::array(shape, (0..shape.count()).map(element).collect())
+    }
+
+    fn check_sizes(&self, sizes: &[f64], width: f64) -> Result<usize, Error> {
         for &size in sizes {
             if expect_whole(size, "a size")? < 0.0 {
                 return Err(Error::invalid_model(format!(
@@ -85,7 +126,7 @@ impl Builder<'_> {
         }
         let first = self.state.borrow().start.len();
         let count = first as f64
-            + sizes.iter().product::<f64>().max(sizes.iter().fold(0.0, |a, &b| b.max(a)));
+            + width * sizes.iter().product::<f64>().max(sizes.iter().fold(0.0, |a, &b| b.max(a)));
         self.binding.limits.check_unknowns(count)?;
         self.binding.limits.check_memory(Limits::solver_bytes(count, 0.0))?;
         Ok(first)
@@ -98,8 +139,32 @@ impl Builder<'_> {
         lower: Spread,
         upper: Spread,
         start: Spread,
+        domain: Domain,
     ) -> Result<(), Error> {
-        self.state.borrow_mut().declare(unknowns.name, &unknowns.shape, [lower, upper, start])
+        self.state.borrow_mut().declare(
+            unknowns.name,
+            &unknowns.shape,
+            [lower, upper, start],
+            domain,
+        )
+    }
+
+    /// The domain of an unknown that is one of these values, written as `text`.
+    pub fn one_of(&self, mut values: Vec<f64>, text: &str) -> Result<Domain, Error> {
+        if let Some(&bad) = values.iter().find(|value| !value.is_finite()) {
+            return Err(Error::invalid_model(format!(
+                "`{text}` holds {}; every choice must be a finite number",
+                Number(bad)
+            )));
+        }
+        if values.is_empty() {
+            return Err(Error::invalid_model(format!(
+                "`{text}` is empty, so there is nothing to choose from"
+            )));
+        }
+        values.sort_by(f64::total_cmp);
+        values.dedup();
+        Ok(Domain::OneOf(values))
     }
 }
 
@@ -109,8 +174,10 @@ impl State<'_> {
         name: &'static str,
         shape: &[usize],
         spreads: [Spread; 3],
+        domain: Domain,
     ) -> Result<(), Error> {
-        let (first, count) = (self.start.len(), shape.iter().product::<usize>());
+        let width = 1 + usize::from(domain == Domain::Complex);
+        let (first, count) = (self.start.len(), width * shape.iter().product::<usize>());
         let targets = [
             ("lower bound", &mut self.lower),
             ("upper bound", &mut self.upper),
@@ -119,17 +186,19 @@ impl State<'_> {
         for ((what, target), spread) in targets.into_iter().zip(spreads) {
             match spread {
                 Spread::One(value) => target.resize(first + count, value),
+                Spread::Pair(pair) => target.extend(pair.into_iter().cycle().take(count)),
                 Spread::Each(values) if values.len() == count => target.extend(values),
                 Spread::Each(values) => {
                     let message = format!(
-                        "the {what} has {} values, and `{name}` has {count}; give one number, or one for each",
-                        values.len()
+                        "the {what} has {} values, and `{name}` has {}; give one number, or one for each",
+                        values.len() / width,
+                        count / width
                     );
                     return Err(Error::invalid_model(message));
                 }
             }
         }
-        self.layout.blocks.push(Block { name, shape: shape.to_vec(), first });
+        self.layout.blocks.push(Block { name, shape: shape.to_vec(), first, domain });
         Ok(())
     }
 

@@ -2,17 +2,19 @@
 //!
 //! Passed directly, each argument and each result would be a type mismatch, once for each kind of
 //! dual number. Here the parameter's type is left open and only asked to be a [`Carrier`]. For a
-//! generic function the result then settles it.
+//! generic function it is settled after the call.
 #![allow(missing_docs)]
 
-use crate::graph::call::{Bend, Slope};
+use crate::graph::seeding::{Bend, Slope};
+use crate::results::{Outputs, Results};
 use crate::trace::symbol::Symbol;
 use std::marker::PhantomData;
 
 #[diagnostic::on_unimplemented(
     message = "this function has `{Self}` where a model needs a number that carries derivatives",
     label = "called with unknowns",
-    note = "write it over any real number, as in `fn f<D: minimax::Real>(x: D, v: &[D], data: f64) -> D`"
+    note = "write it over any real number, as in `fn f<D: minimax::Real>(x: D, v: &[D], data: f64) -> D`",
+    note = "or keep it as it is and write `opaque(f(x))`, which takes differences"
 )]
 pub trait Carrier: Copy {
     fn of_slopes(_: &[Slope]) -> Option<&[Self]> {
@@ -59,30 +61,27 @@ pub fn bends<P: Carrier>(arguments: &[Bend]) -> Option<&[P]> {
     P::of_bends(arguments)
 }
 
-/// The result `R` of a function that was given numbers of the type `D`.
-pub struct Returned<D, R>(R, PhantomData<D>);
+/// Arguments that were made from numbers of the type `D`, and have the type `P`.
+pub struct Passed<D, P>(PhantomData<(D, P)>);
 
-pub fn returned<D, R>(_: &[D], result: R) -> Returned<D, R> {
-    Returned(result, PhantomData)
+pub fn passed<D, P>(_: &[D], _: &[P]) -> Passed<D, P> {
+    Passed(PhantomData)
 }
 
-pub trait ReturnsSame<D> {
-    fn minimax_carried(self) -> Option<D>;
+/// Settles the parameter's type, if the call has left it open.
+pub trait PassedSame: Sized {
+    fn minimax_settle(self) {}
 }
 
-impl<D> ReturnsSame<D> for Returned<D, D> {
-    fn minimax_carried(self) -> Option<D> {
-        Some(self.0)
-    }
+impl<D> PassedSame for Passed<D, D> {}
+
+pub trait PassedOther: Sized {
+    fn minimax_settle(self) {}
 }
 
-pub trait ReturnsOther<D, R>: Sized {
-    fn minimax_carried(self) -> Option<D>
-    where
-        R: Carrier,
-    {
-        None
-    }
-}
+impl<D, P> PassedOther for &Passed<D, P> {}
 
-impl<D, R> ReturnsOther<D, R> for &Returned<D, R> {}
+pub fn deliver<R: Results<Number: Carrier>>(result: R, out: &mut Outputs) -> Option<()> {
+    result.deliver(out);
+    Some(())
+}

@@ -1,6 +1,6 @@
 //! Numbers into and out of a model.
 
-use crate::graph::call::{Bend, Slope};
+use crate::graph::seeding::{Bend, Slope};
 use crate::trace::symbol::Symbol;
 use minimax_core::Error;
 
@@ -8,11 +8,23 @@ use minimax_core::Error;
 #[diagnostic::on_unimplemented(
     message = "a formula needs a number here, and this is `{Self}`",
     label = "not a number",
-    note = "take one element, as in `v[i]`, `p.0` or `spec.limit`, or loop over it with `for`"
+    note = "take one element, as in `v[i]`, `p.0` or `spec.limit`, or loop over it with `for`",
+    note = "for complex data `z`, write `complex(z)`"
 )]
 pub trait Number {
     /// Its value.
     fn number(&self) -> f64;
+
+    /// The same for data that are written as `text`, which must not be NaN.
+    #[inline]
+    fn checked(&self, text: &str) -> Result<f64, Error> {
+        #[cold]
+        fn not_a_number(text: &str) -> Error {
+            Error::invalid_model(format!("`{text}` is NaN; check the data"))
+        }
+        let value = self.number();
+        if value.is_nan() { Err(not_a_number(text)) } else { Ok(value) }
+    }
 }
 
 /// Rust data that can be an index or a size.
@@ -132,12 +144,7 @@ pointers!(&T, &mut T, Box<T>);
 /// Reads the data that is written as `text`.
 #[inline]
 pub fn real<T: Number + ?Sized>(data: &T, text: &str) -> Result<f64, Error> {
-    #[cold]
-    fn not_a_number(text: &str) -> Error {
-        Error::invalid_model(format!("`{text}` is NaN; check the data"))
-    }
-    let value = data.number();
-    if value.is_nan() { Err(not_a_number(text)) } else { Ok(value) }
+    data.checked(text)
 }
 
 /// Reads an index or a size.

@@ -1,31 +1,27 @@
-//! A user's Rust function as a node. A few arguments are seeded in turns: four for the gradient, and
-//! two pairs for each block of the Hessian. With many, a record of the function is differentiated.
+//! A user's Rust function over `Real` as a routine. A few arguments are seeded in turns. With many, a
+//! record of the function is differentiated.
 
 use super::recorded::{LEAST_ARGUMENTS, Recorded};
-use crate::number::dual::{First, MOST_SLOTS, Second, Seeded};
+use super::routine::{Bends, Origin, Routine};
+use super::seeding::{Bend, Seeds, Slope};
+use crate::results::{Expected, Outputs};
 use crate::trace::symbol::Symbol;
-use rustc_hash::FxHashMap;
+use minimax_core::support::Fault;
+use std::cell::Cell;
 
 /// Records are kept for the next point up to this many nodes in all, which is some 100 MiB.
 const MOST_RECORDED: usize = 1 << 20;
 
-/// The number that a Rust function's gradient is taken in.
-pub type Slope = First<MOST_SLOTS>;
-/// The number that a Rust function's Hessian is taken in.
-pub type Bend = Second<MOST_SLOTS>;
-
+/// One function at four types. Each says whether its arguments fit the types of the parameters.
 pub(crate) trait Call {
-    fn name(&self) -> &'static str;
-    fn value(&self, arguments: &[f64]) -> f64;
-    fn slope(&self, arguments: &[Slope]) -> Slope;
-    fn bend(&self, arguments: &[Bend]) -> Bend;
-    fn record(&self, arguments: &[Symbol]) -> Option<Symbol>;
+    fn value(&self, arguments: &[f64], out: &mut Outputs) -> bool;
+    fn slope(&self, arguments: &[Slope], out: &mut Outputs) -> bool;
+    fn bend(&self, arguments: &[Bend], out: &mut Outputs) -> bool;
+    fn record(&self, arguments: &[Symbol], out: &mut Outputs) -> bool;
 }
 
-/// One function at four types, with its data arguments. A closure gives `None` if a number does
-/// not fit the type of its parameter.
+/// The closures of generated code, with the function's data arguments.
 pub(crate) struct Closures<A, V, S, B, R> {
-    pub name: &'static str,
     pub data: A,
     pub value: V,
     pub slope: S,
@@ -35,168 +31,110 @@ pub(crate) struct Closures<A, V, S, B, R> {
 
 impl<A, V, S, B, R> Call for Closures<A, V, S, B, R>
 where
-    V: Fn(&[f64], &A) -> Option<f64>,
-    S: Fn(&[Slope], &A) -> Option<Slope>,
-    B: Fn(&[Bend], &A) -> Option<Bend>,
-    R: Fn(&[Symbol], &A) -> Option<Symbol>,
+    V: Fn(&[f64], &A, &mut Outputs) -> bool,
+    S: Fn(&[Slope], &A, &mut Outputs) -> Option<()>,
+    B: Fn(&[Bend], &A, &mut Outputs) -> Option<()>,
+    R: Fn(&[Symbol], &A, &mut Outputs) -> Option<()>,
 {
+    fn value(&self, arguments: &[f64], out: &mut Outputs) -> bool {
+        (self.value)(arguments, &self.data, out)
+    }
+
+    fn slope(&self, arguments: &[Slope], out: &mut Outputs) -> bool {
+        (self.slope)(arguments, &self.data, out).is_some()
+    }
+
+    fn bend(&self, arguments: &[Bend], out: &mut Outputs) -> bool {
+        (self.bend)(arguments, &self.data, out).is_some()
+    }
+
+    fn record(&self, arguments: &[Symbol], out: &mut Outputs) -> bool {
+        (self.record)(arguments, &self.data, out).is_some()
+    }
+}
+
+pub(crate) struct Function<'a> {
+    call: Box<dyn Call + 'a>,
+    expected: Expected,
+    kept: Cell<Option<Box<Recorded>>>,
+}
+
+impl<'a> Function<'a> {
+    pub fn new(call: Box<dyn Call + 'a>, expected: Expected) -> Self {
+        Self { call, expected, kept: Cell::new(None) }
+    }
+
+    /// Lets `work` use a record of the function at these arguments, and says whether it succeeded.
+    /// It fails where the record has 0 times infinity, which dual numbers can tell apart.
+    fn with_record(
+        &self,
+        room: &mut Seeds,
+        arguments: &[f64],
+        work: impl FnOnce(&mut Recorded) -> bool,
+    ) -> bool {
+        if arguments.len() < LEAST_ARGUMENTS {
+            return false;
+        }
+        let kept = self.kept.take().inspect(|record| room.recorded -= record.size());
+        let run = |symbols: &[Symbol]| {
+            room.outputs.clear();
+            let is_whole =
+                self.call.record(symbols, &mut room.outputs) && self.expected.fits(&room.outputs);
+            is_whole.then(|| room.outputs.symbols.clone())
+        };
+        let Some(mut record) = kept.or_else(|| Recorded::new(arguments, run).map(Box::new)) else {
+            return false;
+        };
+        let has_worked = work(&mut record);
+        if record.is_lasting && room.recorded + record.size() <= MOST_RECORDED {
+            room.recorded += record.size();
+            self.kept.set(Some(record));
+        }
+        has_worked
+    }
+}
+
+impl Routine for Function<'_> {
     fn name(&self) -> &'static str {
-        self.name
+        self.expected.name
     }
 
-    fn value(&self, arguments: &[f64]) -> f64 {
-        (self.value)(arguments, &self.data).unwrap_or(f64::NAN)
+    fn origin(&self) -> Origin {
+        Origin::UsersCode
     }
 
-    fn slope(&self, arguments: &[Slope]) -> Slope {
-        (self.slope)(arguments, &self.data).unwrap_or(f64::NAN.into())
+    fn results(&self) -> usize {
+        self.expected.count
     }
 
-    fn bend(&self, arguments: &[Bend]) -> Bend {
-        (self.bend)(arguments, &self.data).unwrap_or(f64::NAN.into())
+    fn values(&self, room: &mut Seeds, arguments: &[f64], out: &mut [f64]) {
+        self.expected.fill(&mut room.outputs, out, |outputs| self.call.value(arguments, outputs));
     }
 
-    fn record(&self, arguments: &[Symbol]) -> Option<Symbol> {
-        (self.record)(arguments, &self.data)
-    }
-}
-
-/// Room for the arguments of the longest call, and the records by their calls' numbers.
-#[derive(Default)]
-pub(crate) struct Arguments {
-    values: Vec<f64>,
-    partials: Vec<f64>,
-    slopes: Vec<Slope>,
-    bends: Vec<Bend>,
-    records: FxHashMap<usize, Recorded>,
-    /// How many operations those hold in all.
-    recorded: usize,
-}
-
-fn load<D: From<f64>>(room: &mut Vec<D>, inputs: &[f64], slots: &[u32]) {
-    room.clear();
-    room.extend(slots.iter().map(|&node| D::from(inputs[node as usize])));
-}
-
-impl Arguments {
-    pub fn with_capacity(most: usize) -> Self {
-        Self {
-            values: Vec::with_capacity(most),
-            slopes: Vec::with_capacity(most),
-            bends: Vec::with_capacity(most),
-            ..Self::default()
-        }
-    }
-
-    pub fn value(&mut self, call: &dyn Call, inputs: &[f64], slots: &[u32]) -> f64 {
-        load(&mut self.values, inputs, slots);
-        call.value(&self.values)
-    }
-
-    /// A record of this call at these inputs, with its partials in `out`. There is none where it has
-    /// 0 times infinity, which dual numbers can tell apart.
-    fn record(
-        &mut self,
-        (number, call): (usize, &dyn Call),
-        inputs: &[f64],
-        slots: &[u32],
-        out: &mut [f64],
-    ) -> Option<Recorded> {
-        if slots.len() < LEAST_ARGUMENTS {
-            return None;
-        }
-        load(&mut self.values, inputs, slots);
-        let kept = self.records.remove(&number).inspect(|record| self.recorded -= record.size());
-        let mut record = kept.or_else(|| Recorded::new(call, &self.values))?;
-        record.partials(&self.values, out);
-        out.iter().all(|partial| partial.is_finite()).then_some(record)
-    }
-
-    fn keep(&mut self, number: usize, record: Recorded) {
-        if record.is_lasting && self.recorded + record.size() <= MOST_RECORDED {
-            self.recorded += record.size();
-            self.records.insert(number, record);
-        }
-    }
-
-    /// The call comes with its number.
-    pub fn partials(
-        &mut self,
-        call: (usize, &dyn Call),
-        inputs: &[f64],
-        slots: &[u32],
-        out: &mut [f64],
-    ) {
-        match self.record(call, inputs, slots, out) {
-            Some(record) => self.keep(call.0, record),
-            None => self.seeded_partials(call.1, inputs, slots, out),
-        }
-    }
-
-    /// Visits the lower triangle of the Hessian in the arguments. A position may repeat.
-    pub fn hessian(
-        &mut self,
-        call: (usize, &dyn Call),
-        inputs: &[f64],
-        slots: &[u32],
-        mut visit: impl FnMut(usize, usize, f64),
-    ) {
-        let mut partials = std::mem::take(&mut self.partials);
-        partials.resize(slots.len(), 0.0);
-        let mut record = self.record(call, inputs, slots, &mut partials);
-        let entries = record.as_mut().and_then(|record| record.hessian(&self.values));
-        match entries.filter(|entries| entries.iter().all(|entry| entry.2.is_finite())) {
-            Some(entries) => {
-                entries.iter().for_each(|&(i, j, value)| visit(i as usize, j as usize, value))
-            }
-            None => self.seeded_hessian(call.1, inputs, slots, visit),
-        }
-        record.into_iter().for_each(|record| self.keep(call.0, record));
-        self.partials = partials;
-    }
-
-    pub fn seeded_partials(
-        &mut self,
-        call: &dyn Call,
-        inputs: &[f64],
-        slots: &[u32],
-        out: &mut [f64],
-    ) {
-        load(&mut self.slopes, inputs, slots);
-        for (block, out) in out.chunks_mut(MOST_SLOTS).enumerate() {
-            let seeded = block * MOST_SLOTS..block * MOST_SLOTS + out.len();
-            seeded.clone().for_each(|k| {
-                self.slopes[k] = Slope::seed(inputs[slots[k] as usize], k % MOST_SLOTS)
+    fn partials(&self, room: &mut Seeds, arguments: &[f64], out: &mut [f64]) {
+        if !self.with_record(room, arguments, |record| record.partials(arguments, out)) {
+            room.partials(arguments, out, |seeded, outputs| {
+                self.call.slope(seeded, outputs) && self.expected.fits(outputs)
             });
-            out.copy_from_slice(&call.slope(&self.slopes).gradient()[..out.len()]);
-            seeded.for_each(|k| self.slopes[k] = inputs[slots[k] as usize].into());
         }
     }
 
-    pub fn seeded_hessian(
-        &mut self,
-        call: &dyn Call,
-        inputs: &[f64],
-        slots: &[u32],
-        mut visit: impl FnMut(usize, usize, f64),
-    ) {
-        load(&mut self.bends, inputs, slots);
-        let pairs = slots.len().div_ceil(2).max(2);
-        for (high, low) in (1..pairs).flat_map(|high| (0..high).map(move |low| (high, low))) {
-            let seeded = [2 * low, 2 * low + 1, 2 * high, 2 * high + 1];
-            let present = || seeded.into_iter().enumerate().filter(|&(_, k)| k < slots.len());
-            present()
-                .for_each(|(slot, k)| self.bends[k] = Bend::seed(inputs[slots[k] as usize], slot));
-            let block = call.bend(&self.bends).hessian();
-            for (a, i) in present() {
-                self.bends[i] = inputs[slots[i] as usize].into();
-                // Each pair's own block is taken from its first pass only.
-                let wanted = |b: usize| if a < 2 { high == 1 } else { b < 2 || low == 0 };
-                present()
-                    .take(a + 1)
-                    .filter(|&(b, _)| wanted(b))
-                    .for_each(|(b, j)| visit(i, j, block[a][b]));
-            }
+    fn hessian(&self, room: &mut Seeds, arguments: &[f64], weights: &[f64], out: &mut dyn Bends) {
+        let from_record = |record: &mut Recorded| {
+            let entries = record.hessian(arguments, weights);
+            let entries = entries.filter(|entries| entries.iter().all(|entry| entry.2.is_finite()));
+            let each = |&(i, j, value): &(u32, u32, f64)| out.entry(i as usize, j as usize, value);
+            entries.map(|entries| entries.iter().for_each(each)).is_some()
+        };
+        if !self.with_record(room, arguments, from_record) {
+            let run = |seeded: &[Bend], outputs: &mut Outputs| {
+                self.call.bend(seeded, outputs) && self.expected.fits(outputs)
+            };
+            room.hessian(arguments, weights, run, |i, j, value| out.entry(i, j, value));
         }
+    }
+
+    fn fault(&self) -> Option<Fault> {
+        self.expected.fault()
     }
 }

@@ -1,7 +1,8 @@
 //! The passes from the unknowns up: values, partial derivatives, and slopes along a direction.
 
 use super::kernel::{Instances, Routines, ignores_slot};
-use super::{Batch, Edges, Graph, Node, Operation};
+use super::routine::Routine;
+use super::{Batch, Edges, Graph, Node, Operation, gather};
 use minimax_core::support::dot;
 
 impl Edges {
@@ -112,10 +113,10 @@ impl Graph<'_> {
                     });
                 }
                 Operation::Call => {
-                    for ((out, node), call) in
-                        out.iter_mut().zip(nodes).zip(&self.calls[batch.first_extra..])
-                    {
-                        *out = self.arguments.value(&**call, inputs, edges.slots(node));
+                    for (call, own) in batch.calls(&self.calls) {
+                        gather(&mut self.arguments, inputs, edges.slots(&edges.nodes[own.start]));
+                        let out = &mut out[own.start - batch.nodes.start..][..own.len()];
+                        self.calls[call].values(&mut self.seeds, &self.arguments, out);
                     }
                 }
             }
@@ -167,16 +168,34 @@ impl Graph<'_> {
                     );
                 }
                 Operation::Call => {
-                    for (node, number) in nodes.iter().zip(batch.first_extra..) {
+                    for (call, own) in batch.calls(&self.calls) {
+                        let node = &nodes[own.start - batch.nodes.start];
                         let slots = &children[node.first_child as usize..][..node.count as usize];
-                        self.arguments.partials(
-                            (number, &*self.calls[number]),
-                            &self.values,
-                            slots,
-                            &mut weights[node.first_weight as usize..][..slots.len()],
-                        );
+                        gather(&mut self.arguments, &self.values, slots);
+                        let out =
+                            &mut weights[node.first_weight as usize..][..slots.len() * own.len()];
+                        self.calls[call].partials(&mut self.seeds, &self.arguments, out);
                     }
                 }
+            }
+        }
+    }
+
+    /// Carries the magnitudes that `scratch` has for the unknowns to every node, with nothing
+    /// cancelling. `own` is what a call adds to one of its results.
+    pub(super) fn push_sizes(&mut self, own: impl Fn(&dyn Routine, usize) -> f64) {
+        let (edges, sizes) = (&self.edges, &mut self.scratch);
+        for batch in &self.batches {
+            for k in batch.nodes.clone() {
+                let mut sum = 0.0;
+                edges.for_each(&edges.nodes[k], |child, slope| {
+                    sum += (slope * sizes[child]).abs().max(0.0)
+                });
+                sizes[edges.unknowns + k] = sum;
+            }
+            for (call, nodes) in batch.calls(&self.calls) {
+                let results = sizes[edges.unknowns..][nodes].iter_mut().enumerate();
+                results.for_each(|(result, size)| *size += own(&*self.calls[call], result));
             }
         }
     }

@@ -13,7 +13,7 @@ pub(super) struct Walker {
     entries: Vec<(u32, f64)>,
     ends: Vec<usize>,
     stack: Vec<(u32, f64)>,
-    collector: SparseGradient,
+    pub collector: SparseGradient,
 }
 
 impl Walker {

@@ -3,7 +3,8 @@
 
 use super::gradient::Walker;
 use super::kernel::{Instances, Routines, ignores_slot};
-use super::{Edges, Graph, Operation};
+use super::routine::Bends;
+use super::{Edges, Graph, Operation, gather};
 use minimax_core::Curvature;
 
 /// Kernels are differentiated this many at a time, so that their Hessians stay in the cache.
@@ -63,6 +64,42 @@ impl Room {
     }
 }
 
+/// Turns a routine's second derivatives in its arguments into ones in the unknowns.
+struct Spreader<'s> {
+    room: &'s Room,
+    walker: &'s mut Walker,
+    out: &'s mut Curvature,
+}
+
+impl Spreader<'_> {
+    fn gradient(&mut self, factors: &[f64]) -> Vec<(u32, f64)> {
+        let (Room { gradients, ends, .. }, mut sum) = (self.room, Vec::new());
+        let mut collector = self.walker.collector.collector();
+        for (ends, &factor) in ends.windows(2).zip(factors).filter(|pair| *pair.1 != 0.0) {
+            gradients[ends[0]..ends[1]]
+                .iter()
+                .for_each(|&(j, slope)| collector.add(j as usize, factor * slope));
+        }
+        self.walker.collector.drain_into(&mut sum);
+        sum
+    }
+}
+
+impl Bends for Spreader<'_> {
+    fn entry(&mut self, row: usize, column: usize, value: f64) {
+        self.room.spread(row, column, value, self.out);
+    }
+
+    fn product(&mut self, weight: f64, a: &[f64], b: &[f64]) {
+        let first = self.gradient(a);
+        if std::ptr::eq(a, b) {
+            return self.out.add_square(weight, &first);
+        }
+        let second = self.gradient(b);
+        self.out.add_products(0.5 * weight, &first, &second);
+    }
+}
+
 impl Graph<'_> {
     pub(super) fn add_hessian(&mut self, weights: &[f64], out: &mut Curvature) {
         let Self { edges, scratch, curvature: room, walker, .. } = self;
@@ -85,15 +122,20 @@ impl Graph<'_> {
             match batch.operation {
                 Operation::Linear => {}
                 Operation::Call => {
-                    for (k, (node, adjoint)) in weighted() {
-                        room.load_gradients(walker, edges, edges.slots(node));
-                        let call = (batch.first_extra + k, &*self.calls[batch.first_extra + k]);
-                        self.arguments.hessian(
-                            call,
-                            &self.values,
-                            edges.slots(node),
-                            |a, b, value| room.spread(a, b, adjoint * value, out),
-                        );
+                    for (call, own) in batch.calls(&self.calls) {
+                        let weights = &adjoints[own.start - batch.nodes.start..][..own.len()];
+                        if weights.iter().any(|&weight| weight != 0.0) {
+                            let slots = edges.slots(&edges.nodes[own.start]);
+                            room.load_gradients(walker, edges, slots);
+                            gather(&mut self.arguments, &self.values, slots);
+                            let spreader = &mut Spreader { room, walker, out };
+                            self.calls[call].hessian(
+                                &mut self.seeds,
+                                &self.arguments,
+                                weights,
+                                spreader,
+                            );
+                        }
                     }
                 }
                 Operation::Kernel(routines) => {

@@ -1,7 +1,9 @@
 //! Kernels: smooth formulas of a few slots, each run over all its instances in one loop.
 
+use super::cones::{Pair, Root, Square};
 use crate::Real;
 use crate::number::dual::{First, Second, Seeded};
+use crate::trace::operation::{Binary, Unary};
 
 /// A formula of `N` slots and `P` constants. The macro writes one for each shape in a model.
 pub trait Kernel<const N: usize, const P: usize> {
@@ -136,26 +138,40 @@ pub(crate) fn ignores_slot(routines: &Routines, instance: Instances, slot: usize
     here.is_finite() && value_at(0.37) == here && value_at(-0.37) == here
 }
 
-/// Whether an instance is a length: not linear, with a square that is a convex quadratic in its slots.
-/// Its values on two lines show that.
-pub(crate) fn is_length(routines: &Routines, constants: &[f64]) -> bool {
-    const ROUNDING: f64 = 1e-12;
-    let is_so_along = |direction: [f64; 4]| {
-        let [a, b, c, d] = [-1.7, -0.6, 0.5, 1.6].map(|t| {
-            let inputs: [f64; 4] = std::array::from_fn(|k| 0.3 * k as f64 - 0.2 + t * direction[k]);
-            let mut value = [0.0];
-            let slots = &[0, 1, 2, 3][..routines.slots];
-            (routines.values)(Instances { inputs: &inputs, slots, constants }, &mut value);
-            value[0]
-        });
-        let third = (d * d - a * a) - 3.0 * (c * c - b * b);
-        b.min(c) > 0.0 && a + d - b - c > ROUNDING * b && third.abs() <= ROUNDING * (a * a + d * d)
-    };
-    is_so_along([0.9, -0.4, 0.7, 0.2]) && is_so_along([0.3, 0.8, -0.5, 1.1])
+/// The kernels that the library itself makes nodes of.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Builtin {
+    Times,
+    /// The first slot times the second, which must be positive.
+    Scaled,
+    /// The constant is the function's number.
+    OfOne,
+    OfTwo,
+    /// The constant is the power.
+    Power,
+    Pair,
+    Square,
+    Root,
 }
 
-/// The product of two slots, from which `prod` is built.
-pub(crate) struct Times;
+impl Builtin {
+    pub const ALL: [&Routines; 8] = [
+        &Routines::of::<Times, 2, 0>(),
+        &Routines::of::<Scaled, 2, 0>(),
+        &Routines::of::<OfOne, 1, 1>(),
+        &Routines::of::<OfTwo, 2, 1>(),
+        &Routines::of::<Power, 1, 1>(),
+        &Routines::of::<Pair, 2, 6>(),
+        &Routines::of::<Square, 1, 2>(),
+        &Routines::of::<Root, 1, 2>(),
+    ];
+}
+
+struct Times;
+struct Scaled;
+struct OfOne;
+struct OfTwo;
+struct Power;
 
 impl Kernel<2, 0> for Times {
     fn formula<D: Real>([a, b]: [D; 2], _: [f64; 0]) -> D {
@@ -163,11 +179,26 @@ impl Kernel<2, 0> for Times {
     }
 }
 
-/// The greater of two slots, for a kink under a power.
-pub(crate) struct Greater;
+impl Kernel<2, 0> for Scaled {
+    fn formula<D: Real>([a, factor]: [D; 2], _: [f64; 0]) -> D {
+        if factor >= 0.0 { a * factor } else { a * f64::NAN }
+    }
+}
 
-impl Kernel<2, 0> for Greater {
-    fn formula<D: Real>([a, b]: [D; 2], _: [f64; 0]) -> D {
-        a.max(b)
+impl Kernel<1, 1> for OfOne {
+    fn formula<D: Real>([a]: [D; 1], [number]: [f64; 1]) -> D {
+        Unary::ALL[number as usize].apply(a)
+    }
+}
+
+impl Kernel<2, 1> for OfTwo {
+    fn formula<D: Real>([a, b]: [D; 2], [number]: [f64; 1]) -> D {
+        Binary::ALL[number as usize].apply(a, b)
+    }
+}
+
+impl Kernel<1, 1> for Power {
+    fn formula<D: Real>([a]: [D; 1], [power]: [f64; 1]) -> D {
+        a.powf(power)
     }
 }

@@ -2,19 +2,27 @@
 //! one loop. Every node keeps its partial derivatives in its children, and the chain rule joins them.
 
 pub(crate) mod call;
+mod cones;
 mod forward;
 mod gradient;
 mod hessian;
 pub(crate) mod kernel;
+pub(crate) mod opaque;
 mod recorded;
+pub(crate) mod routine;
+pub(crate) mod seeding;
+pub(crate) mod spectral;
+pub(crate) mod system;
 pub(crate) mod tape;
 
 use crate::Expr;
-use call::{Arguments, Call};
 use gradient::Walker;
 use kernel::Routines;
+use minimax_core::support::{Cones, Fault};
 use minimax_core::{Curvature, Functions, Gradient};
+use routine::{Origin, Routine};
 use std::ops::Range;
+use std::rc::Rc;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Operation {
@@ -33,6 +41,22 @@ struct Batch {
     first_extra: usize,
     /// Whether every child is an unknown.
     is_leaf: bool,
+}
+
+impl Batch {
+    /// The numbers of its calls, if it has any, each with its nodes.
+    fn calls<'c>(
+        &self,
+        all: &'c [Rc<dyn Routine + '_>],
+    ) -> impl Iterator<Item = (usize, Range<usize>)> + 'c {
+        let (mut call, Range { mut start, end }) = (self.first_extra, self.nodes.clone());
+        let has_calls = matches!(self.operation, Operation::Call);
+        std::iter::from_fn(move || {
+            let nodes = (has_calls && start < end).then(|| start..start + all[call].results())?;
+            (call, start) = (call + 1, nodes.end);
+            Some((call - 1, nodes))
+        })
+    }
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -87,8 +111,11 @@ pub(crate) struct Graph<'a> {
     edges: Edges,
     batches: Vec<Batch>,
     constants: Vec<f64>,
-    calls: Vec<Box<dyn Call + 'a>>,
+    calls: Vec<Rc<dyn Routine + 'a>>,
+    has_noise: bool,
+    norms: cones::Norms,
     rows: Vec<Expr>,
+    pub first_equality: usize,
     /// The pieces of each hidden unknown, grouped by unknown.
     hidden: Vec<(u32, Expr)>,
     /// The unknowns and then every node, at the last point evaluated.
@@ -97,7 +124,8 @@ pub(crate) struct Graph<'a> {
     /// One number for each of the same: slopes along a direction, or adjoints.
     scratch: Vec<f64>,
     walker: Walker,
-    arguments: Arguments,
+    arguments: Vec<f64>,
+    seeds: seeding::Seeds,
     curvature: hessian::Room,
 }
 
@@ -146,34 +174,50 @@ impl Functions for Graph<'_> {
 
     fn length_offset(&self, row: usize) -> Option<f64> {
         let row = Some(self.rows[row]).filter(|row| row.scale > 0.0)?;
-        let node = (row.node as usize).checked_sub(self.edges.unknowns)?;
-        let batch = self.batches.iter().find(|batch| batch.nodes.contains(&node))?;
-        let Operation::Kernel(routines) = batch.operation else { return None };
-        let first = batch.first_extra + (node - batch.nodes.start) * routines.constants;
-        kernel::is_length(routines, &self.constants[first..][..routines.constants])
-            .then_some(row.offset)
+        self.is_norm(row.node).then_some(row.offset)
     }
 
     fn has_sure_derivatives(&self) -> bool {
-        self.calls.is_empty()
+        self.calls.iter().all(|call| call.origin() != Origin::UsersCode)
     }
 
     fn callees(&self, row: usize) -> Vec<&'static str> {
         let (mut reached, mut names) = (vec![false; self.values.len()], Vec::new());
         reached[self.rows[row].node as usize] = true;
-        for batch in self.batches.iter().rev() {
-            for node in batch.nodes.clone() {
-                if reached[self.edges.unknowns + node] {
-                    self.edges.for_each(&self.edges.nodes[node], |child, _| reached[child] = true);
-                    if let Operation::Call = batch.operation {
-                        names.push(self.calls[batch.first_extra + node - batch.nodes.start].name());
-                    }
-                }
+        for (k, node) in self.edges.nodes.iter().enumerate().rev() {
+            if reached[self.edges.unknowns + k] {
+                self.edges.for_each(node, |child, _| reached[child] = true);
             }
         }
-        names.sort_unstable();
-        names.dedup();
-        names
+        for (call, nodes) in self.batches.iter().flat_map(|batch| batch.calls(&self.calls)) {
+            let is_reached = reached[self.edges.unknowns..][nodes].contains(&true);
+            let call = Some(&self.calls[call]).filter(|call| call.origin() != Origin::Library);
+            names.extend(call.filter(|_| is_reached).map(|call| call.name()));
+        }
+        distinct(names)
+    }
+
+    fn cones(&mut self) -> Option<&mut dyn Cones> {
+        let has_spectra = self.calls.iter().any(|call| call.spectral().is_some());
+        (has_spectra || !self.norms.nodes.is_empty()).then_some(self)
+    }
+
+    fn differenced(&self) -> Vec<&'static str> {
+        let calls = self.calls.iter().filter(|call| call.origin() == Origin::Differences);
+        distinct(calls.map(|call| call.name()).collect())
+    }
+
+    fn noise(&mut self) -> Vec<f64> {
+        if !self.has_noise {
+            return Vec::new();
+        }
+        self.scratch[..self.edges.unknowns].fill(0.0);
+        self.push_sizes(|call, result| call.noise(result));
+        self.rows.iter().map(|row| row.scale.abs() * self.scratch[row.node as usize]).collect()
+    }
+
+    fn fault(&self) -> Option<Fault> {
+        self.calls.iter().filter_map(|call| call.fault()).max_by_key(|fault| fault.is_fatal)
     }
 
     fn settle(&mut self, x: &mut [f64]) {
@@ -194,6 +238,17 @@ impl Functions for Graph<'_> {
             }
         }
     }
+}
+
+fn distinct(mut names: Vec<&'static str>) -> Vec<&'static str> {
+    names.sort_unstable();
+    names.dedup();
+    names
+}
+
+fn gather(arguments: &mut Vec<f64>, values: &[f64], slots: &[u32]) {
+    arguments.clear();
+    arguments.extend(slots.iter().map(|&slot| values[slot as usize]));
 }
 
 impl Graph<'_> {

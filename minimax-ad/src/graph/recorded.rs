@@ -2,13 +2,12 @@
 //! derivatives then cost what the function does, and are as sparse.
 
 use super::Graph;
-use super::call::Call;
-use super::kernel::{Kernel, Routines};
-use super::tape::{FIRST_KERNEL, Tape};
+use super::kernel::Builtin;
+use super::tape::Tape;
+use crate::Expr;
 use crate::trace::operation::{Binary, Op, Unary};
-use crate::trace::program::Program;
-use crate::trace::symbol::Recorder;
-use crate::{Expr, Real};
+use crate::trace::program::needed;
+use crate::trace::symbol::{Recorder, Symbol};
 use minimax_core::support::SparseGradient;
 use minimax_core::{Curvature, Functions};
 
@@ -25,18 +24,21 @@ pub(super) struct Recorded {
 
 impl Recorded {
     /// There is none if the function could not be followed.
-    pub fn new(call: &dyn Call, arguments: &[f64]) -> Option<Self> {
+    pub fn new(
+        arguments: &[f64],
+        run: impl FnOnce(&[Symbol]) -> Option<Vec<Symbol>>,
+    ) -> Option<Self> {
         let (recorder, count) = (Recorder::new(), arguments.len());
         let leaf = |(k, &value): (usize, &f64)| recorder.leaf(Op::Position(k), value);
-        let result = call.record(&arguments.iter().enumerate().map(leaf).collect::<Vec<_>>())?;
-        let result = recorder.node_of(result);
-        let (program, was_inspected) =
-            recorder.with(|record| (Program::extract(&record.ops, result), record.was_inspected));
-        let (graph, gradient) = (graph_of(&program.ops, count)?, SparseGradient::new(count));
+        let results = run(&arguments.iter().enumerate().map(leaf).collect::<Vec<_>>())?;
+        let mut results: Vec<usize> =
+            results.into_iter().map(|one| recorder.node_of(one)).collect();
+        let (ops, was_inspected) =
+            recorder.with(|record| (needed(&record.ops, &mut results), record.was_inspected));
         Some(Self {
-            graph,
+            graph: graph_of(&ops, count, &results)?,
             is_lasting: !was_inspected,
-            gradient,
+            gradient: SparseGradient::new(count),
             hessian: Curvature::listing(count),
         })
     }
@@ -45,48 +47,23 @@ impl Recorded {
         self.graph.values.len()
     }
 
-    pub fn partials(&mut self, arguments: &[f64], out: &mut [f64]) {
+    /// Writes a row for each result, and says whether all are finite.
+    pub fn partials(&mut self, arguments: &[f64], out: &mut [f64]) -> bool {
         self.graph.prepare(arguments);
-        self.graph.gradient(arguments, 0, &mut self.gradient.collector());
         out.fill(0.0);
-        self.gradient.drain(|k, slope| out[k as usize] = slope);
+        for (result, row) in out.chunks_exact_mut(arguments.len()).enumerate() {
+            self.graph.gradient(arguments, result, &mut self.gradient.collector());
+            self.gradient.drain(|k, slope| row[k as usize] = slope);
+        }
+        out.iter().all(|partial| partial.is_finite())
     }
 
-    /// The lower triangle, at the point of the last partials. Positions may repeat.
-    pub fn hessian(&mut self, arguments: &[f64]) -> Option<&[(u32, u32, f64)]> {
-        self.hessian.list(|out| _ = self.graph.hessian(arguments, &[1.0], out))
-    }
-}
-
-/// The constant is the function's number.
-struct OfOne;
-struct OfTwo;
-/// The constant is the power.
-struct Power;
-
-impl Kernel<1, 1> for OfOne {
-    fn formula<D: Real>([a]: [D; 1], [number]: [f64; 1]) -> D {
-        Unary::ALL[number as usize].apply(a)
+    /// The lower triangle. Positions may repeat.
+    pub fn hessian(&mut self, arguments: &[f64], weights: &[f64]) -> Option<&[(u32, u32, f64)]> {
+        self.graph.prepare(arguments);
+        self.hessian.list(|out| _ = self.graph.hessian(arguments, weights, out))
     }
 }
-
-impl Kernel<2, 1> for OfTwo {
-    fn formula<D: Real>([a, b]: [D; 2], [number]: [f64; 1]) -> D {
-        Binary::ALL[number as usize].apply(a, b)
-    }
-}
-
-impl Kernel<1, 1> for Power {
-    fn formula<D: Real>([a]: [D; 1], [power]: [f64; 1]) -> D {
-        a.powf(power)
-    }
-}
-
-const KERNELS: [&Routines; 3] = [
-    &Routines::of::<OfOne, 1, 1>(),
-    &Routines::of::<OfTwo, 2, 1>(),
-    &Routines::of::<Power, 1, 1>(),
-];
 
 /// An operation's operands with their factors, if it is linear.
 fn linear_parts(op: Op, ops: &[Op]) -> Option<[(usize, f64); 2]> {
@@ -105,25 +82,19 @@ fn linear_parts(op: Op, ops: &[Op]) -> Option<[(usize, f64); 2]> {
 }
 
 /// A chain of linear operations, each used once, becomes one node.
-fn graph_of(ops: &[Op], arguments: usize) -> Option<Graph<'static>> {
+fn graph_of(ops: &[Op], arguments: usize, results: &[usize]) -> Option<Graph<'static>> {
     let mut needs_node = vec![0; ops.len()];
     for mut op in ops.iter().copied() {
         let weight = if linear_parts(op, ops).is_some() { 1 } else { 2 };
         op.operands().iter().for_each(|&k| needs_node[k] += weight);
     }
-    *needs_node.last_mut()? = 2;
+    results.iter().for_each(|&result| needs_node[result] = 2);
     let (mut tape, mut nodes) = (Tape::new(), Vec::<Option<Expr>>::with_capacity(ops.len()));
     let (mut stack, mut parts) = (Vec::new(), Vec::new());
     for (place, &op) in ops.iter().enumerate() {
-        let mut kernel = |number: usize, operands: &[usize], constant: f64| {
+        let mut kernel = |kernel: Builtin, operands: &[usize], constant: f64| {
             let slots = [nodes[operands[0]]?, nodes[operands[operands.len() - 1]]?];
-            let slots = &slots[..operands.len()];
-            Some(Expr::of_node(tape.kernel(
-                FIRST_KERNEL + number,
-                KERNELS[number],
-                slots,
-                &[constant],
-            )))
+            Some(tape.builtin(kernel, &slots[..operands.len()], &[constant]))
         };
         let node = match (op, linear_parts(op, ops).is_some()) {
             (Op::Constant(value), _) => Some(Expr::constant(value)),
@@ -150,13 +121,20 @@ fn graph_of(ops: &[Op], arguments: usize) -> Option<Graph<'static>> {
                 parts.clear();
                 Some(node)
             }
-            (Op::Unary(function, a), _) => Some(kernel(0, &[a], f64::from(function as u8))?),
-            (Op::Binary(Binary::Mul, [a, b]), _) if a == b => Some(kernel(2, &[a], 2.0)?),
-            (Op::Binary(function, both), _) => Some(kernel(1, &both, f64::from(function as u8))?),
-            (Op::Power(a, power), _) => Some(kernel(2, &[a], power)?),
+            (Op::Unary(function, a), _) => {
+                Some(kernel(Builtin::OfOne, &[a], f64::from(function as u8))?)
+            }
+            (Op::Binary(Binary::Mul, [a, b]), _) if a == b => {
+                Some(kernel(Builtin::Power, &[a], 2.0)?)
+            }
+            (Op::Binary(function, both), _) => {
+                Some(kernel(Builtin::OfTwo, &both, f64::from(function as u8))?)
+            }
+            (Op::Power(a, power), _) => Some(kernel(Builtin::Power, &[a], power)?),
             (Op::Unknown(_) | Op::Select(_) | Op::Opaque(_), _) => return None,
         };
         nodes.push(node);
     }
-    Some(tape.finish(arguments, vec![nodes.pop()??], Vec::new()))
+    let rows = results.iter().map(|&result| nodes[result]).collect::<Option<_>>()?;
+    Some(tape.finish(arguments, rows, Vec::new()))
 }

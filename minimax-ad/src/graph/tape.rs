@@ -1,11 +1,13 @@
 //! The graph while it is being built, in the order the model creates its nodes.
 
-use super::call::{Arguments, Call};
 use super::gradient::Walker;
-use super::kernel::Routines;
+use super::kernel::{Builtin, Routines};
+use super::routine::{Origin, Routine};
 use super::{Batch, Edges, Graph, Node, Operation};
 use crate::Expr;
 use minimax_core::support::zeros;
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::rc::Rc;
 
 /// Marks the number of a computed node; a number without it is an unknown's.
 const COMPUTED: u32 = 1 << 30;
@@ -13,9 +15,8 @@ const COMPUTED: u32 = 1 << 30;
 /// The operations are numbered, to find their batches quickly. A model's kernels follow these.
 const LINEAR: usize = 0;
 const CALL: usize = 1;
-pub(crate) const TIMES: usize = 2;
-pub(crate) const GREATER: usize = 3;
-pub(crate) const FIRST_KERNEL: usize = 4;
+const FIRST_BUILTIN: usize = 2;
+pub(crate) const FIRST_KERNEL: usize = FIRST_BUILTIN + Builtin::ALL.len();
 
 #[derive(Debug)]
 struct Group {
@@ -35,7 +36,9 @@ pub(crate) struct Tape<'a> {
     recent: Vec<usize>,
     children: Vec<u32>,
     numbers: Vec<f64>,
-    calls: Vec<Option<Box<dyn Call + 'a>>>,
+    /// Each with its first node.
+    calls: Vec<(Rc<dyn Routine + 'a>, u32)>,
+    pub(super) norms: Vec<u32>,
 }
 
 impl<'a> Tape<'a> {
@@ -44,10 +47,11 @@ impl<'a> Tape<'a> {
         Self {
             nodes: Vec::with_capacity(48),
             groups: Vec::with_capacity(8),
-            recent: vec![0; 16],
+            recent: vec![0; 24],
             children,
             numbers,
             calls: Vec::new(),
+            norms: Vec::new(),
         }
     }
 
@@ -145,12 +149,80 @@ impl<'a> Tape<'a> {
         self.push(id, Operation::Kernel(routines), node)
     }
 
-    pub fn call(&mut self, call: Box<dyn Call + 'a>, slots: &[Expr]) -> u32 {
+    #[inline]
+    pub fn builtin(&mut self, kernel: Builtin, slots: &[Expr], constants: &[f64]) -> Expr {
+        let number = kernel as usize;
+        Expr::of_node(self.kernel(FIRST_BUILTIN + number, Builtin::ALL[number], slots, constants))
+    }
+
+    /// Makes a node for each of the routine's results, and returns the first.
+    pub fn call(&mut self, routine: Rc<dyn Routine + 'a>, slots: &[Expr]) -> u32 {
         let nodes: Vec<u32> = slots.iter().map(|&slot| self.node_of(slot)).collect();
-        let node = Node { first_weight: self.calls.len() as u32, ..self.next_node(slots.len()) };
-        self.children.extend(nodes);
-        self.calls.push(Some(call));
-        self.push(CALL, Operation::Call, node)
+        let first = COMPUTED + self.nodes.len() as u32;
+        for _ in 0..routine.results() {
+            let node =
+                Node { first_weight: self.calls.len() as u32, ..self.next_node(slots.len()) };
+            self.children.extend(&nodes);
+            self.push(CALL, Operation::Call, node);
+        }
+        self.calls.push((routine, first));
+        first
+    }
+
+    fn children_of(&self, node: &Node) -> Vec<u32> {
+        match node.is_run {
+            true => (node.first_child..node.first_child + node.count).collect(),
+            false => self.children[node.first_child as usize..][..node.count as usize].to_vec(),
+        }
+    }
+
+    /// A graph with these rows and only what they need, and the unknowns that its own stand for.
+    pub fn extract(&self, rows: &[Expr]) -> (Graph<'a>, Vec<usize>) {
+        let mut stack: Vec<u32> =
+            rows.iter().filter(|row| !row.is_constant()).map(|row| row.node).collect();
+        let mut seen = FxHashSet::default();
+        while let Some(id) = stack.pop() {
+            if seen.insert(id) && id >= COMPUTED {
+                stack.extend(self.children_of(&self.nodes[(id - COMPUTED) as usize]));
+            }
+        }
+        let mut ids: Vec<u32> = seen.into_iter().collect();
+        ids.sort_unstable();
+        let (unknowns, computed) = ids.split_at(ids.partition_point(|&id| id < COMPUTED));
+        let mut places: FxHashMap<u32, u32> = unknowns.iter().copied().zip(0..).collect();
+        let mut tape = Self::new();
+        for &id in computed {
+            let node = &self.nodes[(id - COMPUTED) as usize];
+            let children = self.children_of(node).into_iter().map(|child| places[&child]);
+            let (group, first) = (&self.groups[node.shared as usize], node.first_weight as usize);
+            match group.operation {
+                Operation::Linear => {
+                    let parts: Vec<_> =
+                        children.zip(self.numbers[first..].iter().copied()).collect();
+                    places.insert(id, tape.linear(&parts, self.numbers[first + parts.len()]));
+                }
+                Operation::Kernel(routines) => {
+                    let slots: Vec<Expr> = children.map(Expr::of_node).collect();
+                    let constants = &self.numbers[first..][..routines.constants];
+                    places.insert(id, tape.kernel(group.id, routines, &slots, constants));
+                }
+                Operation::Call if places.contains_key(&id) => {}
+                Operation::Call => {
+                    let (routine, old) = &self.calls[first];
+                    let new = tape
+                        .call(routine.clone(), &children.map(Expr::of_node).collect::<Vec<_>>());
+                    places.extend((0..routine.results() as u32).map(|k| (old + k, new + k)));
+                }
+            }
+        }
+        // A constant refers to node 0, so there must be one.
+        let constant = tape.linear(&[], 0.0);
+        let moved = |row: &Expr| Expr {
+            node: if row.is_constant() { constant } else { places[&row.node] },
+            ..*row
+        };
+        let graph = tape.finish(unknowns.len(), rows.iter().map(moved).collect(), Vec::new());
+        (graph, unknowns.iter().map(|&id| id as usize).collect())
     }
 
     /// Sorts the nodes into batches by level, and numbers them after the unknowns.
@@ -187,9 +259,11 @@ impl<'a> Tape<'a> {
         rows.iter_mut()
             .chain(hidden.iter_mut().map(|piece| &mut piece.1))
             .for_each(|expr| renumber(&mut expr.node));
+        self.norms.iter_mut().for_each(renumber);
+        self.norms.sort_unstable();
         let shared = mark_shared(&mut nodes, &self.children, unknowns);
 
-        let (mut constants, mut calls, mut longest_call) = (Vec::new(), Vec::new(), 0);
+        let (mut constants, mut calls) = (Vec::new(), Vec::<Rc<dyn Routine + 'a>>::new());
         for batch in &mut batches {
             let nodes = &mut nodes[batch.nodes.clone()];
             match batch.operation {
@@ -202,30 +276,36 @@ impl<'a> Tape<'a> {
                 }
                 Operation::Call => {
                     batch.first_extra = calls.len();
-                    for node in nodes {
-                        calls.extend(self.calls[node.first_weight as usize].take());
-                        node.first_weight = self.numbers.len() as u32;
-                        self.numbers.resize(self.numbers.len() + node.count as usize, 0.0);
-                        longest_call = longest_call.max(node.count as usize);
+                    for results in nodes.chunk_by_mut(|a, b| a.first_weight == b.first_weight) {
+                        calls.push(self.calls[results[0].first_weight as usize].0.clone());
+                        for node in results {
+                            node.first_weight = self.numbers.len() as u32;
+                            self.numbers.resize(self.numbers.len() + node.count as usize, 0.0);
+                        }
                     }
                 }
             }
         }
         let nested = batches
             .iter()
-            .any(|batch| !batch.is_leaf && !matches!(batch.operation, Operation::Linear));
+            .any(|batch| !batch.is_leaf && !matches!(batch.operation, Operation::Linear))
+            || !calls.is_empty();
         Graph {
             edges: Edges { unknowns, nodes, children: self.children, weights: self.numbers },
             batches,
             constants,
+            has_noise: calls.iter().any(|call| call.origin() == Origin::Differences),
             calls,
+            first_equality: rows.len(),
             rows,
             hidden,
             values: zeros(unknowns + total),
             is_evaluated: false,
             scratch: zeros(unknowns + total),
             walker: Walker::new(unknowns, shared, nested),
-            arguments: Arguments::with_capacity(longest_call),
+            arguments: Vec::new(),
+            seeds: Default::default(),
+            norms: super::cones::Norms::new(self.norms),
             curvature: Default::default(),
         }
     }

@@ -51,6 +51,17 @@ macro_rules! unary {
             pub const ALL: &[Self] =
                 &[Self::Neg, Self::Floor, Self::Ceil, Self::Round, Self::Trunc, $(Self::$variant),*];
 
+            /// The one that the language calls so.
+            pub fn named(name: &str) -> Self {
+                match name {
+                    $(stringify!($method) => Self::$variant,)*
+                    "floor" => Self::Floor,
+                    "ceil" => Self::Ceil,
+                    "round" => Self::Round,
+                    _ => Self::Trunc,
+                }
+            }
+
             pub fn apply<D: Real>(self, a: D) -> D {
                 match self {
                     Self::Neg => -a,

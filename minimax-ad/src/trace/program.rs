@@ -1,11 +1,11 @@
 //! The part of a record that one formula needs.
 
 use super::operation::{Binary, Op, Unary};
-use super::symbol::Symbol;
 use crate::Real;
 use crate::enclosure::Encloser;
-use crate::graph::call::{Arguments, Bend, Call, Slope};
+use crate::graph::seeding::{Bend, Seeds};
 use crate::number::dual::{Second, Seeded};
+use crate::results::Outputs;
 use minimax_core::support::{Enclosure, Profile};
 use rustc_hash::FxHashSet;
 use std::cell::OnceCell;
@@ -18,27 +18,34 @@ pub(crate) struct Program {
     moves: Vec<bool>,
 }
 
+/// The operations that the results need. These are renumbered to match.
+pub(crate) fn needed(record: &[Op], results: &mut [usize]) -> Vec<Op> {
+    // Operands come before their uses, so one pass back finds all that is needed.
+    let mut places = vec![None; results.iter().max().map_or(0, |last| last + 1)];
+    results.iter().for_each(|&result| places[result] = Some(0));
+    for node in (0..places.len()).rev() {
+        if places[node].is_some() {
+            { record[node] }.operands().iter().for_each(|&operand| places[operand] = Some(0));
+        }
+    }
+    let mut ops = Vec::new();
+    for (node, mut op) in record[..places.len()].iter().copied().enumerate() {
+        let Some(place) = &mut places[node] else { continue };
+        *place = ops.len();
+        op.operands().iter_mut().for_each(|operand| *operand = places[*operand].unwrap_or(0));
+        ops.push(op);
+    }
+    results.iter_mut().for_each(|result| *result = places[*result].unwrap_or(0));
+    ops
+}
+
 impl Program {
     pub fn extract(record: &[Op], result: usize) -> Self {
-        // Operands come before their uses, so one pass back finds all that is needed.
-        let mut places = vec![None; result + 1];
-        places[result] = Some(0);
-        for node in (0..=result).rev() {
-            if places[node].is_some() {
-                { record[node] }.operands().iter().for_each(|&operand| places[operand] = Some(0));
-            }
+        let (ops, mut moves) = (needed(record, &mut [result]), Vec::new());
+        for mut op in ops.iter().copied() {
+            moves.push(matches!(op, Op::Position(_)) || op.operands().iter().any(|&k| moves[k]));
         }
-        let mut program = Self { ops: Vec::new(), moves: Vec::new() };
-        for (node, mut op) in record[..=result].iter().copied().enumerate() {
-            let Some(place) = &mut places[node] else { continue };
-            *place = program.ops.len();
-            op.operands().iter_mut().for_each(|operand| *operand = places[*operand].unwrap_or(0));
-            let moves =
-                matches!(op, Op::Position(_)) || op.operands().iter().any(|&k| program.moves[k]);
-            program.moves.push(moves);
-            program.ops.push(op);
-        }
-        program
+        Self { ops, moves }
     }
 
     /// A Rust function that could not be followed.
@@ -95,31 +102,6 @@ impl Program {
     }
 }
 
-/// A program with its unknowns fixed, as a function of the position.
-struct Fixed<'a>(&'a Program, &'a [f64]);
-
-impl Call for Fixed<'_> {
-    fn name(&self) -> &'static str {
-        ""
-    }
-
-    fn value(&self, at: &[f64]) -> f64 {
-        self.0.run(self.1, at)
-    }
-
-    fn slope(&self, at: &[Slope]) -> Slope {
-        self.0.run(self.1, at)
-    }
-
-    fn bend(&self, at: &[Bend]) -> Bend {
-        self.0.run(self.1, at)
-    }
-
-    fn record(&self, _: &[Symbol]) -> Option<Symbol> {
-        None
-    }
-}
-
 /// One band's worst piece.
 pub(crate) struct Traced {
     program: Program,
@@ -135,12 +117,7 @@ impl Traced {
 
 impl Profile for Traced {
     fn fault(&self) -> Option<String> {
-        self.program.opaque().map(|name| {
-            format!(
-                "`{name}` takes the interval's variable as a plain number, or branches on it; \
-                 write it over `minimax::Real`, with `max`, `min` or `abs` for a branch"
-            )
-        })
+        self.program.opaque().map(super::unfollowed)
     }
 
     fn height(&self, x: &[f64], at: &[f64]) -> f64 {
@@ -153,10 +130,10 @@ impl Profile for Traced {
             (gradient[0], hessian[0]) = (height.gradient()[0], height.hessian()[0][0]);
             return height.value();
         }
-        let (n, mut arguments, call) = (at.len(), Arguments::default(), Fixed(&self.program, x));
-        let slots: Vec<u32> = (0..n as u32).collect();
-        arguments.seeded_partials(&call, at, &slots, gradient);
-        arguments.seeded_hessian(&call, at, &slots, |i, j, value| {
+        let (n, mut seeds) = (at.len(), Seeds::default());
+        seeds.partials(at, gradient, |at, out| out.take(self.program.run(x, at)));
+        let run = |at: &[Bend], out: &mut Outputs| out.take(self.program.run(x, at));
+        seeds.hessian(at, &[1.0], run, |i, j, value| {
             (hessian[i * n + j], hessian[j * n + i]) = (value, value)
         });
         self.height(x, at)

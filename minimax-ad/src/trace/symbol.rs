@@ -102,7 +102,12 @@ impl Symbol {
         }
     }
 
-    fn unary(self, function: Unary) -> Self {
+    /// Its value, in a way that does not count as a branch.
+    pub(crate) fn peek(self) -> f64 {
+        self.value
+    }
+
+    pub(crate) fn unary(self, function: Unary) -> Self {
         Self::of([self], function.apply(self.value), |[a]| Op::Unary(function, a))
     }
 

@@ -5,9 +5,10 @@ use super::search::surface::Surface;
 use super::search::{Peak, poles};
 use crate::error::Error;
 use crate::linalg::dot;
+use crate::model::cones::Cones;
 use crate::model::curvature::Curvature;
 use crate::model::derivatives::Gradient;
-use crate::model::functions::Functions;
+use crate::model::functions::{Fault, Functions};
 use crate::model::instance::Model;
 use crate::model::profile::Profile;
 use crate::model::sampling::Gap;
@@ -210,6 +211,22 @@ impl Functions for Amended<'_> {
 
     fn callees(&self, row: usize) -> Vec<&'static str> {
         self.inner.callees(row)
+    }
+
+    fn cones(&mut self) -> Option<&mut dyn Cones> {
+        self.inner.cones()
+    }
+
+    fn differenced(&self) -> Vec<&'static str> {
+        self.inner.differenced()
+    }
+
+    fn noise(&mut self) -> Vec<f64> {
+        self.inner.noise()
+    }
+
+    fn fault(&self) -> Option<Fault> {
+        self.inner.fault()
     }
 
     fn settle(&mut self, x: &mut [f64]) {

@@ -45,6 +45,7 @@ pub(super) struct Sampler<'b, 'a> {
     bind: Bind<'b, 'a>,
     pub binding: Binding,
     pub domains: Vec<Domain>,
+    builtins: Vec<&'static str>,
 }
 
 impl<'b, 'a> Sampler<'b, 'a> {
@@ -61,13 +62,20 @@ impl<'b, 'a> Sampler<'b, 'a> {
                 family,
             }
         };
-        let binding = Binding { limits, deadline, is_forgiving: true, ..Binding::default() };
-        Self { bind, binding, domains: model.layout.bands.iter().map(domain).collect() }
+        let binding = Binding {
+            limits,
+            deadline,
+            is_forgiving: true,
+            start: model.start[..model.layout.visible()].to_vec(),
+            ..Binding::default()
+        };
+        let domains = model.layout.bands.iter().map(domain).collect();
+        Self { bind, binding, domains, builtins: model.layout.builtins.clone() }
     }
 
     /// Records the formulas. A Rust function may branch on the unknowns, so that is done at `x`.
     pub fn trace(&mut self, x: &[f64]) {
-        self.binding.sampling = Sampling::Traced(x.to_vec());
+        self.binding.sampling = Sampling::Traced(x.to_vec(), self.builtins.clone());
         let (traces, failure) = match (self.bind)(&self.binding) {
             Ok(instance) => (instance.traces, "its formula could not be recorded".to_string()),
             Err(error) => (Vec::new(), error.to_string()),
@@ -91,6 +99,9 @@ impl<'b, 'a> Sampler<'b, 'a> {
             Sampling::At(points.into_iter().zip(&self.domains).map(samples).collect());
         let mut model = (self.bind)(&self.binding)?.validate(&self.binding)?;
         model.start_from(x);
+        if model.layout.builtins.len() > self.builtins.len() {
+            self.builtins.clone_from(&model.layout.builtins);
+        }
         Ok(model)
     }
 

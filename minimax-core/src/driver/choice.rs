@@ -34,6 +34,20 @@ pub(crate) fn solve(
     settings: &Settings,
     journal: &mut Journal,
 ) -> Result<Outcome, Error> {
+    let outcome = match model.functions.cones() {
+        Some(_) => super::cones::solve(model, warm, settings, journal),
+        None => solve_smooth(model, warm, settings, journal),
+    };
+    model.expect_sound().and(outcome)
+}
+
+/// The same with every function taken as smooth.
+pub(super) fn solve_smooth(
+    model: &mut Model,
+    warm: &WarmStart,
+    settings: &Settings,
+    journal: &mut Journal,
+) -> Result<Outcome, Error> {
     model.functions.settle(&mut model.start);
     if let Some(outcome) = run_from_vertex(model, warm, settings, journal) {
         return Ok(outcome);

@@ -1,6 +1,7 @@
 //! The loop: let a method plan, ask for the verdict when it may pass, and take the method's step.
 
 pub(crate) mod choice;
+mod cones;
 pub(crate) mod journal;
 mod judging;
 mod progress;
@@ -47,6 +48,8 @@ pub(crate) struct WarmStart {
     /// A rounding error of the objective that is out of all proportion to the first start.
     pub blinding: Option<f64>,
     pub was_whitened: bool,
+    /// Whether the answer lay on the kink of a norm or an eigenvalue.
+    pub was_on_kink: bool,
     /// Whether the rows with multipliers are to be tried as a vertex.
     pub is_vertex: bool,
     /// Where distances are measured from, if this solve only carries on another.
@@ -243,6 +246,7 @@ impl Driver<'_, '_> {
             blinding: self.progress.blinding,
             range: self.progress.range,
             was_whitened,
+            was_on_kink: false,
             is_vertex: false,
             runaway: None,
         };

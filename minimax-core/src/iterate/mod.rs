@@ -14,6 +14,7 @@ mod whitening;
 pub(crate) use halt::{Halt, Ray, Refutation};
 pub(crate) use jacobian::{Jacobian, Slot};
 pub(crate) use point::{Multipliers, Point};
+pub use rounding::{NOISE_POINTS, noise_of};
 pub(crate) use rounding::{SLOPE_ROUNDING, VALUE_ROUNDING};
 pub(crate) use units::{ON_BOUND, Survey};
 
@@ -74,6 +75,8 @@ pub(crate) struct Iterate<'a> {
     site: Vec<f64>,
     /// Each row's noise if it was measured at this point; otherwise empty.
     noise: Vec<f64>,
+    /// The same as the problem reports it, in the user's units.
+    known_noise: Vec<f64>,
     work: Vec<f64>,
     /// A fault met while loading a gradient, reported at the next chance.
     fault: Option<Halt>,
@@ -113,6 +116,7 @@ impl<'a> Iterate<'a> {
             position: zeros(n),
             site: zeros(n),
             noise: Vec::new(),
+            known_noise: Vec::new(),
             work: zeros(n),
             fault: None,
             task,
@@ -274,6 +278,7 @@ impl<'a> Iterate<'a> {
         nudge_inside(&self.task, &self.units.unknown, nudge, &mut self.site);
         self.counts.gradients += 1;
         self.task.functions.prepare(&self.site);
+        self.known_noise = self.task.functions.noise();
         if self.keeps_gradients && !self.jacobian.slots.is_empty() {
             self.jacobian.keep_at(&self.coordinates.sizes(&self.site));
         } else {

@@ -12,7 +12,7 @@ pub(crate) const VALUE_ROUNDING: f64 = 2.0 * f64::EPSILON;
 pub(crate) const SLOPE_ROUNDING: f64 = 16.0 * f64::EPSILON;
 
 /// Noise is measured on this many points in a line, by differences of this order.
-const NOISE_POINTS: usize = 12;
+pub const NOISE_POINTS: usize = 12;
 const NOISE_ORDER: usize = 4;
 /// Their spacing grows until the digits that are noise change. Even the longest is so short that a
 /// smooth function has no differences of that order.
@@ -22,7 +22,8 @@ impl Iterate<'_> {
     #[inline]
     pub fn rounding_in(&self, row: usize, slot: usize) -> f64 {
         let parts = self.point.values[row].abs() + self.jacobian.slots[slot].parts;
-        (VALUE_ROUNDING * parts).max(self.noise.get(row).copied().unwrap_or(0.0))
+        let known = self.known_noise.get(row).map_or(0.0, |noise| noise * self.units.factor(row));
+        (VALUE_ROUNDING * parts).max(self.noise.get(row).copied().unwrap_or(0.0)).max(known)
     }
 
     /// The rounding error of a row's value.
@@ -97,7 +98,7 @@ impl Iterate<'_> {
 
 /// Three standard deviations of the noise in evenly spaced values, or 0 if they show no more
 /// than their own last digit.
-fn noise_of(mut values: [f64; NOISE_POINTS]) -> f64 {
+pub fn noise_of(mut values: [f64; NOISE_POINTS]) -> f64 {
     let expected = VALUE_ROUNDING * max_abs(&values);
     for order in 1..=NOISE_ORDER {
         (0..NOISE_POINTS - order).for_each(|k| values[k] = values[k + 1] - values[k]);

@@ -1,3 +1,4 @@
+use super::cones::Cones;
 use super::curvature::Curvature;
 use super::derivatives::Gradient;
 use super::sampling::Sampling;
@@ -63,11 +64,44 @@ pub trait Functions {
         Vec::new()
     }
 
+    /// Its norms and eigenvalues, if it has any.
+    #[doc(hidden)]
+    fn cones(&mut self) -> Option<&mut dyn Cones> {
+        None
+    }
+
+    /// The names of the functions whose derivatives come from differences.
+    #[doc(hidden)]
+    fn differenced(&self) -> Vec<&'static str> {
+        Vec::new()
+    }
+
+    /// Each row's noise at the prepared point, if such a function has any; otherwise nothing.
+    #[doc(hidden)]
+    fn noise(&mut self) -> Vec<f64> {
+        Vec::new()
+    }
+
+    /// What has made a value NaN, if it is known.
+    #[doc(hidden)]
+    fn fault(&self) -> Option<Fault> {
+        None
+    }
+
     /// Sets each hidden unknown to the value of the kink it stands for.
     #[doc(hidden)]
     fn settle(&mut self, x: &mut [f64]) {
         let _ = x;
     }
+}
+
+/// Why a function had no value.
+#[derive(Clone, Debug)]
+pub struct Fault {
+    /// In the user's names.
+    pub message: String,
+    /// Whether the model is wrong, and not merely outside its domain.
+    pub is_fatal: bool,
 }
 
 /// What the solver asks of [`Problem::bind`](crate::Problem::bind). A problem that wraps another passes it on.
@@ -82,6 +116,9 @@ pub struct Binding {
     /// Whether a sample whose data are not finite gives such rows, and no error.
     #[doc(hidden)]
     pub is_forgiving: bool,
+    /// What replaces the model's own start, if anything does.
+    #[doc(hidden)]
+    pub start: Vec<f64>,
 }
 
 impl Default for Binding {
@@ -92,6 +129,7 @@ impl Default for Binding {
             deadline: Deadline::default(),
             sampling,
             is_forgiving: false,
+            start: Vec::new(),
         }
     }
 }

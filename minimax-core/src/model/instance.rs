@@ -159,6 +159,14 @@ impl Model<'_> {
         values
     }
 
+    /// Fails if evaluating the model has shown that it is wrong.
+    pub fn expect_sound(&self) -> Result<(), Error> {
+        match self.functions.fault() {
+            Some(fault) if fault.is_fatal => Err(Error::invalid_model(fault.message)),
+            _ => Ok(()),
+        }
+    }
+
     /// Whether a row is one the user wrote, rather than the definition of a hidden unknown.
     pub fn is_written(&self, row: usize) -> bool {
         self.shape.is_term(row) || self.layout.sides[row - self.shape.terms].is_some()

@@ -1,8 +1,8 @@
 //! The user's names for unknowns and rows.
 
+use super::block::{Block, Domain};
 use crate::error::Error;
-use crate::format::Number;
-use std::fmt::Write;
+use crate::format::{Number, nested};
 use std::ops::Range;
 
 /// How many unknowns and rows there are. Rows run: terms, inequalities, equalities, bounds.
@@ -68,39 +68,6 @@ impl Shape {
     }
 }
 
-/// One declared unknown: a number, a vector or a matrix.
-#[derive(Clone, Debug)]
-pub struct Block {
-    /// Its name in the model.
-    pub name: &'static str,
-    /// Its sizes; none for a number.
-    pub shape: Vec<usize>,
-    /// Where it starts among all unknowns.
-    pub first: usize,
-}
-
-impl Block {
-    pub(crate) fn len(&self) -> usize {
-        self.shape.iter().product()
-    }
-
-    /// Its values among all the unknowns `x`, as text.
-    pub(crate) fn describe(&self, x: &[f64]) -> String {
-        crate::format::nested(&x[self.first..][..self.len()], &self.shape)
-    }
-
-    /// The name of its element number `offset`, counted row by row.
-    pub fn element_name(&self, offset: usize) -> String {
-        let mut name = self.name.to_string();
-        let mut stride = self.len();
-        for &size in &self.shape {
-            stride /= size;
-            let _ = write!(name, "[{}]", offset / stride % size);
-        }
-        name
-    }
-}
-
 /// A term or row as written, with the variables of its `for` clauses.
 #[derive(Clone, Copy, Debug)]
 pub struct Caption {
@@ -112,17 +79,15 @@ pub struct Caption {
     pub is_term: bool,
 }
 
-impl Caption {
-    /// The label with the loop variables' values, as in `ripple[w = 0.3]`.
-    fn name(&self, value: impl Fn(usize) -> Option<String>) -> String {
-        let part = |(k, name): (usize, &&str)| Some(format!("{name} = {}", value(k)?));
-        let parts = self.loops.iter().enumerate().filter_map(part).collect::<Vec<_>>().join(", ");
-        match (parts.is_empty(), self.label.contains(' ')) {
-            (true, _) => self.label.to_string(),
-            (false, true) => format!("{} [{parts}]", self.label),
-            (false, false) => format!("{}[{parts}]", self.label),
-        }
-    }
+/// Which element of a vector or matrix an item is, and which part of a complex equality.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Element {
+    /// The first `rank` are its indices.
+    pub indices: [usize; 2],
+    /// 0 for a number.
+    pub rank: usize,
+    /// 0 for the real part and 1 for the imaginary one.
+    pub part: Option<usize>,
 }
 
 /// One loop over an interval, or over a vector of them.
@@ -136,20 +101,31 @@ pub struct Axes {
     pub is_vector: bool,
 }
 
-/// The items that one written term or row gives: one for each turn of its loops. An item's index
-/// has a value for each loop, and then all its coordinates in the box.
+/// The items that one written term or row gives: one for each turn of its loops, and each element.
+/// An item's index has a value for each loop, then its [`Element`], then its coordinates in the box.
 #[derive(Clone, Debug)]
 pub struct Family {
     pub(crate) caption: Caption,
     pub(crate) axes: Vec<Axes>,
+    /// Its first item's, which is of the same kind as the others.
+    element: Element,
     first_item: usize,
     /// Where its items' indices start among all.
     first_index: usize,
 }
 
 impl Family {
+    /// The length of an index without its coordinates.
+    pub(crate) fn counters(&self) -> usize {
+        self.caption.loops.len() + self.element.rank + usize::from(self.element.part.is_some())
+    }
+
+    fn dimensions(&self) -> usize {
+        self.axes.last().map_or(0, |axes| axes.coordinates.end)
+    }
+
     fn index_length(&self) -> usize {
-        self.caption.loops.len() + self.axes.last().map_or(0, |axes| axes.coordinates.end)
+        self.counters() + self.dimensions()
     }
 
     /// Puts a point of the box into an index.
@@ -159,17 +135,35 @@ impl Family {
         index.extend_from_slice(point);
     }
 
+    /// The label with the index, as in `ripple[w = 0.3]` or `cap[2]`. The index may be incomplete.
     pub(crate) fn name(&self, index: &[f64]) -> String {
-        let point = index.get(self.caption.loops.len()..).filter(|point| !point.is_empty());
-        self.caption.name(|k| {
-            match self.axes.iter().find(|axes| axes.position == k && axes.is_vector).zip(point) {
-                Some((axes, point)) => Some(crate::format::nested(
-                    &point[axes.coordinates.clone()],
-                    &[axes.coordinates.len()],
-                )),
-                None => index.get(k).map(|&value| Number(value).to_string()),
+        let Caption { label, loops, .. } = self.caption;
+        let has_point = self.dimensions() > 0 && index.len() >= loops.len() + self.dimensions();
+        let point = has_point.then(|| &index[index.len() - self.dimensions()..]);
+        let number = |value: &[f64]| Number(value[0]).to_string();
+        let value = |k: usize| match self
+            .axes
+            .iter()
+            .find(|axes| axes.position == k && axes.is_vector)
+            .zip(point)
+        {
+            Some((Axes { coordinates, .. }, point)) => {
+                Some(nested(&point[coordinates.clone()], &[coordinates.len()], false, &number))
             }
-        })
+            None => index.get(k..=k).map(number),
+        };
+        let turn = |(k, name): (usize, &&str)| Some(format!("{name} = {}", value(k)?));
+        let mut parts: Vec<String> = loops.iter().enumerate().filter_map(turn).collect();
+        if index.len() == self.index_length() {
+            let (indices, part) = index[loops.len()..self.counters()].split_at(self.element.rank);
+            parts.extend(indices.chunks(1).map(number));
+            parts.extend(part.iter().map(|&part| ["re", "im"][part as usize].to_string()));
+        }
+        match (parts.is_empty(), label.contains(' ')) {
+            (true, _) => label.to_string(),
+            (false, true) => format!("{label} [{}]", parts.join(", ")),
+            (false, false) => format!("{label}[{}]", parts.join(", ")),
+        }
     }
 
     /// An item's name for a sentence, as in ``term `ripple[w = 0.3]` ``.
@@ -231,6 +225,7 @@ impl Names {
         self.families.push(Family {
             caption,
             axes: Vec::new(),
+            element: Element::default(),
             first_item: self.items,
             first_index: self.indices.len(),
         });
@@ -242,6 +237,22 @@ impl Names {
         self.indices.extend_from_slice(index);
         self.items += 1;
         self.items - 1
+    }
+
+    /// The same for a term or row that may have several elements.
+    pub fn push_element(&mut self, index: &[f64], element: Element) -> Result<usize, Error> {
+        let family = self.families.last_mut().expect("a family is open");
+        let kind = |element: Element| (element.rank, element.part.is_some());
+        if family.first_item < self.items && kind(family.element) != kind(element) {
+            return Err(Error::invalid_model(
+                "it is a number at one turn of its loops and a vector or complex at another; write each kind as a term or row of its own",
+            ));
+        }
+        family.element = element;
+        let (turns, point) = index.split_at(family.caption.loops.len().min(index.len()));
+        let own = element.indices[..element.rank].iter().chain(&element.part);
+        self.indices.extend(turns.iter().copied().chain(own.map(|&k| k as f64)));
+        Ok(self.push(point))
     }
 
     pub(crate) fn family_of(&self, item: usize) -> usize {
@@ -295,6 +306,8 @@ pub struct Layout {
     pub bands: Vec<Band>,
     /// Whether the terms are the negatives of what the user maximises.
     pub maximize: bool,
+    /// The prelude's functions that it was seen to call, as opposed to its own of those names.
+    pub builtins: Vec<&'static str>,
 }
 
 impl Layout {
@@ -309,7 +322,12 @@ impl Layout {
             }
         }
         Self {
-            blocks: vec![Block { name: "x", shape: vec![shape.unknowns], first: 0 }],
+            blocks: vec![Block {
+                name: "x",
+                shape: vec![shape.unknowns],
+                first: 0,
+                domain: Domain::Real,
+            }],
             names,
             item_of_row: (0..shape.rows() as u32).collect(),
             sides: vec![Some(Side { sign: 1.0, limit: 0.0 }); shape.constraints().len()],
@@ -346,7 +364,7 @@ impl Layout {
 
     /// The declared unknowns with their values, on one line.
     pub(crate) fn describe_point(&self, x: &[f64]) -> String {
-        let describe = |block: &Block| format!("{} = {}", block.name, block.describe(x));
+        let describe = |block: &Block| format!("{} = {}", block.name, block.describe(x, false));
         crate::format::list(self.blocks.iter().map(describe), 8)
     }
 }

@@ -1,5 +1,7 @@
 //! What a problem is, as the solver sees it.
 
+pub(crate) mod block;
+pub(crate) mod cones;
 pub(crate) mod curvature;
 pub(crate) mod derivatives;
 pub(crate) mod discretisation;

@@ -10,8 +10,8 @@ pub enum Sampling {
     Even(usize),
     /// Sample it here.
     At(Vec<Samples>),
-    /// Record its formula, at these values of the unknowns.
-    Traced(Vec<f64>),
+    /// Record its formula, at these values of the unknowns, and with these of the prelude's functions.
+    Traced(Vec<f64>, Vec<&'static str>),
 }
 
 /// Points of one band.
@@ -47,7 +47,7 @@ impl Sampling {
     pub fn points(&self, band: usize, ends: &[(f64, f64)]) -> Vec<f64> {
         match self {
             Self::At(all) => all.get(band).map_or(Vec::new(), |samples| samples.points.clone()),
-            Self::Even(0) | Self::Traced(_) => inner_point(ends),
+            Self::Even(0) | Self::Traced(..) => inner_point(ends),
             Self::Even(cells) => {
                 let count = (*cells as f64 + 1.0).powf(1.0 / ends.len() as f64).round().max(2.0);
                 tensor(

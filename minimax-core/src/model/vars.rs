@@ -1,6 +1,7 @@
 //! From the flat vector of unknowns to the user's struct.
 
-use super::layout::Block;
+use super::block::Block;
+use nalgebra::Complex;
 
 /// The unknowns of a problem by name. Implemented by `minimax!`, and for `Vec<f64>`.
 pub trait Vars: Sized {
@@ -38,6 +39,18 @@ pub trait Nested {
 impl Nested for f64 {
     fn nest(values: &[f64], _: &[usize]) -> Self {
         values[0]
+    }
+}
+
+impl Nested for i64 {
+    fn nest(values: &[f64], _: &[usize]) -> Self {
+        values[0] as i64
+    }
+}
+
+impl Nested for Complex<f64> {
+    fn nest(values: &[f64], _: &[usize]) -> Self {
+        Self::new(values[0], values[1])
     }
 }
 

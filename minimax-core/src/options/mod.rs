@@ -1,8 +1,10 @@
 //! What the user may choose.
 
 mod declare;
+mod names;
 mod parameters;
 
+pub use names::UnknownName;
 pub use parameters::{
     FilterSqpOptions, GradientProjectionOptions, NonmonotoneFilterOptions, NonmonotoneSqpOptions,
     TrustRegionFilterOptions,

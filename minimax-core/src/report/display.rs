@@ -2,7 +2,7 @@
 
 use super::solution::Solution;
 use super::table::Entry;
-use crate::format::Number;
+use crate::format::{Number, list};
 use std::fmt;
 
 /// The most lines in one part of the report.
@@ -38,19 +38,27 @@ impl<V> fmt::Display for Solution<V> {
             write!(f, "\nProved: no term is {side} {:.9}", Number(bound + outwards * bound.abs()))?;
         }
 
-        write!(f, "\n\nUnknowns")?;
-        for block in answer.blocks.iter().take(4 * MOST_LINES) {
-            write!(f, "\n  {} = {}", block.name, block.describe(&answer.x))?;
+        if !answer.differenced.is_empty() {
+            let names = list(answer.differenced.iter().map(|name| format!("`{name}`")), MOST_LINES);
+            write!(
+                f,
+                "\nDerivatives of {names} came from differences; the accuracy counts their noise"
+            )?;
         }
-        write_rest(f, answer.blocks.len().saturating_sub(4 * MOST_LINES))?;
 
+        let in_full = f.alternate();
+        let shown = if in_full { usize::MAX } else { 4 * MOST_LINES };
+        write!(f, "\n\nUnknowns")?;
+        for block in answer.blocks.iter().take(shown) {
+            write!(f, "\n  {} = {}", block.name, block.describe(&answer.x, in_full))?;
+        }
+        write_rest(f, answer.blocks.len().saturating_sub(shown))?;
+
+        let is_shown = |entry: &Entry| in_full || entry.is_binding();
+        let titles =
+            if in_full { ["Terms", "Rows"] } else { ["Worst case set by", "Held back by"] };
         let line = |entry: Entry| (entry.name(), entry.value(), entry.multiplier());
-        write_part(
-            f,
-            "Worst case set by",
-            "weight",
-            self.terms().filter(Entry::is_binding).map(line).collect(),
-        )?;
+        write_part(f, titles[0], "weight", self.terms().filter(is_shown).map(line).collect())?;
         let bounds = answer
             .blocks
             .iter()
@@ -63,21 +71,21 @@ impl<V> fmt::Display for Solution<V> {
         });
         write_part(
             f,
-            "Held back by",
+            titles[1],
             "price",
-            self.rows().filter(Entry::is_binding).map(line).chain(bounds).collect(),
+            self.rows().filter(is_shown).map(line).chain(bounds).collect(),
         )
     }
 }
 
-/// Writes the lines with the largest multipliers.
+/// Writes the lines with the largest multipliers, or for `{:#}` all of them.
 fn write_part(
     f: &mut fmt::Formatter<'_>,
     title: &str,
     column: &str,
     mut lines: Vec<Line>,
 ) -> fmt::Result {
-    let rest = lines.len().saturating_sub(MOST_LINES);
+    let rest = if f.alternate() { 0 } else { lines.len().saturating_sub(MOST_LINES) };
     if rest > 0 {
         lines.sort_by(|a, b| b.2.abs().total_cmp(&a.2.abs()));
         lines.truncate(MOST_LINES);

@@ -157,6 +157,10 @@ pub(crate) fn explain(
             ),
         ),
     };
+    let message = match model.functions.fault().filter(|_| kind == ErrorKind::NotFinite) {
+        Some(fault) => format!("{}, so {message}", fault.message),
+        None => message,
+    };
     let mut error = Error::new(kind, message);
     if let Halt::Unbounded(ray) = halt {
         error.0.runaway = names(&ray.unknowns);

@@ -2,9 +2,10 @@ use super::table::{Entry, Table};
 use crate::driver::journal::Journal;
 use crate::driver::{Outcome, WarmStart};
 use crate::history::{Evaluations, Iteration};
+use crate::model::block::Block;
 use crate::model::discretisation::Discretisation;
 use crate::model::instance::Model;
-use crate::model::layout::{Block, Shape};
+use crate::model::layout::Shape;
 use crate::model::vars::{Reader, Vars};
 use crate::options::Method;
 use crate::verdict::Assessment;
@@ -12,7 +13,7 @@ use std::fmt;
 
 /// A point at which the optimality conditions were checked and hold. It is a local optimum.
 ///
-/// Printing it gives a short report.
+/// Printing it gives a short report, and `{:#}` gives every unknown, term and row.
 #[derive(Clone)]
 pub struct Solution<V> {
     vars: V,
@@ -32,6 +33,8 @@ pub(crate) struct Answer {
     pub assessment: Assessment,
     pub accuracy: f64,
     pub proved_bound: Option<f64>,
+    /// The functions whose derivatives came from differences.
+    pub differenced: Vec<&'static str>,
     /// The change in the optimum for each unit by which an unknown's active bound is eased.
     pub bound_prices: Vec<f64>,
     pub history: Vec<Iteration>,
@@ -67,6 +70,7 @@ impl Answer {
             assessment: outcome.assessment,
             accuracy,
             proved_bound: None,
+            differenced: model.functions.differenced(),
             bound_prices,
             history: std::mem::take(&mut journal.history),
             counts: journal.counts,

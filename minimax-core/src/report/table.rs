@@ -107,9 +107,10 @@ impl<'a> Entry<'a> {
     }
 
     /// The values of its loop variables. A loop over data that are not numbers counts from 0, and a
-    /// vector of intervals gives its first coordinate.
+    /// vector of intervals gives its first coordinate. The indices of an element of a vector or matrix
+    /// follow, and then 0 or 1 for the real or imaginary part of a complex equality.
     pub fn index(&self) -> &'a [f64] {
-        &self.index[..self.family.caption.loops.len()]
+        &self.index[..self.family.counters()]
     }
 
     /// The label with the index, as in `ripple[w = 0.3]`.
@@ -124,7 +125,7 @@ impl<'a> Entry<'a> {
 
     /// This peak's coordinate in each `interval`, in the order written. Empty if there is none.
     pub fn positions(&self) -> &'a [f64] {
-        &self.index[self.family.caption.loops.len()..]
+        &self.index[self.family.counters()..]
     }
 
     /// A term's value. For a row, the side that has the unknowns, or left less right if both have.

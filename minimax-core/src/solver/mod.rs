@@ -198,7 +198,13 @@ impl Solver {
             return Err(Error::invalid_option("`Method::InteriorPoint` needs `Hessian::Exact`"));
         }
         let deadline = Deadline::after(self.time_limit);
-        let binding = Binding { limits, deadline, sampling: Sampling::Even(0), is_forgiving: true };
+        let binding = Binding {
+            limits,
+            deadline,
+            sampling: Sampling::Even(0),
+            is_forgiving: true,
+            start: self.start.clone().unwrap_or_default(),
+        };
         let mut model = bind(&binding)?.validate(&binding)?;
         if let Some(start) = &self.start {
             let visible = model.layout.visible();

@@ -31,6 +31,14 @@ const UNARY: [&str; 18] = [
 ];
 /// Rust's methods that are not also functions of the language.
 const UNARY_METHODS: [&str; 4] = ["recip", "exp2", "exp_m1", "ln_1p"];
+/// A kink under one of these keeps its direction.
+pub(super) const INCREASING: [&str; 10] =
+    ["exp", "ln", "log2", "log10", "sqrt", "cbrt", "atan", "tanh", "sinh", "asinh"];
+pub(super) const LOGARITHMS: [&str; 3] = ["ln", "log2", "log10"];
+pub(super) const OF_COMPLEX: [&str; 13] = [
+    "exp", "exp2", "ln", "log2", "log10", "sqrt", "recip", "sin", "cos", "tan", "sinh", "cosh",
+    "tanh",
+];
 const BINARY: [&str; 2] = ["atan2", "hypot"];
 const ROUNDING: [&str; 3] = ["floor", "ceil", "round"];
 const OTHERS: [(&str, Builtin); 9] = [

@@ -1,12 +1,15 @@
-//! Calls of the language's functions and of Rust's.
+//! Calls and methods: what each name means, and the types of the language's own functions.
 
 use super::Checker;
 use super::builtin::{self, Builtin, Fold, Function};
-use super::expr::{Need, depends_on_unknowns, power};
+use super::expr::{Need, depends_on_unknowns};
+use super::form::{Field, Shape};
 use super::kinks::Kinks;
+use super::named;
+use super::opening::Reach;
 use super::scope::{Global, spelling};
-use super::tree::{Argument, Node, Op, Term, Tokens, Ty, Whole};
-use crate::mistake::{At, Result, count, nearest, refuse};
+use super::tree::{Node, Op, Selector, Term, Tokens, Ty, Whole};
+use crate::mistake::{Result, count, nearest, refuse};
 use crate::parse::syntax::{self, Expr, Kind};
 use crate::parse::text::brief;
 use proc_macro2::Ident;
@@ -44,7 +47,7 @@ fn without_clauses<'e>(
                 Some(near) => refuse!(at, "`{name}` takes no `for` clause; did you mean `{near}`?"),
                 None => refuse!(
                     at,
-                    "`{name}` takes no `for` clause; only `sum`, `prod`, `max`, `min` and lists do"
+                    "`{name}` takes no `for` clause; only `sum`, `prod`, `max`, `min` and lists do, so for a vector write `{name}([... for ...])`"
                 ),
             }
         }
@@ -65,7 +68,7 @@ impl Checker<'_> {
             let Op::External(path) = self.any(callee, Need::Real)?.op else {
                 refuse!(callee.at, "this is not a function")
             };
-            return self.rust_call(path, None, &without_clauses(callee, arguments)?, expr.at);
+            return self.rust_call(path, None, &without_clauses(callee, arguments)?, expr);
         };
         let global = self.global(name).map(|found| {
             found.map(|(position, global)| match global {
@@ -80,7 +83,20 @@ impl Checker<'_> {
         if let Some(builtin) = builtin::find(builtin::functions(), &spelling(name)) {
             return self.builtin(builtin, name, arguments, need, expr);
         }
-        let path = match (self.local(name).cloned(), global?) {
+        let local = self.local(name).cloned();
+        let is_opaque = self.opaque.as_ref().is_some_and(|opaque| std::ptr::eq(opaque.0, expr));
+        let is_rusts = matches!(global, Ok(Some(Err(true))))
+            || matches!(local, Some(Node { ty: Ty::Rust { .. }, .. }));
+        let is_plain = arguments.iter().all(|term| term.label.is_none() && term.clauses.is_empty());
+        if let Some(function) = named::find(&spelling(name), arguments.len())
+            .filter(|_| !is_rusts && !is_opaque && is_plain)
+        {
+            return self.named_call(function, name, &without_clauses(name, arguments)?, expr);
+        }
+        if let ([only], true) = (arguments, name == "opaque" && !is_rusts && is_plain) {
+            return self.opaque(name, &only.value, expr);
+        }
+        let path = match (local, global?) {
             (Some(Node { ty: Ty::Rust { .. }, .. }), _) => refuse!(
                 name,
                 "a model cannot call the loop variable `{name}`; call a Rust function that takes it"
@@ -98,7 +114,7 @@ impl Checker<'_> {
                 "`{name}` is not a function; to multiply write `{name} * (...)`, and to index write `{name}[...]`"
             ),
         };
-        self.rust_call(Tokens(path), None, &without_clauses(name, arguments)?, expr.at)
+        self.rust_call(Tokens(path), None, &without_clauses(name, arguments)?, expr)
     }
 
     fn builtin(
@@ -118,7 +134,7 @@ impl Checker<'_> {
             Builtin::Fold(fold) => {
                 let terms = arguments
                     .iter()
-                    .map(|term| self.term(term, |checker, value| checker.number(value, need)))
+                    .map(|term| self.term(term, |checker, value| checker.operand(value, need)))
                     .collect::<Result<_>>()?;
                 self.folded(fold, terms, name, expr)
             }
@@ -126,7 +142,7 @@ impl Checker<'_> {
                 let written = plain(name, arguments, builtin.arity())?;
                 let values = written
                     .iter()
-                    .map(|value| self.number(value, operand_need(builtin, need)))
+                    .map(|value| self.operand(value, operand_need(builtin, need)))
                     .collect::<Result<_>>()?;
                 self.applied(builtin, values, name, written[0], expr)
             }
@@ -140,22 +156,46 @@ impl Checker<'_> {
         let builtin = builtin::find(builtin::methods(), &spelling(name));
         let need = builtin.map_or(Need::Real, |builtin| operand_need(builtin, need));
         let value = self.any(receiver, need)?;
+        let is_rusts = matches!(value.ty, Ty::Rust { .. })
+            || (value.ty.is_bulky() && !value.ty.has_unknowns());
+        let fold =
+            builtin::find(builtin::functions(), &spelling(name)).filter(|_| arguments.is_empty());
+        if let Some(Builtin::Fold(fold)) =
+            fold.filter(|_| !is_rusts && (value.ty.is_wide() || self.has_hidden_items(&value)))
+        {
+            return self.folded(fold, vec![Term { value, clauses: Vec::new() }], name, expr);
+        }
         // Rust data may have a method of the same name, such as a vector's `max()`.
         let is_ours = |builtin: &Builtin| {
             builtin.arity() == arguments.len() + 1 || !matches!(value.ty, Ty::Rust { .. })
         };
         if let Some(builtin) = builtin.filter(is_ours) {
-            let mut values = vec![self.as_number(value, receiver, need)?];
+            let mut values = vec![self.as_operand(value, receiver, need)?];
             for argument in plain(name, arguments, builtin.arity() - 1)? {
-                values.push(self.number(argument, need)?);
+                values.push(self.operand(argument, need)?);
             }
             return self.applied(builtin, values, name, receiver, expr);
         }
-        if let Some(length) = self.length(&value).filter(|_| name == "len" && arguments.is_empty())
+        let is_ours = matches!(value.ty, Ty::Value(_)) || value.ty.has_unknowns();
+        if let Some(function) =
+            named::find(&spelling(name), arguments.len() + 1).filter(|_| is_ours)
         {
-            return Ok(length);
+            let (written, mut values) =
+                ([vec![&**receiver], without_clauses(name, arguments)?].concat(), vec![value]);
+            for argument in &written[1..] {
+                values.push(self.any(argument, Need::Real)?);
+            }
+            return self.named_member(function, values, &written, expr);
         }
-        if value.ty.has_unknowns() && !(name == "len" && matches!(value.ty, Ty::List(..))) {
+        if name == "len" && arguments.is_empty() {
+            if let Some(length) = self.length(&value) {
+                return Ok(length);
+            }
+            if self.has_hidden_items(&value) {
+                return self.part(value, Selector::Length, receiver, expr.at);
+            }
+        }
+        if is_ours && !(name == "len" && matches!(value.ty, Ty::List(..))) {
             match nearest(&spelling(name), builtin::methods().map(|method| method.0)) {
                 Some(near) => {
                     refuse!(name, "unknowns have no method `{name}`; did you mean `{near}`?")
@@ -166,51 +206,8 @@ impl Checker<'_> {
                 ),
             }
         }
-        let receiver =
-            Argument { value, borrowed: true, text: brief(receiver), is_position: false };
-        self.rust_call(
-            Tokens(quote!(#name #generics)),
-            Some(receiver),
-            &without_clauses(name, arguments)?,
-            expr.at,
-        )
-    }
-
-    fn rust_call(
-        &mut self,
-        callee: Tokens,
-        receiver: Option<Argument>,
-        written: &[&Expr],
-        at: At,
-    ) -> Result<Node> {
-        let (is_method, mut arguments) = (receiver.is_some(), Vec::from_iter(receiver));
-        let mut differentiated = false;
-        for expr in written {
-            let value = self.any(expr, Need::Real)?;
-            let item = if let Ty::List(item, _) = &value.ty { item } else { &value.ty };
-            match item {
-                Ty::Formula(kinks) => kinks.expect_smooth("in an argument of a Rust function")?,
-                Ty::List(..) | Ty::Tuple(_) if item.has_unknowns() => {
-                    refuse!(
-                        expr.at,
-                        "a Rust function takes unknowns one by one or as a flat list; write `[a, b]` for a `&[D]`"
-                    )
-                }
-                _ => {}
-            }
-            differentiated |= value.ty.has_unknowns();
-            let borrowed = matches!(expr.kind, Kind::Borrow(_));
-            let is_position = self.is_position(expr, &value, borrowed)?;
-            arguments.push(Argument { value, borrowed, text: brief(expr), is_position });
-        }
-        // Only a function can be asked whether it takes symbols. A method cannot.
-        let has_unknowns =
-            |argument: &Argument| argument.value.ty.has_unknowns() && !argument.is_position;
-        if differentiated && is_method && !arguments.iter().any(has_unknowns) {
-            refuse!(at, "{}", super::tracing::UNTRACEABLE);
-        }
-        let ty = if differentiated { Ty::smooth() } else { Ty::Rust { temporary: true } };
-        Ok(Node { op: Op::Rust { callee, is_method, arguments }, ty, at })
+        let callee = Tokens(quote!(#name #generics));
+        self.rust_call(callee, Some((value, receiver)), &without_clauses(name, arguments)?, expr)
     }
 }
 
@@ -232,19 +229,33 @@ impl Checker<'_> {
         first: &Expr,
         expr: &Expr,
     ) -> Result<Node> {
-        let (at, has_unknowns) = (expr.at, values.iter().any(Node::is_formula));
-        let function = match builtin {
+        let (at, has_unknowns) = (expr.at, values.iter().any(|value| value.ty.has_unknowns()));
+        let mut function = match builtin {
             Builtin::Function(function, _) => function,
             Builtin::Fold(fold) => {
-                return self.folded(
-                    fold,
-                    values.into_iter().map(|value| Term { value, clauses: Vec::new() }).collect(),
-                    name,
-                    expr,
-                );
+                let terms = values.into_iter().map(|value| Term { value, clauses: Vec::new() });
+                return self.folded(fold, terms.collect(), name, expr);
             }
-            _ => return power(values.remove(0), values.remove(0), at),
+            _ => return self.power(values.remove(0), values.remove(0), at),
         };
+        if function == Function::Smooth("sqrt")
+            && let Some(norm) = self.norm_of(&values[0], at)?
+        {
+            return Ok(norm);
+        }
+        let (shape, mut field) = self.common(&values)?;
+        match function {
+            _ if field == Field::Real => {}
+            Function::Smooth(name) if builtin::OF_COMPLEX.contains(&name) => {}
+            Function::Abs => (function, field) = (Function::Smooth("modulus"), Field::Real),
+            Function::Smooth("hypot") => field = Field::Real,
+            _ if field == Field::Declared => field = Field::Real,
+            _ => refuse!(
+                at,
+                "`{name}` takes real numbers, and this is complex; take `re`, `im` or `abs` of it first"
+            ),
+        }
+        let kinks = values[0].kinks();
         let ty = match (function, has_unknowns) {
             // A record takes kinks and steps as they are.
             (_, true) if self.is_tracing => Ty::smooth(),
@@ -255,26 +266,48 @@ impl Checker<'_> {
                 ("floor", Some(value)) => return Ok(Node::constant(value.floor(), Whole::Yes, at)),
                 _ => Ty::number(Whole::Yes),
             },
-            (Function::Abs, true) => Ty::Formula(Kinks::of_call("abs", at, [values[0].kinks()])?),
+            (Function::Abs, true) => Ty::Formula(Kinks::of_call("abs", at, [kinks])?),
             (Function::Abs, false) => Ty::number(values[0].facts().whole),
+            (Function::Smooth(name), true)
+                if builtin::LOGARITHMS.contains(&name) && kinks.is_magnitude() =>
+            {
+                Ty::smooth()
+            }
+            (Function::Smooth(name), true) if builtin::INCREASING.contains(&name) => {
+                Ty::Formula(Kinks::sum([kinks], at)?)
+            }
             (Function::Smooth(_), true) => {
-                values.iter().try_for_each(|value| {
-                    value.kinks().expect_smooth(&format!("inside `{name}`"))
-                })?;
+                let place = format!("inside `{name}`");
+                values.iter().try_for_each(|value| value.kinks().expect_smooth(&place))?;
                 Ty::smooth()
             }
             (Function::Smooth(_), false) => Ty::number(Whole::No),
         };
-        Ok(Node { op: Op::Function(function, values), ty, at })
+        let has_kink =
+            (function == Function::Smooth("hypot") && has_unknowns) || !kinks.is_smooth();
+        match has_kink || values.iter().any(|value| value.ty.is_wide()) {
+            true => self.on_values(Op::Function(function, values), ty, (shape, field), at),
+            false => Ok(Node { op: Op::Function(function, values), ty, at }),
+        }
     }
 
     fn folded(&self, fold: Fold, terms: Vec<Term>, name: &Ident, expr: &Expr) -> Result<Node> {
         let (at, kinks) = (expr.at, terms.iter().map(|term| term.value.kinks()));
-        if terms.is_empty() && matches!(fold, Fold::Max | Fold::Min) {
+        let (is_choice, reach) =
+            (matches!(fold, Fold::Max | Fold::Min), Some(Reach::of_fold(&terms)));
+        if terms.is_empty() && is_choice {
             refuse!(at, "`{name}` has no terms; give it at least one");
         }
+        let is_wide = terms
+            .iter()
+            .any(|term| term.value.ty.is_wide() || self.openable.opens(&term.value, reach));
+        let field =
+            terms.iter().map(|term| self.form(&term.value).field).max().unwrap_or(Field::Real);
+        if is_choice && field == Field::Complex {
+            refuse!(at, "`{name}` cannot order complex numbers; take their `abs` or `re` first");
+        }
         let ty = match fold {
-            _ if !terms.iter().any(|term| term.value.is_formula()) => Ty::number(
+            _ if !terms.iter().any(|term| term.value.ty.has_unknowns()) => Ty::number(
                 terms.iter().map(|term| term.value.facts().whole).max().unwrap_or(Whole::Yes),
             ),
             _ if self.is_tracing => Ty::smooth(),
@@ -283,13 +316,22 @@ impl Checker<'_> {
                 .into_iter()
                 .try_for_each(|kinks| kinks.expect_smooth("inside `prod`"))
                 .map(|()| Ty::smooth())?,
-            // One term alone is no choice.
-            _ if terms.len() == 1 && terms[0].clauses.is_empty() => {
+            // One number alone is no choice.
+            _ if terms.len() == 1 && terms[0].clauses.is_empty() && !is_wide => {
                 return Ok(terms[0].value.clone());
             }
             Fold::Max => Ty::Formula(Kinks::of_call("max", at, kinks)?),
             Fold::Min => Ty::Formula(Kinks::of_call("min", at, kinks)?),
         };
-        Ok(Node { op: Op::Fold { fold, terms, text: brief(expr) }, ty, at })
+        let op = Op::Fold { fold, terms, text: brief(expr) };
+        match is_wide {
+            true => self.on_values(
+                op,
+                ty,
+                (Shape::Number, if is_choice { Field::Real } else { field }),
+                at,
+            ),
+            false => Ok(Node { op, ty, at }),
+        }
     }
 }

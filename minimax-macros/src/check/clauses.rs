@@ -129,6 +129,14 @@ impl Checker<'_> {
                     self.name_loop_variable(pattern, element, outer)?;
                     return Ok(Source::Range(id, Box::new(ends)));
                 }
+                _ if self.has_hidden_items(&data) => {
+                    let form = self.form(&data);
+                    let item = Op::Local { id, is_reference: false };
+                    let item =
+                        self.on_values(item, form.plain(), (form.shape.item(), form.field), at)?;
+                    self.name_loop_variable(pattern, item, outer)?;
+                    return Ok(Source::Values(id, Box::new(data), brief(source)));
+                }
                 _ => refuse!(
                     at,
                     "`for` cannot run over `{}`; write a range such as `0..{0}`, a `linspace`, or a list",

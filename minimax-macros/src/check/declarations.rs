@@ -5,7 +5,8 @@ use super::expr::{Need, depends_on_unknowns};
 use super::scope::{Global, spelling};
 use super::tree::{Node, Op, Statement, Ty, Whole};
 use crate::mistake::{At, Result, count, refuse};
-use crate::parse::syntax::{self, Expr, Kind, Let, Var};
+use crate::parse::syntax::{self, Domain, Expr, Kind, Let, Unknown, Var};
+use crate::parse::text::brief;
 use proc_macro2::{Ident, Span};
 
 impl<'m> Checker<'m> {
@@ -18,6 +19,7 @@ impl<'m> Checker<'m> {
         // A constant or a part of a vector is used as it is, so that its indices can be checked.
         if !(matches!(node.op, Op::Constant(_)) || matches!(node.ty, Ty::Unknowns(_))) {
             let id = self.new_id();
+            self.openable.note(id, self.openable.least(&node));
             let local = Node::local(id, node.ty.clone(), node.at);
             self.statements.push(Statement::Let {
                 id,
@@ -57,21 +59,53 @@ impl<'m> Checker<'m> {
                 "these bounds are in the wrong order; the lower one comes first, as in `{last}..={first}`"
             );
         }
+        let domain = match &var.domain {
+            Domain::Real => Domain::Real,
+            Domain::Complex => Domain::Complex,
+            Domain::Integer => Domain::Integer,
+            Domain::OneOf(written) => Domain::OneOf((self.choices(written)?, brief(written))),
+        };
         self.uses = outer;
-        Ok(self.add_unknown(&var.name, sizes, [lower, upper, start]))
+        Ok(self.add_unknown(&var.name, sizes, [lower, upper, start], domain))
     }
 
-    fn add_unknown(&mut self, name: &Ident, sizes: Vec<Node>, spreads: [Node; 3]) -> Global<'m> {
+    fn choices(&mut self, written: &Expr) -> Result<Node> {
+        let node = self.any(written, Need::Real)?;
+        match node.ty {
+            _ if node.ty.has_unknowns() => Err(depends_on_unknowns(written, "a choice")),
+            Ty::List(_, Some(0)) => {
+                refuse!(written.at, "this list is empty, so there is nothing to choose from")
+            }
+            Ty::Condition => self.as_number(node, written, Need::Real),
+            _ => self.expect_real(&node, written).map(|()| node),
+        }
+    }
+
+    fn add_unknown(
+        &mut self,
+        name: &Ident,
+        sizes: Vec<Node>,
+        spreads: [Node; 3],
+        domain: Domain<(Node, String)>,
+    ) -> Global<'m> {
         let (var, id) = (self.sizes.len(), self.new_id());
-        let ty = if sizes.is_empty() { Ty::smooth() } else { Ty::Unknowns(sizes.len()) };
+        let kind = match domain {
+            Domain::Real => Domain::Real,
+            Domain::Complex => Domain::Complex,
+            Domain::Integer => Domain::Integer,
+            Domain::OneOf(_) => Domain::OneOf(()),
+        };
+        let unknown = Unknown { name: name.clone(), rank: sizes.len(), domain: kind };
+        let ty = if sizes.is_empty() { unknown.element() } else { Ty::Unknowns(sizes.len()) };
         self.sizes
             .push(sizes.iter().map(|size| size.as_constant().map(|size| size as usize)).collect());
-        self.unknowns.push((name.clone(), sizes.len()));
+        self.unknowns.push(unknown);
         self.statements.push(Statement::Var {
             id,
             name: spelling(name),
             sizes,
             spreads: Box::new(spreads),
+            domain: Box::new(domain),
         });
         let node = Node {
             op: Op::Unknown { var, id, indices: Vec::new(), offset: Some(0) },
@@ -107,7 +141,14 @@ impl<'m> Checker<'m> {
                 var.name
             );
         }
-        if node.ty.is_bulky() { Ok(node) } else { self.as_number(node, written, Need::Real) }
+        if !matches!(var.domain, Domain::Complex) {
+            self.expect_real(&node, written)?;
+        }
+        if node.ty.is_bulky() || node.ty.is_wide() {
+            Ok(node)
+        } else {
+            self.as_number(node, written, Need::Real)
+        }
     }
 
     /// With no `var`, the unknown is `x`, as long as its largest literal index needs.
@@ -140,6 +181,7 @@ impl<'m> Checker<'m> {
             &name,
             vec![constant(length)],
             [f64::NEG_INFINITY, f64::INFINITY, 0.0].map(constant),
+            Domain::Real,
         ))
     }
 }

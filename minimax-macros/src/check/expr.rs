@@ -2,12 +2,12 @@
 
 use super::Checker;
 use super::builtin::Function;
-use super::kinks::Kinks;
+use super::form::{Field, Form, Shape};
 use super::scope::Global;
-use super::tree::{Facts, Node, Op, Operand, Tokens, Ty, Whole};
+use super::tree::{Facts, Node, Op, Tokens, Ty, Whole};
 use crate::mistake::{At, Result, count, refuse};
 use crate::parse::INTEGER_TYPES;
-use crate::parse::syntax::{Expr, Factor, Kind, Relation};
+use crate::parse::syntax::{Expr, Kind, Relation};
 use crate::parse::text::brief;
 use quote::ToTokens;
 
@@ -36,6 +36,17 @@ impl Checker<'_> {
         self.depth += 1;
         let node = self.dispatch(expr, need);
         self.depth -= 1;
+        node.map(|node| self.with_text(node, expr))
+    }
+
+    /// Keeps the text of an operation that may be done on values, for its errors while binding.
+    fn with_text(&mut self, mut node: Node, expr: &Expr) -> Node {
+        let inner =
+            if let Op::Single(inner, None) = &mut node.op { &mut **inner } else { &mut node };
+        if inner.at.text.is_none() && !matches!(inner.op, Op::Constant(_)) {
+            inner.at.text = Some(self.texts.len() as u32);
+            self.texts.push(brief(expr));
+        }
         node
     }
 
@@ -45,6 +56,10 @@ impl Checker<'_> {
             Kind::Number { value, whole } => {
                 Ok(Node::constant(*value, if *whole { Whole::Yes } else { Whole::No }, at))
             }
+            Kind::Imaginary(value) => {
+                let form = Form { shape: Shape::Number, field: Field::Complex, kinks: None };
+                Ok(Node { op: Op::Imaginary(*value), ty: Ty::Value(form), at })
+            }
             Kind::Literal(token) => Ok(external(token.to_token_stream(), at)),
             Kind::Path(path) => Ok(external(path.clone(), at)),
             Kind::Name(name) => self.name(name),
@@ -52,13 +67,17 @@ impl Checker<'_> {
             Kind::Cast(inner, to) => self.cast(inner, to, at),
             Kind::Sum(parts) => self.sum(parts, need, at),
             Kind::Product(parts) => self.product(parts, need, at),
-            Kind::Power(base, exponent) => self.power(base, exponent, need, at),
+            Kind::Power(base, exponent) => {
+                let (base, exponent) = (self.operand(base, need)?, self.operand(exponent, need)?);
+                self.power(base, exponent, at)
+            }
             Kind::Not(_) | Kind::Compare(..) | Kind::Logic { .. } => self.condition(expr),
             Kind::Range { first, end, inclusive } => self
                 .range(first, end, *inclusive)
                 .map(|ends| Node { op: Op::Range(ends), ty: Ty::Rust { temporary: true }, at }),
             Kind::Index(..) => self.index(expr),
-            Kind::Field(base, member) => self.member(base, member, at),
+            Kind::Slice(base, slice) => self.slice(base, slice, at),
+            Kind::Field(base, member) => self.member(base, member, expr),
             Kind::Method { .. } => self.method(expr, need),
             Kind::Call(callee, arguments) => self.call(expr, callee, arguments, need),
             Kind::If(branches, otherwise) => self.choice(branches, otherwise, need, at),
@@ -69,9 +88,7 @@ impl Checker<'_> {
 
     /// One number, which may depend on unknowns unless it must be whole.
     pub(super) fn number(&mut self, expr: &Expr, need: Need) -> Result<Node> {
-        if let Kind::Compare(..) = expr.without_parentheses().kind {
-            return Err(comparison_as_number(expr));
-        }
+        expect_no_comparison(expr)?;
         let node = self.any(expr, need)?;
         self.as_number(node, expr, need)
     }
@@ -79,9 +96,10 @@ impl Checker<'_> {
     pub(super) fn as_number(&self, node: Node, expr: &Expr, need: Need) -> Result<Node> {
         let (at, text) = (expr.at, || brief(expr));
         match (&node.ty, need) {
-            (Ty::Formula(_) | Ty::Unknowns(_), Need::Whole(what)) => {
-                Err(depends_on_unknowns(expr, what))
-            }
+            (
+                Ty::Formula(_) | Ty::Unknowns(_) | Ty::Value(Form { kinks: Some(_), .. }),
+                Need::Whole(what),
+            ) => Err(depends_on_unknowns(expr, what)),
             (Ty::Number(Facts { whole: Whole::No, .. }), Need::Whole(what)) => {
                 let definition = expr
                     .as_name()
@@ -104,6 +122,7 @@ impl Checker<'_> {
                 }
             }
             (Ty::Number(_) | Ty::Formula(_), _) => Ok(node),
+            (&Ty::Value(form), _) => self.single(node, form, expr),
             (Ty::Rust { .. }, _) => {
                 let whole = matches!(need, Need::Whole(_));
                 let ty = Ty::number(if whole { Whole::Yes } else { Whole::Maybe });
@@ -111,7 +130,7 @@ impl Checker<'_> {
             }
             (Ty::Unknowns(1), _) => refuse!(
                 at,
-                "`{}` is a vector, and a number is needed here; take an element, as in `{0}[0]`, or loop with `for`",
+                "`{}` is a vector, and a number is needed here; take an element, as in `{0}[0]`, or its `max`, `sum` or `norm`",
                 text()
             ),
             (Ty::Unknowns(rank), _) => {
@@ -160,78 +179,6 @@ impl Checker<'_> {
         self.number(inner, Need::Real)
     }
 
-    fn sum(&mut self, parts: &[(bool, Expr)], need: Need, at: At) -> Result<Node> {
-        let parts = parts
-            .iter()
-            .map(|(minus, part)| Ok((*minus, self.number(part, need)?)))
-            .collect::<Result<Vec<_>>>()?;
-        sum(parts, at)
-    }
-
-    fn product(&mut self, parts: &[(Factor, Expr)], need: Need, at: At) -> Result<Node> {
-        let last_remainder = parts.iter().rposition(|part| part.0 == Factor::Remainder);
-        let mut operands = Vec::new();
-        for (k, (factor, part)) in parts.iter().enumerate() {
-            let need = if last_remainder.is_some_and(|last| k <= last) {
-                Need::Whole("an operand of `%`")
-            } else {
-                need
-            };
-            let rounds_down = *factor == Factor::Over && matches!(need, Need::Whole(_));
-            let value = self.number(part, need)?;
-            if (rounds_down || *factor == Factor::Remainder) && value.as_constant() == Some(0.0) {
-                refuse!(part.at, "this divides a whole number by zero");
-            }
-            operands.push(Operand { factor: *factor, rounds_down, value });
-        }
-        let negative = operands.iter().fold(false, |negative, operand| {
-            operand.factor != Factor::Remainder && negative != operand.value.facts().negative
-        });
-        let formulas: Vec<&Operand> =
-            operands.iter().filter(|operand| operand.value.is_formula()).collect();
-        let ty = match formulas[..] {
-            [] => {
-                let doubt = |operand: &Operand| {
-                    if operand.factor == Factor::Over && !operand.rounds_down {
-                        Whole::No
-                    } else {
-                        operand.value.facts().whole
-                    }
-                };
-                let whole = operands.iter().map(doubt).max().unwrap_or(Whole::Yes);
-                if let Some(value) = operands.iter().try_fold(1.0, fold_product) {
-                    return Ok(Node::constant(value, whole, at));
-                }
-                Ty::Number(Facts { whole, negative })
-            }
-            [only] if only.factor == Factor::Times => {
-                Ty::Formula(only.value.kinks().negated_if(negative))
-            }
-            _ => {
-                for operand in formulas {
-                    operand.value.kinks().expect_smooth(if operand.factor == Factor::Over {
-                        "in a divisor"
-                    } else {
-                        "in a product or quotient of unknowns"
-                    })?;
-                }
-                Ty::smooth()
-            }
-        };
-        Ok(Node { op: Op::Product(operands), ty, at })
-    }
-
-    pub(super) fn power(
-        &mut self,
-        base: &Expr,
-        exponent: &Expr,
-        need: Need,
-        at: At,
-    ) -> Result<Node> {
-        let (base, exponent) = (self.number(base, need)?, self.number(exponent, need)?);
-        power(base, exponent, at)
-    }
-
     fn choice(
         &mut self,
         branches: &[(Expr, Expr)],
@@ -241,14 +188,21 @@ impl Checker<'_> {
     ) -> Result<Node> {
         let branches = branches
             .iter()
-            .map(|(condition, value)| Ok((self.condition(condition)?, self.number(value, need)?)));
+            .map(|(condition, value)| Ok((self.condition(condition)?, self.operand(value, need)?)));
         let branches = branches.collect::<Result<Vec<_>>>()?;
-        let otherwise = self.number(otherwise, need)?;
+        let otherwise = self.operand(otherwise, need)?;
         let is_traced = branches.iter().any(|branch| branch.0.is_formula());
+        let values = || branches.iter().map(|branch| &branch.1);
+        if values().chain([&otherwise]).any(|value| value.ty.is_wide()) {
+            if is_traced {
+                refuse!(at, "{}", super::tracing::UNTRACEABLE);
+            }
+            let form =
+                values().map(|value| self.form(value)).fold(self.form(&otherwise), Form::either);
+            return Ok(Node { op: Op::If(branches, Box::new(otherwise)), ty: Ty::Value(form), at });
+        }
         let first = if is_traced { Ty::smooth() } else { otherwise.ty.clone() };
-        let ty = branches
-            .iter()
-            .try_fold(first, |ty, branch| super::lists::common_type(&ty, &branch.1.ty));
+        let ty = values().try_fold(first, |ty, value| super::lists::common_type(&ty, &value.ty));
         Ok(Node {
             op: Op::If(branches, Box::new(otherwise)),
             ty: ty.unwrap_or_else(Ty::smooth),
@@ -313,13 +267,14 @@ impl Checker<'_> {
         inclusive: bool,
     ) -> Result<Box<[Node; 2]>> {
         let need = Need::Whole("the end of a range");
-        let (first, last) = (self.number(first, need)?, self.number(end, need)?);
-        let end = if inclusive {
-            sum(vec![(false, last), (false, Node::constant(1.0, Whole::Yes, end.at))], end.at)?
-        } else {
-            last
-        };
-        Ok(Box::new([first, end]))
+        Ok(Box::new([self.number(first, need)?, self.end_after(end, inclusive, need)?]))
+    }
+
+    /// The number after the last of a range.
+    pub(super) fn end_after(&mut self, end: &Expr, inclusive: bool, need: Need) -> Result<Node> {
+        let last = self.number(end, need)?;
+        let one = Node::constant(1.0, Whole::Yes, end.at);
+        if inclusive { self.added(vec![(false, last), (false, one)], end.at) } else { Ok(last) }
     }
 }
 
@@ -330,6 +285,9 @@ fn external(tokens: proc_macro2::TokenStream, at: At) -> Node {
 pub(super) fn depends_on_unknowns(expr: &Expr, what: &str) -> syn::Error {
     let advice = match what {
         "a bound" => "write a row after `s.t.` instead",
+        "an index" => {
+            "use data or a loop variable, and to choose among values declare `var v: one_of(values)`"
+        }
         _ => "use data or a loop variable",
     };
     crate::mistake::mistake(
@@ -341,6 +299,13 @@ pub(super) fn depends_on_unknowns(expr: &Expr, what: &str) -> syn::Error {
     )
 }
 
+pub(super) fn expect_no_comparison(expr: &Expr) -> Result<()> {
+    match expr.without_parentheses().kind {
+        Kind::Compare(..) => Err(comparison_as_number(expr)),
+        _ => Ok(()),
+    }
+}
+
 fn comparison_as_number(expr: &Expr) -> syn::Error {
     crate::mistake::mistake(
         expr.at,
@@ -349,56 +314,4 @@ fn comparison_as_number(expr: &Expr) -> syn::Error {
             brief(expr)
         ),
     )
-}
-
-fn fold_product(product: f64, operand: &Operand) -> Option<f64> {
-    let value = operand.value.as_constant()?;
-    Some(match operand.factor {
-        Factor::Times => product * value,
-        Factor::Over if operand.rounds_down => (product / value).floor(),
-        Factor::Over => product / value,
-        Factor::Remainder => product.rem_euclid(value),
-    })
-}
-
-pub(super) fn sum(parts: Vec<(bool, Node)>, at: At) -> Result<Node> {
-    let whole = parts.iter().map(|part| part.1.facts().whole).max().unwrap_or(Whole::Yes);
-    let signed = |(minus, part): &(bool, Node)| {
-        part.as_constant().map(|value| if *minus { -value } else { value })
-    };
-    if let Some(value) = parts.iter().map(signed).sum::<Option<f64>>() {
-        return Ok(Node::constant(value + 0.0, whole, at));
-    }
-    let kinks = |(minus, part): &(bool, Node)| part.kinks().negated_if(*minus);
-    let ty = match &parts[..] {
-        _ if !parts.iter().any(|part| part.1.is_formula()) => Ty::Number(Facts {
-            whole,
-            negative: parts.iter().all(|(minus, part)| *minus != part.facts().negative),
-        }),
-        [only] => Ty::Formula(kinks(only)),
-        _ => Ty::Formula(Kinks::sum(parts.iter().map(kinks), at)?),
-    };
-    Ok(Node { op: Op::Sum(parts), ty, at })
-}
-
-pub(super) fn power(mut base: Node, exponent: Node, at: At) -> Result<Node> {
-    exponent.kinks().expect_smooth("in an exponent")?;
-    if exponent.is_formula() {
-        base.kinks().expect_smooth("under a power that depends on unknowns")?;
-    } else if !base.kinks().is_smooth() {
-        base.kinks().expect_smoothed_by(exponent.as_constant())?;
-        base =
-            Node { op: Op::UnderPower(Box::new([base, exponent.clone()])), ty: Ty::smooth(), at };
-    }
-    let whole = match exponent.as_constant() {
-        Some(value) if value < 0.0 => Whole::No,
-        Some(_) => base.facts().whole.max(exponent.facts().whole),
-        None => base.facts().whole.max(exponent.facts().whole).max(Whole::Maybe),
-    };
-    if let (Some(base), Some(exponent)) = (base.as_constant(), exponent.as_constant()) {
-        return Ok(Node::constant(base.powf(exponent), whole, at));
-    }
-    let ty =
-        if base.is_formula() || exponent.is_formula() { Ty::smooth() } else { Ty::number(whole) };
-    Ok(Node { op: Op::Power(Box::new([base, exponent])), ty, at })
 }

@@ -7,6 +7,8 @@
 use super::Checker;
 use super::builtin;
 use super::expr::Need;
+use super::form::Form;
+use super::opening::Reach;
 use super::scope::{Global, spelling};
 use super::tree::{Id, Node, Op, Statement, Ty};
 use crate::mistake::{At, Result, refuse};
@@ -20,7 +22,7 @@ const LONGEST_CHAIN: usize = 100;
 /// A function checked for one list of argument types.
 pub(super) struct Instance {
     function: usize,
-    signature: Vec<Ty>,
+    signature: Vec<(Ty, Option<Reach>)>,
     id: Id,
     result: Ty,
     uses: BTreeSet<usize>,
@@ -69,7 +71,10 @@ impl<'m> Checker<'m> {
         let mut found = false;
         body.walk(&mut |expr| {
             found |= match &expr.kind {
-                Kind::Index(base, _) | Kind::Field(base, _) | Kind::Not(base) => is_it(base),
+                Kind::Index(base, _)
+                | Kind::Slice(base, _)
+                | Kind::Field(base, _)
+                | Kind::Not(base) => is_it(base),
                 Kind::Logic { parts, .. } => parts.iter().any(is_it),
                 Kind::Compare(left, Relation::Equal | Relation::Unequal, right) => {
                     is_it(left) || is_it(right)
@@ -128,11 +133,13 @@ impl<'m> Checker<'m> {
                 value
             });
         }
-        let instance =
-            match values.iter().all(|value| matches!(value.ty, Ty::Number(_) | Ty::Formula(_))) {
-                true => self.instance(position, definition, &values, at)?,
-                false => return self.write_out(position, definition, values, at),
-            };
+        let instance = match values
+            .iter()
+            .all(|value| matches!(value.ty, Ty::Number(_) | Ty::Formula(_) | Ty::Value(_)))
+        {
+            true => self.instance(position, definition, &values, at)?,
+            false => return self.write_out(position, definition, values, at),
+        };
         let Instance { id, result, uses, chain, .. } = &self.instances[instance];
         self.uses.extend(uses);
         self.chain = self.chain.max(*chain);
@@ -155,11 +162,18 @@ impl<'m> Checker<'m> {
             self.bind(parameter, argument, 0)?;
         }
         let mut body = self.any(&definition.value, Need::Real)?;
-        if matches!(body.ty, Ty::Rust { .. } | Ty::Unknowns(_)) {
-            body = self.as_number(body, &definition.value, Need::Real)?;
+        match body.ty {
+            Ty::Rust { .. } => body = self.as_number(body, &definition.value, Need::Real)?,
+            Ty::Unknowns(_) => body.ty = Ty::Value(self.form(&body)),
+            _ => {}
         }
         (self.locals, self.visible) = caller;
         Ok(body)
+    }
+
+    /// The least reach that opens a node from the other side of a call.
+    fn through_function(&self, node: &Node) -> Option<Reach> {
+        self.openable.least(node).map(Reach::through_function)
     }
 
     fn instance(
@@ -170,13 +184,16 @@ impl<'m> Checker<'m> {
         at: At,
     ) -> Result<usize> {
         let shallow = |value: &Node| {
-            if let Ty::Formula(kinks) = value.ty {
-                Ty::Formula(kinks.at_top())
-            } else {
-                value.ty.clone()
-            }
+            let ty = match value.ty {
+                Ty::Formula(kinks) => Ty::Formula(kinks.at_top()),
+                Ty::Value(form) => {
+                    Ty::Value(Form { kinks: form.kinks.map(|kinks| kinks.at_top()), ..form })
+                }
+                _ => value.ty.clone(),
+            };
+            (ty, self.through_function(value))
         };
-        let signature: Vec<Ty> = values.iter().map(shallow).collect();
+        let signature: Vec<_> = values.iter().map(shallow).collect();
         if let Some(known) = self
             .instances
             .iter()
@@ -184,8 +201,12 @@ impl<'m> Checker<'m> {
         {
             return Ok(known);
         }
-        let parameters: Vec<Node> =
-            signature.iter().map(|ty| Node::local(self.new_id(), ty.clone(), at)).collect();
+        let parameter = |(ty, reach): &(Ty, Option<Reach>)| {
+            let id = self.new_id();
+            self.openable.note(id, *reach);
+            Node::local(id, ty.clone(), at)
+        };
+        let parameters: Vec<Node> = signature.iter().map(parameter).collect();
         let (caller_uses, caller_chain) =
             (std::mem::take(&mut self.uses), std::mem::take(&mut self.chain));
         let body = self.body(position, definition, parameters.clone())?;
@@ -206,9 +227,11 @@ impl<'m> Checker<'m> {
                 .as_call()
                 .is_some_and(|(_, terms)| terms.iter().any(|term| !term.clauses.is_empty()))
         });
-        let remember =
-            body.is_formula() || (matches!(body.ty, Ty::Number(_)) && (chain > 1 || has_loop));
+        let remember = body.is_formula()
+            || matches!(body.ty, Ty::Value(_))
+            || (matches!(body.ty, Ty::Number(_)) && (chain > 1 || has_loop));
         let id = self.new_id();
+        self.openable.note(id, self.through_function(&body));
         self.instances.push(Instance {
             function: position,
             signature,
@@ -228,17 +251,27 @@ impl<'m> Checker<'m> {
         values: Vec<Node>,
         at: At,
     ) -> Result<Node> {
+        let (lets, arguments) = self.bind_arguments(values);
+        let body = self.body(position, definition, arguments)?;
+        Ok(Node { ty: body.ty.clone(), op: Op::Block(lets, Box::new(body)), at })
+    }
+
+    /// Gives a local to each argument that is more than a name or a constant.
+    pub(super) fn bind_arguments(&mut self, values: Vec<Node>) -> (Vec<(Id, Node)>, Vec<Node>) {
         let (mut lets, mut arguments) = (Vec::new(), Vec::new());
         for value in values {
-            if matches!(value.op, Op::Constant(_)) || matches!(value.ty, Ty::Unknowns(_)) {
+            let is_place = matches!(value.ty, Ty::Unknowns(_) | Ty::Rust { temporary: false });
+            if is_place && !matches!(value.op, Op::Index { .. })
+                || matches!(value.op, Op::Constant(_) | Op::Local { .. })
+            {
                 arguments.push(value);
             } else {
                 let id = self.new_id();
+                self.openable.note(id, self.openable.least(&value));
                 arguments.push(Node::local(id, value.ty.clone(), value.at));
                 lets.push((id, value));
             }
         }
-        let body = self.body(position, definition, arguments)?;
-        Ok(Node { ty: body.ty.clone(), op: Op::Block(lets, Box::new(body)), at })
+        (lets, arguments)
     }
 }

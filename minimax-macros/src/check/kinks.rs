@@ -21,6 +21,8 @@ pub(crate) struct Kinks {
     up: Option<Kink>,
     /// Whether the formula is one kink times a constant, which a power above 1 can smooth.
     is_bare: bool,
+    /// Whether some kink in it is no `abs`.
+    has_choice: bool,
     pub depth: usize,
 }
 
@@ -44,11 +46,17 @@ impl Kinks {
             down: self.down.or(other.down),
             up: self.up.or(other.up),
             is_bare,
+            has_choice: self.has_choice || other.has_choice,
             depth: self.depth.max(other.depth),
         }
     }
 
-    /// Of a sum.
+    /// Whether the formula is an `abs` times a factor, whose logarithm is smooth.
+    pub fn is_magnitude(self) -> bool {
+        self.is_bare && !self.has_choice
+    }
+
+    /// Of a sum, or of an increasing function of one part.
     pub fn sum(parts: impl IntoIterator<Item = Self>, at: At) -> Result<Self> {
         let sum = parts.into_iter().fold(Self::default(), Self::either);
         Self { is_bare: false, ..sum }.deepened(usize::from(!sum.is_smooth()), at)
@@ -81,7 +89,8 @@ impl Kinks {
         }
         let inner = inner.negated_if(name == "min");
         inner.expect_down(&format!("inside this `{name}`"))?;
-        Ok(Self { down: Some(Kink { name, at }), up: None, is_bare: true, depth: inner.depth }
+        let (down, has_choice) = (Some(Kink { name, at }), name != "abs");
+        Ok(Self { down, up: None, is_bare: true, has_choice, depth: inner.depth }
             .deepened(1, at)?
             .negated_if(name == "min"))
     }

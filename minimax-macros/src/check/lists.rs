@@ -2,7 +2,8 @@
 
 use super::Checker;
 use super::expr::Need;
-use super::tree::{Facts, Node, Op, Term, Tokens, Ty, Whole};
+use super::form::Form;
+use super::tree::{Facts, Node, Op, Selector, Term, Tokens, Ty, Whole};
 use crate::mistake::{At, Result, count, refuse};
 use crate::parse::syntax::{self, Expr, Kind};
 use crate::parse::text::brief;
@@ -22,6 +23,7 @@ pub(super) fn common_type(a: &Ty, b: &Ty) -> Option<Ty> {
         (Ty::Formula(kinks), Ty::Number(_)) | (Ty::Number(_), Ty::Formula(kinks)) => {
             Ty::Formula(*kinks)
         }
+        (Ty::Value(a), Ty::Value(b)) => Ty::Value(a.either(*b)),
         (Ty::List(a, m), Ty::List(b, n)) => {
             Ty::List(Box::new(common_type(a, b)?), m.filter(|_| m == n))
         }
@@ -63,7 +65,7 @@ fn promote(node: &mut Node, ty: &Ty) -> Result<()> {
         (Op::Tuple(parts), Ty::Tuple(types)) => {
             parts.iter_mut().zip(types).try_for_each(|(part, ty)| promote(part, ty))?
         }
-        (_, Ty::Formula(_)) => {}
+        (_, Ty::Formula(_) | Ty::Value(_)) => {}
         _ if node.ty == *ty => {}
         _ => refuse!(
             node.at,
@@ -78,7 +80,7 @@ impl Checker<'_> {
     /// Something that a list or tuple can hold.
     fn element(&mut self, expr: &Expr) -> Result<Node> {
         let node = self.any(expr, Need::Real)?;
-        if matches!(node.ty, Ty::List(..) | Ty::Tuple(_)) {
+        if matches!(node.ty, Ty::List(..) | Ty::Tuple(_)) || node.ty.is_wide() {
             Ok(node)
         } else {
             self.as_number(node, expr, Need::Real)
@@ -90,6 +92,22 @@ impl Checker<'_> {
             .iter()
             .map(|item| self.term(item, Self::element))
             .collect::<Result<Vec<Term>>>()?;
+        let length = terms.iter().map(Term::known_count).sum();
+        if terms.iter().any(|term| matches!(term.value.ty, Ty::Value(_) | Ty::Unknowns(_))) {
+            if let Some(term) = terms.iter().find(|term| matches!(term.value.ty, Ty::Tuple(_))) {
+                refuse!(
+                    term.value.at,
+                    "this tuple stands among vectors or complex numbers; write it as a list, `[a, b]`"
+                );
+            }
+            let item = terms.iter().map(|term| self.form(&term.value)).reduce(Form::either);
+            let form = item.map(|item| Form { shape: item.shape.listed(length), ..item });
+            return Ok(Node {
+                op: Op::Stack(terms),
+                ty: form.map_or(Ty::Condition, Ty::Value),
+                at,
+            });
+        }
         let mut ty = terms.first().map_or(Ty::number(Whole::Yes), |first| first.value.ty.clone());
         for (term, written) in terms.iter().zip(items) {
             let Some(common) = common_type(&ty, &term.value.ty) else {
@@ -102,18 +120,37 @@ impl Checker<'_> {
             ty = common;
         }
         terms.iter_mut().try_for_each(|term| promote(&mut term.value, &ty))?;
-        let length = terms.iter().map(Term::known_count).sum();
         compound(Op::List(terms), Ty::List(Box::new(ty), length), at)
     }
 
     pub(super) fn tuple(&mut self, parts: &[Expr], at: At) -> Result<Node> {
-        let parts = parts.iter().map(|part| self.element(part)).collect::<Result<Vec<_>>>()?;
+        let part = |part: &Expr| {
+            let node = self.element(part)?;
+            let form = self.form(&node);
+            // A part of an unknown has no place of its own in generated code.
+            Ok(if matches!(node.ty, Ty::Unknowns(_)) {
+                Node { ty: Ty::Value(form), ..node }
+            } else {
+                node
+            })
+        };
+        let parts = parts.iter().map(part).collect::<Result<Vec<_>>>()?;
         let ty = Ty::Tuple(parts.iter().map(|part| part.ty.clone()).collect());
         compound(Op::Tuple(parts), ty, at)
     }
 
-    pub(super) fn member(&mut self, base: &Expr, member: &TokenTree, at: At) -> Result<Node> {
-        let node = self.any(base, Need::Real)?;
+    pub(super) fn member(&mut self, base: &Expr, member: &TokenTree, expr: &Expr) -> Result<Node> {
+        let (node, at, name) = (self.any(base, Need::Real)?, expr.at, member.to_string());
+        let has_items = self.has_hidden_items(&node);
+        if let (Ok(position), true) = (name.parse::<u32>(), has_items) {
+            let index = Node::constant(position.into(), Whole::Yes, member.span().into());
+            return self.part(node, Selector::Item(index), base, at);
+        }
+        if let Some(part) = ["re", "im"].into_iter().find(|part| *part == name)
+            && (has_items || matches!(node.ty, Ty::Value(_) | Ty::Unknowns(_)))
+        {
+            return self.named_member(part, vec![node], &[base], expr);
+        }
         let ty = match &node.ty {
             Ty::Rust { .. } => node.ty.clone(),
             Ty::Tuple(parts) => {
@@ -127,7 +164,7 @@ impl Checker<'_> {
                     ),
                 }
             }
-            Ty::Unknowns(_) | Ty::List(..) => refuse!(
+            Ty::Unknowns(_) | Ty::List(..) | Ty::Value(_) => refuse!(
                 member.span(),
                 "`{}` has no field `{member}`; take an element with `[...]`, or its length with `.len()`",
                 brief(base)
@@ -147,12 +184,6 @@ impl Checker<'_> {
         while let Kind::Index(inner, index) = &base.kind {
             match &index.kind {
                 Kind::Tuple(parts) => steps.extend(parts.iter().rev().map(|part| (&**inner, part))),
-                Kind::Range { .. } => refuse!(
-                    index.at,
-                    "a model takes no slices; write `[{}[i] for i in {}]`",
-                    brief(inner),
-                    brief(index)
-                ),
                 _ => steps.push((&**inner, &**index)),
             }
             base = inner;
@@ -163,6 +194,10 @@ impl Checker<'_> {
             let ty = match &node.ty {
                 Ty::Unknowns(_) => {
                     node = self.index_unknowns(node, indices.remove(0), base)?;
+                    continue;
+                }
+                _ if self.has_hidden_items(&node) => {
+                    node = self.part(node, Selector::Item(indices.remove(0)), base, expr.at)?;
                     continue;
                 }
                 Ty::List(item, length) => {
@@ -211,7 +246,7 @@ impl Checker<'_> {
             })();
             indices.push(index);
             node.ty = if indices.len() == sizes.len() {
-                Ty::smooth()
+                self.unknowns[*var].element()
             } else {
                 Ty::Unknowns(sizes.len() - indices.len())
             };
@@ -237,7 +272,7 @@ impl Checker<'_> {
     }
 }
 
-fn check_index(index: &Node, length: Option<usize>, base: &Expr) -> Result<()> {
+pub(super) fn check_index(index: &Node, length: Option<usize>, base: &Expr) -> Result<()> {
     match (index.as_constant(), length) {
         (Some(value), _) if value < 0.0 => {
             refuse!(index.at, "the index {value} is negative; `{}` counts from 0", brief(base))

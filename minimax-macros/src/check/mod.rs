@@ -1,26 +1,34 @@
 //! From a syntax tree to a checked model. It stops at the first mistake, so there is one error.
 
+mod arithmetic;
 pub(crate) mod builtin;
 mod calls;
 mod clauses;
 mod declarations;
 mod expr;
+pub(crate) mod form;
 mod functions;
 mod kinks;
 mod lists;
+pub(crate) mod named;
+pub(crate) mod opening;
 mod regions;
+mod rust;
 mod scope;
+mod squares;
 mod tracing;
 pub(crate) mod tree;
+mod values;
 
 use crate::mistake::{Result, refuse};
-use crate::parse::syntax::{self, Declaration, Expr, Relation};
+use crate::parse::syntax::{self, Declaration, Domain, Expr, Relation, Unknown};
 use crate::parse::text::brief;
 use expr::Need;
+use opening::{Openable, Reach};
 use proc_macro2::{Ident, Span};
 use scope::{Global, spelling};
 use std::collections::{BTreeMap, BTreeSet};
-use tree::{Body, Family, Id, Model, Node, Statement};
+use tree::{Body, Family, Id, Model, Node, Pass, Statement, Tokens};
 
 #[derive(Default)]
 struct Checker<'m> {
@@ -34,7 +42,7 @@ struct Checker<'m> {
     locals: Vec<(String, Node)>,
     /// The names taken from Rust: the first use, a near miss in the model, and whether it is called.
     outside: BTreeMap<String, (Ident, Option<String>, bool)>,
-    unknowns: Vec<(Ident, usize)>,
+    unknowns: Vec<Unknown>,
     /// Each unknown's sizes, where they are known.
     sizes: Vec<Vec<Option<usize>>>,
     /// The unknowns used by what is being checked.
@@ -44,6 +52,10 @@ struct Checker<'m> {
     /// The longest chain of functions called by what is being checked.
     chain: usize,
     statements: Vec<Statement>,
+    openable: Openable,
+    texts: Vec<String>,
+    /// The call that an `opaque` is waiting for.
+    opaque: Option<(*const Expr, Tokens)>,
     has_intervals: bool,
     is_tracing: bool,
     origins: tracing::Origins,
@@ -65,20 +77,22 @@ pub(crate) fn model(model: &syntax::Model, header: Option<&syn::DeriveInput>) ->
     let origins = std::mem::take(&mut checker.origins);
     let mut tracer =
         Checker { receiver: header.map(receiver), is_tracing: true, origins, ..Checker::default() };
-    let is_traced = checker.has_intervals && tracer.check_all(model, header).is_ok();
+    let is_traced =
+        (checker.has_intervals || checker.has_steps()) && tracer.check_all(model, header).is_ok();
     Ok(Model {
         maximize: model.maximize,
         hints: checker.hints(),
-        unknowns: checker.unknowns,
-        statements: checker.statements,
-        traced: is_traced.then_some(tracer.statements),
+        unknowns: std::mem::take(&mut checker.unknowns),
+        graph: checker.into_pass(),
+        traced: is_traced.then(|| tracer.into_pass()),
     })
 }
 
+/// A term says whether it may have several elements, as it may under `max`.
 #[derive(Clone, Copy)]
 enum Role {
-    Minimised,
-    Maximised,
+    Minimised(bool),
+    Maximised(bool),
     Row(Relation),
 }
 
@@ -86,6 +100,17 @@ impl<'m> Checker<'m> {
     fn new_id(&mut self) -> Id {
         self.ids += 1;
         self.ids
+    }
+
+    fn into_pass(self) -> Pass {
+        Pass { statements: self.statements, openable: self.openable, texts: self.texts }
+    }
+
+    /// A search over steps asks the record whether the model is convex.
+    fn has_steps(&self) -> bool {
+        self.unknowns
+            .iter()
+            .any(|unknown| matches!(unknown.domain, Domain::Integer | Domain::OneOf(())))
     }
 
     fn check_all(
@@ -132,7 +157,7 @@ impl<'m> Checker<'m> {
     }
 
     fn objective(&mut self, model: &syntax::Model) -> Result<()> {
-        let (role, worst, best) = if model.maximize {
+        let (role, worst, best): (fn(bool) -> Role, _, _) = if model.maximize {
             (Role::Maximised, "min", "max")
         } else {
             (Role::Minimised, "max", "min")
@@ -145,7 +170,13 @@ impl<'m> Checker<'m> {
                 "the objective has no terms; give `{worst}` at least one"
             ),
             Some((name, terms)) if name == worst => terms.iter().try_for_each(|term| {
-                self.family(term.label.as_ref(), &term.value, &[&term.value], &term.clauses, role)
+                self.family(
+                    term.label.as_ref(),
+                    &term.value,
+                    &[&term.value],
+                    &term.clauses,
+                    role(true),
+                )
             }),
             Some((name, _)) if name == best => {
                 let (written, other) = if model.maximize {
@@ -158,7 +189,7 @@ impl<'m> Checker<'m> {
                     "`{written} {best}(...)` asks for the best case, not the worst; write `{written} {worst}(...)` or `{other} {best}(...)`, or solve once for each term"
                 )
             }
-            _ => self.family(None, &model.objective, &[&model.objective], &[], role),
+            _ => self.family(None, &model.objective, &[&model.objective], &[], role(false)),
         }
     }
 
@@ -174,7 +205,7 @@ impl<'m> Checker<'m> {
         self.has_intervals |= has_interval;
         let body = match self.is_tracing {
             false => Ok(self.body_of(sides, clauses, role)?),
-            true if has_interval => self.try_body(sides, clauses, role),
+            true if has_interval || self.has_steps() => self.try_body(sides, clauses, role),
             true => Err(String::new()),
         };
         let name = |clause: &syntax::Clause| {
@@ -204,17 +235,36 @@ impl<'m> Checker<'m> {
 
     fn body_of(&mut self, sides: &[&Expr], clauses: &[syntax::Clause], role: Role) -> Result<Body> {
         let clauses = self.clauses(clauses, true)?;
-        let mut sides =
-            sides.iter().map(|side| self.number(side, Need::Real)).collect::<Result<Vec<_>>>()?;
+        let is_single = matches!(role, Role::Minimised(false) | Role::Maximised(false));
+        let side = |written: &&Expr| {
+            let node = if is_single {
+                self.number(written, Need::Real)?
+            } else {
+                self.operand(written, Need::Real)?
+            };
+            let may_be_complex = matches!(role, Role::Row(Relation::Equal));
+            if may_be_complex { Ok(node) } else { self.expect_real(&node, written).map(|()| node) }
+        };
+        let mut sides = sides.iter().map(side).collect::<Result<Vec<_>>>()?;
         self.locals.clear();
-        if let Role::Maximised = role {
+        let (_, field) = self.common(&sides)?;
+        let reach = match sides.iter().any(|side| side.ty.is_wide()) {
+            true if field == form::Field::Real => Some(Reach::Functions),
+            true => Some(Reach::Sums),
+            false => Some(if clauses.is_empty() { Reach::Data } else { Reach::Results }).filter(
+                |&reach| {
+                    !is_single && sides.iter().any(|side| self.openable.opens(side, Some(reach)))
+                },
+            ),
+        };
+        if let Role::Maximised(_) = role {
             let term = sides.remove(0);
             let at = term.at;
-            sides.push(expr::sum(vec![(true, term)], at)?);
+            sides.push(self.added(vec![(true, term)], at)?);
         }
         match role {
-            Role::Minimised => sides[0].kinks().expect_down("in a term that is minimised")?,
-            Role::Maximised => sides[0].kinks().expect_down("in a term that is maximised")?,
+            Role::Minimised(_) => sides[0].kinks().expect_down("in a term that is minimised")?,
+            Role::Maximised(_) => sides[0].kinks().expect_down("in a term that is maximised")?,
             Role::Row(Relation::Equal) => {
                 sides.iter().try_for_each(|side| side.kinks().expect_smooth("in an equality"))?
             }
@@ -230,11 +280,11 @@ impl<'m> Checker<'m> {
                 }
             }
         }
-        Ok(Body { clauses, sides })
+        Ok(Body { clauses, sides, reach })
     }
 
     fn expect_all_used(&self) -> Result<()> {
-        let Some((name, _)) = (0..self.unknowns.len())
+        let Some(Unknown { name, .. }) = (0..self.unknowns.len())
             .find(|var| !self.uses.contains(var))
             .map(|var| &self.unknowns[var])
         else {

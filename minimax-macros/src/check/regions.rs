@@ -100,7 +100,7 @@ impl Checker<'_> {
         let node = self.any(written, Need::Real)?;
         match node.ty.has_unknowns() {
             true => Err(depends_on_unknowns(written, "the end of a range")),
-            false if is_vector && node.ty.is_bulky() => Ok(node),
+            false if is_vector && (node.ty.is_bulky() || node.ty.is_wide()) => Ok(node),
             false => self.as_number(node, written, Need::Real),
         }
     }

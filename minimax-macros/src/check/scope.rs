@@ -46,6 +46,10 @@ impl<'m> Checker<'m> {
             Some(&position) if position < self.visible => {
                 Ok(Some((position, &self.globals[position])))
             }
+            Some(&position) if position == self.visible && self.is_function(position) => refuse!(
+                name,
+                "`{name}` calls itself, and a `let` cannot; write the recursion as a Rust function over `minimax::Real`, or use `sum` or `prod`"
+            ),
             Some(&position) if position == self.visible => {
                 refuse!(
                     name,
@@ -57,6 +61,10 @@ impl<'m> Checker<'m> {
                 "`{name}` is declared further down; a declaration uses only the names above it, so move `{name}` up"
             ),
         }
+    }
+
+    fn is_function(&self, position: usize) -> bool {
+        matches!(self.globals.get(position), Some(Global::Function { .. }))
     }
 
     pub(super) fn local(&self, name: &Ident) -> Option<&Node> {
@@ -122,10 +130,7 @@ impl<'m> Checker<'m> {
     /// Notes the call of a name that must be a Rust function.
     pub(super) fn note_outside_function(&mut self, name: &Ident) {
         let spelling = spelling(name);
-        let declared = self
-            .order
-            .iter()
-            .filter(|&(_, &k)| matches!(self.globals.get(k), Some(Global::Function { .. })));
+        let declared = self.order.iter().filter(|&(_, &k)| self.is_function(k));
         let known = declared
             .map(|(name, _)| name.as_str())
             .chain(builtin::functions().map(|function| function.0));

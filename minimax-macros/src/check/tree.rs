@@ -1,22 +1,31 @@
 //! A checked model: every name resolved, and every expression with its type.
 
 use super::builtin::{Fold, Function};
+use super::form::{Field, Form, Shape};
 use super::kinks::Kinks;
+use super::opening::{Openable, Reach};
 use crate::mistake::At;
-use crate::parse::syntax::{Factor, Relation};
+use crate::parse::syntax::{Domain, Factor, Relation, Unknown};
 use proc_macro2::{Ident, TokenStream};
 
 #[derive(Debug)]
 pub(crate) struct Model {
     pub maximize: bool,
-    /// Each unknown with its number of indices.
-    pub unknowns: Vec<(Ident, usize)>,
-    pub statements: Vec<Statement>,
-    /// If it has intervals: the same with their variables as formulas, to be recorded.
-    pub traced: Option<Vec<Statement>>,
+    pub unknowns: Vec<Unknown>,
+    pub graph: Pass,
+    /// If it has intervals or steps: the same with the intervals' variables as formulas, to be recorded.
+    pub traced: Option<Pass>,
     /// Names that the compiler should offer if one it is asked for does not exist, and whether
     /// each is a function.
     pub hints: Vec<(Ident, bool)>,
+}
+
+#[derive(Debug)]
+pub(crate) struct Pass {
+    pub statements: Vec<Statement>,
+    pub openable: Openable,
+    /// See [`At::text`].
+    pub texts: Vec<String>,
 }
 
 /// The number of a local variable in the generated code.
@@ -29,6 +38,7 @@ pub(crate) enum Statement {
         name: String,
         sizes: Vec<Node>,
         spreads: Box<[Node; 3]>,
+        domain: Box<Domain<(Node, String)>>,
     },
     Let {
         id: Id,
@@ -60,6 +70,8 @@ pub(crate) struct Family {
 pub(crate) struct Body {
     pub clauses: Vec<Clause>,
     pub sides: Vec<Node>,
+    /// How far its sides are opened, if they may be more than real numbers.
+    pub reach: Option<Reach>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -99,6 +111,8 @@ pub(crate) enum Source {
         data: Box<Node>,
         text: String,
     },
+    /// The items of a value, with its text.
+    Values(Id, Box<Node>, String),
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -121,6 +135,8 @@ pub(crate) enum Ty {
     Number(Facts),
     /// A number that does.
     Formula(Kinks),
+    /// What may be complex, a vector or a matrix. It is worked out element by element while binding.
+    Value(Form),
     /// Rust data, whose type only the compiler knows. Temporary data do not outlive the binding.
     Rust {
         temporary: bool,
@@ -161,6 +177,7 @@ impl PartialEq for Tokens {
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Op {
     Constant(f64),
+    Imaginary(f64),
     Local {
         id: Id,
         is_reference: bool,
@@ -172,6 +189,17 @@ pub(crate) enum Op {
         whole: bool,
         text: String,
     },
+    /// A value as one real number. It has its text, unless it cannot be anything else.
+    Single(Box<Node>, Option<String>),
+    /// A part of a value, with that value's text.
+    Part(Box<Node>, Box<Selector>, String),
+    /// A list that holds values.
+    Stack(Vec<Term>),
+    /// The root of a sum of squares.
+    Root(Vec<Square>),
+    Named(Box<Named>),
+    /// A value of data as the argument of a Rust function, with its text.
+    Export(Box<Node>, String),
     /// A number as a formula.
     Lift(Box<Node>),
     /// One index into data, or two.
@@ -218,12 +246,86 @@ pub(crate) enum Op {
     Apply(Id, Vec<Node>),
     /// A `let` function written out in place.
     Block(Vec<(Id, Node)>, Box<Node>),
-    /// A Rust function, or a method of the first argument.
-    Rust {
-        callee: Tokens,
-        is_method: bool,
-        arguments: Vec<Argument>,
-    },
+    Rust(Rust),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Selector {
+    Item(Node),
+    /// Up to but not including the end, or to the last item.
+    Slice(Node, Option<Node>),
+    Length,
+}
+
+/// `weight * base^2`, for each turn of some loops.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Square {
+    pub clauses: Vec<Clause>,
+    pub weight: Node,
+    pub base: Node,
+    /// Under a `sum`: how far that opens it.
+    pub summed: Option<Option<Reach>>,
+}
+
+/// A Rust function, or a method of the first argument.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Rust {
+    pub callee: Tokens,
+    pub is_method: bool,
+    pub arguments: Vec<Argument>,
+    /// The `opaque` around it.
+    pub opaque: Option<Tokens>,
+}
+
+/// A call of one of the prelude's names.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Named {
+    pub function: &'static str,
+    /// The arguments are computed once for both meanings.
+    pub lets: Vec<(Id, Node)>,
+    pub values: Vec<Node>,
+    pub own: Own,
+    pub text: String,
+}
+
+/// The call as one of the user's own function.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Own {
+    Impossible,
+    Call(Rust),
+    /// It cannot be traced.
+    Unfollowed,
+}
+
+impl Body {
+    pub fn has_interval(&self) -> bool {
+        self.clauses.iter().any(|clause| matches!(clause, Clause::Region(_)))
+    }
+}
+
+impl Rust {
+    /// Whether some argument depends on unknowns, and not merely on an interval's variable.
+    pub fn has_unknowns(&self) -> bool {
+        self.arguments.iter().any(|one| one.value.ty.has_unknowns() && !one.is_position)
+    }
+
+    pub fn is_on_data(&self) -> bool {
+        !self.arguments.iter().any(|one| one.value.ty.has_unknowns())
+    }
+}
+
+impl Unknown {
+    /// The type of one of its elements.
+    pub fn element(&self) -> Ty {
+        match self.field() {
+            Field::Real => Ty::smooth(),
+            field => Ty::Value(Form { shape: Shape::Number, field, kinks: Some(Kinks::default()) }),
+        }
+    }
+
+    pub fn field(&self) -> Field {
+        if self.domain == Domain::Complex { Field::Complex } else { Field::Real }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -241,6 +343,9 @@ pub(crate) struct Argument {
     pub text: String,
     /// Whether it is a formula only because it is traced.
     pub is_position: bool,
+    /// How it arrives if it has unknowns: as a slice, and as complex numbers.
+    pub is_list: bool,
+    pub is_complex: bool,
 }
 
 impl Ty {
@@ -255,9 +360,40 @@ impl Ty {
     pub fn has_unknowns(&self) -> bool {
         match self {
             Self::Formula(_) | Self::Unknowns(_) => true,
+            Self::Value(form) => form.kinks.is_some(),
             Self::List(item, _) => item.has_unknowns(),
             Self::Tuple(parts) => parts.iter().any(Self::has_unknowns),
             Self::Number(_) | Self::Rust { .. } | Self::Condition => false,
+        }
+    }
+
+    /// Whether arithmetic on it is done on values.
+    pub fn is_wide(&self) -> bool {
+        match self {
+            Self::List(item, _) => !matches!(**item, Self::Tuple(_)) || !item.has_unknowns(),
+            _ => matches!(self, Self::Value(_) | Self::Unknowns(_)),
+        }
+    }
+
+    pub fn may_be_matrix(&self) -> bool {
+        match self {
+            Self::Value(form) => matches!(form.shape, Shape::Matrix(..)),
+            Self::List(item, _) => item.is_bulky(),
+            _ => matches!(self, Self::Unknowns(2..)),
+        }
+    }
+
+    /// Whether it is new to Rust functions, or none can take it as it is.
+    pub fn is_only_for_the_language(&self) -> bool {
+        matches!(self, Self::Value(_))
+            || matches!(self, Self::List(item, _) if item.is_bulky() && item.has_unknowns())
+    }
+
+    fn kinks(&self) -> Kinks {
+        match self {
+            Self::Formula(kinks) | Self::Value(Form { kinks: Some(kinks), .. }) => *kinks,
+            Self::List(item, _) => item.kinks(),
+            _ => Kinks::default(),
         }
     }
 
@@ -293,6 +429,6 @@ impl Node {
     }
 
     pub fn kinks(&self) -> Kinks {
-        if let Ty::Formula(kinks) = self.ty { kinks } else { Kinks::default() }
+        self.ty.kinks()
     }
 }

@@ -1,21 +1,53 @@
 //! Calls of Rust functions.
 
-use super::{Emitter, local, span};
-use crate::check::tree::{Argument, Op, Tokens, Ty, Whole};
+use super::{Emitter, span};
+use crate::check::named::is_measure;
+use crate::check::opening::Reach;
+use crate::check::tree::{Argument, Named, Node, Own, Rust, Ty, Whole};
 use crate::mistake::At;
 use proc_macro2::{Span, TokenStream};
 use quote::quote_spanned;
 
 fn invocation(
-    Tokens(callee): &Tokens,
-    is_method: bool,
+    call: &Rust,
+    callee: &TokenStream,
     arguments: &[TokenStream],
     at: Span,
 ) -> TokenStream {
-    match arguments {
-        [receiver, rest @ ..] if is_method => quote_spanned!(at=> #receiver.#callee(#(#rest),*)),
+    let inner = match arguments {
+        [receiver, rest @ ..] if call.is_method => {
+            quote_spanned!(at=> #receiver.#callee(#(#rest),*))
+        }
         _ => quote_spanned!(at=> #callee(#(#arguments),*)),
+    };
+    match call.opaque.as_ref().map(|opaque| &opaque.0) {
+        Some(opaque) => quote_spanned!(at=> #opaque(#inner)),
+        None => inner,
     }
+}
+
+fn name_of(call: &Rust) -> String {
+    let name = call.callee.0.to_string().replace(' ', "");
+    if call.opaque.is_some() { format!("opaque({name})") } else { name }
+}
+
+/// What one of the prelude's names means here. `minimax-ad` explains it.
+fn meaning(call: &Rust, at: Span) -> TokenStream {
+    let name = &call.callee.0;
+    quote_spanned!(at=> (&&__minimax::Name(&#name)).minimax_meaning())
+}
+
+/// The function to call for a meaning, given a hint at each argument's type.
+fn callee_of(
+    meaning: &TokenStream,
+    result: &TokenStream,
+    hints: &[Option<TokenStream>],
+) -> TokenStream {
+    let method = if hints.len() == 1 { quote!(of_one) } else { quote!(of_two) };
+    let hints = hints.iter().map(|hint| {
+        hint.as_ref().map_or(quote!(__minimax::Any), |like| quote!(__minimax::Like(#like)))
+    });
+    quote!((#meaning.#method(::core::marker::PhantomData::<#result>, #(#hints),*)))
 }
 
 /// Data at `place`, as the argument was written: borrowed, or else copied if it can be.
@@ -28,21 +60,24 @@ fn passed(argument: &Argument, place: &TokenStream, is_receiver: bool) -> TokenS
     }
 }
 
-impl Emitter {
+/// How the arguments of a call with unknowns are kept while binding, and passed while solving.
+#[derive(Default)]
+struct Passing {
+    lists: Vec<TokenStream>,
+    kept: Vec<TokenStream>,
+    arguments: Vec<TokenStream>,
+    hints: Vec<Option<TokenStream>>,
+}
+
+impl Emitter<'_> {
     /// A call with no unknowns, made while binding.
-    pub(super) fn data_call(
-        &mut self,
-        callee: &Tokens,
-        is_method: bool,
-        arguments: &[Argument],
-        at: Span,
-    ) -> TokenStream {
+    pub(super) fn data_call(&mut self, call: &Rust, callee: &TokenStream, at: Span) -> TokenStream {
         let argument = |(k, argument): (usize, &Argument)| {
             if argument.is_position {
                 return quote!(0f64);
             }
             let (is_receiver, value, text) =
-                (is_method && k == 0, self.place(&argument.value), &argument.text);
+                (call.is_method && k == 0, self.place(&argument.value), &argument.text);
             match argument.value.ty {
                 // A number that may be whole takes the parameter's type.
                 Ty::Number(facts) if facts.whole != Whole::No && !argument.borrowed => {
@@ -51,80 +86,206 @@ impl Emitter {
                 _ => passed(argument, &value, is_receiver),
             }
         };
-        let arguments: Vec<_> = arguments.iter().enumerate().map(argument).collect();
-        let call = invocation(callee, is_method, &arguments, at);
+        let arguments: Vec<_> = call.arguments.iter().enumerate().map(argument).collect();
+        let call = invocation(call, callee, &arguments, at);
         quote_spanned!(at=> __minimax::Outcome::new(#call).minimax_result())
     }
 
-    /// A call with unknowns. It is made while solving, so its other arguments are kept until then.
-    pub(super) fn differentiated_call(
+    fn passing(&mut self, call: &Rust) -> Passing {
+        let mut passing = Passing::default();
+        for (k, argument) in call.arguments.iter().enumerate() {
+            let (passed, hint) = match argument.value.ty.has_unknowns() {
+                true => self.pass_unknowns(argument, call.opaque.is_some(), &mut passing.lists),
+                false => self.pass_data(argument, call.is_method && k == 0, &mut passing.kept),
+            };
+            passing.arguments.push(passed);
+            passing.hints.push(hint);
+        }
+        passing
+    }
+
+    fn pass_unknowns(
         &mut self,
-        callee: &Tokens,
-        is_method: bool,
-        arguments: &[Argument],
+        argument: &Argument,
+        is_opaque: bool,
+        lists: &mut Vec<TokenStream>,
+    ) -> (TokenStream, Option<TokenStream>) {
+        let Argument { value, is_list, is_complex, text, .. } = argument;
+        let (position, at) = (lists.len(), span(value.at));
+        let first =
+            position.checked_sub(1).map_or(quote!(0), |previous| quote!(__minimax_a.0[#previous]));
+        let list = self.array(value, None);
+        lists.push(quote!(#list.arguments(#is_list, #is_complex, #text)?));
+        let (borrow, all) = (
+            argument.borrowed.then(|| quote_spanned!(at=> &)),
+            quote_spanned!(at=> __minimax_d[#first..__minimax_a.0[#position]]),
+        );
+        let passed = match (is_list, is_complex) {
+            _ if argument.is_position && is_opaque => {
+                quote_spanned!(at=> __minimax::FromNumber::from_number(__minimax_d[#first])?)
+            }
+            _ if argument.is_position => {
+                quote_spanned!(at=> __minimax::FromNumber::from_symbol(__minimax_s[#first])?)
+            }
+            (false, false) => quote_spanned!(at=> (#borrow __minimax_d[#first])),
+            (true, false) => quote_spanned!(at=> (&#all)),
+            (false, true) => {
+                quote_spanned!(at=> (#borrow { let __minimax_all = __minimax::complexes(&#all); __minimax_all[0] }))
+            }
+            (true, true) => quote_spanned!(at=> (&__minimax::complexes(&#all)[..])),
+        };
+        (passed, argument.is_position.then(|| quote!(0f64)))
+    }
+
+    fn pass_data(
+        &mut self,
+        argument: &Argument,
+        is_receiver: bool,
+        kept: &mut Vec<TokenStream>,
+    ) -> (TokenStream, Option<TokenStream>) {
+        let (node, at, position) =
+            (&argument.value, span(argument.value.at), syn::Index::from(kept.len()));
+        let (place, stored) = (self.place(node), quote_spanned!(at=> (*__minimax_a.1.#position)));
+        kept.push(match node.ty {
+            Ty::Rust { temporary: false } => {
+                quote_spanned!(at=> (&&__minimax::Of(&#place)).minimax_keep())
+            }
+            _ => quote_spanned!(at=> __minimax::Held(::core::clone::Clone::clone(&#place))),
+        });
+        let as_it_is = passed(argument, &stored, is_receiver);
+        match node.ty {
+            _ if argument.borrowed || is_receiver => (as_it_is, None),
+            Ty::Number(_) => (
+                quote_spanned!(at=> __minimax::FromNumber::from_number(#stored)?),
+                Some(quote!(0f64)),
+            ),
+            _ => (quote_spanned!(at=> (&&&__minimax::Of(&#stored)).minimax_pass()), Some(as_it_is)),
+        }
+    }
+
+    /// A call with unknowns, as a `Value`. It is made while solving, so its other arguments are kept
+    /// until then. `ours` is the result if its name turns out to be the prelude's.
+    pub(super) fn call(
+        &mut self,
+        call: &Rust,
+        ours: Option<TokenStream>,
+        is_single: bool,
         at: At,
     ) -> TokenStream {
-        let (mut lists, mut kept, mut passing) = (Vec::new(), Vec::new(), Vec::new());
-        for (k, argument) in arguments.iter().enumerate() {
-            let (node, at) = (&argument.value, span(argument.value.at));
-            if node.ty.has_unknowns() {
-                let position = lists.len();
-                let first = position
-                    .checked_sub(1)
-                    .map_or(quote!(0), |previous| quote!(__minimax_a.0[#previous]));
-                lists.push(self.formulas(argument));
-                let borrow = argument.borrowed.then(|| quote_spanned!(at=> &));
-                passing.push(match node.ty {
-                    _ if argument.is_position => quote_spanned!(at=> __minimax::FromNumber::from_symbol(__minimax_s[#first])?),
-                    Ty::Formula(_) => quote_spanned!(at=> (#borrow __minimax_d[#first])),
-                    _ => quote_spanned!(at=> (&__minimax_d[#first..__minimax_a.0[#position]])),
-                });
-                continue;
-            }
-            let position = syn::Index::from(kept.len());
-            let (place, stored) =
-                (self.place(node), quote_spanned!(at=> (*__minimax_a.1.#position)));
-            kept.push(match node.ty {
-                Ty::Rust { temporary: false } => {
-                    quote_spanned!(at=> (&&__minimax::Of(&#place)).minimax_keep())
-                }
-                _ => quote_spanned!(at=> __minimax::Held(::core::clone::Clone::clone(&#place))),
-            });
-            passing.push(match node.ty {
-                Ty::Number(_) if !argument.borrowed => {
-                    quote_spanned!(at=> __minimax::FromNumber::from_number(#stored)?)
-                }
-                _ if !(argument.borrowed || (is_method && k == 0)) => {
-                    quote_spanned!(at=> (&&&__minimax::Of(&#stored)).minimax_pass())
-                }
-                _ => passed(argument, &stored, is_method && k == 0),
-            });
+        let (Passing { lists, kept, arguments, hints }, name, at) =
+            (self.passing(call), name_of(call), span(at));
+        let (callee, ours) = match ours {
+            Some(ours) => (
+                callee_of(&meaning(call, at), &quote!(__minimax::Unused), &hints),
+                quote!(::core::option::Option::Some(&|| ::core::result::Result::Ok(#ours))),
+            ),
+            None => (call.callee.0.clone(), quote!(::core::option::Option::None)),
+        };
+        let result = invocation(call, &callee, &arguments, at);
+        let arguments = quote!(|| ::core::result::Result::Ok(([#(#lists),*], (#(#kept,)*))));
+        let plain =
+            if is_single { quote_spanned!(at=> __minimax::one(#result)) } else { result.clone() };
+        let plain =
+            quote_spanned!(at=> |__minimax_d, __minimax_a| ::core::option::Option::Some(#plain));
+        if call.opaque.is_some() {
+            return quote_spanned!(at=> (__minimax_b.call_opaque(#name, #arguments, #plain)?));
         }
-        let call = invocation(callee, is_method, &passing, span(at));
-        let plain = quote_spanned!(span(at)=> |__minimax_d, __minimax_a| ::core::option::Option::Some(#call));
-        let [slope, bend, symbol] = ["slopes", "bends", "symbols"].map(|name| {
-            let carry = quote::format_ident!("{name}", span = span(at));
-            quote_spanned!(span(at)=> |__minimax_s, __minimax_a| {
-                let __minimax_d = __minimax::#carry(__minimax_s)?;
-                __minimax::returned(__minimax_s, #call).minimax_carried()
-            })
-        });
-        let name = callee.0.to_string().replace(' ', "");
+        let carried = |numbers: &str| {
+            let numbers = quote::format_ident!("{numbers}", span = at);
+            quote_spanned!(at=>
+                let __minimax_d = __minimax::#numbers(__minimax_s)?;
+                let __minimax_result = #result;
+                __minimax::passed(__minimax_s, __minimax_d).minimax_settle();
+            )
+        };
         if self.is_tracing {
-            return quote!((__minimax_b.call_on_symbols(#name, [#(#lists),*], (#(#kept,)*), #symbol)?));
+            let run = carried("symbols");
+            let record = quote_spanned!(at=> |__minimax_s, __minimax_a| { #run ::core::option::Option::Some(__minimax_result) });
+            return quote_spanned!(at=> (__minimax_b.call_on_symbols(#name, #ours, #arguments, #record)?));
         }
-        quote!((__minimax_b.call(#name, [#(#lists),*], (#(#kept,)*), #plain, #slope, #bend, #symbol)?))
+        let others = ["slopes", "bends", "symbols"].map(carried).map(|run| {
+            quote_spanned!(at=> |__minimax_s, __minimax_a, __minimax_out| { #run __minimax::deliver(__minimax_result, __minimax_out) })
+        });
+        quote_spanned!(at=> (__minimax_b.call(#name, #ours, #arguments, #plain, #(#others),*)?))
+    }
+
+    /// The result of the prelude's function.
+    fn ours(&mut self, call: &Named, reach: Option<Reach>) -> TokenStream {
+        let Named { function, text, .. } = call;
+        let is_complex = |value: &Node| matches!(value.ty, Ty::Value(form) if form.field != crate::check::form::Field::Real);
+        let is_complex = *function == "complex" || call.values.iter().any(is_complex);
+        let reach = reach.max(Some(if is_complex { Reach::Sums } else { Reach::Functions }));
+        let value = |value: &Node| match value.ty {
+            Ty::Rust { .. } | Ty::Tuple(_) | Ty::Condition => {
+                let (data, text) = (self.reference(value), self.text(value));
+                quote!((&&__minimax::Of(#data)).minimax_read(__minimax_b, #text)?)
+            }
+            _ => self.array(value, reach),
+        };
+        let values = call.values.iter().map(value);
+        quote!((__minimax_b.named(#function, &[#(&#values),*], #text)?))
+    }
+
+    /// One of the prelude's names, as a `Value`.
+    pub(super) fn named(&mut self, call: &Named, reach: Option<Reach>, at: At) -> TokenStream {
+        let (ours, name, text) = (self.ours(call, reach), call.function, &call.text);
+        let value = match &call.own {
+            Own::Impossible => ours,
+            Own::Unfollowed => {
+                let unknown = quote!(__minimax::Value::of(__minimax_b.expr_of(__minimax_b.traced_call(#name, ::core::option::Option::None))));
+                quote!((if __minimax_b.is_builtin(#name) { #ours } else { #unknown }))
+            }
+            Own::Call(own) if own.has_unknowns() => self.call(own, Some(ours), false, at),
+            Own::Call(own) => {
+                let read = |theirs: TokenStream| quote!((&&__minimax::Of(&#theirs)).minimax_read(__minimax_b, #text)?);
+                self.either_on_data(own, &ours, &quote!(__minimax::Datum), read, span(at))
+            }
+        };
+        self.block(&call.lets, &value)
+    }
+
+    /// The same on data alone, as Rust data.
+    pub(super) fn named_on_data(&mut self, call: &Named, at: At) -> TokenStream {
+        let (ours, text) = (self.ours(call, None), &call.text);
+        let (ours, result) = match is_measure(call.function) {
+            true => (quote!(__minimax_b.datum(&#ours, #text)?), quote!(::core::primitive::f64)),
+            false => (quote!(__minimax::Datum::new(#ours)), quote!(__minimax::Datum)),
+        };
+        let Own::Call(own) = &call.own else { return ours };
+        let value = self.either_on_data(own, &ours, &result, |theirs| theirs, span(at));
+        self.block(&call.lets, &value)
+    }
+
+    fn either_on_data(
+        &mut self,
+        own: &Rust,
+        ours: &TokenStream,
+        result: &TokenStream,
+        finish: impl FnOnce(TokenStream) -> TokenStream,
+        at: Span,
+    ) -> TokenStream {
+        let hint = |one: &Argument| {
+            (matches!(one.value.ty, Ty::Number(_)) && !one.borrowed).then(|| quote!(0f64))
+        };
+        let callee = callee_of(
+            &quote!(__minimax_meaning),
+            result,
+            &own.arguments.iter().map(hint).collect::<Vec<_>>(),
+        );
+        let (meaning, theirs) = (meaning(own, at), finish(self.data_call(own, &callee, at)));
+        quote!(({
+            let __minimax_meaning = #meaning;
+            match __minimax_meaning.on_data(|| ::core::result::Result::Ok(#ours))? {
+                ::core::option::Option::None => #theirs,
+                ::core::option::Option::Some(__minimax_ours) => __minimax_ours,
+            }
+        }))
     }
 
     /// A call with no unknowns but with the position. `minimax-ad` explains the two callees.
-    pub(super) fn position_call(
-        &mut self,
-        callee: &Tokens,
-        arguments: &[Argument],
-        at: At,
-    ) -> TokenStream {
-        let (name, at) = (callee.0.to_string().replace(' ', ""), span(at));
-        let settling = self.data_call(&Tokens(quote!(__minimax_plain)), false, arguments, at);
+    pub(super) fn position_call(&mut self, call: &Rust, at: At) -> TokenStream {
+        let (name, at) = (name_of(call), span(at));
+        let settling = self.data_call(call, &quote!(__minimax_plain), at);
         let feed = |argument: &Argument| match &argument.value {
             node if argument.is_position => self.symbol(node),
             node if matches!(node.ty, Ty::Number(_)) && !argument.borrowed => {
@@ -137,28 +298,13 @@ impl Emitter {
                 quote!((&&&__minimax::Of(&#place)).minimax_feed(#passed))
             }
         };
-        let (fed, callee): (Vec<_>, _) = (arguments.iter().map(feed).collect(), &callee.0);
+        let (fed, callee): (Vec<_>, _) =
+            (call.arguments.iter().map(feed).collect(), &call.callee.0);
         quote_spanned!(at=> ({
             let __minimax_plain = &#callee;
             if false { let _ = #settling; }
             let __minimax_result = __minimax_b.traced_call(#name, (&&&__minimax::Callee(&#callee, __minimax_plain, (#(#fed,)*))).minimax_trace());
             __minimax_result
         }))
-    }
-
-    /// An argument with unknowns, as a `Vec<Expr>`.
-    fn formulas(&mut self, argument: &Argument) -> TokenStream {
-        match (&argument.value.op, &argument.value.ty) {
-            (Op::Unknown { id, indices, .. }, Ty::Unknowns(_)) => {
-                let (name, indices) = (local(*id), indices.iter().map(|index| self.real(index)));
-                let part = quote!(#name.part(&[#(#indices),*])?);
-                if self.is_tracing { quote!(__minimax_b.symbols(#part)) } else { part }
-            }
-            (_, Ty::List(..)) => self.value(&argument.value),
-            _ => {
-                let formula = self.formula(&argument.value);
-                quote!(::std::vec![#formula])
-            }
-        }
     }
 }

@@ -1,6 +1,7 @@
 //! `for` and `if` clauses as Rust's loops.
 
 use super::{Emitter, local, span};
+use crate::check::opening::Reach;
 use crate::check::tree::{Clause, Interval, Pattern, Source};
 use proc_macro2::TokenStream;
 use quote::quote_spanned;
@@ -16,7 +17,7 @@ pub(super) enum Purpose {
     Family,
 }
 
-impl Emitter {
+impl Emitter<'_> {
     pub(super) fn loops(
         &mut self,
         clauses: &[Clause],
@@ -48,7 +49,8 @@ impl Emitter {
     fn region(&mut self, intervals: &[Interval], body: &TokenStream) -> TokenStream {
         let (mut region, mut variables) = (quote!(__minimax_b.region()), TokenStream::new());
         for (k, Interval { id, position, size, ends }) in intervals.iter().enumerate() {
-            let (name, [lo, hi]) = (local(*id), ends.each_ref().map(|end| self.spread(end)));
+            let (name, [lo, hi]) =
+                (local(*id), ends.each_ref().map(|end| self.spread(end, size.is_some(), false)));
             let (size, value) = match size.as_ref().map(|size| self.real(size)) {
                 Some(size) => (quote!(Some(#size)), quote!(&__minimax_point.vector(#k))),
                 None => (quote!(None), quote!(__minimax_point.number(#k))),
@@ -86,6 +88,12 @@ impl Emitter {
                 );
                 quote!(for __minimax_at in __minimax_b.linspace(#lo, #hi, #count, #load)? { let #name = __minimax_at; #note #body })
             }
+            Source::Values(id, value, text) => {
+                let (name, value) = (local(*id), self.array(value, Some(Reach::Functions)));
+                let note = note(quote!(#name.label(__minimax_count)));
+                let items = quote!(__minimax_b.items(#value.items(#text)?, #load)?);
+                quote!(for (__minimax_count, #name) in ::core::iter::Iterator::enumerate(#items) { #note #body })
+            }
             Source::Items { pattern, data, text } => {
                 let (at, pattern, data) = (data.at, pattern_tokens(pattern), self.reference(data));
                 let items =
@@ -94,7 +102,7 @@ impl Emitter {
                     (&&__minimax::Of(&*__minimax_item)).minimax_index(__minimax_count)
                 ));
                 quote! {
-                    for (__minimax_count, __minimax_item) in ::core::iter::Iterator::enumerate(__minimax_b.each(#items, #load)?) {
+                    for (__minimax_count, __minimax_item) in ::core::iter::Iterator::enumerate(__minimax_b.items(#items, #load)?) {
                         let #pattern = &*__minimax_item;
                         #note
                         #body

@@ -3,7 +3,7 @@
 use super::clauses::Purpose;
 use super::{Emitter, local, number, span};
 use crate::check::builtin::{Fold, Function};
-use crate::check::tree::{Node, Op, Operand, Term, Tokens, Ty};
+use crate::check::tree::{Id, Node, Op, Operand, Term, Tokens, Ty};
 use crate::parse::syntax::{Factor, Relation};
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote_spanned};
@@ -11,13 +11,14 @@ use quote::{format_ident, quote_spanned};
 /// A longer chain of operations is written as statements, which cost the compiler no depth.
 const LONGEST_EXPRESSION: usize = 8;
 
-impl Emitter {
+impl Emitter<'_> {
     /// An owned value of the node's own type.
     pub(super) fn value(&mut self, node: &Node) -> TokenStream {
         match (&node.ty, &node.op) {
             (Ty::Formula(_), _) => self.formula(node),
             (Ty::Number(_), _) => self.real(node),
             (Ty::Condition, _) => self.condition(node),
+            (Ty::Value(_), _) => self.array(node, None),
             (_, Op::List(_) | Op::Tuple(_) | Op::Apply(..) | Op::Block(..)) => self.place(node),
             _ => {
                 let place = self.reference(node);
@@ -36,6 +37,13 @@ impl Emitter {
         let at = span(node.at);
         match &node.op {
             Op::External(Tokens(tokens)) => quote_spanned!(at=> (#tokens)),
+            Op::Local { id, .. } | Op::Apply(id, _) if self.opened.contains_key(id) => {
+                let value = self.named_value(node);
+                self.as_plain(&value, node, self.text(node))
+            }
+            Op::Single(inner, text) => self.single(node, inner, text.as_deref()),
+            Op::Named(call) => self.named_on_data(call, node.at),
+            Op::Export(value, text) => self.export(value, text),
             Op::Local { id, is_reference } => {
                 let name = local(*id);
                 if *is_reference { quote_spanned!(at=> (*#name)) } else { quote!(#name) }
@@ -53,9 +61,7 @@ impl Emitter {
                 );
                 quote_spanned!(at=> (*__minimax::#function(#base, #(#indices,)* #text)?))
             }
-            Op::Rust { callee, is_method, arguments } => {
-                self.data_call(callee, *is_method, arguments, at)
-            }
+            Op::Rust(call) => self.data_call(call, &call.callee.0, at),
             Op::Range(ends) => {
                 let [first, end] = ends.each_ref().map(|end| self.real(end));
                 quote!((#first as ::core::primitive::i64..#end as ::core::primitive::i64))
@@ -65,19 +71,18 @@ impl Emitter {
                 let parts = parts.iter().map(|part| self.value(part));
                 quote!((#(#parts,)*))
             }
-            Op::Apply(id, arguments) => {
-                let (name, arguments) =
-                    (local(*id), arguments.iter().map(|argument| self.value(argument)));
-                quote!((#name(#(#arguments),*)?))
-            }
+            Op::Apply(id, arguments) => self.apply(*id, arguments),
             Op::Block(lets, body) => {
-                let lets: TokenStream =
-                    lets.iter().map(|(id, value)| self.binding(*id, value)).collect();
                 let body = self.value(body);
-                quote!(({ #lets let __minimax_result = #body; __minimax_result }))
+                self.block(lets, &body)
             }
             _ => self.value(node),
         }
+    }
+
+    pub(super) fn block(&mut self, lets: &[(Id, Node)], body: &TokenStream) -> TokenStream {
+        let lets: TokenStream = lets.iter().map(|(id, value)| self.binding(*id, value)).collect();
+        quote!(({ #lets let __minimax_result = #body; __minimax_result }))
     }
 
     fn list(&mut self, terms: &[Term], ty: &Ty) -> TokenStream {

@@ -108,7 +108,7 @@ fn absorb<'n>(parts: &mut [Part<'n>], mut plan: Plan<'n>, look_back: usize) -> O
     Some(plan)
 }
 
-impl Emitter {
+impl Emitter<'_> {
     /// An `Expr`.
     pub(super) fn formula(&mut self, node: &Node) -> TokenStream {
         match &node.op {
@@ -135,9 +135,6 @@ impl Emitter {
             }
             Op::Fold { fold, terms, text } => self.operands(*fold, terms, text),
             Op::If(branches, otherwise) => self.choice(branches, otherwise, Self::formula),
-            Op::Rust { callee, is_method, arguments } => {
-                self.differentiated_call(callee, *is_method, arguments, node.at)
-            }
             _ => self.place(node),
         }
     }

@@ -1,12 +1,13 @@
 //! The structs and implementations around a model's binding code.
 
+use crate::parse::syntax::{Domain, Unknown};
 use proc_macro2::{Ident, TokenStream};
 use quote::format_ident;
 
 pub(super) fn problem(
     library: &TokenStream,
     header: Option<&syn::DeriveInput>,
-    unknowns: &[(Ident, usize)],
+    unknowns: &[Unknown],
     maximize: bool,
     statements: &TokenStream,
     error: Option<TokenStream>,
@@ -82,13 +83,18 @@ fn vars(
     name: &Ident,
     visibility: &TokenStream,
     doc: &str,
-    unknowns: &[(Ident, usize)],
+    unknowns: &[Unknown],
     conditions: &TokenStream,
 ) -> TokenStream {
-    let names: Vec<&Ident> = unknowns.iter().map(|unknown| &unknown.0).collect();
+    let names: Vec<&Ident> = unknowns.iter().map(|unknown| &unknown.name).collect();
     let docs = names.iter().map(|name| format!("The value of `{name}`."));
-    let types = unknowns.iter().map(|&(_, rank)| {
-        (0..rank).fold(quote!(::core::primitive::f64), |item, _| quote!(::std::vec::Vec<#item>))
+    let types = unknowns.iter().map(|unknown| {
+        let element = match unknown.domain {
+            Domain::Complex => quote!(#library::Complex<::core::primitive::f64>),
+            Domain::Integer => quote!(::core::primitive::i64),
+            Domain::Real | Domain::OneOf(()) => quote!(::core::primitive::f64),
+        };
+        (0..unknown.rank).fold(element, |item, _| quote!(::std::vec::Vec<#item>))
     });
     quote! {
         #conditions

@@ -162,13 +162,13 @@ fn is_linear(node: &Node) -> bool {
 }
 
 /// Writes one kernel's formula, and collects the code for its constants.
-struct Writer<'e, 'n> {
-    emitter: &'e mut Emitter,
+struct Writer<'e, 'm, 'n> {
+    emitter: &'e mut Emitter<'m>,
     slots: &'e [&'n Node],
     constants: Vec<TokenStream>,
 }
 
-impl Writer<'_, '_> {
+impl Writer<'_, '_, '_> {
     /// In a loop a literal is compiled in. Elsewhere it is a constant, so that kernels are shared.
     fn constant(
         &mut self,
@@ -265,7 +265,7 @@ impl Writer<'_, '_> {
     }
 }
 
-impl Emitter {
+impl Emitter<'_> {
     /// Defines the kernel unless an equal one exists, and makes one instance of it.
     pub(super) fn kernel(&mut self, plan: &Plan) -> TokenStream {
         let mut writer = Writer { emitter: self, slots: &plan.slots, constants: Vec::new() };

@@ -16,15 +16,18 @@ mod items;
 mod kernel;
 mod statements;
 mod symbols;
+mod values;
 
-use crate::check::tree::{Id, Model};
+use crate::check::opening::Reach;
+use crate::check::tree::{Id, Model, Node, Pass, Statement};
 use crate::mistake::At;
+use crate::parse::syntax::Unknown;
 use proc_macro2::{Ident, Literal, Span, TokenStream};
 use quote::format_ident;
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 
 #[derive(Default)]
-struct Emitter {
+struct Emitter<'m> {
     /// Each kernel's definition, and its number by its text.
     kernels: Vec<TokenStream>,
     kernel_numbers: HashMap<String, usize>,
@@ -32,6 +35,34 @@ struct Emitter {
     is_hot: bool,
     /// Whether formulas are written as symbols.
     is_tracing: bool,
+    pass: Option<&'m Pass>,
+    /// Those of each `let` function.
+    parameters: BTreeMap<Id, &'m [Node]>,
+    /// The plain locals and `let` functions that hold values, and how far each is opened.
+    opened: BTreeMap<Id, Reach>,
+}
+
+impl<'m> Emitter<'m> {
+    /// Writing a use of a name shows that it must be opened, which changes how it is defined and used.
+    /// So the statements are written until nothing more is.
+    fn pass(&mut self, pass: &'m Pass) -> TokenStream {
+        (self.pass, self.opened) = (Some(pass), BTreeMap::new());
+        for statement in &pass.statements {
+            if let Statement::Function { id, parameters, .. } = statement {
+                self.parameters.insert(*id, parameters);
+            }
+        }
+        let known = self.kernels.len();
+        loop {
+            let before = self.opened.clone();
+            let code = self.statements(&pass.statements);
+            if self.opened == before {
+                return code;
+            }
+            self.kernels.truncate(known);
+            self.kernel_numbers.retain(|_, number| *number < known);
+        }
+    }
 }
 
 pub(crate) fn model(
@@ -40,10 +71,10 @@ pub(crate) fn model(
     model: &Model,
 ) -> TokenStream {
     let mut emitter = Emitter::default();
-    let mut statements = emitter.statements(&model.statements);
+    let mut statements = emitter.pass(&model.graph);
     if let Some(traced) = &model.traced {
         emitter.is_tracing = true;
-        let traced = emitter.statements(traced);
+        let traced = emitter.pass(traced);
         statements = quote!(if !__minimax_b.is_tracing() { #statements } else { #traced });
     }
     let hints = model.hints.iter().map(|(name, is_function)| match is_function {
@@ -65,7 +96,7 @@ pub(crate) fn model(
 pub(crate) fn stub(
     library: &TokenStream,
     header: Option<&syn::DeriveInput>,
-    unknowns: &[(Ident, usize)],
+    unknowns: &[Unknown],
     mistake: syn::Error,
 ) -> TokenStream {
     items::problem(

@@ -2,26 +2,33 @@
 
 use super::clauses::Purpose;
 use super::{Emitter, local, span};
-use crate::check::tree::{Body, Clause, Family, Id, Node, Op, Statement, Ty};
-use crate::parse::syntax::Relation;
+use crate::check::opening::Reach;
+use crate::check::tree::{Body, Family, Id, Node, Op, Statement, Ty};
+use crate::parse::syntax::{Domain, Relation};
 use proc_macro2::TokenStream;
 use quote::quote_spanned;
 
-impl Emitter {
+impl Emitter<'_> {
     pub(super) fn statements(&mut self, statements: &[Statement]) -> TokenStream {
-        statements.iter().map(|statement| self.statement(statement)).collect()
+        // Uses come after definitions, and decide which of those are opened.
+        let written: Vec<_> =
+            statements.iter().rev().map(|statement| self.statement(statement)).collect();
+        written.into_iter().rev().collect()
     }
 
     fn statement(&mut self, statement: &Statement) -> TokenStream {
         match statement {
-            Statement::Var { id, name, sizes, spreads } => {
+            Statement::Var { id, name, sizes, spreads, domain } => {
                 let (var, place) = (local(*id), format!("`var {name}`"));
                 let sizes: Vec<_> = sizes.iter().map(|size| self.real(size)).collect();
-                let spreads: Vec<_> = spreads.iter().map(|spread| self.spread(spread)).collect();
+                let is_complex = **domain == Domain::Complex;
+                let spread = |(k, spread)| self.spread(spread, true, is_complex && k == 2);
+                let spreads: Vec<_> = spreads.iter().enumerate().map(spread).collect();
+                let domain = self.domain(domain);
                 quote! {
                     __minimax_b.enter(#place);
-                    let #var = __minimax_b.shape(#name, [#(#sizes),*])?;
-                    __minimax_b.declare(&#var, #(#spreads),*)?;
+                    let #var = __minimax_b.shape(#name, [#(#sizes),*], #is_complex)?;
+                    __minimax_b.declare(&#var, #(#spreads,)* #domain)?;
                 }
             }
             Statement::Let { id, name, value } => {
@@ -44,14 +51,44 @@ impl Emitter {
 
     /// A `let` statement for a value of any type.
     pub(super) fn binding(&mut self, id: Id, value: &Node) -> TokenStream {
-        let (name, value) = (
-            local(id),
-            if value.ty.is_bulky() { self.reference(value) } else { self.value(value) },
-        );
+        let name = local(id);
+        let value =
+            if value.ty.is_bulky() { self.reference(value) } else { self.value_of(id, value) };
         quote!(let #name = #value;)
     }
 
-    pub(super) fn spread(&mut self, node: &Node) -> TokenStream {
+    fn domain(&mut self, domain: &Domain<(Node, String)>) -> TokenStream {
+        let (node, text) = match domain {
+            Domain::Real => return quote!(__minimax::Domain::Real),
+            Domain::Complex => return quote!(__minimax::Domain::Complex),
+            Domain::Integer => return quote!(__minimax::Domain::Integer),
+            Domain::OneOf(choices) => choices,
+        };
+        let values = match node.ty.is_bulky() {
+            true => {
+                let data = self.reference(node);
+                quote_spanned!(span(node.at)=> (&&__minimax::Of(#data)).minimax_choices(__minimax_b, #text)?)
+            }
+            false => {
+                let value = self.array(node, Some(Reach::Functions));
+                quote!(#value.data(true, false, #text)?)
+            }
+        };
+        quote!(__minimax_b.one_of(#values, #text)?)
+    }
+
+    /// A bound, a start or an end of an interval. Arithmetic on data gives one for each if it `may_be_many`.
+    pub(super) fn spread(
+        &mut self,
+        node: &Node,
+        may_be_many: bool,
+        is_complex: bool,
+    ) -> TokenStream {
+        let reach = may_be_many.then_some(if is_complex { Reach::Sums } else { Reach::Functions });
+        if is_complex || matches!(node.ty, Ty::Value(_)) || self.opens(node, reach) {
+            let (value, text) = (self.array(node, reach), self.text(node));
+            return quote!(#value.spread(#is_complex, #text)?);
+        }
         if node.ty.is_bulky() {
             let data = self.reference(node);
             return quote_spanned!(span(node.at)=> __minimax::spread(#data));
@@ -67,18 +104,21 @@ impl Emitter {
         body: &Node,
         remember: bool,
     ) -> TokenStream {
-        let (name, value) = (local(id), self.value(body));
+        let (name, value) = (local(id), self.value_of(id, body));
         let (mut declared, mut key) = (Vec::new(), Vec::new());
         for parameter in parameters {
             let Op::Local { id, .. } = parameter.op else { continue };
-            let (name, ty) = (local(id), self.rust_type(&parameter.ty));
+            let (name, ty) = (local(id), self.type_of(id, &parameter.ty));
             declared.push(quote!(#name: #ty));
             match parameter.is_formula() {
+                _ if self.holds_value(id, &parameter.ty) => {
+                    key.extend((0..6usize).map(|k| quote!(#name.key()[#k])))
+                }
                 true => key.extend((0..3usize).map(|k| quote!(#name.key()[#k]))),
                 false => key.push(quote!(#name.to_bits())),
             }
         }
-        let result = self.rust_type(&body.ty);
+        let result = self.type_of(id, &body.ty);
         let signature =
             quote!(|#(#declared),*| -> ::core::result::Result<#result, __minimax::Error>);
         if !remember {
@@ -100,22 +140,40 @@ impl Emitter {
         let Family { label, loops, relation, body } = family;
         let is_term = relation.is_none();
         let code = match body {
+            Ok(body) if body.reach.is_some() => self.wide_body(body, *relation, label),
             Ok(body) if self.is_tracing => self.traced_body(body, *relation),
             Ok(body) => self.family_body(body, *relation),
             Err(reason) => quote!(__minimax_b.untraceable(#reason);),
         };
+        let code = match self.is_tracing {
+            true => quote!(__minimax_b.record(&|| { #code ::core::result::Result::Ok(()) });),
+            false => code,
+        };
         quote!(__minimax_b.family(#label, &[#(#loops),*], #is_term); #code)
     }
 
+    fn wide_body(&mut self, body: &Body, relation: Option<Relation>, label: &str) -> TokenStream {
+        let demand = match relation {
+            None => quote!(Least),
+            Some(Relation::Equal) if body.has_interval() => quote!(EqualEverywhere),
+            Some(Relation::Equal) => quote!(Equal),
+            Some(Relation::AtMost) => quote!(AtMost),
+            Some(_) => quote!(AtLeast),
+        };
+        self.loops(&body.clauses, Purpose::Family, |emitter| {
+            let sides = body.sides.iter().map(|side| emitter.array(side, body.reach));
+            quote!(__minimax_b.demand(__minimax::Demand::#demand, &[#(&#sides),*], #label)?;)
+        })
+    }
+
     fn family_body(&mut self, body: &Body, relation: Option<Relation>) -> TokenStream {
-        let has_interval = body.clauses.iter().any(|clause| matches!(clause, Clause::Region(_)));
         self.loops(&body.clauses, Purpose::Family, |emitter| {
             let sides: Vec<_> = body.sides.iter().map(|side| emitter.formula(side)).collect();
             let compare = |k: usize, sign: f64| quote!(__minimax_b.compare(__minimax_sides[#k], __minimax_sides[#k + 1], #sign)?;);
             let rows: TokenStream = match relation {
                 None => return quote!(__minimax_b.term(#(#sides)*)?;),
                 // More equalities than unknowns are better stated as two inequalities each.
-                Some(Relation::Equal) if has_interval => [compare(0, 1.0), compare(0, -1.0)].into_iter().collect(),
+                Some(Relation::Equal) if body.has_interval() => [compare(0, 1.0), compare(0, -1.0)].into_iter().collect(),
                 Some(Relation::Equal) => quote!(__minimax_b.equal(__minimax_sides[0], __minimax_sides[1])?;),
                 Some(relation) => (0..sides.len() - 1).map(|k| compare(k, if relation == Relation::AtMost { 1.0 } else { -1.0 })).collect(),
             };
@@ -128,6 +186,7 @@ impl Emitter {
         match ty {
             Ty::Formula(_) if self.is_tracing => quote!(__minimax::Symbol),
             Ty::Formula(_) => quote!(__minimax::Expr),
+            Ty::Value(_) => quote!(__minimax::Value),
             Ty::Condition => quote!(::core::primitive::bool),
             Ty::List(item, _) => {
                 let item = self.rust_type(item);

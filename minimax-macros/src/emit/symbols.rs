@@ -3,7 +3,7 @@
 use super::Emitter;
 use super::clauses::Purpose;
 use crate::check::builtin::{Fold, Function};
-use crate::check::tree::{Argument, Body, Node, Op, Operand, Term, Ty};
+use crate::check::tree::{Body, Node, Op, Operand, Term, Ty};
 use crate::parse::syntax::{Factor, Relation};
 use proc_macro2::TokenStream;
 use quote::format_ident;
@@ -12,7 +12,7 @@ fn constant(value: TokenStream) -> TokenStream {
     quote!(<__minimax::Symbol as ::core::convert::From<::core::primitive::f64>>::from(#value))
 }
 
-impl Emitter {
+impl Emitter<'_> {
     pub(super) fn traced_body(&mut self, body: &Body, relation: Option<Relation>) -> TokenStream {
         self.loops(&body.clauses, Purpose::Family, |emitter| {
             let sides: Vec<_> = body.sides.iter().map(|side| emitter.symbol(side)).collect();
@@ -87,14 +87,7 @@ impl Emitter {
                     (sides.each_ref().map(|side| self.symbol(side)), comparison(*relation));
                 quote!(({ let (__minimax_left, __minimax_right) = (#left, #right); #test }))
             }
-            Op::Rust { callee, is_method, arguments } => {
-                let has_unknowns =
-                    |argument: &Argument| argument.value.ty.has_unknowns() && !argument.is_position;
-                match arguments.iter().any(has_unknowns) {
-                    true => self.differentiated_call(callee, *is_method, arguments, node.at),
-                    false => self.position_call(callee, arguments, node.at),
-                }
-            }
+            Op::Rust(call) => self.position_call(call, node.at),
             _ => self.place(node),
         }
     }

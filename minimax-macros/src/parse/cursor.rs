@@ -62,7 +62,7 @@ impl Cursor {
 
     /// From a place to the last token taken.
     pub fn since(&self, first: Span) -> At {
-        At { first, last: self.previous().map_or(first, TokenTree::span) }
+        At { first, last: self.previous().map_or(first, TokenTree::span), text: None }
     }
 
     pub fn advance(&mut self) -> Option<TokenTree> {

@@ -2,7 +2,7 @@
 
 use super::cursor::{Cursor, is_plain_name};
 use super::literal::number;
-use super::syntax::{Expr, Factor, Kind, Relation, Term};
+use super::syntax::{Expr, Factor, Kind, Relation, Slice, Term};
 use crate::mistake::{Result, mistake, refuse};
 use proc_macro2::{Delimiter, Group, Literal, Span, TokenStream, TokenTree};
 
@@ -62,6 +62,18 @@ impl Cursor {
         let mut parts = vec![(false, self.product()?)];
         while let Some(symbol) = ["+", "-"].into_iter().find(|symbol| self.take(symbol)) {
             parts.push((symbol == "-", self.product()?));
+        }
+        let shift = self.here();
+        if let Some(symbol) = [">>", "<<"].into_iter().find(|symbol| self.take(symbol)) {
+            let (operator, bound) = if symbol == ">>" {
+                ("/", "min_eig(a - b) >= 0")
+            } else {
+                ("*", "max_eig(a - b) <= 0")
+            };
+            refuse!(
+                self.since(shift),
+                "a model has no `{symbol}`; to shift, write `a {operator} 2^n`, and to compare matrices, write `{bound}`"
+            );
         }
         Ok(if parts.len() == 1 { parts.remove(0).1 } else { self.finish(start, Kind::Sum(parts)) })
     }
@@ -134,7 +146,7 @@ impl Cursor {
         let mut value = self.atom()?;
         loop {
             let kind = if let Some(group) = self.take_group(Delimiter::Bracket) {
-                Kind::Index(Box::new(value), Box::new(self.index(&group)?))
+                self.index(value, &group)?
             } else if !self.sees("..") && self.take(".") {
                 self.member(start, value)?
             } else {
@@ -146,14 +158,22 @@ impl Cursor {
         }
     }
 
-    fn index(&self, group: &Group) -> Result<Expr> {
-        let mut inner = self.inside(group)?;
-        let index = inner.expr()?;
+    /// An index or a slice.
+    fn index(&self, base: Expr, group: &Group) -> Result<Kind> {
+        let (mut inner, base) = (self.inside(group)?, Box::new(base));
+        let first = if inner.sees("..") { None } else { Some(inner.logic(false)?) };
+        let is_inclusive = inner.take("..=");
+        let kind = match (is_inclusive || inner.take(".."), first) {
+            (false, Some(index)) => Kind::Index(base, Box::new(index)),
+            (_, first) => {
+                let end = if inner.is_done() && !is_inclusive { None } else { Some(inner.sum()?) };
+                Kind::Slice(base, Box::new(Slice { first, end, is_inclusive }))
+            }
+        };
         if inner.sees(",") {
             refuse!(inner.here(), "each index has its own brackets; write `[i][j]`");
         }
-        inner.expect_end("`]`")?;
-        Ok(index)
+        inner.expect_end("`]`").map(|()| kind)
     }
 
     /// What follows a dot.

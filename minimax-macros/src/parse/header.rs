@@ -1,6 +1,7 @@
 //! The struct that starts a named model, and what can be saved from a model with a mistake.
 
 use super::cursor::{Cursor, is_plain_name};
+use super::syntax::{Domain, Unknown};
 use crate::mistake::{Result, refuse};
 use proc_macro2::{Delimiter, Ident, TokenStream, TokenTree};
 use syn::DeriveInput;
@@ -21,9 +22,14 @@ pub(crate) fn split(input: TokenStream) -> Result<(Option<DeriveInput>, TokenStr
     else {
         return Ok((None, without_docs(tokens)));
     };
+    // Braces inside `<...>` belong to const arguments.
+    let (mut depth, mut after_minus) = (0, false);
     let is_end = |token: &TokenTree| {
-        is_mark(token, ';')
-            || matches!(token, TokenTree::Group(group) if group.delimiter() == Delimiter::Brace)
+        depth += i32::from(is_mark(token, '<')) - i32::from(is_mark(token, '>') && !after_minus);
+        after_minus = is_mark(token, '-');
+        let is_body =
+            matches!(token, TokenTree::Group(group) if group.delimiter() == Delimiter::Brace);
+        is_mark(token, ';') || (is_body && depth <= 0)
     };
     let end = tokens[keyword..].iter().position(is_end).map_or(tokens.len(), |k| keyword + k + 1);
     let mut body = tokens.split_off(end);
@@ -73,9 +79,9 @@ fn without_docs(tokens: Vec<TokenTree>) -> TokenStream {
 }
 
 /// The unknowns and their numbers of indices, as far as they can be told without parsing.
-pub(crate) fn guess_unknowns(body: TokenStream) -> Vec<(Ident, usize)> {
+pub(crate) fn guess_unknowns(body: TokenStream) -> Vec<Unknown> {
     let (mut cursor, mut unknowns, mut declaring) =
-        (Cursor::new(body), Vec::<(Ident, usize)>::new(), false);
+        (Cursor::new(body), Vec::<Unknown>::new(), false);
     while !cursor.is_done() {
         declaring &= !(cursor.sees(";") || cursor.sees_statement());
         if cursor.take_word("var") || (declaring && cursor.take(",")) {
@@ -85,11 +91,19 @@ pub(crate) fn guess_unknowns(body: TokenStream) -> Vec<(Ident, usize)> {
                 let rank = std::iter::from_fn(|| cursor.take_group(Delimiter::Bracket))
                     .take(super::MOST_INDICES)
                     .count();
+                let kinds = [("complex", Domain::Complex), ("integer", Domain::Integer)];
+                let kind = kinds
+                    .into_iter()
+                    .find(|kind| cursor.sees(":") && cursor.sees_word_at(1, kind.0));
                 if is_plain_name(&name)
                     && unknowns.len() < super::MOST_DECLARATIONS
-                    && unknowns.iter().all(|known| known.0 != name)
+                    && unknowns.iter().all(|known| known.name != name)
                 {
-                    unknowns.push((name, rank));
+                    unknowns.push(Unknown {
+                        name,
+                        rank,
+                        domain: kind.map_or(Domain::Real, |kind| kind.1),
+                    });
                 }
             }
         } else {
@@ -97,7 +111,8 @@ pub(crate) fn guess_unknowns(body: TokenStream) -> Vec<(Ident, usize)> {
         }
     }
     if unknowns.is_empty() {
-        unknowns.push((Ident::new("x", proc_macro2::Span::call_site()), 1));
+        let name = Ident::new("x", proc_macro2::Span::call_site());
+        unknowns.push(Unknown { name, rank: 1, domain: Domain::Real });
     }
     unknowns
 }

@@ -17,13 +17,15 @@ pub(super) fn number(literal: Literal) -> Result<Kind> {
         _ => return Ok(Kind::Literal(literal.into())),
     };
     let real = suffix == "f32" || suffix == "f64";
-    if !(suffix.is_empty() || real || INTEGER_TYPES.contains(&&*suffix)) {
+    let is_imaginary = suffix == "i" || suffix == "j";
+    if !(suffix.is_empty() || real || is_imaginary || INTEGER_TYPES.contains(&&*suffix)) {
         refuse!(
             span,
             "there is no operator between `{digits}` and `{suffix}`; to multiply, write `{digits} * {suffix}`"
         );
     }
     match digits.parse::<f64>() {
+        Ok(value) if value.is_finite() && is_imaginary => Ok(Kind::Imaginary(value)),
         Ok(value) if value.is_finite() => Ok(Kind::Number { value, whole: whole && !real }),
         _ => refuse!(
             span,

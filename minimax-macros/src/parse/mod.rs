@@ -13,7 +13,7 @@ pub(crate) use literal::INTEGER_TYPES;
 use crate::mistake::{Result, nearest, refuse};
 use cursor::Cursor;
 use proc_macro2::{Delimiter, Span, TokenStream, TokenTree};
-use syntax::{Declaration, Expr, Let, Model, Relation, Row, Var};
+use syntax::{Declaration, Domain, Expr, Let, Model, Relation, Row, Var};
 use text::brief;
 
 const MOST_TOKENS: usize = 200_000;
@@ -102,6 +102,7 @@ impl Cursor {
         let mut var = Var {
             name: self.declared_name("a name for the unknown")?,
             sizes: Vec::new(),
+            domain: Domain::Real,
             lower: None,
             upper: None,
             start: None,
@@ -116,6 +117,16 @@ impl Cursor {
                 );
             }
             inner.expect_end("`]`")?;
+        }
+        if self.take(":") {
+            var.domain = self.domain()?;
+        }
+        if matches!(var.domain, Domain::Complex) && self.sees_word_at(0, "in") {
+            refuse!(
+                self.here(),
+                "a complex unknown takes no bounds; write a row such as `abs({0}) <= 1` or `re({0}) >= 0`",
+                var.name
+            );
         }
         if self.take_word("in") {
             var.lower = if self.sees("..") { None } else { Some(self.sum()?) };
@@ -146,7 +157,34 @@ impl Cursor {
                 var.name
             );
         }
+        if self.sees(":") {
+            refuse!(
+                self.here(),
+                "the kind comes right after the name, as in `var {}: integer in 0..=9`",
+                var.name
+            );
+        }
         Ok(var)
+    }
+
+    fn domain(&mut self) -> Result<Domain<Expr>> {
+        const WANTED: &str = "`integer`, `one_of(...)` or `complex`, or no `:` for a real unknown";
+        if self.take_word("complex") {
+            return Ok(Domain::Complex);
+        }
+        if self.take_word("integer") {
+            return Ok(Domain::Integer);
+        }
+        if !self.take_word("one_of") {
+            return Err(self.expected(WANTED));
+        }
+        let group = self.take_group(Delimiter::Parenthesis).ok_or_else(|| self.expected("`(`"))?;
+        let mut inner = self.inside(&group)?;
+        let values = inner.expr()?;
+        if inner.sees(",") {
+            refuse!(group.span(), "`one_of` takes one list; write `one_of([a, b, c])`");
+        }
+        inner.expect_end("`)`").map(|()| Domain::OneOf(values))
     }
 
     fn definition(&mut self) -> Result<Let> {

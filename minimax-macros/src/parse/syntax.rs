@@ -30,9 +30,35 @@ impl Declaration {
 pub(crate) struct Var {
     pub name: Ident,
     pub sizes: Vec<Expr>,
+    pub domain: Domain<Expr>,
     pub lower: Option<Expr>,
     pub upper: Option<Expr>,
     pub start: Option<Expr>,
+}
+
+/// What follows the colon of a `var`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Domain<T> {
+    Real,
+    Complex,
+    Integer,
+    OneOf(T),
+}
+
+/// What the struct of the unknowns needs of a `var`.
+#[derive(Clone, Debug)]
+pub(crate) struct Unknown {
+    pub name: Ident,
+    /// How many indices it has.
+    pub rank: usize,
+    pub domain: Domain<()>,
+}
+
+#[derive(Debug)]
+pub(crate) struct Slice {
+    pub first: Option<Expr>,
+    pub end: Option<Expr>,
+    pub is_inclusive: bool,
 }
 
 #[derive(Debug)]
@@ -128,6 +154,7 @@ pub(crate) enum Kind {
         value: f64,
         whole: bool,
     },
+    Imaginary(f64),
     /// A string, a character or a truth value, for a Rust function.
     Literal(TokenTree),
     Name(Ident),
@@ -152,6 +179,7 @@ pub(crate) enum Kind {
         inclusive: bool,
     },
     Index(Box<Expr>, Box<Expr>),
+    Slice(Box<Expr>, Box<Slice>),
     Field(Box<Expr>, TokenTree),
     Method {
         receiver: Box<Expr>,
@@ -193,7 +221,11 @@ impl Expr {
                 .for_each(|expr| expr.walk(visit));
         };
         match &self.kind {
-            Kind::Number { .. } | Kind::Literal(_) | Kind::Name(_) | Kind::Path(_) => {}
+            Kind::Number { .. }
+            | Kind::Imaginary(_)
+            | Kind::Literal(_)
+            | Kind::Name(_)
+            | Kind::Path(_) => {}
             Kind::Parenthesised(a)
             | Kind::Not(a)
             | Kind::Borrow(a)
@@ -206,6 +238,11 @@ impl Expr {
                 a.walk(visit);
                 b.walk(visit);
             }
+            Kind::Slice(base, slice) => [&**base]
+                .into_iter()
+                .chain(&slice.first)
+                .chain(&slice.end)
+                .for_each(|part| part.walk(visit)),
             Kind::Sum(parts) => parts.iter().for_each(|part| part.1.walk(visit)),
             Kind::Product(parts) => parts.iter().for_each(|part| part.1.walk(visit)),
             Kind::Logic { parts, .. } | Kind::Tuple(parts) => {
@@ -236,6 +273,11 @@ impl Model {
                 Declaration::Var(var) => var
                     .sizes
                     .iter()
+                    .chain(if let Domain::OneOf(values) = &var.domain {
+                        Some(values)
+                    } else {
+                        None
+                    })
                     .chain(&var.lower)
                     .chain(&var.upper)
                     .chain(&var.start)

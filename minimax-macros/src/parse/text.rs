@@ -39,6 +39,7 @@ impl Display for Expr {
         match &self.kind {
             Kind::Number { value, whole: true } => write!(f, "{value}"),
             Kind::Number { value, .. } => write!(f, "{value:?}"),
+            Kind::Imaginary(value) => write!(f, "{value}i"),
             Kind::Literal(token) => write!(f, "{token}"),
             Kind::Name(name) => write!(f, "{name}"),
             Kind::Path(path) => f.write_str(&path.to_string().replace(' ', "")),
@@ -66,6 +67,10 @@ impl Display for Expr {
                 write!(f, "{first}..{}{end}", if *inclusive { "=" } else { "" })
             }
             Kind::Index(base, index) => write!(f, "{base}[{index}]"),
+            Kind::Slice(base, slice) => {
+                let [first, end] = [&slice.first, &slice.end].map(|end| Joined(end.as_slice(), ""));
+                write!(f, "{base}[{first}..{}{end}]", if slice.is_inclusive { "=" } else { "" })
+            }
             Kind::Field(base, member) => write!(f, "{base}.{member}"),
             Kind::Method { receiver, name, arguments, .. } => {
                 write!(f, "{receiver}.{name}({})", Joined(arguments, ", "))

@@ -1,0 +1,166 @@
+//! Operations on real numbers, for what is only known while binding. Each gives a constant if its
+//! operands are, and otherwise a node of the graph, a kink, or an entry of the record being traced.
+
+use super::Builder;
+use crate::graph::kernel::Builtin;
+use crate::trace::operation::{Binary, Unary};
+use crate::trace::symbol::Symbol;
+use crate::{Expr, Real};
+use minimax_core::Error;
+
+impl Builder<'_> {
+    /// Does the operation on data, or on symbols while tracing. Otherwise it needs the graph.
+    #[inline]
+    fn direct<const N: usize>(
+        &self,
+        operands: [Expr; N],
+        on_data: impl FnOnce([f64; N]) -> f64,
+        on_symbols: impl FnOnce([Symbol; N]) -> Symbol,
+    ) -> Option<Expr> {
+        if operands.iter().all(|operand| operand.is_constant()) {
+            return Some(Expr::constant(on_data(operands.map(|operand| operand.offset))));
+        }
+        self.is_tracing().then(|| self.expr_of(on_symbols(operands.map(|one| self.symbol_of(one)))))
+    }
+
+    /// The operands with their kinks as they stand.
+    pub(crate) fn smooth(&self, operands: &[Expr]) -> Result<Vec<Expr>, Error> {
+        let each = |&operand: &Expr| {
+            self.expect_finite_expr(operand)?;
+            Ok(self.state.borrow_mut().as_it_stands(operand))
+        };
+        operands.iter().map(each).collect()
+    }
+
+    fn builtin(&self, kernel: Builtin, slots: &[Expr], constants: &[f64]) -> Result<Expr, Error> {
+        let slots = self.smooth(slots)?;
+        Ok(self.state.borrow_mut().tape.builtin(kernel, &slots, constants))
+    }
+
+    #[inline]
+    pub(crate) fn plus(&self, a: Expr, b: Expr) -> Expr {
+        let direct = self.direct([a, b], |[a, b]| a + b, |[a, b]| a + b);
+        direct.unwrap_or_else(|| match a.is_constant() {
+            true => b.plus(a.offset),
+            false => self.state.borrow_mut().add(a, b),
+        })
+    }
+
+    #[inline]
+    pub(crate) fn negative(&self, a: Expr) -> Expr {
+        self.direct([a], |[a]| -a, |[a]| -a).unwrap_or_else(|| a.times(-1.0))
+    }
+
+    #[inline]
+    pub(crate) fn times(&self, a: Expr, b: Expr) -> Result<Expr, Error> {
+        if let Some(product) = self.direct([a, b], |[a, b]| a * b, |[a, b]| a * b) {
+            return Ok(product);
+        }
+        let (a, b) = if a.is_constant() || b.kink().is_some() && a.kink().is_none() {
+            (b, a)
+        } else {
+            (a, b)
+        };
+        if b.is_constant() {
+            return self.expect_finite(b.offset).map(|()| a.times(b.offset));
+        }
+        match a.kink() {
+            Some(_) => Ok(self.kink_times(a, self.smooth(&[b])?[0])),
+            None => self.builtin(Builtin::Times, &[a, b], &[]),
+        }
+    }
+
+    pub(crate) fn over(&self, a: Expr, b: Expr) -> Result<Expr, Error> {
+        match self.direct([a, b], |[a, b]| a / b, |[a, b]| a / b) {
+            Some(quotient) => Ok(quotient),
+            None if a.is_constant() || b.is_constant() || a.kink().is_some() => {
+                self.times(a, self.to_power(b, -1.0)?)
+            }
+            None => self.binary(Binary::Div, a, b),
+        }
+    }
+
+    pub(crate) fn unary(&self, function: Unary, a: Expr) -> Result<Expr, Error> {
+        match self.direct([a], |[a]| function.apply(a), |[a]| a.unary(function)) {
+            Some(result) => Ok(result),
+            None if function == Unary::Abs => self.abs(self.smooth(&[a])?[0]),
+            None => match self.function_of_kink(function, a) {
+                Some(kink) => Ok(kink),
+                None => self.builtin(Builtin::OfOne, &[a], &[f64::from(function as u8)]),
+            },
+        }
+    }
+
+    pub(crate) fn binary(&self, function: Binary, a: Expr, b: Expr) -> Result<Expr, Error> {
+        let direct =
+            self.direct([a, b], |[a, b]| function.apply(a, b), |[a, b]| function.apply(a, b));
+        direct
+            .map_or_else(|| self.builtin(Builtin::OfTwo, &[a, b], &[f64::from(function as u8)]), Ok)
+    }
+
+    pub(crate) fn to_power(&self, base: Expr, power: f64) -> Result<Expr, Error> {
+        match self.direct([base], |[a]| Real::powf(a, power), |[a]| a.powf(power)) {
+            Some(result) => Ok(result),
+            None if base.kink().is_some() => self.to_power(self.under_power(base, power)?, power),
+            None if power == 1.0 => Ok(base),
+            None => self
+                .expect_finite(power)
+                .and_then(|()| self.builtin(Builtin::Power, &[base], &[power])),
+        }
+    }
+
+    /// The sum of the pairs' products.
+    #[inline]
+    pub(crate) fn products(
+        &self,
+        pairs: impl Iterator<Item = (Expr, Expr)>,
+    ) -> Result<Expr, Error> {
+        self.add_up(pairs.map(|(a, b)| self.times(a, b)))
+    }
+
+    pub(crate) fn total(&self, parts: impl Iterator<Item = Expr>) -> Result<Expr, Error> {
+        self.add_up(parts.map(Ok))
+    }
+
+    #[inline]
+    fn add_up(&self, mut parts: impl Iterator<Item = Result<Expr, Error>>) -> Result<Expr, Error> {
+        if self.is_tracing() {
+            return parts.try_fold(Expr::constant(0.0), |sum, next| Ok(self.plus(sum, next?)));
+        }
+        let mut sum = self.sum();
+        parts.try_for_each(|part| {
+            let part = part?;
+            sum.shift(if part.is_constant() { part.offset } else { 0.0 });
+            if part.is_constant() { Ok(()) } else { sum.add(1.0, part) }
+        })?;
+        Ok(sum.finish())
+    }
+
+    /// `text` is the call as written.
+    pub(crate) fn greatest(&self, all: &[Expr], text: &str) -> Result<Expr, Error> {
+        if self.is_tracing() || all.iter().all(|one| one.is_constant()) {
+            let (&first, rest) = all.split_first().ok_or_else(|| crate::data::no_terms(text))?;
+            return rest.iter().try_fold(first, |most, &next| self.binary(Binary::Max, most, next));
+        }
+        let operands = self.operands();
+        all.iter().try_for_each(|&one| operands.push(one))?;
+        operands.max(text)
+    }
+
+    /// The Euclidean norm.
+    pub(crate) fn length(&self, parts: &[Expr]) -> Result<Expr, Error> {
+        let data = parts.iter().filter(|part| part.is_constant());
+        let data = Expr::constant(data.fold(0.0, |so_far, part| Real::hypot(so_far, part.offset)));
+        let mut parts: Vec<Expr> =
+            parts.iter().copied().filter(|part| !part.is_constant()).collect();
+        if self.is_tracing() || parts.is_empty() {
+            return parts.iter().try_fold(data, |so_far, &part| match so_far.is_zero() {
+                true => self.unary(Unary::Abs, part),
+                false => self.binary(Binary::Hypot, so_far, part),
+            });
+        }
+        parts.extend((data.offset != 0.0).then_some(data));
+        let parts = self.smooth(&parts)?;
+        Ok(self.state.borrow_mut().tape.norm(&parts))
+    }
+}

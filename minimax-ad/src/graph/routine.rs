@@ -1,0 +1,47 @@
+//! Nodes that are computed together by one routine: the results of a Rust function, of `solve`, or an
+//! eigenvalue. Each has all the routine's arguments as its children.
+
+use super::seeding::Seeds;
+use super::spectral::Spectral;
+use minimax_core::support::Fault;
+
+/// Where a routine's derivatives come from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Origin {
+    Library,
+    UsersCode,
+    Differences,
+}
+
+/// Where a routine writes a weighted sum of its results' Hessians, in its arguments.
+pub(crate) trait Bends {
+    /// One entry of the lower triangle. A position may repeat.
+    fn entry(&mut self, row: usize, column: usize, value: f64);
+    /// `weight * (a bᵀ + b aᵀ) / 2`.
+    fn product(&mut self, weight: f64, a: &[f64], b: &[f64]);
+}
+
+pub(crate) trait Routine {
+    fn name(&self) -> &'static str;
+    fn origin(&self) -> Origin;
+    fn results(&self) -> usize;
+
+    fn values(&self, room: &mut Seeds, arguments: &[f64], out: &mut [f64]);
+    /// One row for each result.
+    fn partials(&self, room: &mut Seeds, arguments: &[f64], out: &mut [f64]);
+    fn hessian(&self, room: &mut Seeds, arguments: &[f64], weights: &[f64], out: &mut dyn Bends);
+
+    /// How far a result may be off, where its partials were last taken.
+    fn noise(&self, _result: usize) -> f64 {
+        0.0
+    }
+
+    /// Why it has given NaN, if it has.
+    fn fault(&self) -> Option<Fault> {
+        None
+    }
+
+    fn spectral(&self) -> Option<&Spectral> {
+        None
+    }
+}

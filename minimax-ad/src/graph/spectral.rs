@@ -1,0 +1,154 @@
+//! The largest eigenvalue of a symmetric matrix as a routine, with its kink rounded off on request.
+//!
+//! It is the greatest `⟨Z, A⟩` over the positive semidefinite `Z` of trace 1. With `½ width ‖Z −
+//! centre‖²` taken off, the greatest `Z` has the eigenvectors of `A + width × centre`, and as its
+//! shares those eigenvalues' heights above a common level.
+
+use super::routine::{Bends, Origin, Routine};
+use super::seeding::Seeds;
+use nalgebra::{DMatrix, SymmetricEigen};
+use std::cell::{Cell, RefCell};
+
+/// Eigenvalues this close, beside the largest magnitude, are equal but for rounding.
+const TIED: f64 = 64.0 * f64::EPSILON;
+/// The QR iteration needs a few sweeps for each eigenvalue.
+const MOST_SWEEPS: usize = 100;
+
+pub(crate) struct Spectral {
+    name: &'static str,
+    /// The matrix without the entries that are arguments, and each argument's place in its lower half.
+    constants: DMatrix<f64>,
+    places: Vec<(usize, usize)>,
+    centre: RefCell<Option<DMatrix<f64>>>,
+    width: Cell<f64>,
+    pub is_rounded: Cell<bool>,
+}
+
+struct Spectrum {
+    /// Largest first, and the shares of those that have one.
+    values: Vec<f64>,
+    vectors: DMatrix<f64>,
+    shares: Vec<f64>,
+    width: f64,
+    top: f64,
+}
+
+impl Spectral {
+    pub fn new(name: &'static str, constants: DMatrix<f64>, places: Vec<(usize, usize)>) -> Self {
+        let (centre, width, is_rounded) = Default::default();
+        Self { name, constants, places, centre, width, is_rounded }
+    }
+
+    fn spectrum(&self, arguments: &[f64], is_rounded: bool) -> Spectrum {
+        let (mut matrix, n) = (self.constants.clone(), self.constants.nrows());
+        self.places.iter().zip(arguments).for_each(|(&place, &value)| matrix[place] = value);
+        matrix.fill_upper_triangle_with_lower_triangle();
+        let (width, mut top) = (if is_rounded { self.width.get() } else { 0.0 }, 0.0);
+        if let Some(centre) = self.centre.borrow().as_ref().filter(|_| width > 0.0) {
+            matrix += centre * width;
+            top -= 0.5 * width * centre.norm_squared();
+        }
+        let is_finite = matrix.iter().all(|entry| entry.is_finite());
+        let eigen =
+            is_finite.then(|| SymmetricEigen::try_new(matrix, f64::EPSILON, MOST_SWEEPS * n));
+        let Some(eigen) = eigen.flatten() else {
+            let (values, vectors) = (vec![f64::NAN; n], DMatrix::repeat(n, n, f64::NAN));
+            return Spectrum { values, vectors, shares: vec![1.0], width, top: f64::NAN };
+        };
+        let mut order: Vec<usize> = (0..n).collect();
+        order.sort_by(|&a, &b| eigen.eigenvalues[b].total_cmp(&eigen.eigenvalues[a]));
+        let values: Vec<f64> = order.iter().map(|&k| eigen.eigenvalues[k]).collect();
+        // The level is measured from the largest eigenvalue, so that a small width keeps its digits.
+        let (mut count, mut level) = (1, -width);
+        while count < n && values[count] - values[0] > level {
+            level += (values[count] - values[0] - level) / (count + 1) as f64;
+            count += 1;
+        }
+        let share =
+            |value: &f64| if count == 1 { 1.0 } else { (value - values[0] - level) / width };
+        let shares: Vec<f64> = values[..count].iter().map(share).collect();
+        top +=
+            values[0] + level + 0.5 * width * shares.iter().map(|share| share * share).sum::<f64>();
+        Spectrum { values, vectors: eigen.eigenvectors.select_columns(&order), shares, width, top }
+    }
+
+    /// The derivatives of `uᵀ A v` for two eigenvectors.
+    fn slopes(&self, spectrum: &Spectrum, first: usize, second: usize) -> Vec<f64> {
+        let (u, v) = (spectrum.vectors.column(first), spectrum.vectors.column(second));
+        let slope = |&(i, j): &(usize, usize)| u[i] * v[j] + if i == j { 0.0 } else { u[j] * v[i] };
+        self.places.iter().map(slope).collect()
+    }
+
+    /// The gap between the two largest eigenvalues, and the largest magnitude.
+    pub fn gap_and_size(&self, arguments: &[f64]) -> (f64, f64) {
+        let values = self.spectrum(arguments, false).values;
+        let size = values[0].abs().max(values[values.len() - 1].abs());
+        (values.get(1).map_or(f64::INFINITY, |second| values[0] - second), size)
+    }
+
+    pub fn recentre(&self, arguments: &[f64], width: f64) {
+        let Spectrum { vectors, shares, .. } = self.spectrum(arguments, self.is_rounded.get());
+        let mut centre = DMatrix::zeros(vectors.nrows(), vectors.nrows());
+        for (&share, vector) in shares.iter().zip(vectors.column_iter()) {
+            centre.ger(share, &vector, &vector, 1.0);
+        }
+        self.centre.replace(Some(centre).filter(|centre| centre.trace().is_finite()));
+        self.width.set(width);
+    }
+}
+
+impl Routine for Spectral {
+    fn name(&self) -> &'static str {
+        self.name
+    }
+
+    fn origin(&self) -> Origin {
+        Origin::Library
+    }
+
+    fn results(&self) -> usize {
+        1
+    }
+
+    fn values(&self, _: &mut Seeds, arguments: &[f64], out: &mut [f64]) {
+        out[0] = self.spectrum(arguments, self.is_rounded.get()).top;
+    }
+
+    fn partials(&self, _: &mut Seeds, arguments: &[f64], out: &mut [f64]) {
+        let spectrum = self.spectrum(arguments, self.is_rounded.get());
+        out.fill(0.0);
+        for (k, share) in spectrum.shares.iter().enumerate() {
+            out.iter_mut()
+                .zip(self.slopes(&spectrum, k, k))
+                .for_each(|(out, slope)| *out += share * slope);
+        }
+    }
+
+    /// A sum of squares, by the divided differences of the shares (Lewis and Sendov 2001).
+    fn hessian(&self, _: &mut Seeds, arguments: &[f64], weights: &[f64], out: &mut dyn Bends) {
+        let spectrum = self.spectrum(arguments, self.is_rounded.get());
+        let Spectrum { values, shares, width, .. } = &spectrum;
+        let (count, n) = (shares.len(), values.len());
+        let tied = TIED * values[0].abs().max(values[n - 1].abs());
+        let own: Vec<Vec<f64>> = (0..count).map(|k| self.slopes(&spectrum, k, k)).collect();
+        let mean = |j: usize| own.iter().map(|slopes| slopes[j]).sum::<f64>() / count as f64;
+        let means: Vec<f64> = (0..arguments.len()).map(mean).collect();
+        for i in 0..count {
+            if count > 1 {
+                let apart: Vec<f64> =
+                    own[i].iter().zip(&means).map(|(own, mean)| own - mean).collect();
+                out.product(weights[0] / width, &apart, &apart);
+            }
+            for j in (i + 1..n).filter(|&j| j < count || values[i] - values[j] > tied) {
+                let rate =
+                    if j < count { width.recip() } else { shares[i] / (values[i] - values[j]) };
+                let slopes = self.slopes(&spectrum, i, j);
+                out.product(2.0 * weights[0] * rate, &slopes, &slopes);
+            }
+        }
+    }
+
+    fn spectral(&self) -> Option<&Spectral> {
+        Some(self)
+    }
+}

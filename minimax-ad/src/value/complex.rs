@@ -1,0 +1,144 @@
+//! Arithmetic and functions of one real or complex number, by its parts.
+
+use super::{Scalar, invalid};
+use crate::trace::operation::{Binary, Unary};
+use crate::{Builder, Expr};
+use minimax_core::Error;
+use std::f64::consts::{LN_2, LN_10};
+
+/// A whole power up to this is a product, which is exact at 0 and has no branch cut.
+const MOST_FACTORS: f64 = 1024.0;
+
+type Outcome = Result<Scalar, Error>;
+
+impl Builder<'_> {
+    #[inline]
+    pub(super) fn add_scalars(&self, a: Scalar, b: Scalar) -> Scalar {
+        let im = match (a.im, b.im) {
+            (Some(a), Some(b)) => Some(self.plus(a, b)),
+            (a, b) => a.or(b),
+        };
+        Scalar { re: self.plus(a.re, b.re), im }
+    }
+
+    #[inline]
+    pub(super) fn negate_scalar(&self, a: Scalar) -> Scalar {
+        Scalar { re: self.negative(a.re), im: a.im.map(|im| self.negative(im)) }
+    }
+
+    pub(super) fn conjugate(&self, a: Scalar) -> Scalar {
+        Scalar { im: a.im.map(|im| self.negative(im)), ..a }
+    }
+
+    #[inline]
+    pub(super) fn multiply_scalars(&self, a: Scalar, b: Scalar) -> Outcome {
+        Ok(match (a.im, b.im) {
+            (None, None) => self.times(a.re, b.re)?.into(),
+            (Some(im), None) => Scalar::complex(self.times(a.re, b.re)?, self.times(im, b.re)?),
+            (None, Some(im)) => Scalar::complex(self.times(a.re, b.re)?, self.times(a.re, im)?),
+            (Some(_), Some(_)) => self.sum_of_products([(a, b)].into_iter(), true)?,
+        })
+    }
+
+    /// Unless it `is_complex`, no pair has an imaginary part.
+    #[inline]
+    pub(super) fn sum_of_products(
+        &self,
+        pairs: impl Iterator<Item = (Scalar, Scalar)> + Clone,
+        is_complex: bool,
+    ) -> Outcome {
+        if !is_complex {
+            return Ok(self.products(pairs.map(|(a, b)| (a.re, b.re)))?.into());
+        }
+        // Like parts stay together, so that neighbouring unknowns make a run.
+        let crossed = pairs.clone().filter_map(|(a, b)| Some((self.negative(a.im?), b.im?)));
+        let re = self.products(pairs.clone().map(|(a, b)| (a.re, b.re)).chain(crossed))?;
+        let first = pairs.clone().filter_map(|(a, b)| Some((a.im?, b.re)));
+        let im = self.products(first.chain(pairs.filter_map(|(a, b)| Some((a.re, b.im?)))))?;
+        Ok(Scalar::complex(re, im))
+    }
+
+    pub(super) fn divide_scalars(&self, a: Scalar, b: Scalar) -> Outcome {
+        if let Some(im) = b.im {
+            let square = self.products([(b.re, b.re), (im, im)].into_iter())?;
+            return self
+                .multiply_scalars(a, self.divide_scalars(self.conjugate(b), square.into())?);
+        }
+        Ok(Scalar {
+            re: self.over(a.re, b.re)?,
+            im: a.im.map(|im| self.over(im, b.re)).transpose()?,
+        })
+    }
+
+    pub(super) fn raise_scalar(&self, base: Scalar, exponent: Scalar, text: &str) -> Outcome {
+        let (power, one) = (exponent.re.offset, Scalar::from(Expr::constant(1.0)));
+        let is_data = exponent.im.is_none() && exponent.re.is_constant();
+        match (base.im, exponent.im) {
+            (None, _) if is_data => Ok(self.to_power(base.re, power)?.into()),
+            (None, None) => Ok(self.binary(Binary::Pow, base.re, exponent.re)?.into()),
+            _ if is_data && power.fract() == 0.0 && power.abs() <= MOST_FACTORS => {
+                let (mut product, count) = (one, power.abs() as u32);
+                for bit in (0..u32::BITS - count.leading_zeros()).rev() {
+                    product = self.multiply_scalars(product, product)?;
+                    if count >> bit & 1 == 1 {
+                        product = self.multiply_scalars(product, base)?;
+                    }
+                }
+                if power < 0.0 { self.divide_scalars(one, product) } else { Ok(product) }
+            }
+            _ if is_data && power > 0.0 && base.parts().all(Expr::is_zero) => Ok(base),
+            _ => {
+                let logarithm =
+                    self.function("ln", Scalar::complex(base.re, base.imaginary_part()), text)?;
+                self.function("exp", self.multiply_scalars(exponent, logarithm)?, text)
+            }
+        }
+    }
+
+    /// The function of one number with this name.
+    #[inline]
+    pub(super) fn function(&self, name: &str, a: Scalar, text: &str) -> Outcome {
+        use Unary::{Cos, Cosh, Exp, Ln, Sin, Sinh};
+        let number = |value: f64| Scalar::from(Expr::constant(value));
+        let of = |name: &str| self.function(name, a, text);
+        let (re, im) = match (name, a.im) {
+            ("exp", Some(im)) if a.re.is_constant() && im.is_constant() => {
+                let (size, (sin, cos)) =
+                    (if a.re.is_zero() { 1.0 } else { a.re.offset.exp() }, im.offset.sin_cos());
+                return Ok(Scalar::complex(Expr::constant(size * cos), Expr::constant(size * sin)));
+            }
+            ("tan", _) => return self.divide_scalars(of("sin")?, of("cos")?),
+            ("recip", _) => return self.divide_scalars(number(1.0), a),
+            ("exp2", _) => return self.raise_scalar(number(2.0), a, text),
+            ("modulus", _) | ("abs", Some(_)) => {
+                return Ok(self.length(&[a.re, a.imaginary_part()])?.into());
+            }
+            (_, None) => return Ok(self.unary(Unary::named(name), a.re)?.into()),
+            (_, Some(im)) => (a.re, im),
+        };
+        let product = |f: Unary, g: Unary| self.times(self.unary(f, re)?, self.unary(g, im)?);
+        Ok(match name {
+            "exp" => {
+                let turn = Scalar::complex(self.unary(Cos, im)?, self.unary(Sin, im)?);
+                self.multiply_scalars(self.unary(Exp, re)?.into(), turn)?
+            }
+            "ln" => {
+                let size = self.binary(Binary::Hypot, re, im)?;
+                Scalar::complex(self.unary(Ln, size)?, self.binary(Binary::Atan2, im, re)?)
+            }
+            "log2" => self.divide_scalars(of("ln")?, number(LN_2))?,
+            "log10" => self.divide_scalars(of("ln")?, number(LN_10))?,
+            "sqrt" => self.raise_scalar(a, number(0.5), text)?,
+            "sin" => Scalar::complex(product(Sin, Cosh)?, product(Cos, Sinh)?),
+            "cos" => Scalar::complex(product(Cos, Cosh)?, self.negative(product(Sin, Sinh)?)),
+            "sinh" => Scalar::complex(product(Sinh, Cos)?, product(Cosh, Sin)?),
+            "cosh" => Scalar::complex(product(Cosh, Cos)?, product(Sinh, Sin)?),
+            "tanh" => self.divide_scalars(of("sinh")?, of("cosh")?)?,
+            _ => {
+                return Err(invalid!(
+                    "`{text}` takes real numbers, and this is complex; use `re`, `im` or `abs` first"
+                ));
+            }
+        })
+    }
+}

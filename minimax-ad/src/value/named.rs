@@ -1,0 +1,193 @@
+//! The functions that the prelude names, so that a user's own of the same name comes first.
+//!
+//! Each is a Rust function with no parameters that returns [`Builtin`]. Generated code looks at what
+//! the name means where the model stands, and holds the code for both meanings. Where it is ours, a
+//! sink that takes any arguments stands in for the user's function.
+
+use super::arithmetic::common_shape;
+use super::{Scalar, Value, invalid};
+use crate::results::{Outputs, Results};
+use crate::trace::operation::{Binary, Unary};
+use crate::trace::symbol::Symbol;
+use crate::{Builder, Expr};
+use minimax_core::Error;
+use std::marker::PhantomData;
+
+/// What shows the macro that a name is the language's own. These functions work only inside a model.
+#[derive(Clone, Copy, Debug)]
+pub struct Builtin(());
+
+/// The functions of the language that a program may also have its own of.
+pub mod prelude {
+    macro_rules! names {
+        ($($(#[$doc:meta])* $name:ident;)*) => {$(
+            $(#[$doc])*
+            pub fn $name() -> super::Builtin { super::Builtin(()) }
+        )*};
+    }
+
+    names! {
+        /// In a model, `re(z)` is the real part.
+        re;
+        /// In a model, `im(z)` is the imaginary part.
+        im;
+        /// In a model, `conj(z)` is the complex conjugate.
+        conj;
+        /// In a model, `arg(z)` is the angle, from -π to π.
+        arg;
+        /// In a model, `db(z)` is `20 * log10(abs(z))`.
+        db;
+        /// In a model, `complex(a, b)` is `a + 1i * b`, and `complex(z)` says that `z` is complex.
+        complex;
+        /// In a model, `dot(u, v)` is the sum of the elements' products. Nothing is conjugated.
+        dot;
+        /// In a model, `transpose(m)` swaps rows and columns. Nothing is conjugated.
+        transpose;
+        /// In a model, `norm(v)` is the root of the sum of all the elements' squared magnitudes.
+        norm;
+        /// In a model, `solve(m, v)` is the `y` with `m * y == v`.
+        solve;
+        /// In a model, `max_eig(m)` is the largest eigenvalue of a symmetric or Hermitian matrix.
+        max_eig;
+        /// In a model, `min_eig(m)` is the smallest eigenvalue of a symmetric or Hermitian matrix.
+        min_eig;
+        /// In a model, `sigma_max(m)` is the largest singular value.
+        sigma_max;
+    }
+
+    /// In a model, `opaque(f(a, b))` calls a function of plain `f64`, and takes differences of it.
+    pub fn opaque<T>(result: T) -> T {
+        result
+    }
+}
+
+pub struct Name<F>(pub F);
+
+/// What a name means where the model stands.
+pub struct Ours;
+pub struct Theirs<F>(F);
+
+pub trait NameIsOurs {
+    fn minimax_meaning(&self) -> Ours {
+        Ours
+    }
+}
+
+impl<F: Fn() -> Builtin> NameIsOurs for &Name<F> {}
+
+pub trait NameIsTheirs<F> {
+    fn minimax_meaning(&self) -> Theirs<F>;
+}
+
+impl<F: Copy> NameIsTheirs<F> for Name<F> {
+    fn minimax_meaning(&self) -> Theirs<F> {
+        Theirs(self.0)
+    }
+}
+
+/// The type of an argument for a sink. It must be given where the argument would take any.
+pub trait Hint<A> {}
+pub struct Like<A>(pub A);
+pub struct Any;
+
+impl<A> Hint<A> for Like<A> {}
+impl<A> Hint<A> for Any {}
+
+/// What a sink returns for a call with unknowns.
+pub enum Unused {}
+
+impl Results for Unused {
+    type Number = Symbol;
+    const IS_UNUSED: bool = true;
+    fn deliver(&self, _: &mut Outputs) {}
+}
+
+impl Ours {
+    pub fn of_one<R, A>(&self, _: PhantomData<R>, _: impl Hint<A>) -> fn(A) -> R {
+        |_| unreachable!("the language's own function is used instead")
+    }
+
+    pub fn of_two<R, A, B>(
+        &self,
+        _: PhantomData<R>,
+        _: impl Hint<A>,
+        _: impl Hint<B>,
+    ) -> fn(A, B) -> R {
+        |_, _| unreachable!("the language's own function is used instead")
+    }
+
+    pub fn on_data<T>(
+        &self,
+        result: impl FnOnce() -> Result<T, Error>,
+    ) -> Result<Option<T>, Error> {
+        result().map(Some)
+    }
+}
+
+impl<F: Copy> Theirs<F> {
+    pub fn of_one<R, H>(&self, _: R, _: H) -> F {
+        self.0
+    }
+
+    pub fn of_two<R, H, I>(&self, _: R, _: H, _: I) -> F {
+        self.0
+    }
+
+    pub fn on_data<T, Own>(
+        &self,
+        _: impl FnOnce() -> Result<T, Error>,
+    ) -> Result<Option<Own>, Error> {
+        Ok(None)
+    }
+}
+
+impl Builder<'_> {
+    /// One of the prelude's functions. `text` is the call as written.
+    pub fn named(
+        &self,
+        name: &'static str,
+        arguments: &[&Value],
+        text: &'static str,
+    ) -> Result<Value, Error> {
+        self.note_builtin(name);
+        let (first, last) = (arguments[0], arguments[arguments.len() - 1]);
+        let each = |part: &dyn Fn(Scalar) -> Result<Scalar, Error>| {
+            self.each([first], text, |[z]| part(z))
+        };
+        match name {
+            "re" => each(&|z| Ok(z.re.into())),
+            "im" => each(&|z| Ok(z.imaginary_part().into())),
+            "conj" => each(&|z| Ok(self.conjugate(z))),
+            "arg" => each(&|z| Ok(self.binary(Binary::Atan2, z.imaginary_part(), z.re)?.into())),
+            "db" => each(&|z| {
+                let size = self.binary(Binary::Hypot, z.re, z.imaginary_part())?;
+                Ok(self.times(self.unary(Unary::Log10, size)?, Expr::constant(20.0))?.into())
+            }),
+            "complex" if arguments.len() == 1 => {
+                each(&|z| Ok(Scalar::complex(z.re, z.imaginary_part())))
+            }
+            "complex" => self.each([first, last], text, |[a, b]| {
+                Ok(self.add_scalars(a, Scalar::complex(self.negative(b.imaginary_part()), b.re)))
+            }),
+            "dot" => self.dot(first, last, text),
+            "transpose" => self.transpose(first, text),
+            "norm" => Ok(self.norm(first)?.into()),
+            "solve" => self.solve(first, last, text),
+            "max_eig" => Ok(self.max_eig(name, first, text)?.into()),
+            "min_eig" => {
+                Ok(self.negative(self.max_eig(name, &self.negate(first, text)?, text)?).into())
+            }
+            _ => Ok(self.sigma_max(first, text)?.into()),
+        }
+    }
+
+    fn dot(&self, first: &Value, last: &Value, text: &str) -> Result<Value, Error> {
+        let (Value::Array(a), Value::Array(b)) = (first, last) else {
+            return Err(invalid!("`{text}` needs two vectors, and has {first} and {last}"));
+        };
+        common_shape([first, last], text)?;
+        self.charge(a.shape.count() as f64, crate::bind::Load::Parts)?;
+        let pairs = (0..a.shape.count()).map(|k| (a.get(k), b.get(k)));
+        Ok(self.sum_of_products(pairs, a.is_complex() || b.is_complex())?.into())
+    }
+}

@@ -1,0 +1,169 @@
+//! The functions that the prelude names. A program may have its own of any of them, which the macro
+//! cannot see, so a call is checked for both meanings and its type must suit either.
+
+use super::Checker;
+use super::expr::Need;
+use super::form::{Field, Shape};
+use super::kinks::Kinks;
+use super::tree::{Named, Node, Op, Own, Tokens, Ty, Whole};
+use crate::mistake::{Result, refuse};
+use crate::parse::syntax::Expr;
+use crate::parse::text::brief;
+use proc_macro2::Ident;
+use quote::ToTokens;
+
+/// Each with its number of arguments.
+pub(super) const NAMES: [(&str, usize); 14] = [
+    ("re", 1),
+    ("im", 1),
+    ("conj", 1),
+    ("arg", 1),
+    ("db", 1),
+    ("complex", 1),
+    ("complex", 2),
+    ("dot", 2),
+    ("transpose", 1),
+    ("norm", 1),
+    ("solve", 2),
+    ("max_eig", 1),
+    ("min_eig", 1),
+    ("sigma_max", 1),
+];
+
+pub(super) fn find(name: &str, count: usize) -> Option<&'static str> {
+    NAMES.iter().find(|&&entry| entry == (name, count)).map(|entry| entry.0)
+}
+
+/// Whether it gives one real number, whatever it is given.
+pub(crate) fn is_measure(name: &str) -> bool {
+    matches!(name, "norm" | "max_eig" | "min_eig" | "sigma_max")
+}
+
+impl Checker<'_> {
+    /// A call by name.
+    pub(super) fn named_call(
+        &mut self,
+        function: &'static str,
+        name: &Ident,
+        written: &[&Expr],
+        expr: &Expr,
+    ) -> Result<Node> {
+        let values =
+            written.iter().map(|one| self.any(one, Need::Real)).collect::<Result<Vec<_>>>()?;
+        let (lets, values) = self.bind_arguments(values);
+        let own =
+            match self.rust(Tokens(name.to_token_stream()), None, values.clone(), written, expr.at)
+            {
+                Ok(own) if own.has_unknowns() || own.is_on_data() => Own::Call(own),
+                Err(mistake) if !self.is_tracing => return Err(mistake),
+                _ => Own::Unfollowed,
+            };
+        self.named(Named { function, lets, values, own, text: brief(expr) }, written, expr)
+    }
+
+    /// A method or a field, which can only be the language's.
+    pub(super) fn named_member(
+        &mut self,
+        function: &'static str,
+        values: Vec<Node>,
+        written: &[&Expr],
+        expr: &Expr,
+    ) -> Result<Node> {
+        self.named(
+            Named { function, lets: Vec::new(), values, own: Own::Impossible, text: brief(expr) },
+            written,
+            expr,
+        )
+    }
+
+    fn named(&self, call: Named, written: &[&Expr], expr: &Expr) -> Result<Node> {
+        let Named { function, values, .. } = &call;
+        let has_unknowns = values.iter().any(|value| value.ty.has_unknowns());
+        let is_plain_data =
+            !has_unknowns && values.iter().all(|value| !matches!(value.ty, Ty::Value(_)));
+        if is_plain_data && matches!(call.own, Own::Call(_)) && *function != "complex" {
+            return Ok(Node {
+                op: Op::Named(Box::new(call)),
+                ty: Ty::Rust { temporary: true },
+                at: expr.at,
+            });
+        }
+        let kinks = kinks(function, values)?;
+        let [first, last] = [0, values.len() - 1].map(|k| self.form(&values[k]));
+        // With arguments that a user's function could always take, it may be that, and give a number.
+        let is_ours = call.own == Own::Impossible
+            || values.iter().any(|value| value.ty.is_only_for_the_language());
+        let field = first.field.max(last.field);
+        let checked = |shape: Result<Shape>| if is_ours { shape } else { Ok(Shape::Open) };
+        let square = || match first.shape {
+            Shape::Matrix(Some(rows), Some(columns)) if rows != columns => Err(()),
+            Shape::Vector(_) | Shape::Number => Err(()),
+            _ => Ok(()),
+        };
+        if is_ours && matches!(*function, "solve" | "max_eig" | "min_eig") && square().is_err() {
+            refuse!(
+                written[0].at,
+                "`{function}` needs a square matrix, and `{}` is {}",
+                brief(written[0]),
+                first.shape
+            );
+        }
+        let result = match *function {
+            "dot" => (
+                checked(first.shape.beside(last.shape, values[1].at)).map(|_| Shape::Number)?,
+                field,
+            ),
+            "solve" => (checked(first.shape.times(last.shape, values[1].at))?, field),
+            "transpose" => {
+                let turned = match first.shape {
+                    Shape::Matrix(rows, columns) => Shape::Matrix(columns, rows),
+                    Shape::Vector(_) => Shape::Array,
+                    other => other,
+                };
+                (checked(Ok(turned))?, field)
+            }
+            _ if is_measure(function) => (Shape::Number, Field::Real),
+            _ => {
+                let shape = checked(first.shape.beside(last.shape, expr.at))?;
+                let shape = if (first.shape, last.shape) == (Shape::Number, Shape::Number) {
+                    Shape::Number
+                } else {
+                    shape
+                };
+                match *function {
+                    "conj" => (shape, field),
+                    "complex" => (shape, field.max(Field::Declared)),
+                    _ => (shape, Field::Real),
+                }
+            }
+        };
+        let plain = if has_unknowns { Ty::Formula(kinks) } else { Ty::number(Whole::No) };
+        self.on_values(Op::Named(Box::new(call)), plain, result, expr.at)
+    }
+
+    /// `opaque(f(a, b))`. The prelude's `opaque` passes its argument on, so a user's own is called alike.
+    pub(super) fn opaque(&mut self, name: &Ident, inner: &Expr, expr: &Expr) -> Result<Node> {
+        let name = Tokens(name.to_token_stream());
+        let outer = self.opaque.replace((inner.without_parentheses(), name.clone()));
+        let node = self.any(inner, Need::Real);
+        match std::mem::replace(&mut self.opaque, outer) {
+            None => node,
+            Some(_) => self.rust_node(name, None, vec![node?], &[inner], expr),
+        }
+    }
+}
+
+/// Only a sum of products passes a kink on. The logarithm in `db` smooths that of an `abs`.
+fn kinks(function: &str, values: &[Node]) -> Result<Kinks> {
+    let kinked: Vec<Kinks> =
+        values.iter().map(Node::kinks).filter(|kinks| !kinks.is_smooth()).collect();
+    match (function, &kinked[..]) {
+        ("dot" | "transpose", &[only]) => Kinks::sum([only], values[0].at),
+        ("db", [only]) if only.is_magnitude() => Ok(Kinks::default()),
+        ("norm", [only]) if only.expect_smoothed_by(Some(2.0)).is_ok() => Ok(Kinks::default()),
+        _ => kinked
+            .iter()
+            .try_for_each(|kinks| kinks.expect_smooth(&format!("inside `{function}`")))
+            .map(|()| Kinks::default()),
+    }
+}
