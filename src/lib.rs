@@ -32,8 +32,8 @@ pub use minimax_core::{
     BestPoint, Binding, Conflict, Curvature, Derivatives, Entry, Error, ErrorKind, Evaluations,
     Evaluator, FilterSqpOptions, Functions, Gradient, GradientProjectionOptions, Hessian, Instance,
     Iteration, Limits, Method, Multistart, MultistartProgress, NonmonotoneFilterOptions,
-    NonmonotoneSqpOptions, Problem, Solution, Solver, Step, TrustRegionFilterOptions, UnknownName,
-    Vars,
+    NonmonotoneSqpOptions, Problem, Sensitivity, Solution, Solver, Step, TrustRegionFilterOptions,
+    UnknownName, Vars,
 };
 /// Complex numbers, for Rust functions over [`Real`].
 pub use num_complex::Complex;

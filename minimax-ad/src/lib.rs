@@ -41,7 +41,7 @@ pub mod support {
     pub use crate::value::Value;
     pub use crate::value::arithmetic::Collected;
     pub use crate::value::data::Datum;
-    pub use crate::value::named::{Any, Like, Name, Unused};
+    pub use crate::value::named::{Any, Like, Name, Theirs, Unused};
     pub use crate::value::parts::complexes;
     pub use minimax_core::support::Domain;
 

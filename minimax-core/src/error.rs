@@ -42,6 +42,8 @@ pub(crate) struct Details {
     pub certain: bool,
     pub runaway: Vec<String>,
     pub history: Vec<Iteration>,
+    /// For `Unbounded`, a point far along the way out.
+    pub far: Vec<f64>,
 }
 
 impl Error {
@@ -55,6 +57,7 @@ impl Error {
             certain: false,
             runaway,
             history,
+            far: Vec::new(),
         }))
     }
 
@@ -90,7 +93,8 @@ impl Error {
         self.0.kind
     }
 
-    /// The best point reached. There is none if the model or an option was refused.
+    /// The best point reached. There is none if the model or an option was refused. With unknowns that
+    /// come in steps it is the best choice found that meets the rows, if there is one.
     pub fn best(&self) -> Option<&BestPoint> {
         self.0.best.as_ref()
     }
@@ -101,7 +105,7 @@ impl Error {
     }
 
     /// For `Infeasible`: whether the conflict is proven for every point, because its rows are
-    /// linear. Otherwise it is local.
+    /// linear, or because a search has ruled out every choice of steps. Otherwise it is local.
     pub fn is_certain(&self) -> bool {
         self.0.certain
     }

@@ -18,9 +18,16 @@ pub enum Step {
     Newton,
     /// It left a saddle, a maximum or a plateau.
     Escape,
+    /// A search over steps has found a better design.
+    Design,
+    /// Such a search has dealt with one more node. Only observers see these.
+    Node,
 }
 
 /// One accepted step, and the point that it reached.
+///
+/// In a search over unknowns that come in steps it is the state of that search, and its objective and
+/// point are those of the best design so far. The objective is NaN until there is one.
 ///
 /// Distances and radii are in the solver's units, which are the user's for a well-scaled problem.
 #[derive(Clone, Copy, Debug)]
@@ -39,9 +46,12 @@ pub struct Iteration {
     pub(crate) filter_size: Option<usize>,
     pub(crate) subproblems: usize,
     pub(crate) corrected: bool,
+    /// The nodes of a search over steps, and its bound.
+    pub(crate) search: Option<(usize, f64)>,
 }
 
 impl Iteration {
+    pub(crate) const SEARCH_HEADING: &str = "   nodes     best design           bound        gap\n";
     pub(crate) const HEADING: &str =
         "iter       objective  violation   residual       step     radius  rows  accepted by\n";
 
@@ -61,6 +71,7 @@ impl Iteration {
             filter_size: None,
             subproblems: 0,
             corrected: false,
+            search: None,
         }
     }
 
@@ -69,7 +80,7 @@ impl Iteration {
         self.number
     }
 
-    /// The method that was running. Never `Auto`.
+    /// The method that was running. It is `Auto` only in a search over steps.
     pub fn method(&self) -> Method {
         self.method
     }
@@ -93,6 +104,21 @@ impl Iteration {
     /// violation if that is more. NaN if the point was left before the method looked at it.
     pub fn residual(&self) -> f64 {
         self.residual
+    }
+
+    /// In a search over steps: how many nodes it has dealt with.
+    pub fn nodes(&self) -> Option<usize> {
+        self.search.map(|search| search.0)
+    }
+
+    /// In a search over steps: the objective that no relaxation still open can pass.
+    pub fn bound(&self) -> Option<f64> {
+        self.search.map(|search| search.1)
+    }
+
+    /// In a search over steps: the distance from the best design to that bound, relative to the design.
+    pub fn gap(&self) -> Option<f64> {
+        self.search.map(|_| self.residual)
     }
 
     /// The largest change in any unknown.
@@ -139,6 +165,11 @@ impl Iteration {
 /// One line of the table that [`Solver::verbose`](crate::Solver::verbose) prints.
 impl fmt::Display for Iteration {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some((nodes, bound)) = self.search {
+            let [best, bound, gap] = [self.objective, bound, self.residual].map(Number);
+            let mark = if self.step == Step::Design { "  better" } else { "" };
+            return write!(f, "{nodes:8} {best:15.9} {bound:15.9} {gap:10.3}{mark}");
+        }
         let brief = |value: Option<f64>| {
             value.map_or("-".to_string(), |value| format!("{:.3}", Number(value)))
         };

@@ -36,6 +36,8 @@ mod report;
 
 mod continuum;
 
+mod discrete;
+
 mod solver;
 
 mod multistart;
@@ -58,6 +60,7 @@ pub use report::table::Entry;
 pub use solver::Solver;
 pub use solver::evaluator::{Derivatives, Evaluator};
 pub use solver::problem::Problem;
+pub use solver::sensitivity::Sensitivity;
 
 /// What `minimax-ad` and generated code need. It may change in any release.
 #[doc(hidden)]

@@ -5,7 +5,7 @@ use rand::rngs::SmallRng;
 use rand::seq::IndexedRandom;
 use rand::{Rng, SeedableRng};
 
-const MODELS: [&str; 6] = [
+const MODELS: [&str; 9] = [
     "max(x[0]^2 + x[1]^4, (2 - x[0])**2, 2 * exp(x[1] - x[0])) s.t. x[0] + x[1] - 3 <= 0",
     "#[derive(Clone)] pub struct Lowpass<'a, const N: usize> { taps: usize, edge: &'a f64 }
      var h[taps]; let gain(w) = sum(h[k] * cos(k * w) for k in 0..taps);
@@ -18,6 +18,12 @@ const MODELS: [&str; 6] = [
     "var a in ..=5, v[spec.n as usize]; let f(u, i) = if i == 0 { max(0, u)^2 } else if flag { -u^-1 } else { floor(i / 2) };
      minimize f(a, 1) + plant.step::<3>(&v, \"name\", [a, 1]) + std::f64::consts::E * m::g(a, p.0.1);
      subject to min(a, v[0]) >= 1 for [_, q] in rows.iter();",
+    "var w[n]: complex, g = 1; let z(t) = sum(w[k] * exp(-1i * k * t) for k in 0..n) / complex(load);
+     minimize max(abs(z(t) - 2j) for t in interval(0, 1), db(z(2).conj()) + g) s.t. z(0) == complex(1, g), re(w) >= -1",
+    "var x[3], m[2][2]; let y = solve(m + [[2, 0], [0, 2]], x[0..2]); let r = opaque(run(x, m[0][1]));
+     minimize norm(a * x - b) + max_eig(m + transpose(m)) + max(abs(v) for v in r) s.t. dot(y, [1, 2]) <= 1, sigma_max(m) / x[2] <= 2",
+    "var q[4]: integer in -8..=7, r: one_of([1, 2.2]) = 2.2;
+     minimize max(abs(r * q[0] - dot(q, d)) for d[4] in interval(-1, 1))",
     "struct Unit; var t; minimize self.cost(t) * LIMIT",
 ];
 

@@ -1,6 +1,7 @@
 //! Writes a random model's text and, beside each piece, a closure that says what it means.
 
 use super::jet::Jet;
+use super::wide::Wide;
 use rand::rngs::SmallRng;
 use rand::{Rng, SeedableRng};
 use std::rc::Rc;
@@ -21,16 +22,16 @@ pub struct Model {
 
 /// The loop variables `i0, i1, ...` and the parameters `u0, u1`.
 #[derive(Clone, Default)]
-struct Scope {
+pub struct Scope {
     loops: Vec<i64>,
     parameters: Vec<Jet>,
 }
 
-type Meaning<T> = Rc<dyn Fn(&Scope) -> T>;
+pub type Meaning<T> = Rc<dyn Fn(&Scope) -> T>;
 
 /// How tightly a formula's text holds together.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
-enum Level {
+pub enum Level {
     Sum,
     Product,
     Sign,
@@ -38,19 +39,19 @@ enum Level {
 }
 
 #[derive(Clone)]
-struct Formula {
-    text: String,
-    level: Level,
-    meaning: Meaning<Jet>,
+pub struct Formula {
+    pub text: String,
+    pub level: Level,
+    pub meaning: Meaning<Jet>,
 }
 
 impl Formula {
-    fn new(text: String, level: Level, meaning: impl Fn(&Scope) -> Jet + 'static) -> Self {
+    pub fn new(text: String, level: Level, meaning: impl Fn(&Scope) -> Jet + 'static) -> Self {
         Self { text, level, meaning: Rc::new(meaning) }
     }
 
     /// Its text with brackets only if they are needed, which puts precedence to the test.
-    fn at(&self, level: Level) -> String {
+    pub fn at(&self, level: Level) -> String {
         if self.level >= level { self.text.clone() } else { format!("({})", self.text) }
     }
 
@@ -69,9 +70,11 @@ impl Formula {
     }
 }
 
-struct Generator {
+pub struct Generator {
     random: SmallRng,
-    x: [Jet; 6],
+    /// Whether complex numbers, vectors and matrices may still be used.
+    is_wide: bool,
+    pub x: [Jet; 6],
     loops: usize,
     parameters: usize,
     lets: Vec<Formula>,
@@ -79,7 +82,7 @@ struct Generator {
 }
 
 impl Generator {
-    fn below(&mut self, count: usize) -> usize {
+    pub fn below(&mut self, count: usize) -> usize {
         self.random.random_range(0..count)
     }
 
@@ -95,10 +98,13 @@ impl Generator {
         )
     }
 
-    fn leaf(&mut self) -> Formula {
+    pub fn unknown(&mut self) -> Wide<Jet> {
         let (x, (index, position)) = (self.x, self.index(6));
-        let unknown =
-            Formula::new(format!("x[{index}]"), Level::Atom, move |scope| x[position(scope)]);
+        Wide { text: format!("x[{index}]"), meaning: Rc::new(move |scope| x[position(scope)]) }
+    }
+
+    fn leaf(&mut self) -> Formula {
+        let Wide { text, meaning } = self.unknown();
         match self.below(10) {
             0 => {
                 let value = [0.5, 2.0, 3.0, 1.5][self.below(4)];
@@ -125,7 +131,7 @@ impl Generator {
                 let k = self.below(self.parameters);
                 Formula::new(format!("u{k}"), Level::Atom, move |scope| scope.parameters[k])
             }
-            _ => unknown,
+            _ => Formula { text, level: Level::Atom, meaning },
         }
     }
 
@@ -146,7 +152,17 @@ impl Generator {
         (body, format!("for i{k} in 0..{end}{filter}"), Rc::new(turns))
     }
 
-    fn formula(&mut self, depth: usize) -> Formula {
+    pub fn formula(&mut self, depth: usize) -> Formula {
+        if self.is_wide && depth > 0 && self.below(4) == 0 {
+            self.is_wide = false;
+            let depth = 1 + self.below(2);
+            let formula = match self.below(2) {
+                0 => self.through_complex(depth),
+                _ => self.through_vectors(depth),
+            };
+            self.is_wide = true;
+            return formula;
+        }
         match if depth == 0 { 0 } else { self.below(12) } {
             0 => self.leaf(),
             1..=3 => {
@@ -198,14 +214,8 @@ impl Generator {
             3..=7 => a.join(b, times, Level::Product, Jet::times),
             8 | 9 => a.join(b, over, Level::Product, |a, b| a.times(b.power(-1.0))),
             10 => a.join(b, power, Level::Sign, |a, b| a.apply("ln").times(b).apply("exp")),
-            11 => a.join(b, format!("hypot({both})"), Level::Atom, |a, b| {
-                a.times(a).plus(b.times(b)).power(0.5)
-            }),
-            12 => a.join(b, format!("atan2({both})"), Level::Atom, |a, b| {
-                let half_tangent =
-                    a.times(a.times(a).plus(b.times(b)).power(0.5).plus(b).power(-1.0));
-                half_tangent.apply("atan").times(Jet::constant(2.0))
-            }),
+            11 => a.join(b, format!("hypot({both})"), Level::Atom, Jet::hypot),
+            12 => a.join(b, format!("atan2({both})"), Level::Atom, Jet::atan2),
             13 => a.join(b, format!("blend({both})"), Level::Atom, |a, b| {
                 a.times(b).apply("sin").plus(a)
             }),
@@ -237,12 +247,19 @@ impl Generator {
 }
 
 /// A model, unless some part of it is undefined or ill-conditioned at its point.
-pub fn model(seed: u64) -> Option<Model> {
+pub fn model(seed: u64, is_wide: bool) -> Option<Model> {
     let mut random = SmallRng::seed_from_u64(seed);
     let point: [f64; 6] = std::array::from_fn(|_| random.random_range(-0.5..1.5));
     let x = std::array::from_fn(|j| Jet::unknown(point[j], j));
-    let mut generator =
-        Generator { random, x, loops: 0, parameters: 0, lets: Vec::new(), functions: Vec::new() };
+    let mut generator = Generator {
+        random,
+        is_wide,
+        x,
+        loops: 0,
+        parameters: 0,
+        lets: Vec::new(),
+        functions: Vec::new(),
+    };
     let (mut text, top) = ("var x[6]; ".to_string(), Scope::default());
     for _ in 0..generator.below(4) {
         generator.parameters = 2 * generator.below(2);

@@ -56,6 +56,23 @@ impl Jet {
         .tame()
     }
 
+    pub fn minus(self, other: Self) -> Self {
+        self.plus(other.negated())
+    }
+
+    pub fn over(self, other: Self) -> Self {
+        self.times(other.power(-1.0))
+    }
+
+    pub fn hypot(self, other: Self) -> Self {
+        self.times(self).plus(other.times(other)).power(0.5)
+    }
+
+    /// From the tangent of half the angle.
+    pub fn atan2(self, x: Self) -> Self {
+        self.over(self.hypot(x).plus(x)).apply("atan").times(Self::constant(2.0))
+    }
+
     fn compose(self, [value, first, second]: [f64; 3]) -> Self {
         let hessian = self.hessian * first + self.gradient * self.gradient.transpose() * second;
         Self { value, gradient: self.gradient * first, hessian }.tame()
@@ -68,7 +85,7 @@ impl Jet {
 
     pub fn apply(self, name: &str) -> Self {
         let (x, one) = (self.value, Self::constant(1.0));
-        let over = |a: Self, b: Self| a.times(b.power(-1.0));
+        let over = Self::over;
         let (square, half) = (self.times(self), Self::constant(0.5));
         match name {
             "sqrt" => self.power(0.5),

@@ -1,16 +1,21 @@
 //! Random models go through the real macro, and their values, gradients and Hessians are compared
 //! with those of an evaluator that shares nothing with it.
 
+mod complex;
 mod generator;
 mod jet;
+mod wide;
 
 use std::fmt::Write;
 
+/// Half of them have complex numbers, vectors and matrices.
 const MODELS: usize = 300;
 
 #[test]
 fn random_models_agree_with_an_independent_evaluator() {
-    let models = (0..).filter_map(generator::model).take(MODELS);
+    let some =
+        |is_wide| (0..).filter_map(move |seed| generator::model(seed, is_wide)).take(MODELS / 2);
+    let models = some(false).chain(some(true));
     let mut program = include_str!("program.rs").to_string();
     for (k, model) in models.enumerate() {
         let rows: Vec<Vec<f64>> = model.rows.iter().map(jet::Jet::numbers).collect();

@@ -3,6 +3,16 @@
 use minimax::prelude::*;
 
 const DATA: [f64; 3] = [0.5, -1.25, 2.0];
+const TABLE: [[f64; 2]; 2] = [[1.0, -0.5], [0.25, 2.0]];
+const LOAD: minimax::Complex<f64> = minimax::Complex::new(0.5, -2.0);
+
+fn polar<D: Real>(size: D, angle: D) -> minimax::Complex<D> {
+    minimax::Complex::new(size * angle.cos(), size * angle.sin())
+}
+
+fn spread<D: Real>(a: D, b: D) -> Vec<D> {
+    vec![a * b, a.sin() + b]
+}
 
 fn blend<D: Real>(a: D, b: D) -> D {
     (a * b).sin() + a

@@ -1,5 +1,7 @@
 //! Solving, as a user sees it. Expected values are closed forms or the reference problems' optima.
 
+#[path = "../support/assertions.rs"]
+mod assertions;
 mod bad_input;
 mod degeneracy;
 mod exploring;

@@ -3,7 +3,7 @@ use minimax::prelude::*;
 fn main() {
     let problem = minimax! {
         var a, b;
-        minimize b * abs(a)
+        minimize abs(b) * abs(a)
     };
     let _ = problem.solve();
 }

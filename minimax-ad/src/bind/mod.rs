@@ -20,7 +20,7 @@ pub use rows::Demand;
 use crate::Expr;
 use crate::graph::tape::Tape;
 use budget::Budget;
-use minimax_core::support::{Layout, Sampling, Side};
+use minimax_core::support::{Domain, Layout, Sampling, Side};
 use minimax_core::{Binding, Error, Instance};
 use std::cell::{Cell, RefCell};
 
@@ -166,8 +166,8 @@ impl<'a> State<'a> {
             tape,
             mut layout,
             start,
-            lower,
-            upper,
+            mut lower,
+            mut upper,
             terms: mut rows,
             inequalities,
             equalities,
@@ -184,6 +184,16 @@ impl<'a> State<'a> {
             rows.sides.extend(more.sides);
         }
         (layout.item_of_row, layout.sides) = (rows.items, rows.sides);
+        for block in &layout.blocks {
+            if let (Domain::OneOf(steps), true) = (&block.domain, tracing.is_some()) {
+                let own = block.first..block.first + block.shape.iter().product::<usize>();
+                own.for_each(|j| {
+                    (lower[j], upper[j]) =
+                        (lower[j].max(steps[0]), upper[j].min(steps[steps.len() - 1]))
+                });
+            }
+        }
+        let is_convex = tracing.as_ref().is_some_and(|tracing| tracing.is_convex(&lower, &upper));
         let mut graph = tape.finish(start.len(), rows.exprs, hidden);
         graph.first_equality = counts.0 + counts.1;
         Instance::new(graph, start.len(), counts.0)
@@ -192,7 +202,7 @@ impl<'a> State<'a> {
             .start(start)
             .bounds(lower, upper)
             .layout(layout)
-            .traces(tracing.map_or(Vec::new(), tracing::Tracing::finish))
+            .traces(tracing.map_or(Vec::new(), tracing::Tracing::finish), is_convex)
     }
 }
 

@@ -2,13 +2,16 @@
 
 use super::Builder;
 use super::regions::{Position, Region};
+use crate::enclosure::Interval;
 use crate::number::real::Chain;
+use crate::trace::convexity::{Bend, bends};
 use crate::trace::operation::Op;
 use crate::trace::program::{Program, Traced};
 use crate::trace::symbol::{Recorder, Symbol};
 use crate::{Expr, Real};
 use minimax_core::Error;
 use minimax_core::support::{Profile, Trace, inner_point};
+use std::collections::BTreeMap;
 use std::rc::Rc;
 
 pub(super) struct Tracing {
@@ -20,6 +23,11 @@ pub(super) struct Tracing {
     symbols: Vec<Symbol>,
     /// The last function that could not be followed.
     unfollowed: Option<&'static str>,
+    /// Every term and row, unless some family has no record.
+    pieces: Option<Vec<Symbol>>,
+    /// By their places in the record: the positions with their ends, and the eigenvalues with their entries.
+    positions: BTreeMap<usize, (f64, f64)>,
+    eigenvalues: BTreeMap<usize, Vec<usize>>,
 }
 
 impl Tracing {
@@ -30,7 +38,30 @@ impl Tracing {
             bands: Vec::new(),
             symbols: Vec::new(),
             unfollowed: None,
+            pieces: Some(Vec::new()),
+            positions: BTreeMap::new(),
+            eigenvalues: BTreeMap::new(),
         }
+    }
+
+    /// Whether every term and row is known to be convex within these bounds.
+    pub fn is_convex(&self, lower: &[f64], upper: &[f64]) -> bool {
+        let Some(pieces) = &self.pieces else { return false };
+        let pieces: Vec<usize> = pieces.iter().map(|&piece| self.recorder.node_of(piece)).collect();
+        self.recorder.with(|record| {
+            let leaf = |number: usize, before: &[Bend]| match record.ops[number] {
+                Op::Unknown(j) => Some(Bend::affine(Interval::new(lower[j], upper[j]), false)),
+                Op::Position(_) => self
+                    .positions
+                    .get(&number)
+                    .map(|&(lo, hi)| Bend::affine(Interval::new(lo, hi), true)),
+                _ => Some(Bend::eigenvalue(
+                    self.eigenvalues.get(&number)?.iter().map(|&entry| before[entry]),
+                )),
+            };
+            let bends = bends(&record.ops, leaf);
+            !record.has_branched && pieces.iter().all(|&piece| bends[piece].is_convex)
+        })
     }
 
     pub fn finish(self) -> Vec<Trace> {
@@ -80,8 +111,9 @@ impl Builder<'_> {
 
     /// Adds a term, or a row that must be at most 0, to the newest band.
     pub fn piece(&self, piece: Symbol) {
-        self.tracing(|tracing, _| {
-            if let Some((_, Ok(worst))) = tracing.bands.last_mut() {
+        self.tracing(|tracing, family| {
+            tracing.pieces.iter_mut().for_each(|pieces| pieces.push(piece));
+            if let Some((_, Ok(worst))) = tracing.bands.last_mut().filter(|band| band.0 == family) {
                 *worst = if worst.key() == nothing().key() { piece } else { worst.max(piece) };
             }
         })
@@ -90,6 +122,7 @@ impl Builder<'_> {
     /// Says why the newest family has no record.
     pub fn untraceable(&self, reason: &str) {
         self.tracing(|tracing, family| {
+            tracing.pieces = None;
             tracing.bands.retain(|band| band.0 != family);
             tracing.bands.push((family, Err(reason.into())))
         });
@@ -121,8 +154,14 @@ impl Builder<'_> {
         })
     }
 
-    pub(crate) fn traced_eigenvalue(&self, name: &'static str, _entries: &[Expr]) -> Expr {
-        self.expr_of(self.traced_call(name, None))
+    pub(crate) fn traced_eigenvalue(&self, name: &'static str, entries: &[Expr]) -> Expr {
+        let entries: Vec<Symbol> = entries.iter().map(|&entry| self.symbol_of(entry)).collect();
+        let result = self.traced_call(name, None);
+        self.tracing(|Tracing { recorder, eigenvalues, .. }, _| {
+            let entries = entries.iter().map(|&entry| recorder.node_of(entry)).collect();
+            eigenvalues.insert(recorder.node_of(result), entries)
+        });
+        self.expr_of(result)
     }
 }
 
@@ -136,8 +175,11 @@ impl Region<'_, '_> {
     pub fn symbols(self) -> [Position<Symbol>; 1] {
         self.builder.tracing(|tracing, family| {
             tracing.bands.push((family, Ok(nothing())));
-            let coordinate =
-                |(axis, value): (usize, f64)| tracing.recorder.leaf(Op::Position(axis), value);
+            let coordinate = |(axis, value): (usize, f64)| {
+                let position = tracing.recorder.leaf(Op::Position(axis), value);
+                tracing.positions.insert(tracing.recorder.node_of(position), self.ends[axis]);
+                position
+            };
             [self.position(
                 &inner_point(&self.ends)
                     .into_iter()

@@ -11,7 +11,7 @@ mod tests;
 use crate::trace::operation::{Binary, Op, Unary};
 use crate::trace::program::Program;
 use growth::Tail;
-use interval::Interval;
+pub(crate) use interval::Interval;
 use minimax_core::support::Enclosure;
 use series::Monomials;
 use std::f64::consts::FRAC_PI_2;

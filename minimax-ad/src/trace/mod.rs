@@ -4,6 +4,7 @@
 //! gives derivatives in the position, the formula's divisors, and enclosures.
 
 pub(crate) mod call;
+pub(crate) mod convexity;
 pub(crate) mod operation;
 pub(crate) mod program;
 pub(crate) mod symbol;

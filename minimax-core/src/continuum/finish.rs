@@ -231,6 +231,7 @@ impl<'a> Exchange<'_, '_, 'a> {
         };
         answer.accuracy += (0..bands.len()).map(cost).fold(0.0, f64::max);
         answer.table = table;
+        answer.peaks = self.search.samples(&peaks);
         answer.proved_bound = bound.map(|bound| sense * bound.max(sense * answer.sampled_bound()));
         self.search.scan.start_from(&self.x);
         answer.scan = cfg!(feature = "plot").then(|| Table::at_start(&mut self.search.scan, &[]));

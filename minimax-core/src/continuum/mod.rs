@@ -10,6 +10,7 @@ mod finish;
 mod points;
 mod proof;
 mod remez;
+mod sampled;
 mod sampler;
 mod search;
 
@@ -24,6 +25,7 @@ use crate::options::Method;
 use crate::report::solution::{Answer, Seed};
 use amended::Lift;
 use ceiling::Ceiling;
+pub(crate) use sampled::{at_contacts, peaks_at, samples_around};
 use sampler::Sampler;
 use search::{Peak, Search};
 use std::rc::Rc;
@@ -44,6 +46,7 @@ const BOX: [f64; 3] = [4.0, 16.0, 1e20];
 const MOST_POLES: usize = 8;
 const MOST_STALLS: usize = 4;
 
+#[derive(Clone, Copy)]
 pub(crate) struct Request<'r> {
     pub resolution: usize,
     pub prove: bool,

@@ -68,7 +68,7 @@ impl<'a> Exchange<'_, '_, 'a> {
     }
 
     /// About `count` of the samples. A tail is left to the peaks, as its rows may be huge.
-    fn choose_base(&mut self, count: usize) {
+    pub(super) fn choose_base(&mut self, count: usize) {
         for (number, base) in self.base.iter_mut().enumerate() {
             let band = &self.search.scan.layout.bands[number];
             let count = ((count as f64 * self.search.shares[number]) as usize).max(LEAST_BASE);

@@ -168,6 +168,11 @@ fn run_sparse_then_dense(
         Err(Halt::Stalled | Halt::IterationLimit | Halt::Undefined(_)) => {
             model.start_from(&outcome.x)
         }
+        // The sparse verdict probes only a few of the flat directions, and the dense one all.
+        Ok(()) if outcome.is_degenerate && model.shape.unknowns <= CHEAP_DENSE => {
+            model.start_from(&outcome.x);
+            return run(Method::Sqp, model, &outcome.warm, settings, journal);
+        }
         Err(Halt::Diverging(_) | Halt::TooLarge(_)) => {}
         _ => return outcome,
     }

@@ -89,7 +89,7 @@ fn survey(model: &mut Model, outcome: &Outcome) -> Vec<Cone> {
 /// The distance from its kink within which a cone blinds the verdict.
 fn blind_zone(cone: &Cone, outcome: &Outcome) -> f64 {
     let zone = CLEAR * outcome.assessment.allowed() / cone.leverage.abs();
-    if cone.price > 0.0 { zone.min(SHARE * cone.size) } else { -1.0 }
+    if cone.price > 0.0 { zone } else { -1.0 }
 }
 
 fn is_hidden(cone: &Cone, outcome: &Outcome) -> bool {
@@ -104,13 +104,16 @@ fn rounds(
     journal: &mut Journal,
 ) -> Result<Outcome, Error> {
     let mut found = survey_at(model, &model.start.clone(), &warm.multipliers);
-    let sizes = sizes(&found, &survey_at(model, first_start, &[]));
+    let sizes = sizes(&found, &survey_at(model, first_start, &[]), warm.variation);
     let (mut share, mut last_error, mut failures) = (SHARE, f64::INFINITY, 0);
-    let mut floors: Vec<f64> = sizes.iter().map(|size| CLEAR * VALUE_ROUNDING * size).collect();
+    let mut floors: Vec<f64> = zeros(sizes.len());
+    // A width inside the blind zone gives no verdict, but may lead the way where a wider one is slow.
+    let mut dip = 1.0;
     let mut is_blind = vec![false; sizes.len()];
     for round in 1.. {
         let width = |k: usize| {
-            let (cone, width) = (found[k], floors[k].max(share * sizes[k]));
+            let (cone, width) =
+                (found[k], (dip * floors[k]).max(sizes[k] * share.max(CLEAR * VALUE_ROUNDING)));
             let may_relax = cone.price > 0.0 || (cone.price == 0.0 && !cone.is_opposed);
             let is_apart = round > 1 && cone.distance > APART * width && !is_blind[k];
             if may_relax && !is_apart { width } else { 0.0 }
@@ -143,13 +146,13 @@ fn rounds(
         for (k, cone) in found.iter().enumerate() {
             is_blind[k] |= is_hidden(cone, &outcome);
             let zone = blind_zone(cone, &outcome);
-            floors[k] = (2.0 * zone).max(CLEAR * VALUE_ROUNDING * sizes[k]);
+            floors[k] = 2.0 * zone;
             is_sound &=
                 cone.distance.max(widths[k]) > zone && (widths[k] == 0.0 || cone.price >= 0.0);
         }
         let (gap, error) = disagreement(model, &outcome, &found, &sizes, settings.tolerance);
-        let has_gained = error < 0.5 * std::mem::replace(&mut last_error, error);
-        if is_sound && (error <= AIM || (error <= 1.0 && !has_gained)) {
+        let rate = error / std::mem::replace(&mut last_error, error);
+        if is_sound && (error <= AIM || (error <= 1.0 && rate > SHARE)) {
             outcome.assessment.gap += gap;
             outcome.resolution += gap;
             outcome.warm.was_on_kink =
@@ -160,20 +163,34 @@ fn rounds(
             return Ok(Outcome { end: Err(Halt::Stalled), ..outcome });
         }
         model.start_from(&outcome.x);
-        (warm, share) = (outcome.warm, share * SHARE);
+        warm = outcome.warm;
+        share *= if rate > 0.0 && rate < AIM && error <= CLEAR { 1.0 } else { SHARE };
+        dip = if error <= 1.0 {
+            1.0
+        } else if rate > SHARE {
+            dip * SHARE
+        } else {
+            dip
+        };
     }
     unreachable!("the rounds are counted")
 }
 
-/// A length for each cone's argument. One that is 0 wherever it was seen takes that of the others.
-fn sizes(now: &[Cone], first: &[Cone]) -> Vec<f64> {
+/// A length for each cone's argument: its own size, or the change of it that is worth as much as the
+/// objective has varied. At the origin it has no size, and one with no price takes that of the others.
+fn sizes(now: &[Cone], first: &[Cone], variation: f64) -> Vec<f64> {
     let size = |(now, first): (&Cone, &Cone)| {
-        let all = [now.size, now.distance, first.size, first.distance];
+        let all = [now.size, now.distance, first.size, first.distance, variation / now.leverage];
         all.into_iter().filter(|size| size.is_finite()).fold(0.0, f64::max)
     };
     let sizes: Vec<f64> = now.iter().zip(first).map(size).collect();
     let usual = Some(largest(&sizes).1).filter(|&size| size > 0.0).unwrap_or(1.0);
-    sizes.into_iter().map(|size| if size > 0.0 { size } else { usual }).collect()
+    let is_known = |size: f64, cone: &Cone| size > 0.0 && cone.leverage != 0.0;
+    sizes
+        .into_iter()
+        .zip(now)
+        .map(|(size, cone)| if is_known(size, cone) { size } else { usual })
+        .collect()
 }
 
 /// By how much the model is worse than the relaxation at its answer: in the objective's units, and as

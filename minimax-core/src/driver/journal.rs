@@ -1,13 +1,17 @@
 //! Counting iterations, and telling the user about them.
 
-use crate::history::{Evaluations, Iteration};
+use crate::history::{Evaluations, Iteration, Step};
 use crate::iterate::Halt;
 use std::ops::ControlFlow;
+use std::time::{Duration, Instant};
 
 pub(crate) type Observer<'a> = &'a mut dyn FnMut(&Iteration, &[f64]) -> ControlFlow<()>;
 
 /// The history starts as a small block, since a large one makes glibc tidy all the small ones.
 const FIRST_ROOM: usize = 1000 / size_of::<Iteration>();
+
+/// A search prints each better design, and between those a line this often.
+const QUIET: Duration = Duration::from_millis(500);
 
 /// The record of a whole solve, which may take several runs.
 #[derive(Default)]
@@ -24,6 +28,7 @@ pub(crate) struct Journal<'a> {
     visible: usize,
     /// The point of the newest entry, while that entry still waits for its residual.
     waiting: Vec<f64>,
+    printed_at: Option<Instant>,
 }
 
 impl Journal<'_> {
@@ -66,19 +71,39 @@ impl Journal<'_> {
         self.history.last_mut().into_iter().for_each(|last| last.residual = residual);
     }
 
+    pub fn is_watched(&self) -> bool {
+        self.verbose || self.observer.is_some()
+    }
+
+    /// Shows the state of a search over steps. Only its better designs enter the history.
+    pub fn announce(&mut self, mut entry: Iteration, x: &[f64]) -> Result<(), Halt> {
+        let is_news = entry.step == Step::Design;
+        entry.number = self.history.len() + usize::from(is_news);
+        self.history.extend(is_news.then_some(entry));
+        if self.verbose && (is_news || self.printed_at.is_none_or(|at| at.elapsed() >= QUIET)) {
+            let is_first = self.printed_at.replace(Instant::now()).is_none();
+            print(if is_first { Iteration::SEARCH_HEADING } else { "" }, &entry);
+        }
+        let flow = self.observer.as_mut().map(|observer| observer(&entry, x));
+        if flow.is_some_and(|flow| flow.is_break()) { Err(Halt::Interrupted) } else { Ok(()) }
+    }
+
     pub fn publish(&mut self, residual: f64) -> Result<(), Halt> {
         let Some(entry) = self.history.last_mut().filter(|_| !self.waiting.is_empty()) else {
             return Ok(());
         };
         entry.residual = residual;
         if self.verbose {
-            use std::io::Write;
-            // A closed standard error must not end the solve, as `eprintln!` would.
-            let heading = if entry.number == 1 { Iteration::HEADING } else { "" };
-            let _ = writeln!(std::io::stderr(), "{heading}{entry}");
+            print(if entry.number == 1 { Iteration::HEADING } else { "" }, entry);
         }
         let flow = self.observer.as_mut().map(|observer| observer(entry, &self.waiting));
         self.waiting.clear();
         if flow.is_some_and(|flow| flow.is_break()) { Err(Halt::Interrupted) } else { Ok(()) }
     }
+}
+
+fn print(heading: &str, entry: &Iteration) {
+    use std::io::Write;
+    // A closed standard error must not end the solve, as `eprintln!` would.
+    let _ = writeln!(std::io::stderr(), "{heading}{entry}");
 }

@@ -111,6 +111,7 @@ impl<'a> Driver<'a, '_> {
                     return Ok(Judgement::Doubtful);
                 }
                 self.runaway.refuse_asymptote(&self.at, &self.assessment, &certificate)?;
+                self.is_degenerate = certificate.has_flat_direction();
                 self.refuse_plateau().map(|()| Judgement::Optimal)
             }
         }

@@ -71,6 +71,8 @@ pub(crate) struct Outcome {
     runaway: Runaway,
     /// Whether the last point is so far out that the start is lost in its rounding.
     is_far: bool,
+    /// Whether the verdict met a direction with no curvature.
+    is_degenerate: bool,
     /// Whether it came from trying the warm start as a vertex.
     pub is_vertex: bool,
 }
@@ -100,6 +102,7 @@ struct Driver<'a, 'o> {
     /// Whether the coordinates may change on the way. That restarts the method, and a large barrier
     /// problem or a vertex loses too much by it.
     may_review: bool,
+    is_degenerate: bool,
 }
 
 /// Solves with the method in `settings`, which is not `Auto`.
@@ -126,6 +129,7 @@ pub(crate) fn solve(
         journal,
         assessment: Assessment::UNKNOWN,
         may_review: dense && !warm.is_vertex,
+        is_degenerate: false,
         at,
     };
     let end = driver.begin(warm).and_then(|()| driver.run());
@@ -260,6 +264,7 @@ impl Driver<'_, '_> {
             assessment,
             resolution,
             is_vertex: false,
+            is_degenerate: self.is_degenerate,
             is_far: self.runaway.is_gone(at),
             runaway: self.runaway,
         }

@@ -221,7 +221,7 @@ impl Iterate<'_> {
         }
         let mut mixture = DMatrix::<f64>::identity(n, n);
         let (mut found, mut left): (_, Vec<usize>) = (Pass::Independent, (0..n).collect());
-        left.retain(|&k| lengths[k] > 0.0);
+        left.retain(|&k| lengths[k] > 0.0 && !self.coordinates.is_fixed(k));
         let mut felt = left.clone();
         while !left.is_empty() {
             let rank =

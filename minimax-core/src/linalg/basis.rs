@@ -21,14 +21,20 @@ impl Basis {
 
     pub fn clear(&mut self) {
         self.rank = 0;
+        self.vectors.resize(self.n * self.n, 0.0);
         set_diagonal(&mut self.vectors, self.n, 1.0);
+    }
+
+    /// Leaves a coordinate out of a basis that has just been cleared. They go from the last to the first.
+    pub fn leave_out(&mut self, coordinate: usize) {
+        self.vectors.drain(coordinate * self.n..(coordinate + 1) * self.n);
     }
 
     /// Takes in `normal` if more than `least` of its length lies outside the span, and then
     /// returns that length.
     pub fn extend(&mut self, normal: &[f64], least: f64) -> Option<f64> {
         let rest = &mut self.vectors[self.rank * self.n..];
-        let coordinates = &mut self.coordinates[self.rank..];
+        let coordinates = &mut self.coordinates[..rest.len() / self.n];
         for (coordinate, vector) in coordinates.iter_mut().zip(rest.chunks_exact(self.n)) {
             *coordinate = dot(vector, normal);
         }

@@ -17,6 +17,55 @@ pub enum Domain {
     OneOf(Vec<f64>),
 }
 
+/// From here on, `f64` does not hold every whole number.
+pub(crate) const LARGEST_WHOLE: f64 = (1u64 << 53) as f64;
+
+/// Steps beyond the last are infinite. A real number is its own step.
+impl Domain {
+    pub(crate) fn is_stepped(&self) -> bool {
+        matches!(self, Self::Integer | Self::OneOf(_))
+    }
+
+    /// The greatest step that is at most `x`.
+    pub(crate) fn below(&self, x: f64) -> f64 {
+        match self {
+            Self::Integer => x.floor() + 0.0,
+            Self::OneOf(steps) => *steps[..steps.partition_point(|&step| step <= x)]
+                .last()
+                .unwrap_or(&f64::NEG_INFINITY),
+            _ => x,
+        }
+    }
+
+    /// The least step that is at least `x`.
+    pub(crate) fn above(&self, x: f64) -> f64 {
+        match self {
+            Self::Integer => x.ceil() + 0.0,
+            Self::OneOf(steps) => {
+                *steps.get(steps.partition_point(|&step| step < x)).unwrap_or(&f64::INFINITY)
+            }
+            _ => x,
+        }
+    }
+
+    pub(crate) fn nearest(&self, x: f64) -> f64 {
+        let (below, above) = (self.below(x), self.above(x));
+        if x - below <= above - x { below } else { above }
+    }
+
+    /// The next step after one.
+    pub(crate) fn beside(&self, step: f64, is_up: bool) -> f64 {
+        if is_up { self.above(step.next_up()) } else { self.below(step.next_down()) }
+    }
+
+    /// How many steps there are from one to another.
+    pub(crate) fn count(&self, (lo, hi): (f64, f64)) -> f64 {
+        let Self::OneOf(steps) = self else { return hi - lo + 1.0 };
+        (steps.partition_point(|&step| step <= hi) - steps.partition_point(|&step| step < lo))
+            as f64
+    }
+}
+
 /// One declared unknown: a number, a vector or a matrix.
 #[derive(Clone, Debug)]
 pub struct Block {

@@ -80,7 +80,11 @@ impl Discretisation {
             };
             Some(((items.nth(contact.item)?, contact.piece), contact.multiplier))
         };
-        let known: BTreeMap<_, _> = self.contacts.iter().filter_map(place).collect();
+        let mut known = BTreeMap::<_, f64>::new();
+        self.contacts
+            .iter()
+            .filter_map(place)
+            .for_each(|(piece, y)| *known.entry(piece).or_default() += y);
         pieces(layout)
             .enumerate()
             .filter_map(|(row, piece)| Some((row, *known.get(&piece)?)))

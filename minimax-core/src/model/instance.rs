@@ -1,3 +1,4 @@
+use super::block::{Domain, LARGEST_WHOLE};
 use super::functions::{Binding, Functions};
 use super::layout::{Layout, Shape};
 use super::profile::Trace;
@@ -17,6 +18,10 @@ pub struct Instance<'a> {
     bounds: Option<(Vec<f64>, Vec<f64>)>,
     layout: Option<Layout>,
     pub(crate) traces: Vec<Trace>,
+    /// Whether its record shows that it is convex.
+    pub(crate) is_convex: bool,
+    /// Unknowns with ranges that replace their bounds and their steps.
+    confined: Option<Vec<(usize, (f64, f64))>>,
 }
 
 impl std::fmt::Debug for Instance<'_> {
@@ -36,6 +41,8 @@ impl<'a> Instance<'a> {
             bounds: None,
             layout: None,
             traces: Vec::new(),
+            is_convex: false,
+            confined: None,
         }
     }
 
@@ -76,8 +83,12 @@ impl<'a> Instance<'a> {
 
     #[doc(hidden)]
     #[must_use]
-    pub fn traces(self, traces: Vec<Trace>) -> Self {
-        Self { traces, ..self }
+    pub fn traces(self, traces: Vec<Trace>, is_convex: bool) -> Self {
+        Self { traces, is_convex, ..self }
+    }
+
+    pub(crate) fn confined(self, ranges: &[(usize, (f64, f64))]) -> Self {
+        Self { confined: Some(ranges.to_vec()), ..self }
     }
 
     pub(crate) fn validate(self, binding: &Binding) -> Result<Model<'a>, Error> {
@@ -96,11 +107,20 @@ impl<'a> Instance<'a> {
         }
         let mut start = self.start.unwrap_or_else(|| zeros(n));
         let free = || (vec![f64::NEG_INFINITY; n], vec![f64::INFINITY; n]);
-        let (lower, upper) = self.bounds.unwrap_or_else(free);
+        let (mut lower, mut upper) = self.bounds.unwrap_or_else(free);
         for (what, given) in [("start", &start), ("lower bound", &lower), ("upper bound", &upper)] {
             if given.len() != n {
                 let message = format!("the {what} has {} values for {n} unknowns", given.len());
                 return Err(Error::invalid_model(message));
+            }
+        }
+        for &(j, range) in self.confined.iter().flatten().filter(|entry| entry.0 < n) {
+            (lower[j], upper[j]) = range;
+        }
+        for block in layout.blocks.iter().filter(|block| block.domain.is_stepped()) {
+            for j in block.first..block.first + block.len() {
+                let name = || block.element_name(j - block.first);
+                (lower[j], upper[j]) = steps_within(&block.domain, (lower[j], upper[j]), name)?;
             }
         }
         for j in 0..n {
@@ -121,8 +141,39 @@ impl<'a> Instance<'a> {
             }
             start[j] = start[j].clamp(lo, hi);
         }
-        Ok(Model { functions: self.functions, shape, start, lower, upper, layout })
+        let has_steps =
+            self.confined.is_none() && layout.blocks.iter().any(|block| block.domain.is_stepped());
+        Ok(Model { functions: self.functions, shape, start, lower, upper, layout, has_steps })
     }
+}
+
+/// The first and the last step within some bounds. Bounds that hold no number at all are left to be refused.
+fn steps_within(
+    domain: &Domain,
+    (lo, hi): (f64, f64),
+    name: impl Fn() -> String,
+) -> Result<(f64, f64), Error> {
+    if !(lo <= hi && lo < f64::INFINITY && hi > f64::NEG_INFINITY) {
+        return Ok((lo, hi));
+    }
+    let (first, last, is_whole) = (domain.above(lo), domain.below(hi), *domain == Domain::Integer);
+    let fault = if first > last {
+        if is_whole {
+            "hold no whole number; widen them"
+        } else {
+            "hold none of its values; widen them"
+        }
+    } else if is_whole && [lo, hi].iter().any(|end| end.is_finite() && end.abs() >= LARGEST_WHOLE) {
+        "reach 2^53, past which `f64` cannot hold every whole number; narrow them, or count in larger steps"
+    } else {
+        return Ok((first, last));
+    };
+    Err(Error::invalid_model(format!(
+        "the bounds of `{}`, from {} to {}, {fault}",
+        name(),
+        Number(lo),
+        Number(hi)
+    )))
 }
 
 pub(crate) fn expect_terms(shape: Shape) -> Result<(), Error> {
@@ -141,6 +192,8 @@ pub(crate) struct Model<'a> {
     pub lower: Vec<f64>,
     pub upper: Vec<f64>,
     pub layout: Layout,
+    /// Whether some unknowns must still be brought onto their steps.
+    pub has_steps: bool,
 }
 
 impl Model<'_> {

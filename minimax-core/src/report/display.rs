@@ -1,6 +1,6 @@
 //! The report that printing a solution gives.
 
-use super::solution::Solution;
+use super::solution::{Searched, Solution};
 use super::table::Entry;
 use crate::format::{Number, list};
 use std::fmt;
@@ -17,12 +17,36 @@ impl<V> fmt::Display for Solution<V> {
         let (kind, steps) =
             (if answer.maximize { "maximum" } else { "minimum" }, self.iterations());
         let plural = if steps == 1 { "" } else { "s" };
-        writeln!(
-            f,
-            "Local {kind} {:.9} after {steps} iteration{plural} of {:?}",
-            Number(self.objective()),
-            self.method()
-        )?;
+        let objective = Number(self.objective());
+        match answer.search {
+            None => writeln!(
+                f,
+                "Local {kind} {objective:.9} after {steps} iteration{plural} of {}",
+                self.method()
+            )?,
+            Some(Searched { nodes, bound, is_exhaustive }) => {
+                writeln!(
+                    f,
+                    "Best choice {objective:.9} after a search of {nodes} node{}",
+                    if nodes == 1 { "" } else { "s" }
+                )?;
+                match (bound, is_exhaustive) {
+                    (Some(bound), _) => writeln!(
+                        f,
+                        "The model is convex, and no choice does better than {:.9}",
+                        Number(bound)
+                    )?,
+                    (None, true) => writeln!(
+                        f,
+                        "The model is not known to be convex, so in place of relying on local optima the search tried every choice"
+                    )?,
+                    (None, false) => writeln!(
+                        f,
+                        "The search relied on local optima, as the model is not known to be convex; a better choice may exist"
+                    )?,
+                }
+            }
+        }
         let residuals =
             [self.stationarity(), self.feasibility(), self.complementarity()].map(Number);
         write!(

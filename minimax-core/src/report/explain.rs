@@ -163,7 +163,7 @@ pub(crate) fn explain(
     };
     let mut error = Error::new(kind, message);
     if let Halt::Unbounded(ray) = halt {
-        error.0.runaway = names(&ray.unknowns);
+        (error.0.runaway, error.0.far) = (names(&ray.unknowns), ray.far.clone());
     }
     (error.0.best, error.0.history) = (Some(best), history.to_vec());
     error

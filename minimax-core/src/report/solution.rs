@@ -1,11 +1,13 @@
 use super::table::{Entry, Table};
 use crate::driver::journal::Journal;
 use crate::driver::{Outcome, WarmStart};
+use crate::error::Error;
 use crate::history::{Evaluations, Iteration};
 use crate::model::block::Block;
 use crate::model::discretisation::Discretisation;
 use crate::model::instance::Model;
 use crate::model::layout::Shape;
+use crate::model::sampling::Samples;
 use crate::model::vars::{Reader, Vars};
 use crate::options::Method;
 use crate::verdict::Assessment;
@@ -40,6 +42,19 @@ pub(crate) struct Answer {
     pub history: Vec<Iteration>,
     pub counts: Evaluations,
     pub seed: Seed,
+    /// Where the peaks are in each band.
+    pub peaks: Vec<Samples>,
+    pub search: Option<Searched>,
+}
+
+/// What a search over steps has shown.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Searched {
+    pub nodes: usize,
+    /// Only if the model is known to be convex.
+    pub bound: Option<f64>,
+    /// Whether it evaluated every choice.
+    pub is_exhaustive: bool,
 }
 
 /// What a later solve needs to start warm, beside the point.
@@ -51,6 +66,27 @@ pub(crate) struct Seed {
 }
 
 impl Answer {
+    /// The result of solving a model with no intervals.
+    pub fn of(
+        mut model: Model,
+        outcome: Outcome,
+        journal: &mut Journal,
+        prove: bool,
+    ) -> Result<Self, Error> {
+        if let Err(halt) = &outcome.end {
+            return Err(super::explain::explain(
+                halt,
+                &outcome,
+                &mut model,
+                &journal.history,
+                None,
+            ));
+        }
+        let mut answer = Self::new(model, outcome, journal);
+        answer.proved_bound = prove.then(|| answer.sampled_bound());
+        Ok(answer)
+    }
+
     pub fn new(mut model: Model, outcome: Outcome, journal: &mut Journal) -> Self {
         model.start_from(&outcome.x);
         let table = Table::at_start(&mut model, &outcome.warm.multipliers);
@@ -65,6 +101,8 @@ impl Answer {
             blocks: model.layout.blocks,
             table,
             scan: None,
+            peaks: Vec::new(),
+            search: None,
             maximize: model.layout.maximize,
             method: outcome.method,
             assessment: outcome.assessment,
@@ -117,7 +155,19 @@ impl<V> Solution<V> {
         self.answer.proved_bound
     }
 
-    /// The unknowns in order of declaration, matrices row by row.
+    /// With unknowns that come in steps, if the model is known to be convex: no choice does better than
+    /// this. For `maximize` it bounds from above.
+    pub fn lower_bound(&self) -> Option<f64> {
+        self.answer.search?.bound
+    }
+
+    /// With unknowns that come in steps: how many nodes the search took.
+    pub fn nodes(&self) -> Option<usize> {
+        self.answer.search.map(|search| search.nodes)
+    }
+
+    /// The unknowns in order of declaration, matrices row by row. A complex one has its real and then
+    /// its imaginary part.
     pub fn x(&self) -> &[f64] {
         &self.answer.x
     }
@@ -127,7 +177,7 @@ impl<V> Solution<V> {
         &self.vars
     }
 
-    /// How many steps were taken.
+    /// How many steps were taken. A search over steps counts its better designs.
     pub fn iterations(&self) -> usize {
         self.answer.history.len()
     }

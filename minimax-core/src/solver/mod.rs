@@ -2,9 +2,11 @@
 
 pub(crate) mod evaluator;
 pub(crate) mod problem;
+pub(crate) mod sensitivity;
 
 use crate::clock::Deadline;
 use crate::continuum;
+use crate::discrete;
 use crate::driver::journal::{Journal, Observer};
 use crate::driver::{Settings, WarmStart, choice};
 use crate::error::Error;
@@ -17,7 +19,6 @@ use crate::options::{
     FilterSqpOptions, GradientProjectionOptions, Hessian, Method, NonmonotoneFilterOptions,
     NonmonotoneSqpOptions, TrustRegionFilterOptions, Tuning,
 };
-use crate::report::explain::explain;
 use crate::report::solution::{Answer, Seed, Solution};
 use problem::Problem;
 use std::ops::ControlFlow;
@@ -33,6 +34,7 @@ pub struct Solver {
     method: Method,
     hessian: Hessian,
     tolerance: f64,
+    gap: f64,
     max_iterations: usize,
     time_limit: Option<Duration>,
     resolution: usize,
@@ -50,6 +52,7 @@ impl Default for Solver {
             method: Method::Auto,
             hessian: Hessian::Exact,
             tolerance: 1e-8,
+            gap: 1e-6,
             max_iterations: 1000,
             time_limit: None,
             resolution: DEFAULT_RESOLUTION,
@@ -95,7 +98,13 @@ impl Solver {
         Self { tolerance, ..self }
     }
 
-    /// Sets the most steps to take. The default is 1,000.
+    /// For unknowns that come in steps: ends the search when no choice can be better than the best by
+    /// more than this share of it. It is 0 or more, and the default is 1e-6.
+    pub fn gap(self, gap: f64) -> Self {
+        Self { gap, ..self }
+    }
+
+    /// Sets the most steps to take; in a search over steps, for each relaxation. The default is 1,000.
     pub fn max_iterations(self, max_iterations: usize) -> Self {
         Self { max_iterations, ..self }
     }
@@ -118,7 +127,8 @@ impl Solver {
         Self { prove, ..self }
     }
 
-    /// Prints a line for each iteration to standard error.
+    /// Prints a line for each iteration to standard error. A search over steps prints its nodes, best
+    /// design and gap twice a second.
     pub fn verbose(self, verbose: bool) -> Self {
         Self { verbose, ..self }
     }
@@ -189,6 +199,12 @@ impl Solver {
                 "the tolerance is {tolerance}, and it must be above 0 and below 1"
             )));
         }
+        if !(self.gap >= 0.0 && self.gap.is_finite()) {
+            return Err(Error::invalid_option(format!(
+                "the gap is {}, and it must be a finite number of 0 or more",
+                self.gap
+            )));
+        }
         if resolution < 8 {
             return Err(Error::invalid_option(format!(
                 "the resolution is {resolution}, and it must be at least 8"
@@ -242,12 +258,15 @@ impl Solver {
         let mut journal = Journal::new(self.max_iterations, model.layout.visible());
         (journal.observer, journal.verbose, journal.maximize) =
             (observer, self.verbose, model.layout.maximize);
+        let request = continuum::Request {
+            resolution: self.resolution,
+            prove: self.prove,
+            seed: self.seed.as_ref(),
+        };
+        if model.has_steps {
+            return discrete::solve(bind, model, request, self.gap, &settings, &mut journal);
+        }
         if !model.layout.bands.is_empty() {
-            let request = continuum::Request {
-                resolution: self.resolution,
-                prove: self.prove,
-                seed: self.seed.as_ref(),
-            };
             return continuum::solve(bind, model, request, &settings, &mut journal);
         }
         let cold = WarmStart::default();
@@ -257,11 +276,6 @@ impl Solver {
             .filter(|seed| seed.shape == model.shape)
             .map_or(&cold, |seed| &seed.warm);
         let outcome = choice::solve(&mut model, warm, &settings, &mut journal)?;
-        if let Err(halt) = &outcome.end {
-            return Err(explain(halt, &outcome, &mut model, &journal.history, None));
-        }
-        let mut answer = Answer::new(model, outcome, &mut journal);
-        answer.proved_bound = self.prove.then(|| answer.sampled_bound());
-        Ok(answer)
+        Answer::of(model, outcome, &mut journal, self.prove)
     }
 }

@@ -35,7 +35,7 @@ impl ActiveSet {
     }
 
     pub fn is_full(&self) -> bool {
-        self.rows.len() == self.normal.len()
+        self.basis.null_space().is_empty()
     }
 
     pub fn normal(&mut self, at: &mut Iterate, row: usize) -> &[f64] {

@@ -141,6 +141,11 @@ fn forces(at: &mut Iterate) -> Vec<(usize, f64)> {
 fn hold(at: &mut Iterate, set: &mut ActiveSet, rows: impl Iterator<Item = usize>) {
     let shape = at.shape;
     set.clear(at.y.heaviest_term(shape).unwrap_or(at.point.leader));
+    // Rounding would mix a fixed unknown's axis with the others, and give it a slope with no curvature.
+    (0..shape.unknowns)
+        .rev()
+        .filter(|&j| at.coordinates.is_fixed(j))
+        .for_each(|j| set.basis.leave_out(j));
     for row in shape.equality_rows().chain(rows.filter(|&row| !shape.is_equality(row))) {
         set.add(at, row, 0.0);
     }
@@ -194,7 +199,8 @@ fn conjugate_directions(
     residual: &Residual,
 ) -> Option<Vec<(Direction, f64)>> {
     let (n, errors) = (at.shape.unknowns, at.hessian.rounding(at.shape.unknowns));
-    let null_space = DMatrixView::from_slice(set.basis.null_space(), n, n - set.rows.len());
+    let null_space =
+        DMatrixView::from_slice(set.basis.null_space(), n, set.basis.null_space().len() / n);
     let reduced =
         null_space.tr_mul(&(DMatrixView::from_slice(&at.hessian.matrix.dense, n, n) * null_space));
     let direction = |vector: &[f64], slope: f64, curvature: f64| {

@@ -58,7 +58,11 @@ impl Checker<'_> {
                 Err(mistake) if !self.is_tracing => return Err(mistake),
                 _ => Own::Unfollowed,
             };
-        self.named(Named { function, lets, values, own, text: brief(expr) }, written, expr)
+        self.named(
+            Named { function, lets, values, own, misfit: None, text: brief(expr) },
+            written,
+            expr,
+        )
     }
 
     /// A method or a field, which can only be the language's.
@@ -70,13 +74,20 @@ impl Checker<'_> {
         expr: &Expr,
     ) -> Result<Node> {
         self.named(
-            Named { function, lets: Vec::new(), values, own: Own::Impossible, text: brief(expr) },
+            Named {
+                function,
+                lets: Vec::new(),
+                values,
+                own: Own::Impossible,
+                misfit: None,
+                text: brief(expr),
+            },
             written,
             expr,
         )
     }
 
-    fn named(&self, call: Named, written: &[&Expr], expr: &Expr) -> Result<Node> {
+    fn named(&self, mut call: Named, written: &[&Expr], expr: &Expr) -> Result<Node> {
         let Named { function, values, .. } = &call;
         let has_unknowns = values.iter().any(|value| value.ty.has_unknowns());
         let is_plain_data =
@@ -94,49 +105,24 @@ impl Checker<'_> {
         let is_ours = call.own == Own::Impossible
             || values.iter().any(|value| value.ty.is_only_for_the_language());
         let field = first.field.max(last.field);
-        let checked = |shape: Result<Shape>| if is_ours { shape } else { Ok(Shape::Open) };
-        let square = || match first.shape {
-            Shape::Matrix(Some(rows), Some(columns)) if rows != columns => Err(()),
-            Shape::Vector(_) | Shape::Number => Err(()),
-            _ => Ok(()),
+        let field = match *function {
+            "dot" | "solve" | "transpose" | "conj" => field,
+            "complex" => field.max(Field::Declared),
+            _ => Field::Real,
         };
-        if is_ours && matches!(*function, "solve" | "max_eig" | "min_eig") && square().is_err() {
-            refuse!(
-                written[0].at,
-                "`{function}` needs a square matrix, and `{}` is {}",
-                brief(written[0]),
-                first.shape
-            );
-        }
-        let result = match *function {
-            "dot" => (
-                checked(first.shape.beside(last.shape, values[1].at)).map(|_| Shape::Number)?,
-                field,
-            ),
-            "solve" => (checked(first.shape.times(last.shape, values[1].at))?, field),
-            "transpose" => {
-                let turned = match first.shape {
-                    Shape::Matrix(rows, columns) => Shape::Matrix(columns, rows),
-                    Shape::Vector(_) => Shape::Array,
-                    other => other,
-                };
-                (checked(Ok(turned))?, field)
-            }
-            _ if is_measure(function) => (Shape::Number, Field::Real),
-            _ => {
-                let shape = checked(first.shape.beside(last.shape, expr.at))?;
-                let shape = if (first.shape, last.shape) == (Shape::Number, Shape::Number) {
-                    Shape::Number
-                } else {
-                    shape
-                };
-                match *function {
-                    "conj" => (shape, field),
-                    "complex" => (shape, field.max(Field::Declared)),
-                    _ => (shape, Field::Real),
-                }
+        let is_number = *function == "dot"
+            || is_measure(function)
+            || (first.shape, last.shape) == (Shape::Number, Shape::Number)
+                && !matches!(*function, "solve" | "transpose");
+        let shape = match shape(function, [first.shape, last.shape], written) {
+            ours if is_ours => ours?,
+            ours => {
+                call.misfit =
+                    ours.err().map(|mistake| (mistake.span().into(), mistake.to_string()));
+                if is_number { Shape::Number } else { Shape::Open }
             }
         };
+        let result = (shape, field);
         let plain = if has_unknowns { Ty::Formula(kinks) } else { Ty::number(Whole::No) };
         self.on_values(Op::Named(Box::new(call)), plain, result, expr.at)
     }
@@ -150,6 +136,36 @@ impl Checker<'_> {
             None => node,
             Some(_) => self.rust_node(name, None, vec![node?], &[inner], expr),
         }
+    }
+}
+
+/// The shape that the language's own function gives, from those of its first and last arguments.
+fn shape(function: &str, [first, last]: [Shape; 2], written: &[&Expr]) -> Result<Shape> {
+    let may_be_square = match first {
+        Shape::Matrix(Some(rows), Some(columns)) => rows == columns,
+        shape => !matches!(shape, Shape::Vector(_) | Shape::Number),
+    };
+    if matches!(function, "solve" | "max_eig" | "min_eig") && !may_be_square {
+        let advice = match first {
+            Shape::Number => {
+                "; a `sum` takes all the elements, so write `[[sum(...) for j in ...] for i in ...]`"
+            }
+            _ => "",
+        };
+        refuse!(
+            written[0].at,
+            "`{function}` needs a square matrix, and `{}` is {first}{advice}",
+            brief(written[0])
+        );
+    }
+    let at = written[written.len() - 1].at;
+    match (function, first) {
+        ("dot", _) => first.beside(last, at).map(|_| Shape::Number),
+        ("solve", _) => first.times(last, at),
+        ("transpose", Shape::Matrix(rows, columns)) => Ok(Shape::Matrix(columns, rows)),
+        ("transpose", Shape::Vector(_)) => Ok(Shape::Array),
+        _ if is_measure(function) => Ok(Shape::Number),
+        _ => first.beside(last, at),
     }
 }
 

@@ -285,6 +285,8 @@ pub(crate) struct Named {
     pub lets: Vec<(Id, Node)>,
     pub values: Vec<Node>,
     pub own: Own,
+    /// What is wrong with the call if the name turns out to be the language's.
+    pub misfit: Option<(At, String)>,
     pub text: String,
 }
 

@@ -69,6 +69,19 @@ struct Passing {
     hints: Vec<Option<TokenStream>>,
 }
 
+/// What the name means, which is a compile error with this message unless it is the user's own.
+fn theirs_only(call: &Rust, message: &str, at: Span) -> TokenStream {
+    let (meaning, message) = (meaning(call, at), message.replace('{', "{{").replace('}', "}}"));
+    quote_spanned!(at=> ({
+        #[diagnostic::on_unimplemented(message = #message, label = "the wrong shape")]
+        trait Fits {}
+        #[diagnostic::do_not_recommend]
+        impl<F> Fits for __minimax::Theirs<F> {}
+        fn __minimax_fits<T: Fits>(meaning: T) -> T { meaning }
+        __minimax_fits(#meaning)
+    }))
+}
+
 impl Emitter<'_> {
     /// A call with no unknowns, made while binding.
     pub(super) fn data_call(&mut self, call: &Rust, callee: &TokenStream, at: Span) -> TokenStream {
@@ -168,23 +181,35 @@ impl Emitter<'_> {
     pub(super) fn call(
         &mut self,
         call: &Rust,
-        ours: Option<TokenStream>,
+        ours: Option<(TokenStream, &Named)>,
         is_single: bool,
         at: At,
     ) -> TokenStream {
-        let (Passing { lists, kept, arguments, hints }, name, at) =
+        let (Passing { lists, kept, arguments: passed, hints }, name, at) =
             (self.passing(call), name_of(call), span(at));
+        let misfit = ours.as_ref().and_then(|(_, named)| named.misfit.as_ref());
+        let checked = misfit.map(|(at, message)| theirs_only(call, message, span(*at)));
         let (callee, ours) = match ours {
-            Some(ours) => (
+            Some((ours, _)) => (
                 callee_of(&meaning(call, at), &quote!(__minimax::Unused), &hints),
                 quote!(::core::option::Option::Some(&|| ::core::result::Result::Ok(#ours))),
             ),
             None => (call.callee.0.clone(), quote!(::core::option::Option::None)),
         };
-        let result = invocation(call, &callee, &arguments, at);
+        let result = invocation(call, &callee, &passed, at);
         let arguments = quote!(|| ::core::result::Result::Ok(([#(#lists),*], (#(#kept,)*))));
-        let plain =
-            if is_single { quote_spanned!(at=> __minimax::one(#result)) } else { result.clone() };
+        let plain = checked.map_or_else(
+            || result.clone(),
+            |meaning| {
+                invocation(
+                    call,
+                    &callee_of(&meaning, &quote!(__minimax::Unused), &hints),
+                    &passed,
+                    at,
+                )
+            },
+        );
+        let plain = if is_single { quote_spanned!(at=> __minimax::one(#plain)) } else { plain };
         let plain =
             quote_spanned!(at=> |__minimax_d, __minimax_a| ::core::option::Option::Some(#plain));
         if call.opaque.is_some() {
@@ -235,7 +260,7 @@ impl Emitter<'_> {
                 let unknown = quote!(__minimax::Value::of(__minimax_b.expr_of(__minimax_b.traced_call(#name, ::core::option::Option::None))));
                 quote!((if __minimax_b.is_builtin(#name) { #ours } else { #unknown }))
             }
-            Own::Call(own) if own.has_unknowns() => self.call(own, Some(ours), false, at),
+            Own::Call(own) if own.has_unknowns() => self.call(own, Some((ours, call)), false, at),
             Own::Call(own) => {
                 let read = |theirs: TokenStream| quote!((&&__minimax::Of(&#theirs)).minimax_read(__minimax_b, #text)?);
                 self.either_on_data(own, &ours, &quote!(__minimax::Datum), read, span(at))

@@ -2,8 +2,8 @@ use minimax::prelude::*;
 
 fn main() {
     let problem = minimax! {
-        var v[4];
-        minimize sum(u for u in v[0..2])
+        var u[3], v[4];
+        minimize max(abs(u - v))
     };
     let _ = problem.solve();
 }

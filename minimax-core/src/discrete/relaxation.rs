@@ -1,0 +1,188 @@
+//! The model with its stepped unknowns free within a node's box, and its intervals sampled.
+
+use super::tree::{Bound, Start};
+use crate::driver::journal::Journal;
+use crate::driver::{Outcome, Settings, WarmStart, choice};
+use crate::error::Error;
+use crate::history::Evaluations;
+use crate::iterate::{Halt, VALUE_ROUNDING};
+use crate::linalg::{all_finite, largest};
+use crate::model::block::Domain;
+use crate::model::derivatives::SparseGradient;
+use crate::model::functions::Binding;
+use crate::model::instance::{Bind, Model};
+use crate::model::sampling::{Samples, Sampling};
+
+pub(super) struct Relaxation<'b, 'a> {
+    bind: Bind<'b, 'a>,
+    pub model: Model<'a>,
+    pub settings: Settings,
+    pub max_iterations: usize,
+    /// Each stepped unknown's place among all, and its block.
+    pub stepped: Vec<(usize, usize)>,
+    samples: Vec<Samples>,
+    /// How often those have changed.
+    sampling: usize,
+    pub counts: Evaluations,
+    values: Vec<f64>,
+    scratch: SparseGradient,
+}
+
+/// What is known of a node after its relaxation.
+pub(super) enum Relaxed {
+    Solved(Bound, Start, Box<Outcome>),
+    Infeasible {
+        is_certain: bool,
+    },
+    /// Nothing, except where the solver got to.
+    Unknown(Box<Outcome>),
+}
+
+impl<'b, 'a> Relaxation<'b, 'a> {
+    pub fn new(
+        bind: Bind<'b, 'a>,
+        model: Model<'a>,
+        settings: Settings,
+        max_iterations: usize,
+    ) -> Self {
+        let blocks =
+            model.layout.blocks.iter().enumerate().filter(|block| block.1.domain.is_stepped());
+        let stepped = blocks
+            .flat_map(|(k, block)| (block.first..block.first + block.len()).map(move |j| (j, k)));
+        Self {
+            stepped: stepped.collect(),
+            values: Vec::new(),
+            scratch: SparseGradient::default(),
+            samples: Vec::new(),
+            sampling: 0,
+            counts: Evaluations::default(),
+            bind,
+            model,
+            settings,
+            max_iterations,
+        }
+    }
+
+    pub fn domain(&self, unknown: usize) -> &Domain {
+        &self.model.layout.blocks[self.stepped[unknown].1].domain
+    }
+
+    pub fn has_reals(&self) -> bool {
+        self.stepped.len() < self.model.layout.visible()
+    }
+
+    pub fn has_intervals(&self) -> bool {
+        !self.model.layout.bands.is_empty()
+    }
+
+    pub fn ranges(&self) -> Vec<(f64, f64)> {
+        self.stepped.iter().map(|&(j, _)| (self.model.lower[j], self.model.upper[j])).collect()
+    }
+
+    pub fn start_at(&self, x: &[f64], warm: WarmStart) -> Start {
+        Start { x: x[..self.model.layout.visible()].to_vec(), warm, sampling: self.sampling }
+    }
+
+    /// Takes in more points of the intervals, and says whether any is new.
+    pub fn add_samples(&mut self, more: &[Samples]) -> Result<bool, Error> {
+        let mut is_new = false;
+        self.samples.resize_with(more.len(), Samples::default);
+        for ((own, more), band) in self.samples.iter_mut().zip(more).zip(&self.model.layout.bands) {
+            own.gaps.clone_from(&more.gaps);
+            for point in more.points.chunks(band.ends.len()) {
+                if !own.points.chunks(point.len()).any(|known| known == point) {
+                    own.points.extend(point);
+                    is_new = true;
+                }
+            }
+        }
+        if is_new {
+            let Settings { limits, deadline, .. } = self.settings;
+            let (sampling, start) = (
+                Sampling::At(self.samples.clone()),
+                self.start_at(&self.model.start, WarmStart::default()).x,
+            );
+            let binding = Binding { limits, deadline, sampling, is_forgiving: true, start };
+            (self.model, self.sampling) =
+                ((self.bind)(&binding)?.validate(&binding)?, self.sampling + 1);
+        }
+        Ok(is_new)
+    }
+
+    pub fn confine(&mut self, ranges: &[(f64, f64)], x: &[f64]) {
+        for (&(j, _), &range) in self.stepped.iter().zip(ranges) {
+            (self.model.lower[j], self.model.upper[j]) = range;
+        }
+        self.model.start_from(x);
+    }
+
+    /// Solves from a parent's answer, and once more without its multipliers if that gets nowhere.
+    pub fn solve(&mut self, ranges: &[(f64, f64)], start: &Start) -> Result<Relaxed, Error> {
+        let cold = WarmStart::default();
+        let mut warm = if start.sampling == self.sampling { &start.warm } else { &cold };
+        loop {
+            self.confine(ranges, &start.x);
+            let mut journal = Journal::new(self.max_iterations, 0);
+            let outcome = choice::solve(&mut self.model, warm, &self.settings, &mut journal)?;
+            self.counts.add(journal.counts);
+            return Ok(match &outcome.end {
+                Ok(()) => {
+                    let bound =
+                        Bound { value: self.objective(&outcome.x), accuracy: outcome.accuracy() };
+                    Relaxed::Solved(
+                        bound,
+                        self.start_at(&outcome.x, outcome.warm.clone()),
+                        Box::new(outcome),
+                    )
+                }
+                Err(Halt::Infeasible(refutation)) => {
+                    Relaxed::Infeasible { is_certain: refutation.certain }
+                }
+                Err(Halt::TimeLimit) => return Err(Error::out_of_time()),
+                Err(Halt::Stalled | Halt::IterationLimit) if !warm.multipliers.is_empty() => {
+                    warm = &cold;
+                    continue;
+                }
+                Err(_) => Relaxed::Unknown(Box::new(outcome)),
+            });
+        }
+    }
+
+    /// The largest term at these values of the declared unknowns, which may leave the last box.
+    fn objective(&mut self, x: &[f64]) -> f64 {
+        let (visible, model) = (self.model.layout.visible(), &mut self.model);
+        model.start[..visible].copy_from_slice(&x[..visible]);
+        self.values.resize(model.shape.rows(), 0.0);
+        model.functions.settle(&mut model.start);
+        model.functions.values(&model.start, &mut self.values);
+        self.counts.values += 1;
+        largest(&self.values[..model.shape.terms]).1
+    }
+
+    /// The same, if it is below `cutoff` and every row holds as the verdict has it.
+    pub fn value_below(&mut self, x: &[f64], cutoff: f64) -> Option<f64> {
+        let objective =
+            Some(self.objective(x)).filter(|&value| value < cutoff && all_finite(&self.values))?;
+        let (tolerance, Self { model, values, scratch, .. }) =
+            (self.settings.tolerance, &mut *self);
+        let mut is_prepared = false;
+        for row in model.shape.constraints() {
+            let excess = model.shape.excess(row, values[row]);
+            if excess > 0.0 {
+                if !std::mem::replace(&mut is_prepared, true) {
+                    *scratch = SparseGradient::new(model.shape.unknowns);
+                    model.functions.prepare(&model.start);
+                }
+                let (mut size, mut parts) = (0.0, values[row].abs());
+                model.functions.gradient(&model.start, row, &mut scratch.collector());
+                scratch.drain(|j, slope| {
+                    let part = slope * model.start[j as usize];
+                    (size, parts) = (size + part, parts + part.abs());
+                });
+                let allowed = tolerance * f64::min(size.abs(), 1.0) + VALUE_ROUNDING * parts;
+                (excess <= allowed && allowed.is_finite()).then_some(())?;
+            }
+        }
+        Some(objective)
+    }
+}
