@@ -6,13 +6,13 @@ use minimax::prelude::*;
 #[test]
 fn the_worst_case_is_found_inside_on_a_face_and_at_a_corner() {
     for (top, place) in
-        [([0.3, -0.6], [0.3, -0.6]), ([0.3, 2.0], [0.3, 1.0]), ([-3.0, 2.0], [-1.0, 1.0])]
+        [([0.3_f64, -0.6], [0.3, -0.6]), ([0.3, 2.0], [0.3, 1.0]), ([-3.0, 2.0], [-1.0, 1.0])]
     {
         let problem = minimax! {
             var a;
             minimize max(a^2 + 20 - (s - top[0])^2 - (t - top[1])^2 for s in interval(-1, 1) for t in interval(-1, 1))
         };
-        let expected = 20.0 - (place[0] - top[0] as f64).powi(2) - (place[1] - top[1]).powi(2);
+        let expected = 20.0 - (place[0] - top[0]).powi(2) - (place[1] - top[1]).powi(2);
         let solution = assert_reaches(problem.solve(), expected);
         let peak = solution.peaks().find(|peak| peak.is_binding()).unwrap();
         assert!(peak.positions().iter().zip(place).all(|(a, b)| (a - b).abs() < 1e-3), "{peak:?}");

@@ -132,7 +132,7 @@ fn from_random_starts(
             let result = Solver::new().start(&start).solve(&*reference.problem);
             // A value that is not listed must be that of another local optimum.
             if let Ok(solution) = &result
-                && !(reference.is_right(&result) && !reference.optima().is_empty())
+                && (reference.optima().is_empty() || !reference.is_right(&result))
             {
                 let residual = stationarity::residual(&*reference.problem, solution.x());
                 let holds = residual <= 1e-6 && solution.violation() <= 1e-6;

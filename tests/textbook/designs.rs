@@ -88,18 +88,30 @@ fn the_stiffest_mount_has_a_double_eigenvalue() {
     assert_near(mount.solve().unwrap().objective() / 1e8, 1.0, 1e-7);
 }
 
+/// The answer is where the matrix vanishes, and a stiff spring makes its multiplier nearly singular.
 #[test]
 fn a_matrix_inequality_gives_the_lyapunov_solution() {
-    let a = [[0.0, 1.0], [-200.0, -3.0]];
-    let lyapunov = minimax! {
-        var u, v, w;
-        let p = [[u, v], [v, w]];
-        minimize u + w
-        s.t. max_eig(transpose(a) * p + p * a + [[1, 0], [0, 1]]) <= 0
-    };
-    let v = 1.0 / 400.0;
-    let w = (1.0 + 2.0 * v) / 6.0;
-    assert_near(lyapunov.solve().unwrap().objective(), 3.0 * v + 201.0 * w, 1e-5);
+    for (spring, damping) in [(1.0, 1.0), (4.0, 0.2), (200.0, 3.0), (1e4, 10.0), (1e6, 50.0)] {
+        let a = [[0.0, 1.0], [-spring, -damping]];
+        let lyapunov = minimax! {
+            var u, v, w;
+            let p = [[u, v], [v, w]];
+            minimize u + w
+            s.t. max_eig(transpose(a) * p + p * a + [[1, 0], [0, 1]]) <= 0
+        };
+        let v = 0.5 / spring;
+        let trace = damping * v + (spring + 1.0) * (0.5 + v) / damping;
+        assert_near(lyapunov.solve().unwrap().objective() / trace, 1.0, 1e-6);
+        for method in [Method::NonmonotoneSqp, Method::FilterSqp, Method::InteriorPoint] {
+            match Solver::new().method(method).solve(&lyapunov) {
+                Ok(solution) => assert_near(solution.objective() / trace, 1.0, 1e-6),
+                Err(error) => assert!(
+                    matches!(error.kind(), ErrorKind::Stalled | ErrorKind::IterationLimit),
+                    "{method}: {error}"
+                ),
+            }
+        }
+    }
 }
 
 /// The exact optimum is by Nishihara and Asami (2002).
@@ -142,4 +154,13 @@ fn a_plain_simulator_is_fitted_to_its_own_output() {
     let solution = fit.solve().unwrap();
     assert_near(solution.vars().tau, 240.0, 1e-4);
     assert_near(solution.vars().watts, 800.0, 1e-3);
+}
+
+#[test]
+#[cfg(feature = "plot")]
+fn a_vector_of_terms_is_drawn_against_its_elements() {
+    let wanted = [1.0, 4.0, 2.0];
+    let level = minimax! { var c; minimize max(miss: abs(c - [w for w in wanted])) };
+    let picture = level.solve().unwrap().plot_terms(&["miss"]).unwrap();
+    assert!(picture.contains("element") && picture.contains("worst case 1.5"), "{picture}");
 }

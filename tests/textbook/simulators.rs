@@ -10,7 +10,8 @@ fn powers<D: Real>(a: D, count: usize) -> Vec<D> {
 
 #[test]
 fn every_kind_of_result_can_be_taken_apart() {
-    fn several<D: Real>(v: &[D]) -> (D, [D; 2], Vec<Vector2<D>>, DVector<D>, Complex<D>) {
+    type Several<D> = (D, [D; 2], Vec<Vector2<D>>, DVector<D>, Complex<D>);
+    fn several<D: Real>(v: &[D]) -> Several<D> {
         let pair = Vector2::new(v[0], v[1]);
         (
             v[0] * v[1],

@@ -30,16 +30,16 @@ impl<'a> Taylor<'a> {
         let unit =
             |&(lo, hi): &(f64, f64)| 2f64.powi((hi - lo).log2().clamp(-1000.0, 1000.0) as i32);
         let frame: Vec<_> = about.iter().copied().zip(cell.iter().map(unit)).collect();
-        let position =
-            |(axis, (&(lo, hi), &(about, unit))): (usize, (&(f64, f64), &(f64, f64)))| {
-                let line = |first: Interval| {
-                    let slopes = (0..=axis)
-                        .map(|other| Interval::from(if other == axis { unit } else { 0.0 }));
-                    [first].into_iter().chain(slopes.filter(|_| lo < hi)).collect()
-                };
-                Expansion { at_point: line(about.into()), over_cell: line(Interval::new(lo, hi)) }
+        let position = |axis: usize| {
+            let ((lo, hi), (about, unit)) = (cell[axis], frame[axis]);
+            let line = |first: Interval| {
+                let slopes =
+                    (0..=axis).map(|other| Interval::from(if other == axis { unit } else { 0.0 }));
+                [first].into_iter().chain(slopes.filter(|_| lo < hi)).collect()
             };
-        let positions = cell.iter().zip(&frame).enumerate().map(position).collect();
+            Expansion { at_point: line(about.into()), over_cell: line(Interval::new(lo, hi)) }
+        };
+        let positions = (0..cell.len()).map(position).collect();
         let mut taylor = Self { monomials, positions, frame, ranges: Vec::new() };
         taylor.narrow(cell);
         taylor

@@ -188,7 +188,7 @@ impl Builder<'_> {
                 matrix.shape
             ));
         }
-        let one = |k: usize| Expr::constant(f64::from(k % (rows + 1) == 0)).into();
+        let one = |k: usize| Expr::constant(f64::from(k.is_multiple_of(rows + 1))).into();
         let mut product = Value::array(matrix.shape, (0..rows * rows).map(one).collect());
         for _ in self.range(0.0, power.offset, Load::Steps)? {
             let Value::Array(so_far) = &product else { break };

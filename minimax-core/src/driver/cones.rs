@@ -50,13 +50,25 @@ pub(super) fn solve(
             return Ok(outcome);
         }
         if !matches!(outcome.end, Err(Halt::Diverging(_) | Halt::Infeasible(_))) {
-            model.start_from(&outcome.x);
-            warm = outcome.warm;
+            warm = carry_on(model, outcome);
         }
     }
     let outcome = rounds(model, &start, warm, settings, journal);
     cones(model).round_off(false);
     outcome
+}
+
+/// Moves the start to a run's best point. A run that failed may have strayed far from there, and what it
+/// saw on the way is no measure of the model.
+fn carry_on(model: &mut Model, outcome: Outcome) -> WarmStart {
+    let objective = |model: &mut Model| largest(&model.start_values()[..model.shape.terms]).1;
+    let before = objective(model);
+    model.start_from(&outcome.x);
+    if outcome.end.is_ok() {
+        return outcome.warm;
+    }
+    let variation = (before - objective(model)).abs();
+    WarmStart { multipliers: outcome.warm.multipliers, variation, ..WarmStart::default() }
 }
 
 fn cones<'m>(model: &'m mut Model) -> &'m mut dyn Cones {

@@ -26,7 +26,10 @@ impl Driver<'_, '_> {
         let was_whitened = self.at.coordinates.is_whitened();
         self.at.unwhiten()?;
         let changed = self.resurvey()?;
-        Ok((was_whitened && self.whiten_now()?) || was_whitened || changed)
+        if was_whitened {
+            self.whiten_now()?;
+        }
+        Ok(was_whitened || changed)
     }
 
     /// Whitens the coordinates and restarts the method, if that is called for and was not just tried.

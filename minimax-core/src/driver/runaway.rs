@@ -15,6 +15,8 @@ const FAR: f64 = 1e9;
 const GONE: f64 = 1e20;
 /// Past this, squares overflow.
 const HORIZON: f64 = 1e150;
+/// One stride leaves the start behind, one measures the rate of fall, and one shows it steady.
+const LEAST_STRIDES: usize = 3;
 /// An unknown that moves by less than this share of the fastest is only settling down.
 const SETTLING: f64 = 1e-3;
 
@@ -228,8 +230,11 @@ impl Driver<'_, '_> {
         let (mut x, culprits) =
             (self.at.point.x.clone(), self.runaway.culprits(&self.at, &self.at.point.x));
         let mut descent = Descent::new(self.runaway.distance(&self.at, &x), self.at.objective());
-        while self.runaway.distance(&self.at, &x) < HORIZON.sqrt() {
+        for stride in 0.. {
             let before = self.runaway.distance(&self.at, &x);
+            if stride >= LEAST_STRIDES && before >= HORIZON.sqrt() {
+                break;
+            }
             for &j in &culprits {
                 x[j] += (x[j] - self.runaway.start[j])
                     * self.runaway.travel(&self.at, &x, j).powf(0.25);

@@ -34,3 +34,33 @@ pub(crate) fn next_penalty(penalty: f64, at: &mut Iterate, qp: &Subproblem, need
     }
     least.max(0.5 * (penalty + least))
 }
+
+/// A floor under the penalty, for models with norms or eigenvalues. Such a row grows only linearly, so
+/// below its true multiplier the merit falls without end, and a QP in a box does not see that multiplier.
+/// What the objective has gained for each unit of a large violation is a lower bound on it.
+#[derive(Debug, Default)]
+pub(crate) struct Tether {
+    /// The first objective, and the violation from which it is large. Both are in the user's units,
+    /// which no rescaling changes.
+    anchor: Option<(f64, f64)>,
+    price: f64,
+}
+
+impl Tether {
+    pub fn least_penalty(&mut self, at: &mut Iterate) -> f64 {
+        if at.task.functions.cones().is_none() {
+            return 0.0;
+        }
+        let Some(row) = at.point.most_violated.or(at.shape.constraints().next()) else {
+            return 0.0;
+        };
+        let (objective, factor) = (at.objective(), at.units.factor(row));
+        let violation = at.point.violation / factor;
+        let (first, large) =
+            *self.anchor.get_or_insert((objective, at.point.violation.max(1.0) / factor));
+        if violation > large {
+            self.price = self.price.max(2.0 * (first - objective) / violation);
+        }
+        self.price * at.units.objective / factor
+    }
+}

@@ -2,7 +2,7 @@
 
 use super::Algorithm;
 use crate::globalization::{
-    Forecast, Pair, Recent, SHORTEST, SearchDirection, WorkingSet, next_penalty, slack,
+    Forecast, Pair, Recent, SHORTEST, SearchDirection, Tether, WorkingSet, next_penalty, slack,
 };
 use crate::history::{Iteration, Step};
 use crate::iterate::{Halt, Iterate, Point};
@@ -16,6 +16,7 @@ pub(super) struct NonmonotoneSqp {
     working_set: WorkingSet,
     recent: Recent,
     penalty: f64,
+    tether: Tether,
     correction: Vec<f64>,
 }
 
@@ -24,7 +25,15 @@ impl NonmonotoneSqp {
         let (direction, working_set) =
             (SearchDirection::new(at, hessian), WorkingSet::new(at, options.widen));
         let (recent, correction) = (Recent::new(options.memory), vec![0.0; at.shape.unknowns]);
-        Self { options, direction, working_set, recent, penalty: 0.0, correction }
+        Self {
+            options,
+            direction,
+            working_set,
+            recent,
+            penalty: 0.0,
+            tether: Tether::default(),
+            correction,
+        }
     }
 }
 
@@ -47,7 +56,8 @@ impl Algorithm for NonmonotoneSqp {
         at.try_step(1.0, &qp.d, None, trial)?;
         let corrected = self.options.correction && qp.correct_active_rows(at, trial, correction);
 
-        self.penalty = next_penalty(self.penalty, at, qp, qp.z + curvature);
+        self.penalty =
+            next_penalty(self.penalty, at, qp, qp.z + curvature).max(self.tether.least_penalty(at));
         let penalty = self.penalty;
         self.recent.push(Pair { violation: at.point.violation, objective: at.point.objective });
         let merits = self.recent.iter().map(|pair| pair.objective + penalty * pair.violation);

@@ -2,7 +2,7 @@
 //! backtracking.
 
 use super::Algorithm;
-use crate::globalization::{Forecast, SHORTEST, SearchDirection, next_penalty, slack};
+use crate::globalization::{Forecast, SHORTEST, SearchDirection, Tether, next_penalty, slack};
 use crate::history::{Iteration, Step};
 use crate::iterate::{Halt, Iterate, Point};
 use crate::linalg::{max_abs, zeros};
@@ -26,6 +26,7 @@ pub(super) struct Sqp {
     direction: SearchDirection,
     radius: f64,
     penalty: f64,
+    tether: Tether,
     /// The best correction so far, and room for the next.
     corrections: [Vec<f64>; 2],
 }
@@ -37,6 +38,7 @@ impl Sqp {
             direction: SearchDirection::new(at, hessian),
             radius: 0.0,
             penalty: 0.0,
+            tether: Tether::default(),
             corrections,
         }
     }
@@ -58,7 +60,8 @@ impl Algorithm for Sqp {
         let Self { direction, corrections: [correction, next], radius, .. } = self;
         let modelled = direction.qp.z + 0.5 * direction.curvature();
         let qp = &mut direction.qp;
-        self.penalty = next_penalty(self.penalty, at, qp, modelled / 0.7);
+        self.penalty =
+            next_penalty(self.penalty, at, qp, modelled / 0.7).max(self.tether.least_penalty(at));
         let penalty = self.penalty;
         let predicted = (penalty * (at.point.violation - qp.relaxation) - modelled).max(0.0);
         let (merit, slack) = (at.point.merit(penalty), slack(at));

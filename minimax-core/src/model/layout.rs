@@ -128,6 +128,17 @@ impl Family {
         self.counters() + self.dimensions()
     }
 
+    /// The place in the index, and the name, of what it is drawn against: its first interval, or its
+    /// last loop, or else its elements.
+    #[cfg(feature = "plot")]
+    pub(crate) fn abscissa(&self) -> Option<(usize, &'static str)> {
+        let loops = self.caption.loops;
+        let place = self.axes.first().map(|axes| axes.position).or(loops.len().checked_sub(1));
+        place
+            .map(|place| (place, loops[place]))
+            .or((self.element.rank > 0).then_some((0, "element")))
+    }
+
     /// Puts a point of the box into an index.
     pub fn write_position(&self, point: &[f64], index: &mut Vec<f64>) {
         index.resize(self.caption.loops.len(), 0.0);

@@ -28,7 +28,7 @@ impl<'m> Checker<'m> {
             });
         }
         Ok(Global::Value {
-            node,
+            node: Box::new(node),
             uses: std::mem::replace(&mut self.uses, outer),
             definition: Some(definition),
         })
@@ -112,7 +112,7 @@ impl<'m> Checker<'m> {
             ty,
             at: name.into(),
         };
-        Global::Value { node, uses: [var].into(), definition: None }
+        Global::Value { node: Box::new(node), uses: [var].into(), definition: None }
     }
 
     /// A bound or a start: one number, or one for each of `total` elements.

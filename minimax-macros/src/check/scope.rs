@@ -13,7 +13,7 @@ pub(super) enum Global<'m> {
     Field,
     /// An unknown or a `let`, the unknowns that it uses, and how it was written.
     Value {
-        node: Node,
+        node: Box<Node>,
         uses: BTreeSet<usize>,
         definition: Option<&'m Let>,
     },
@@ -87,7 +87,7 @@ impl<'m> Checker<'m> {
         match self.global(name)? {
             Some((_, Global::Field)) => return Ok(external(self.field(name))),
             Some((_, Global::Value { node, uses, .. })) => {
-                let (node, uses) = (Node { at, ..node.clone() }, uses.clone());
+                let (node, uses) = (Node { at, ..Node::clone(node) }, uses.clone());
                 self.uses.extend(uses);
                 return Ok(node);
             }

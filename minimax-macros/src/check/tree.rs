@@ -253,7 +253,7 @@ pub(crate) enum Op {
 pub(crate) enum Selector {
     Item(Node),
     /// Up to but not including the end, or to the last item.
-    Slice(Node, Option<Node>),
+    Slice(Node, Option<Box<Node>>),
     Length,
 }
 

@@ -127,7 +127,7 @@ impl Checker<'_> {
             }
             Selector::Slice(first, end) => {
                 let end =
-                    end.as_ref().map_or(length.map(|length| length as f64), Node::as_constant);
+                    end.as_deref().map_or(length.map(|length| length as f64), Node::as_constant);
                 let ends = first.as_constant().zip(end);
                 if let Some((first, end)) = ends
                     && !(0.0 <= first
@@ -166,7 +166,7 @@ impl Checker<'_> {
             .as_ref()
             .map(|end| self.end_after(end, slice.is_inclusive, need))
             .transpose()?;
-        self.part(node, Selector::Slice(first, end), base, at)
+        self.part(node, Selector::Slice(first, end.map(Box::new)), base, at)
     }
 }
 

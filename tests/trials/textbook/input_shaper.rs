@@ -6,7 +6,7 @@ fn simulate<D: Real>(push: &[D]) -> Vec<D> {
     let step = |k: usize| {
         let force = push.get(k).copied().unwrap_or(D::from(1.0));
         speed = speed + (force - place - speed * 0.2) * 0.3;
-        place = place + speed * 0.3;
+        place += speed * 0.3;
         place
     };
     (0..40).map(step).collect()

@@ -6,7 +6,7 @@ fn respond(kp: f64, ki: f64) -> Vec<f64> {
     let (mut y, mut sum) = (0.0, 0.0);
     let step = |_| {
         let error = -y + 1.0;
-        sum = sum + error * 0.1;
+        sum += error * 0.1;
         y = y + (kp * error + ki * sum - y - y * y * y * 0.5) * 0.1;
         y
     };

@@ -25,12 +25,13 @@ const OUTLINE_STRETCHES: usize = 64;
 
 impl<V> Solution<V> {
     /// Draws the terms and rows with these labels against their last loop variable, or that of their
-    /// first `interval`. An `abs` is drawn with its sign, and a box as the least and the greatest
+    /// first `interval`. A vector with no loop is drawn against its elements.
+    /// An `abs` is drawn with its sign, and a box as the least and the greatest
     /// value over its other axes. The worst-case level and the rows' limits are dashed, and the
-    /// points that set them are marked. With no labels, all terms that have a loop are drawn.
+    /// points that set them are marked. With no labels, all such terms are drawn.
     ///
     /// # Errors
-    /// When a label is not that of a term or row with a `for` clause.
+    /// When a label is not that of a term or row with a `for` clause or a vector.
     pub fn plot_terms(&self, labels: &[&str]) -> Result<String, Error> {
         let (table, labels) = (&self.answer.table, self.labels_to_plot(labels)?);
         let mut figure = Figure { names: [String::new(), "value".into()], ..Figure::default() };
@@ -38,8 +39,11 @@ impl<V> Solution<V> {
         for &label in &labels {
             let mut lines = Vec::new();
             for (number, family) in table.names.families.iter().enumerate() {
-                if family.caption.label == label && !family.caption.loops.is_empty() {
-                    lines.extend(self.add_family(number, &mut figure));
+                if let Some((axis, name)) =
+                    family.abscissa().filter(|_| family.caption.label == label)
+                {
+                    figure.names[0] = name.into();
+                    lines.extend(self.add_family(number, axis, &mut figure));
                     *(if family.caption.is_term { &mut has_term } else { &mut has_row }) = true;
                     is_sampled |= table.is_continuous(number);
                 }
@@ -62,32 +66,32 @@ impl<V> Solution<V> {
     }
 
     fn labels_to_plot<'l>(&self, asked: &[&'l str]) -> Result<Vec<&'l str>, Error> {
-        let captions = self.answer.table.names.families.iter().map(|family| family.caption);
+        let drawable =
+            self.answer.table.names.families.iter().filter(|family| family.abscissa().is_some());
+        let captions = drawable.map(|family| family.caption);
         let mut known: Vec<&str> = captions
-            .filter(|caption| !caption.loops.is_empty() && (caption.is_term || !asked.is_empty()))
+            .filter(|caption| caption.is_term || !asked.is_empty())
             .map(|caption| caption.label)
             .collect();
         known.dedup();
         if known.is_empty() {
             return Err(Error::invalid_option(
-                "there is nothing to plot: no term has a `for` clause",
+                "there is nothing to plot: no term has a `for` clause or is a vector",
             ));
         }
         if let Some(label) = asked.iter().find(|label| !known.contains(label)) {
             let known = list(known.iter().map(|label| format!("`{label}`")), 8);
             return Err(Error::invalid_option(format!(
-                "no term or row with a `for` clause is labelled `{label}`; there are {known}"
+                "no term or row with a `for` clause or a vector is labelled `{label}`; there are {known}"
             )));
         }
         Ok(if asked.is_empty() { known } else { asked.to_vec() })
     }
 
     /// Adds a family's levels and marks, and returns its lines.
-    fn add_family(&self, number: usize, figure: &mut Figure) -> Vec<Points> {
+    fn add_family(&self, number: usize, axis: usize, figure: &mut Figure) -> Vec<Points> {
         let (table, objective) = (&self.answer.table, self.objective());
         let family = &table.names.families[number];
-        let axis = family.axes.first().map_or(family.caption.loops.len() - 1, |axes| axes.position);
-        figure.names[0] = family.caption.loops[axis].into();
         let scan = self.answer.scan.as_ref().filter(|_| table.is_continuous(number));
         let tables: Vec<&Table> = scan.into_iter().chain([table]).collect();
         let entries = || tables.iter().flat_map(|table| table.entries(move |k, _| k == number));
