@@ -5,17 +5,19 @@ mod derivatives;
 mod epigraph;
 mod growth;
 mod ipopt;
+mod notation;
 mod pounce;
 #[path = "../../../problems/mod.rs"]
 mod problems;
 mod races;
 mod slsqp;
 mod sparse_qp;
+mod steps;
 mod timing;
 
 use std::process::{Command, ExitCode};
 
-const PARTS: [&str; 13] = [
+const PARTS: [&str; 15] = [
     "small",
     "tall",
     "sparse",
@@ -24,6 +26,8 @@ const PARTS: [&str; 13] = [
     "dense",
     "complex",
     "arguments",
+    "steps",
+    "notation",
     "threads",
     "sparse-qp",
     "intervals",
@@ -67,6 +71,8 @@ fn main() -> ExitCode {
             "dense" => races::dense(),
             "complex" => races::complex(),
             "arguments" => races::arguments(),
+            "steps" => steps::filters(),
+            "notation" => notation::compare(),
             "threads" => races::threads(),
             "sparse-qp" => sparse_qp::table(sparse()),
             "intervals" => growth::intervals(),

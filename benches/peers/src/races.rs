@@ -10,11 +10,11 @@ use std::f64::consts::PI;
 use std::time::Duration;
 
 /// An optimum, and the seconds that it took.
-type Timed = (f64, f64);
+pub type Timed = (f64, f64);
 
 const REPEATING: f64 = 0.5;
 
-fn ours(problem: &impl Problem) -> Timed {
+pub fn ours(problem: &impl Problem) -> Timed {
     let solver = Solver::new().time_limit(Duration::from_secs(30));
     best_of(REPEATING, || solver.solve(problem).map_or(f64::NAN, |solution| solution.objective()))
 }
@@ -35,7 +35,7 @@ fn clarabel(first: usize, rows: &[(Vec<f64>, f64)], cones: &[SupportedConeT<f64>
 }
 
 /// Each entry is a name with our result and the peer's, which must agree to `within`.
-fn table(
+pub fn table(
     peer: &str,
     within: f64,
     plain: impl Iterator<Item = (String, [Timed; 2])>,
@@ -119,7 +119,7 @@ pub fn complex() {
 }
 
 /// Entries from -1 to 1, from Knuth's linear congruential generator.
-fn random(rows: usize, columns: usize) -> Vec<Vec<f64>> {
+pub fn random(rows: usize, columns: usize) -> Vec<Vec<f64>> {
     let mut state = 12345u64;
     let mut next = || {
         state = state.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);

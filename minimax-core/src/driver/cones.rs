@@ -37,9 +37,7 @@ pub(super) fn solve(
     let start = model.start.clone();
     let mut warm = warm.clone();
     if !warm.was_on_kink {
-        let patience = PATIENCE[usize::from(model.shape.unknowns >= ALWAYS_DENSE)];
-        let outcome =
-            journal.briefly(patience, |journal| solve_smooth(model, &warm, settings, journal))?;
+        let outcome = solve_briefly(model, &warm, settings, journal)?;
         let is_final = match &outcome.end {
             Ok(()) => !survey(model, &outcome).iter().any(|cone| is_hidden(cone, &outcome)),
             Err(Halt::Infeasible(refutation)) => refutation.certain,
@@ -58,17 +56,30 @@ pub(super) fn solve(
     outcome
 }
 
-/// Moves the start to a run's best point. A run that failed may have strayed far from there, and what it
-/// saw on the way is no measure of the model.
+/// On a kink that was left as it stands the steps zigzag for ever, so they are counted.
+fn solve_briefly(
+    model: &mut Model,
+    warm: &WarmStart,
+    settings: &Settings,
+    journal: &mut Journal,
+) -> Result<Outcome, Error> {
+    let patience = PATIENCE[usize::from(model.shape.unknowns >= ALWAYS_DENSE)];
+    journal.briefly(patience, |journal| solve_smooth(model, warm, settings, journal))
+}
+
+/// Moves the start to a run's best point. If the objective has varied by more than its size at both
+/// ends, the run has strayed, and what it saw on the way is no measure of the model.
 fn carry_on(model: &mut Model, outcome: Outcome) -> WarmStart {
-    let objective = |model: &mut Model| largest(&model.start_values()[..model.shape.terms]).1;
-    let before = objective(model);
+    let size = |model: &mut Model| largest(&model.start_values()[..model.shape.terms]).1.abs();
+    let before = size(model);
     model.start_from(&outcome.x);
-    if outcome.end.is_ok() {
-        return outcome.warm;
+    let variation = before + size(model);
+    match outcome.end.is_err() && outcome.warm.variation > variation {
+        true => {
+            WarmStart { multipliers: outcome.warm.multipliers, variation, ..WarmStart::default() }
+        }
+        false => outcome.warm,
     }
-    let variation = (before - objective(model)).abs();
-    WarmStart { multipliers: outcome.warm.multipliers, variation, ..WarmStart::default() }
 }
 
 fn cones<'m>(model: &'m mut Model) -> &'m mut dyn Cones {
@@ -116,7 +127,8 @@ fn rounds(
     journal: &mut Journal,
 ) -> Result<Outcome, Error> {
     let mut found = survey_at(model, &model.start.clone(), &warm.multipliers);
-    let sizes = sizes(&found, &survey_at(model, first_start, &[]), warm.variation);
+    let (first, variation) = (survey_at(model, first_start, &[]), warm.variation);
+    let mut sizes = measure(&found, &first, variation);
     let (mut share, mut last_error, mut failures) = (SHARE, f64::INFINITY, 0);
     let mut floors: Vec<f64> = zeros(sizes.len());
     // A width inside the blind zone gives no verdict, but may lead the way where a wider one is slow.
@@ -133,7 +145,9 @@ fn rounds(
         let (widths, x): (Vec<f64>, _) =
             ((0..sizes.len()).map(width).collect(), model.start.clone());
         cones(model).recentre(&x, &widths);
-        let mut outcome = solve_smooth(model, &warm, settings, journal)?;
+        let may_meet_kink = (0..sizes.len()).any(|k| widths[k] == 0.0 && !is_blind[k]);
+        let solve = if may_meet_kink { solve_briefly } else { solve_smooth };
+        let mut outcome = solve(model, &warm, settings, journal)?;
         found = survey(model, &outcome);
         match &outcome.end {
             Ok(()) => {}
@@ -154,6 +168,11 @@ fn rounds(
                 continue;
             }
         }
+        // The first sizes rest on multipliers that had not settled, and too large a one excuses too much.
+        sizes
+            .iter_mut()
+            .zip(measure(&found, &first, variation))
+            .for_each(|(old, new)| *old = old.min(new));
         let mut is_sound = true;
         for (k, cone) in found.iter().enumerate() {
             is_blind[k] |= is_hidden(cone, &outcome);
@@ -190,7 +209,7 @@ fn rounds(
 
 /// A length for each cone's argument: its own size, or the change of it that is worth as much as the
 /// objective has varied. At the origin it has no size, and one with no price takes that of the others.
-fn sizes(now: &[Cone], first: &[Cone], variation: f64) -> Vec<f64> {
+fn measure(now: &[Cone], first: &[Cone], variation: f64) -> Vec<f64> {
     let size = |(now, first): (&Cone, &Cone)| {
         let all = [now.size, now.distance, first.size, first.distance, variation / now.leverage];
         all.into_iter().filter(|size| size.is_finite()).fold(0.0, f64::max)

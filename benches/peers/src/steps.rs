@@ -1,0 +1,39 @@
+//! Fixed-point filters against HiGHS, which runs through the Python script beside this package.
+
+use crate::races::{Timed, table};
+use crate::timing::best_of;
+use minimax::prelude::*;
+use std::process::Command;
+
+const GAP: f64 = 1e-4;
+
+fn highs(count: usize, scale: f64, stop: f64) -> Timed {
+    let output = Command::new(std::env::var("PYTHON").unwrap_or("python3".into()))
+        .arg(concat!(env!("CARGO_MANIFEST_DIR"), "/python/taps.py"))
+        .args([count as f64, scale, stop, GAP].map(|number| number.to_string()))
+        .env("OMP_NUM_THREADS", "1")
+        .output()
+        .unwrap();
+    let text = String::from_utf8_lossy(&output.stdout);
+    let mut numbers = text.lines().last().unwrap_or_default().split(' ').map(str::parse);
+    match (numbers.next(), numbers.next()) {
+        (Some(Ok(objective)), Some(Ok(seconds))) => (objective, seconds),
+        _ => panic!("HiGHS needs SciPy: {}", String::from_utf8_lossy(&output.stderr)),
+    }
+}
+
+fn filter((count, scale, stop): (usize, f64, f64)) -> (String, [Timed; 2]) {
+    let problem = minimax! {
+        var q[count]: integer in -scale..=scale;
+        let gain(w) = sum(q[k] / scale * cos(k * w) for k in 0..count);
+        minimize max(abs(gain(w) - 1) for w in linspace(0, 0.9, 60), abs(gain(w)) for w in linspace(stop, PI, 120))
+    };
+    let ours = best_of(0.5, || Solver::new().gap(GAP).solve(&problem).unwrap().objective());
+    let name = format!("{count} coefficients in steps of 1/{scale}, stop band from {stop}");
+    (name, [ours, highs(count, scale, stop)])
+}
+
+pub fn filters() {
+    let plain = [(12, 128.0, 1.4), (16, 128.0, 1.4), (20, 128.0, 1.4), (25, 512.0, 1.15)];
+    table("HiGHS", 2.0 * GAP, plain.into_iter().map(filter), || filter((20, 2048.0, 1.3)));
+}
