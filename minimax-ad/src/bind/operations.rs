@@ -51,8 +51,17 @@ impl Builder<'_> {
         self.direct([a], |[a]| -a, |[a]| -a).unwrap_or_else(|| a.times(-1.0))
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn times(&self, a: Expr, b: Expr) -> Result<Expr, Error> {
+        // Binding spends its time on products with data, so those are done in line.
+        match (a.is_constant(), b.is_constant()) {
+            (true, true) => Ok(Expr::constant(a.offset * b.offset)),
+            (false, true) if b.offset.is_finite() && !self.is_tracing() => Ok(a.times(b.offset)),
+            _ => self.times_in_general(a, b),
+        }
+    }
+
+    fn times_in_general(&self, a: Expr, b: Expr) -> Result<Expr, Error> {
         if let Some(product) = self.direct([a, b], |[a, b]| a * b, |[a, b]| a * b) {
             return Ok(product);
         }
@@ -116,6 +125,22 @@ impl Builder<'_> {
         pairs: impl Iterator<Item = (Expr, Expr)>,
     ) -> Result<Expr, Error> {
         self.add_up(pairs.map(|(a, b)| self.times(a, b)))
+    }
+
+    /// The same where one of each pair is data.
+    #[inline]
+    pub(crate) fn weighted(
+        &self,
+        weights: &[f64],
+        parts: impl Iterator<Item = Expr>,
+    ) -> Result<Expr, Error> {
+        let mut pairs = weights.iter().copied().zip(parts);
+        if self.is_tracing() {
+            return self.products(pairs.map(|(weight, part)| (Expr::constant(weight), part)));
+        }
+        let mut sum = self.sum();
+        pairs.try_for_each(|(weight, part)| sum.add(weight, part))?;
+        Ok(sum.finish())
     }
 
     pub(crate) fn total(&self, parts: impl Iterator<Item = Expr>) -> Result<Expr, Error> {

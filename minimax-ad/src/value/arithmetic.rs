@@ -1,6 +1,6 @@
 //! Operators, functions and folds of whole values. `text` is the formula as written.
 
-use super::{Array, Scalar, Shape, Value, invalid};
+use super::{Array, Elements, Scalar, Shape, Value, invalid};
 use crate::bind::Load;
 use crate::trace::operation::Binary;
 use crate::{Builder, Expr};
@@ -73,7 +73,11 @@ impl Builder<'_> {
     ) -> Outcome {
         let shape = common_shape(values.iter().copied(), text)?.unwrap_or(Shape::Vector(1));
         self.charge(2.0 * shape.count() as f64, Load::Parts)?;
-        Ok(Value::array(shape, (0..shape.count()).map(apply).collect::<Result<_, _>>()?))
+        let mut elements = Vec::with_capacity(shape.count());
+        for k in 0..shape.count() {
+            elements.push(apply(k)?);
+        }
+        Ok(Value::array(shape, elements))
     }
 
     pub fn add(&self, a: &Value, b: &Value, text: &str) -> Outcome {
@@ -84,12 +88,17 @@ impl Builder<'_> {
         self.each([a, b], text, |[a, b]| Ok(self.add_scalars(a, self.negate_scalar(b))))
     }
 
+    #[inline]
     pub fn negate(&self, a: &Value, text: &str) -> Outcome {
         self.each([a], text, |[a]| Ok(self.negate_scalar(a)))
     }
 
+    #[inline]
     pub fn multiply(&self, a: &Value, b: &Value, text: &str) -> Outcome {
         match (a, b) {
+            (&Value::Scalar(a), &Value::Scalar(b)) => {
+                self.multiply_scalars(a, b).map(Value::Scalar)
+            }
             (Value::Array(a), Value::Array(b)) => self.matrix_product(a, b, text),
             _ => self.each([a, b], text, |[a, b]| self.multiply_scalars(a, b)),
         }
@@ -116,6 +125,7 @@ impl Builder<'_> {
     }
 
     /// The language's function of one number with this name.
+    #[inline]
     pub fn apply(&self, name: &str, a: &Value, text: &str) -> Outcome {
         self.each([a], text, |[a]| self.function(name, a, text))
     }
@@ -164,16 +174,28 @@ impl Builder<'_> {
             ));
         }
         let is_complex = a.is_complex() || b.is_complex();
-        let mut elements = Vec::new();
-        for k in self.turns(0..rows * columns, (rows * columns) as f64, Load::Parts)? {
+        let turns = self.turns(0..rows * columns, (rows * columns) as f64, Load::Parts)?;
+        let mut elements = Vec::with_capacity(rows * columns);
+        for k in turns {
             self.charge(inner as f64, Load::Steps)?;
             let (first, column) = (k / columns * inner, k % columns);
-            let pairs = (0..inner).map(|j| (a.get(first + j), b.get(j * columns + column)));
-            elements.push(self.sum_of_products(pairs, is_complex)?);
+            let right = (0..inner).map(|j| b.get(j * columns + column));
+            elements.push(match &a.elements {
+                Elements::Data(data) if !is_complex => {
+                    self.weighted(&data[first..], right.map(|one| one.re))?.into()
+                }
+                _ => self.sum_of_products(
+                    (first..first + inner).map(|j| a.get(j)).zip(right),
+                    is_complex,
+                )?,
+            });
         }
         // The loop ends early only at a limit, which is then the error.
         elements.resize(rows * columns, Expr::constant(0.0).into());
-        Ok(shape.map_or_else(|| elements[0].into(), |shape| Value::array(shape, elements.clone())))
+        Ok(match shape {
+            Some(shape) => Value::array(shape, elements),
+            None => elements[0].into(),
+        })
     }
 
     fn matrix_power(&self, matrix: &Array, exponent: &Value, text: &str) -> Outcome {

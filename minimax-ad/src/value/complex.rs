@@ -30,14 +30,18 @@ impl Builder<'_> {
         Scalar { im: a.im.map(|im| self.negative(im)), ..a }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn multiply_scalars(&self, a: Scalar, b: Scalar) -> Outcome {
         Ok(match (a.im, b.im) {
             (None, None) => self.times(a.re, b.re)?.into(),
             (Some(im), None) => Scalar::complex(self.times(a.re, b.re)?, self.times(im, b.re)?),
             (None, Some(im)) => Scalar::complex(self.times(a.re, b.re)?, self.times(a.re, im)?),
-            (Some(_), Some(_)) => self.sum_of_products([(a, b)].into_iter(), true)?,
+            (Some(_), Some(_)) => self.multiply_complex(a, b)?,
         })
+    }
+
+    fn multiply_complex(&self, a: Scalar, b: Scalar) -> Outcome {
+        self.sum_of_products([(a, b)].into_iter(), true)
     }
 
     /// Unless it `is_complex`, no pair has an imaginary part.

@@ -29,6 +29,11 @@ pub trait Data {
     fn plain(&self) -> Option<f64> {
         None
     }
+
+    /// Appends its elements if it is a list of such numbers, and says whether it is.
+    fn append_plain(&self, _: &mut Vec<f64>) -> bool {
+        false
+    }
 }
 
 macro_rules! numbers {
@@ -72,13 +77,30 @@ impl Data for Spaced {
     }
 }
 
+#[inline]
+fn append<'i, T: Data + 'i>(
+    mut items: impl ExactSizeIterator<Item = &'i T>,
+    table: &mut Vec<f64>,
+) -> bool {
+    table.reserve(items.len());
+    items.all(|item| item.plain().map(|number| table.push(number)).is_some())
+}
+
 fn list<'i, T: Data + 'i>(
-    items: impl Iterator<Item = &'i T> + Clone,
+    items: impl ExactSizeIterator<Item = &'i T> + Clone,
     builder: &Builder,
     text: &str,
 ) -> Outcome {
-    match items.clone().map(T::plain).collect::<Option<Vec<f64>>>() {
-        Some(data) => Ok(Value::table(Shape::Vector(data.len()), data)),
+    let (count, mut table, mut width) = (items.len(), Vec::new(), None);
+    if append(items.clone(), &mut table) {
+        return Ok(Value::table(Shape::Vector(count), table));
+    }
+    table.clear();
+    let is_matrix = items.clone().enumerate().all(|(k, row)| {
+        row.append_plain(&mut table) && table.len() == (k + 1) * *width.get_or_insert(table.len())
+    });
+    match width.filter(|_| is_matrix) {
+        Some(width) => Ok(Value::table(Shape::Matrix(count, width), table)),
         None => {
             Ok(Value::stack(items.map(|item| item.value(builder, text)).collect::<Result<_, _>>()?))
         }
@@ -90,6 +112,8 @@ macro_rules! lists {
         #[diagnostic::do_not_recommend]
         impl<$($generics)*> Data for $list where T: Data {
             fn value(&self, builder: &Builder, text: &str) -> Outcome { list(self.iter(), builder, text) }
+            #[inline]
+            fn append_plain(&self, table: &mut Vec<f64>) -> bool { append(self.iter(), table) }
         }
     )*};
 }
@@ -104,6 +128,8 @@ macro_rules! pointers {
             fn value(&self, builder: &Builder, text: &str) -> Outcome { T::value(self, builder, text) }
             #[inline]
             fn plain(&self) -> Option<f64> { T::plain(self) }
+            #[inline]
+            fn append_plain(&self, table: &mut Vec<f64>) -> bool { T::append_plain(self, table) }
         }
     )*};
 }

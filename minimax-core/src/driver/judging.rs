@@ -7,12 +7,14 @@
 use super::Driver;
 use super::runaway::SWALLOWED;
 use crate::globalization::{Forecast, NEARLY_FEASIBLE};
-use crate::history::Step;
+use crate::history::{Iteration, Step};
 use crate::iterate::{Halt, VALUE_ROUNDING};
 use crate::verdict::{self, Assessment, Certificate, Finding, Probe};
 
 /// Probes look for falls down to this share of the resolution: a flat top begins with a small one.
 const PROBED: f64 = 1e-4;
+/// No model is so wrong that a smooth function refuses this share of its step.
+const VAIN: f64 = 1e-3;
 
 #[derive(Debug, PartialEq)]
 pub(super) enum Judgement {
@@ -72,6 +74,13 @@ impl<'a> Driver<'a, '_> {
         let residual =
             (gap + decrement) / (self.at.objective().abs() + (rounding + vanishing) / tolerance);
         (residual.max(violation), is_near && violation <= tolerance)
+    }
+
+    /// Whether the step just taken, from the point that is left in `trial`, was cut to nearly nothing and
+    /// gained nothing. That is how a search ends in noise that the slopes do not show.
+    pub(super) fn was_in_vain(&self, step: &Iteration) -> bool {
+        step.length.is_some_and(|length| length < VAIN)
+            && self.at.point.objective >= self.trial.objective
     }
 
     /// Asks for the verdict. If the method `is_stuck`, a pass is enough.

@@ -191,6 +191,11 @@ impl Driver<'_, '_> {
         self.journal.check_limit()?;
         let step = self.method.step(&mut self.at, &mut self.trial)?;
         self.advance(step)?;
+        if self.was_in_vain(&step)
+            && let settled @ (Judgement::Optimal | Judgement::Moved) = self.judge(true)?
+        {
+            return Ok(settled);
+        }
         self.watch_for_runaway()?;
         self.review_coordinates()?;
         self.progress.check().map(|()| Judgement::Moved)

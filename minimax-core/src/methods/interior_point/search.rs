@@ -63,7 +63,7 @@ impl InteriorPoint {
         let multiplier = |row: usize| (self.barrier.y[row] + self.newton.kkt.dy()[row]).abs();
         let price =
             at.shape.constraints().map(|row| multiplier(row).max(whole_force)).fold(0.0, f64::max);
-        let judge = |filter: &Filter, trial: Pair, length: f64| {
+        let judge = |filter: &Filter, trial: Pair, is_off_rows: bool, length: f64| {
             let beats = |entry: Pair| {
                 trial.violation <= (1.0 - GAMMA_THETA) * entry.violation + rounding
                     || trial.objective <= entry.objective - GAMMA_PHI * entry.violation + slack
@@ -73,7 +73,10 @@ impl InteriorPoint {
             }
             // An objective may fall without end away from the rows, so there it must pay for the breach.
             let breach = trial.violation - violation.max(first_violation);
-            if breach * price > 0.0 && here.objective - trial.objective < price * breach {
+            if is_off_rows
+                && breach * price > 0.0
+                && here.objective - trial.objective < price * breach
+            {
                 return None;
             }
             if slope < 0.0
@@ -87,7 +90,8 @@ impl InteriorPoint {
         };
         for attempt in 0..MOST_HALVINGS {
             let reached = self.try_step(at, length, trial)?;
-            let (mut verdict, mut corrected) = (judge(&self.filter, reached, length), false);
+            let (mut verdict, mut corrected) =
+                (judge(&self.filter, reached, trial.violation > 0.0, length), false);
             if verdict.is_none() && std::mem::take(&mut self.is_predictable) {
                 self.barrier.shortfalls.fill(0.0);
                 self.measure_residuals(at);
@@ -104,7 +108,8 @@ impl InteriorPoint {
                 self.newton.solve(at, &self.barrier, &self.residuals);
                 let corrected_length = self.reach_and_slope(at).0;
                 let reached = self.try_step(at, corrected_length, trial)?;
-                (verdict, corrected) = (judge(&self.filter, reached, length), true);
+                (verdict, corrected) =
+                    (judge(&self.filter, reached, trial.violation > 0.0, length), true);
                 if verdict.is_some() {
                     length = corrected_length;
                 } else {
