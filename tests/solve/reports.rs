@@ -45,8 +45,14 @@ fn long_vectors_and_lists_are_elided() {
 #[test]
 fn only_a_verbose_solver_prints_and_only_to_standard_error() {
     if let Ok(verbose) = std::env::var("MINIMAX_TEST_VERBOSE") {
-        let problem = minimax! { var a = 3; minimize max(a^2, (a - 2)^2) s.t. a >= 9, a <= 1 };
-        return drop(Solver::new().verbose(verbose == "yes").solve(&problem));
+        let pause = std::cell::Cell::new(if verbose == "slowly" { 600 } else { 0 });
+        let square = |a: f64| {
+            std::thread::sleep(std::time::Duration::from_millis(pause.take()));
+            a * a
+        };
+        let problem =
+            minimax! { var a = 3; minimize max(opaque(square(a)), (a - 2)^2) s.t. a >= 9, a <= 1 };
+        return drop(Solver::new().verbose(verbose != "no").solve(&problem));
     }
     let streams = |verbose: &str| {
         let mut child = std::process::Command::new(std::env::current_exe().unwrap());
@@ -60,4 +66,5 @@ fn only_a_verbose_solver_prints_and_only_to_standard_error() {
     assert_eq!(quiet_error, "");
     assert_eq!(quiet_out.lines().count(), loud_out.lines().count());
     assert!(loud_error.starts_with("iter") && loud_error.lines().count() > 1, "{loud_error}");
+    assert!(streams("slowly")[1].contains("still working after"));
 }

@@ -1,17 +1,15 @@
 //! Counting iterations, and telling the user about them.
 
+use crate::clock::{self, QUIET};
 use crate::history::{Evaluations, Iteration, Step};
 use crate::iterate::Halt;
 use std::ops::ControlFlow;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 pub(crate) type Observer<'a> = &'a mut dyn FnMut(&Iteration, &[f64]) -> ControlFlow<()>;
 
 /// The history starts as a small block, since a large one makes glibc tidy all the small ones.
 const FIRST_ROOM: usize = 1000 / size_of::<Iteration>();
-
-/// A search prints each better design, and between those a line this often.
-const QUIET: Duration = Duration::from_millis(500);
 
 /// The record of a whole solve, which may take several runs.
 #[derive(Default)]
@@ -80,7 +78,7 @@ impl Journal<'_> {
         let is_news = entry.step == Step::Design;
         entry.number = self.history.len() + usize::from(is_news);
         self.history.extend(is_news.then_some(entry));
-        if self.verbose && (is_news || self.printed_at.is_none_or(|at| at.elapsed() >= QUIET)) {
+        if self.verbose && (is_news || self.printed_at.is_none_or(|at| at.elapsed() >= QUIET / 2)) {
             let is_first = self.printed_at.replace(Instant::now()).is_none();
             print(if is_first { Iteration::SEARCH_HEADING } else { "" }, &entry);
         }
@@ -103,7 +101,5 @@ impl Journal<'_> {
 }
 
 fn print(heading: &str, entry: &Iteration) {
-    use std::io::Write;
-    // A closed standard error must not end the solve, as `eprintln!` would.
-    let _ = writeln!(std::io::stderr(), "{heading}{entry}");
+    clock::print(format_args!("{heading}{entry}"));
 }

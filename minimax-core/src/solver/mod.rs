@@ -128,7 +128,7 @@ impl Solver {
     }
 
     /// Prints a line for each iteration to standard error. A search over steps prints its nodes, best
-    /// design and gap twice a second.
+    /// design and gap four times a second. Long work between two lines shows a sign of life.
     pub fn verbose(self, verbose: bool) -> Self {
         Self { verbose, ..self }
     }
@@ -213,7 +213,7 @@ impl Solver {
         if method == Method::InteriorPoint && hessian != Hessian::Exact {
             return Err(Error::invalid_option("`Method::InteriorPoint` needs `Hessian::Exact`"));
         }
-        let deadline = Deadline::after(self.time_limit);
+        let deadline = Deadline::after(self.time_limit, self.verbose);
         let binding = Binding {
             limits,
             deadline,
