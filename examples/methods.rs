@@ -4,6 +4,7 @@
 mod problems;
 
 use minimax::prelude::*;
+use minimax::{FilterSqpOptions, GradientProjectionOptions, NonmonotoneSqpOptions};
 use std::time::Instant;
 
 const METHODS: [Method; 6] = [
@@ -38,6 +39,18 @@ fn solvers() -> impl Iterator<Item = (String, Solver)> {
     })
 }
 
+/// The methods whose additions can be switched off, with BFGS as in their papers.
+fn without_additions() -> [(String, Solver); 4] {
+    let (bfgs, projection) = (Solver::new().hessian(Hessian::Bfgs), GradientProjectionOptions::new().newton_finish(false));
+    [
+        ("`FilterSqp`, not widened", bfgs.clone().filter_sqp(FilterSqpOptions::new().widen(false))),
+        ("`NonmonotoneSqp`, not widened", bfgs.clone().nonmonotone_sqp(NonmonotoneSqpOptions::new().widen(false))),
+        ("`GradientProjection`, no Newton finish", bfgs.clone().gradient_projection(projection)),
+        ("`GradientProjection`, no finish or metric", bfgs.gradient_projection(projection.metric(false))),
+    ]
+    .map(|(name, solver)| (format!("{name} | Bfgs"), solver))
+}
+
 fn main() -> Result<(), minimax::Error> {
     if std::env::args().any(|argument| argument == "all") {
         compare_on_references();
@@ -66,7 +79,7 @@ fn compare_on_references() {
         "| method | Hessian | `papers` | `classic` | `awkward` | median iterations | median time |\n|---|---|--:|--:|--:|--:|--:|"
     );
     let sets = [problems::papers::all(), problems::classic::all(), problems::awkward::all()];
-    for (name, solver) in solvers() {
+    for (name, solver) in solvers().chain(without_additions()) {
         let (mut steps, mut times) = (Vec::new(), Vec::new());
         let [papers, classic, awkward] = sets.each_ref().map(|set| {
             let mut right = 0;

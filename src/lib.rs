@@ -21,6 +21,7 @@
 //! | write a model | [`minimax!`], and [`Real`] for your own functions |
 //! | choose a method or options | [`Solver`], [`Method`] |
 //! | read an answer or a failure | [`Solution`], [`Entry`], [`Error`] |
+//! | see what other data would change | [`Solution::sensitivity`] |
 //! | look for a better optimum | [`Multistart`] |
 //! | get derivatives, or supply them | [`Evaluator`], [`Problem`] |
 //!
@@ -35,7 +36,7 @@ pub use minimax_core::{
     NonmonotoneSqpOptions, Problem, Sensitivity, Solution, Solver, Step, TrustRegionFilterOptions,
     UnknownName, Vars,
 };
-/// Complex numbers, for Rust functions over [`Real`].
+/// Complex numbers, for data, answers and Rust functions over [`Real`].
 pub use num_complex::Complex;
 /// The traits in [`Real`]'s bounds, such as `Zero` and `One`.
 pub use num_traits;

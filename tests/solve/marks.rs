@@ -264,7 +264,7 @@ fn the_sqp_methods_converge_superlinearly() {
 }
 
 #[test]
-fn the_filter_methods_restore_feasibility_by_linear_programs() {
+fn the_filter_methods_ask_for_restoration_when_their_qp_is_inconsistent() {
     let far = minimax! { var a, b; minimize max(a^2, b^2) s.t. a + b >= 50, a * b >= 400 };
     for method in [Method::TrustRegionFilter, Method::NonmonotoneFilter] {
         let solution = Solver::new().method(method).solve(&far).unwrap();

@@ -1,4 +1,4 @@
-//! The default method: SQP in a box, with a penalty function, one second-order correction and
+//! The default method: SQP in a box, with a penalty function, second-order corrections and
 //! backtracking.
 
 use super::Algorithm;

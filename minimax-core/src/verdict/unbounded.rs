@@ -1,5 +1,5 @@
 //! Proof that the objective falls without end. A large number is not infinity, so a linear row is
-//! judged by its slope, and any other is followed until the numbers overflow.
+//! judged by its slope. Any other, and the objective, is followed until the numbers overflow.
 
 use crate::iterate::{Halt, Iterate, Point, SLOPE_ROUNDING};
 use crate::linalg::{largest, max_abs};
@@ -80,7 +80,8 @@ pub(crate) fn falls_for_ever(
     let curved = slopes;
     let first = max_abs(&at.point.x).max(1.0) / size;
     let (mut t, mut descent) = (first, Descent::new(first, at.point.objective));
-    while !curved.is_empty() && (STRIDE * t * size).is_finite() {
+    // A hand-written slope may have more error than its size shows, so a fall must be seen in values too.
+    while (STRIDE * t * size).is_finite() {
         t *= STRIDE;
         let x: Vec<f64> = at.point.x.iter().zip(ray).map(|(x, along)| x + t * along).collect();
         at.try_point(&x, trial)?;
