@@ -41,12 +41,21 @@ fn solvers() -> impl Iterator<Item = (String, Solver)> {
 
 /// The methods whose additions can be switched off, with BFGS as in their papers.
 fn without_additions() -> [(String, Solver); 4] {
-    let (bfgs, projection) = (Solver::new().hessian(Hessian::Bfgs), GradientProjectionOptions::new().newton_finish(false));
+    let (bfgs, projection) = (
+        Solver::new().hessian(Hessian::Bfgs),
+        GradientProjectionOptions::new().newton_finish(false),
+    );
     [
         ("`FilterSqp`, not widened", bfgs.clone().filter_sqp(FilterSqpOptions::new().widen(false))),
-        ("`NonmonotoneSqp`, not widened", bfgs.clone().nonmonotone_sqp(NonmonotoneSqpOptions::new().widen(false))),
+        (
+            "`NonmonotoneSqp`, not widened",
+            bfgs.clone().nonmonotone_sqp(NonmonotoneSqpOptions::new().widen(false)),
+        ),
         ("`GradientProjection`, no Newton finish", bfgs.clone().gradient_projection(projection)),
-        ("`GradientProjection`, no finish or metric", bfgs.gradient_projection(projection.metric(false))),
+        (
+            "`GradientProjection`, no finish or metric",
+            bfgs.gradient_projection(projection.metric(false)),
+        ),
     ]
     .map(|(name, solver)| (format!("{name} | Bfgs"), solver))
 }

@@ -120,7 +120,7 @@ impl<'a> Driver<'a, '_> {
                     return Ok(Judgement::Doubtful);
                 }
                 self.runaway.refuse_asymptote(&self.at, &self.assessment, &certificate)?;
-                self.is_degenerate = certificate.has_flat_direction();
+                self.is_degenerate = certificate.has_flat_direction() || certificate.is_refuted;
                 self.refuse_plateau().map(|()| Judgement::Optimal)
             }
         }

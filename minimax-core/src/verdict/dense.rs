@@ -11,6 +11,8 @@ use nalgebra::{DMatrixView, DVector};
 const MOST_CHANGES: usize = 12;
 /// A row with less than this share of the strongest force holds nothing in place against curvature.
 const WEAK: f64 = 1e-6;
+/// The multipliers have settled when refining them leaves this share of the strongest force.
+const SETTLED: f64 = 0.5;
 /// From this many unknowns up it pays to see first whether the multipliers need any refining.
 const LEAST_VERTEX: usize = 12;
 
@@ -120,7 +122,12 @@ pub(super) fn certify(at: &mut Iterate, tolerance: f64) -> Result<Certificate, H
             blockers.retain(|&other| other != row);
             continue;
         }
-        add_weak_directions(at, &mut set, &mut certificate)?;
+        // Larger multipliers excuse more slope and add more curvature than the final ones may.
+        let refined = self::forces(at);
+        if refined[0].1 < SETTLED * forces[0].1 {
+            continue;
+        }
+        add_weak_directions(at, &mut set, refined, &mut certificate)?;
         return Ok(Certificate { held: Some(set), ..certificate });
     }
     Ok(Certificate { decrement: f64::INFINITY, ..certificate })
@@ -312,10 +319,11 @@ fn move_multipliers(at: &mut Iterate, set: &ActiveSet, changes: &[f64]) -> Optio
 fn add_weak_directions(
     at: &mut Iterate,
     set: &mut ActiveSet,
+    mut forces: Vec<(usize, f64)>,
     certificate: &mut Certificate,
 ) -> Result<(), Halt> {
-    let (mut forces, held) = (forces(at), set.rows.len());
-    let least = WEAK * forces[0].1;
+    // Where every slope vanishes, even the strongest force may be only the rounding of an ordinary one.
+    let (least, held) = (WEAK * forces[0].1 + SLOPE_ROUNDING, set.rows.len());
     forces.retain(|force| force.1 > least);
     let is_firm =
         |row: &usize| at.shape.is_equality(*row) || forces.iter().any(|force| force.0 == *row);

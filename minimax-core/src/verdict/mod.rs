@@ -109,6 +109,8 @@ pub(crate) struct Certificate {
     held: Option<ActiveSet>,
     /// Whether some curvature was lost in cancellation, which better coordinates might reveal.
     pub is_blurred: bool,
+    /// Whether the values nearby lack some curvature that the directions have.
+    pub is_refuted: bool,
     /// Whether the Hessian was needed, and so is current.
     has_hessian: bool,
 }

@@ -57,6 +57,8 @@ pub(crate) struct Probe<'p, 'a> {
     changes: Vec<Change>,
     /// Whether some scan has left its direction unexplained.
     is_unsure: bool,
+    /// Whether some curvature has not lasted.
+    is_refuted: bool,
     /// The last point tried on each side.
     last: [Vec<f64>; 2],
 }
@@ -115,7 +117,7 @@ impl<'p, 'a> Probe<'p, 'a> {
             at.y.lagrangian(&at.point),
         );
         let chord = kkt.filter(|_| !at.jacobian.is_dense).map(Chord::Sparse);
-        let (errors, last, changes, is_unsure) = Default::default();
+        let (errors, last, changes, is_unsure, is_refuted) = Default::default();
         Self {
             at,
             trial,
@@ -128,6 +130,7 @@ impl<'p, 'a> Probe<'p, 'a> {
             last,
             changes,
             is_unsure,
+            is_refuted,
             random: Random::new(0),
         }
     }
@@ -147,7 +150,8 @@ impl<'p, 'a> Probe<'p, 'a> {
         doubtful.sort_by(|a, b| a.curvature.total_cmp(&b.curvature));
         let search = |probe: &mut Self| {
             let mut decrement = probe.test_curvature(&curved)?;
-            for direction in doubtful.iter().filter(|one| one.fall().is_infinite()) {
+            // With no curvature to stop it, a slope runs on until the values rise.
+            for direction in doubtful.iter().filter(|one| one.slope != 0.0) {
                 decrement += direction.slope.abs() * probe.width_of_well(&direction.vector)?;
             }
             probe.search(&doubtful)?;
@@ -156,7 +160,9 @@ impl<'p, 'a> Probe<'p, 'a> {
             }
             Ok(if probe.is_unsure { f64::INFINITY } else { decrement / probe.at.units.objective })
         };
-        conclude(search(&mut self))
+        let finding = conclude(search(&mut self));
+        certificate.is_refuted = self.is_refuted;
+        finding
     }
 
     /// Looks for any lower point beside one that has no certificate.
@@ -205,6 +211,7 @@ impl<'p, 'a> Probe<'p, 'a> {
             if lasts(&sight, rise) {
                 continue;
             }
+            self.is_refuted = true;
             self.scan(&direction.vector, false)?;
             for _ in 0..MOST_DOUBLINGS {
                 if sight.change >= 0.5 * rise || sight.is_barred {
@@ -317,7 +324,11 @@ impl<'p, 'a> Probe<'p, 'a> {
             }
         }
         self.changes.sort_by(|a, b| a.t.abs().total_cmp(&b.t.abs()));
-        self.is_unsure |= self.changes.iter().take(2).any(|change| change.is_lost);
+        let is_lost = |side: f64| {
+            let outwards = self.changes.iter().filter(|change| change.t * side > 0.0);
+            outwards.take_while(|change| change.rise < 0.0).any(|change| change.is_lost)
+        };
+        self.is_unsure |= is_lost(1.0) || is_lost(-1.0);
         Ok(())
     }
 

@@ -1,8 +1,9 @@
 //! Proof that the objective falls without end. A large number is not infinity, so a linear row is
-//! judged by its slope. Any other, and the objective, is followed until the numbers overflow.
+//! judged by its slope. Any other is followed until the numbers overflow.
 
 use crate::iterate::{Halt, Iterate, Point, SLOPE_ROUNDING};
 use crate::linalg::{largest, max_abs};
+use crate::random::Random;
 
 /// This many times further out than the point, powers overflow, and a row may be undefined for no
 /// fault of the ray.
@@ -12,6 +13,9 @@ const STRIDE: f64 = 1e4;
 /// The fall for each tenfold of distance may shrink to this share, for rounding. That of `-ln t`
 /// is constant, and that of any bounded function dies away.
 const STEADY: f64 = 0.999;
+/// A fall is told from noise by this factor, and the noise is sampled this often.
+const CLEAR: f64 = 1e3;
+const SHAKES: usize = 8;
 
 /// The objective along a path that goes ever further.
 #[derive(Debug)]
@@ -79,9 +83,11 @@ pub(crate) fn falls_for_ever(
     slopes.retain(|one| !at.is_linear(one.0));
     let curved = slopes;
     let first = max_abs(&at.point.x).max(1.0) / size;
+    if !is_clear_fall(at, ray, STRIDE * first, trial)? {
+        return Ok(false);
+    }
     let (mut t, mut descent) = (first, Descent::new(first, at.point.objective));
-    // A hand-written slope may have more error than its size shows, so a fall must be seen in values too.
-    while (STRIDE * t * size).is_finite() {
+    while !curved.is_empty() && (STRIDE * t * size).is_finite() {
         t *= STRIDE;
         let x: Vec<f64> = at.point.x.iter().zip(ray).map(|(x, along)| x + t * along).collect();
         at.try_point(&x, trial)?;
@@ -95,4 +101,21 @@ pub(crate) fn falls_for_ever(
         }
     }
     Ok(true)
+}
+
+/// Whether the fall to `t` is far more than changes in the last digits make there. Along a flat valley
+/// rounding leaves a curvature of either sign, and its fall is as steady as a true one.
+fn is_clear_fall(at: &mut Iterate, ray: &[f64], t: f64, trial: &mut Point) -> Result<bool, Halt> {
+    let (mut random, mut objectives) = (Random::new(0), [0.0; SHAKES]);
+    for objective in &mut objectives {
+        let shaken =
+            |(x, along): (&f64, &f64)| (x + t * along) * (1.0 + SLOPE_ROUNDING * random.signed());
+        let x: Vec<f64> = at.point.x.iter().zip(ray).map(shaken).collect();
+        let inside = |(j, x): (usize, f64)| x.clamp(at.task.lower[j], at.task.upper[j]);
+        at.try_point(&x.into_iter().enumerate().map(inside).collect::<Vec<_>>(), trial)?;
+        *objective = largest(&trial.values[..at.shape.terms]).1;
+    }
+    let (highest, lowest) =
+        (largest(&objectives).1, objectives.into_iter().fold(f64::INFINITY, f64::min));
+    Ok(highest == f64::NEG_INFINITY || at.point.objective - highest > CLEAR * (highest - lowest))
 }
