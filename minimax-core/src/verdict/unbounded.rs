@@ -15,7 +15,7 @@ const STRIDE: f64 = 1e4;
 const STEADY: f64 = 0.999;
 /// A fall is told from noise by this factor, and the noise is sampled this often.
 const CLEAR: f64 = 1e3;
-const SHAKES: usize = 8;
+const SHAKES: usize = 4;
 
 /// The objective along a path that goes ever further.
 #[derive(Debug)]
@@ -103,19 +103,24 @@ pub(crate) fn falls_for_ever(
     Ok(true)
 }
 
-/// Whether the fall to `t` is far more than changes in the last digits make there. Along a flat valley
-/// rounding leaves a curvature of either sign, and its fall is as steady as a true one.
+/// Whether each term's fall to `t` is far more than changes in the last digits make there. Along a flat
+/// valley rounding leaves a curvature of either sign, and its fall is as steady as a true one.
 fn is_clear_fall(at: &mut Iterate, ray: &[f64], t: f64, trial: &mut Point) -> Result<bool, Halt> {
-    let (mut random, mut objectives) = (Random::new(0), [0.0; SHAKES]);
-    for objective in &mut objectives {
-        let shaken =
-            |(x, along): (&f64, &f64)| (x + t * along) * (1.0 + SLOPE_ROUNDING * random.signed());
-        let x: Vec<f64> = at.point.x.iter().zip(ray).map(shaken).collect();
-        let inside = |(j, x): (usize, f64)| x.clamp(at.task.lower[j], at.task.upper[j]);
-        at.try_point(&x.into_iter().enumerate().map(inside).collect::<Vec<_>>(), trial)?;
-        *objective = largest(&trial.values[..at.shape.terms]).1;
+    let mut random = Random::new(0);
+    let mut ranges = vec![(f64::INFINITY, f64::NEG_INFINITY); at.shape.terms];
+    for _ in 0..SHAKES {
+        let shaken = |j: usize| {
+            let x = (at.point.x[j] + t * ray[j]) * (1.0 + SLOPE_ROUNDING * random.signed());
+            x.clamp(at.task.lower[j], at.task.upper[j])
+        };
+        let x: Vec<f64> = (0..ray.len()).map(shaken).collect();
+        at.try_point(&x, trial)?;
+        for (range, &value) in ranges.iter_mut().zip(&trial.values) {
+            *range = (range.0.min(value), range.1.max(value));
+        }
     }
-    let (highest, lowest) =
-        (largest(&objectives).1, objectives.into_iter().fold(f64::INFINITY, f64::min));
-    Ok(highest == f64::NEG_INFINITY || at.point.objective - highest > CLEAR * (highest - lowest))
+    let is_clear = |&(lowest, highest): &(f64, f64)| {
+        highest == f64::NEG_INFINITY || at.point.objective - highest > CLEAR * (highest - lowest)
+    };
+    Ok(ranges.iter().all(is_clear))
 }
