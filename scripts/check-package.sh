@@ -29,7 +29,8 @@ run_fresh() {
     done
 }
 
-cargo package --manifest-path "$root/Cargo.toml" --workspace --allow-dirty --quiet
+# The first fresh package builds them, which is all that verifying would do.
+cargo package --manifest-path "$root/Cargo.toml" --workspace --allow-dirty --no-verify --quiet
 patches=
 for crate in "$CARGO_TARGET_DIR"/package/*.crate; do
     tar -xzf "$crate" -C "$work"

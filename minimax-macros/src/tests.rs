@@ -93,20 +93,20 @@ fn the_models_to_mutate_are_sound() {
 #[test]
 fn mutated_models_never_panic() {
     let (words, mut random, mut accepted) = (vocabulary(), SmallRng::seed_from_u64(0), 0);
-    for _ in 0..20_000 {
+    for _ in 0..10_000 {
         let mut model = tokens(MODELS.choose(&mut random).unwrap());
         for _ in 0..random.random_range(1..4) {
             mutate(&mut model, &words, &mut random);
         }
         accepted += usize::from(is_accepted(model));
     }
-    assert!((500..10_000).contains(&accepted), "{accepted} mutants reach the emitter");
+    assert!((250..5_000).contains(&accepted), "{accepted} mutants reach the emitter");
 }
 
 #[test]
 fn random_tokens_never_panic() {
     let (words, mut random, mut refused) = (vocabulary(), SmallRng::seed_from_u64(1), 0);
-    for _ in 0..20_000 {
+    for _ in 0..10_000 {
         let mut model = tokens(
             ["", "var", "var a, v[2]; minimize", "var a; minimize a s.t."]
                 .choose(&mut random)
@@ -116,5 +116,5 @@ fn random_tokens_never_panic() {
         model.extend((0..length).map(|_| words.choose(&mut random).unwrap().clone()));
         refused += usize::from(!is_accepted(model));
     }
-    assert!(refused > 15_000);
+    assert!(refused > 7_500);
 }

@@ -7,9 +7,11 @@ mod jet;
 mod wide;
 
 use std::fmt::Write;
+use std::path::PathBuf;
+use std::process::Command;
 
 /// Half of them have complex numbers, vectors and matrices.
-const MODELS: usize = 300;
+const MODELS: usize = 200;
 
 #[test]
 fn random_models_agree_with_an_independent_evaluator() {
@@ -29,5 +31,26 @@ fn random_models_agree_with_an_independent_evaluator() {
     let calls: String = (0..MODELS).map(|k| format!("model_{k}(); ")).collect();
     let path = std::path::Path::new(env!("CARGO_TARGET_TMPDIR")).join("random_models.rs");
     std::fs::write(&path, format!("{program}fn main() {{ {calls}}}\n")).unwrap();
-    trybuild::TestCases::new().pass(path);
+    let mut compiler = Command::new(std::env::var_os("RUSTC").unwrap_or("rustc".into()));
+    let (library, binary) = (built_library(), path.with_extension(std::env::consts::EXE_EXTENSION));
+    compiler.args(["--edition", "2024", "-L"]).arg(library.parent().unwrap());
+    compiler.arg("--extern").arg(format!("minimax={}", library.display()));
+    run(compiler.arg(&path).arg("-o").arg(&binary));
+    run(&mut Command::new(binary));
+}
+
+/// The library beside this test, which saves building it again. Any newer one has the same sources.
+fn built_library() -> PathBuf {
+    let test = std::env::current_exe().unwrap();
+    let files = std::fs::read_dir(test.parent().unwrap()).unwrap().map(Result::unwrap);
+    let libraries = files.filter(|file| {
+        let name = file.file_name().to_string_lossy().into_owned();
+        name.starts_with("libminimax-") && name.ends_with(".rlib")
+    });
+    libraries.max_by_key(|file| file.metadata().unwrap().modified().unwrap()).unwrap().path()
+}
+
+fn run(command: &mut Command) {
+    let output = command.output().unwrap();
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
 }

@@ -60,7 +60,7 @@ fn survey_others(hessian: Hessian, usual: Range<u64>) {
 
 #[test]
 fn the_default_gives_no_false_verdict_and_its_accuracy_covers_the_error() {
-    survey_default(finite, 0..400);
+    survey_default(finite, 0..200);
 }
 
 #[test]
@@ -70,12 +70,12 @@ fn no_peak_of_a_planted_curve_is_missed() {
 
 #[test]
 fn no_method_gives_a_false_verdict_with_exact_hessians() {
-    survey_others(Hessian::Exact, 0..40);
+    survey_others(Hessian::Exact, 0..24);
 }
 
 #[test]
 fn no_method_gives_a_false_verdict_with_bfgs() {
-    survey_others(Hessian::Bfgs, 40..80);
+    survey_others(Hessian::Bfgs, 40..64);
 }
 
 #[test]

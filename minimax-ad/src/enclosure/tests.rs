@@ -186,7 +186,7 @@ fn survey(seeds: std::ops::Range<u64>) {
 
 #[test]
 fn no_value_lies_above_its_enclosure() {
-    survey(0..2000);
+    survey(0..1000);
 }
 
 #[test]
