@@ -1,4 +1,4 @@
-"""Times HiGHS on a fixed-point low-pass filter: taps.py COUNT SCALE STOP GAP.
+"""Times HiGHS on a fixed-point low-pass filter: taps.py COUNT SCALE STOP GAP SECONDS.
 
 It prints the objective and the seconds.
 """
@@ -15,7 +15,7 @@ POINTS = (60, 120)
 
 def main() -> None:
     count = int(sys.argv[1])
-    scale, stop, gap = (float(word) for word in sys.argv[2:5])
+    scale, stop, gap, seconds = (float(word) for word in sys.argv[2:6])
     grid = np.r_[np.linspace(0, PASS, POINTS[0]), np.linspace(stop, np.pi, POINTS[1])]
     # In units of one step, so that HiGHS's absolute tolerances mean little.
     gains = np.cos(np.outer(grid, np.arange(count)))
@@ -32,7 +32,7 @@ def main() -> None:
         constraints=rows,
         integrality=1 - is_level,
         bounds=Bounds(-scale, scale),
-        options={"mip_rel_gap": gap},
+        options={"mip_rel_gap": gap, "time_limit": seconds},
     )
     print(result.fun / scale, time.perf_counter() - began)
 

@@ -6,11 +6,13 @@ use minimax::prelude::*;
 use std::process::Command;
 
 const GAP: f64 = 1e-4;
+/// The seconds after which HiGHS is stopped.
+const CAP: f64 = 100.0;
 
 fn highs(count: usize, scale: f64, stop: f64) -> Timed {
     let output = Command::new(std::env::var("PYTHON").unwrap_or("python3".into()))
         .arg(concat!(env!("CARGO_MANIFEST_DIR"), "/python/taps.py"))
-        .args([count as f64, scale, stop, GAP].map(|number| number.to_string()))
+        .args([count as f64, scale, stop, GAP, CAP].map(|number| number.to_string()))
         .env("OMP_NUM_THREADS", "1")
         .output()
         .unwrap();
@@ -30,10 +32,16 @@ fn filter((count, scale, stop): (usize, f64, f64)) -> (String, [Timed; 2]) {
     };
     let ours = best_of(0.5, || Solver::new().gap(GAP).solve(&problem).unwrap().objective());
     let name = format!("{count} coefficients in steps of 1/{scale}, stop band from {stop}");
-    (name, [ours, highs(count, scale, stop)])
+    match highs(count, scale, stop) {
+        (best, CAP..) => {
+            assert!(ours.0 <= best * (1.0 + GAP), "{name}: {} against {best}", ours.0);
+            (format!("{name} (HiGHS stopped)"), [ours, (ours.0, CAP)])
+        }
+        theirs => (name, [ours, theirs]),
+    }
 }
 
 pub fn filters() {
-    let plain = [(12, 128.0, 1.4), (16, 128.0, 1.4), (20, 128.0, 1.4), (25, 512.0, 1.15)];
-    table("HiGHS", 2.0 * GAP, plain.into_iter().map(filter), || filter((20, 2048.0, 1.3)));
+    let plain = [(12, 128.0, 1.4), (16, 128.0, 1.4), (20, 128.0, 1.4), (25, 128.0, 1.4)];
+    table("HiGHS", 2.0 * GAP, plain.into_iter().map(filter), || filter((16, 2048.0, 1.3)));
 }

@@ -83,6 +83,11 @@ impl<'a> Driver<'a, '_> {
             && self.at.point.objective >= self.trial.objective
     }
 
+    /// Probes are dear, so after a doubt they wait until the objective has moved or the method stalls.
+    pub(super) fn is_still_doubted(&self) -> bool {
+        (self.at.objective() - self.doubted).abs() <= self.resolution() + self.assessment.rounding
+    }
+
     /// Asks for the verdict. If the method `is_stuck`, a pass is enough.
     pub(super) fn judge(&mut self, is_stuck: bool) -> Result<Judgement, Halt> {
         if self.at.net_violation() > NEARLY_FEASIBLE.max(self.settings.tolerance) {
@@ -117,6 +122,7 @@ impl<'a> Driver<'a, '_> {
             Finding::Decrement(measured) => {
                 self.assessment.decrement = assessment.decrement.max(measured);
                 if !self.assessment.passes() {
+                    self.doubted = self.at.objective();
                     return Ok(Judgement::Doubtful);
                 }
                 self.runaway.refuse_asymptote(&self.at, &self.assessment, &certificate)?;

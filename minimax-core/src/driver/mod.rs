@@ -103,6 +103,8 @@ struct Driver<'a, 'o> {
     /// problem or a vertex loses too much by it.
     may_review: bool,
     is_degenerate: bool,
+    /// The objective at which probes last left a doubt.
+    doubted: f64,
 }
 
 /// Solves with the method in `settings`, which is not `Auto`.
@@ -130,6 +132,7 @@ pub(crate) fn solve(
         assessment: Assessment::UNKNOWN,
         may_review: dense && !warm.is_vertex,
         is_degenerate: false,
+        doubted: f64::INFINITY,
         at,
     };
     let end = driver.begin(warm).and_then(|()| driver.run());
@@ -181,7 +184,7 @@ impl Driver<'_, '_> {
         let (residual, is_promising) = self.weigh(forecast);
         self.journal.publish(residual)?;
         self.progress.note_residual(residual);
-        if is_promising {
+        if is_promising && !self.is_still_doubted() {
             match self.judge(false)? {
                 Judgement::Short => {}
                 Judgement::Doubtful => _ = self.method.plan(&mut self.at)?,
@@ -192,6 +195,7 @@ impl Driver<'_, '_> {
         let step = self.method.step(&mut self.at, &mut self.trial)?;
         self.advance(step)?;
         if self.was_in_vain(&step)
+            && !self.is_still_doubted()
             && let settled @ (Judgement::Optimal | Judgement::Moved) = self.judge(true)?
         {
             return Ok(settled);

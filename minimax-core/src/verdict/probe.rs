@@ -241,7 +241,13 @@ impl<'p, 'a> Probe<'p, 'a> {
     }
 
     fn search(&mut self, directions: &[&Direction]) -> Result<(), Stop> {
+        let mut failures = 0;
         for (k, direction) in directions.iter().take(MOST_ALONE).enumerate() {
+            // The point is refused already, and where one way back to the rows is lost most are.
+            failures += usize::from(self.is_unsure);
+            if failures > MOST_FAILURES {
+                break;
+            }
             self.scan(&direction.vector, k < MOST_VALLEYS)?;
             // Curvature that is clearly negative leads down along some curve, if no row bars it.
             let span = self.at.extent() / max_abs(&direction.vector);
