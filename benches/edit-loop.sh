@@ -72,6 +72,6 @@ measure() {
 
 echo "== plain debug build"
 measure
-printf '\n[profile.dev.package.minimax-core]\nopt-level = 2\n\n[profile.dev.package.minimax-ad]\nopt-level = 2\n' >> Cargo.toml
+printf '\n[profile.dev.package.minimax-core]\nopt-level = 2\n\n[profile.dev.package.minimax-ad]\nopt-level = 2\n\n[profile.dev.package.matrixmultiply]\nopt-level = 2\n' >> Cargo.toml
 echo "== with the profile lines"
 measure
