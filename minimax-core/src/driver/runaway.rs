@@ -90,7 +90,8 @@ impl Runaway {
         let is_swallowed = is_adrift || (is_blunt && rounding > SWALLOWED * self.first_size);
         // Mixed unknowns can start so large that only the objective shows how far they have gone.
         let fall = self.first_objective - at.objective();
-        let has_plunged = self.first_size < SWALLOWED * fall;
+        let has_plunged =
+            self.first_size < SWALLOWED * fall && SWALLOWED * fall < assessment.rounding;
         if self.distance(at, x) < SUSPICIOUS && !has_plunged {
             return Ok(());
         }
