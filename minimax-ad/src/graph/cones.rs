@@ -4,10 +4,10 @@
 //! its centre, and the root is Huber's function of the sum of squares.
 
 use super::kernel::{Builtin, Kernel};
-use super::{Graph, Operation};
+use super::{Batch, Graph, Operation};
 use crate::{Expr, Real};
 use minimax_core::Functions;
-use minimax_core::support::{Cone, Cones};
+use minimax_core::support::{Cone, Cones, Entries};
 
 /// A norm of two parts. The constants are each part's scale and offset, the width, and what is taken off.
 pub(super) struct Pair;
@@ -81,7 +81,7 @@ impl Graph<'_> {
     /// A kernel node's children, and where its constants start.
     fn instance(&self, node: u32) -> (&[u32], usize) {
         let node = node as usize - self.edges.unknowns;
-        let batch = &self.batches[self.batches.partition_point(|batch| batch.nodes.end <= node)];
+        let batch = self.batch_of(node);
         let Operation::Kernel(routines) = batch.operation else { unreachable!("it is a kernel") };
         let first = batch.first_extra + (node - batch.nodes.start) * routines.constants;
         (self.edges.slots(&self.edges.nodes[node]), first)
@@ -108,6 +108,39 @@ impl Graph<'_> {
             }
         };
         Norm { parts, width: 0.0, constant }
+    }
+
+    /// A row's length, if it adds one as it stands, with the factor on it.
+    fn length_in(&self, row: Expr) -> Option<(u32, f64)> {
+        let mut found = None;
+        self.for_each_summand(row, |part| {
+            found = found.or(self.is_norm(part.node).then_some((part.node, part.scale)))
+        });
+        found.filter(|found| found.1 > 0.0)
+    }
+
+    /// Visits the parts of a row that is a sum and not linear, and otherwise the row itself.
+    fn for_each_summand(&self, row: Expr, mut visit: impl FnMut(Expr)) {
+        let is_sum = |&k: &usize| {
+            !self.edges.nodes[k].is_linear
+                && matches!(self.batch_of(k).operation, Operation::Linear)
+        };
+        match (row.node as usize).checked_sub(self.edges.unknowns).filter(is_sum) {
+            Some(k) => self.edges.for_each(&self.edges.nodes[k], |child, weight| {
+                visit(Expr::of_node(child as u32).times(row.scale * weight))
+            }),
+            None => visit(row),
+        }
+    }
+
+    fn batch_of(&self, node: usize) -> &Batch {
+        &self.batches[self.batches.partition_point(|batch| batch.nodes.end <= node)]
+    }
+
+    fn read_norms(&mut self) {
+        if self.norms.norms.is_empty() {
+            self.norms.norms = self.norms.nodes.iter().map(|&node| self.read_norm(node)).collect();
+        }
     }
 
     /// Each eigenvalue's call and node, with its arguments at the evaluated point.
@@ -185,9 +218,7 @@ impl Graph<'_> {
 
 impl Cones for Graph<'_> {
     fn survey(&mut self, x: &[f64], weights: [&[f64]; 2]) -> Vec<Cone> {
-        if self.norms.norms.is_empty() {
-            self.norms.norms = self.norms.nodes.iter().map(|&node| self.read_norm(node)).collect();
-        }
+        self.read_norms();
         self.prepare(x);
         let ([prices, leverages], opposed) =
             (weights.map(|weights| self.adjoints(weights)), self.opposed());
@@ -232,6 +263,50 @@ impl Cones for Graph<'_> {
             self.calls[call].spectral().inspect(|spectral| spectral.recentre(&arguments, width));
         }
         self.write_widths(true);
+    }
+
+    fn share_of_lengths(&self) -> f64 {
+        let lengths = self.rows.iter().filter_map(|&row| self.length_in(row));
+        lengths.count() as f64 / self.rows.len() as f64
+    }
+
+    fn is_conic(&mut self) -> bool {
+        self.read_norms();
+        let mut is_conic = true;
+        for (number, &row) in self.rows.iter().enumerate() {
+            let length = self.length_in(row).filter(|_| number < self.first_equality);
+            self.for_each_summand(row, |part| {
+                is_conic &=
+                    self.is_linear_node(part.node) || length == Some((part.node, part.scale))
+            });
+        }
+        let mut parts = self.norms.norms.iter().flat_map(|norm| &norm.parts);
+        is_conic && parts.all(|part| self.is_linear_node(part.value.node))
+    }
+
+    fn split(&mut self, row: usize, out: &mut Entries) {
+        self.read_norms();
+        let (row, mut smooth) = (self.rows[row], Vec::new());
+        let length = self.length_in(row);
+        self.for_each_summand(row, |part| {
+            smooth.extend(
+                (!part.is_constant() && length != Some((part.node, part.scale))).then_some(part),
+            )
+        });
+        let Self { walker, edges, values, norms, .. } = self;
+        let own = length.map_or(0.0, |(node, factor)| factor * values[node as usize]);
+        out.push(row.value(values) - own, |out| {
+            smooth
+                .iter()
+                .for_each(|part| walker.add_gradient(edges, part.node as usize, part.scale, out))
+        });
+        let Some((node, factor)) = length else { return };
+        for part in &norms.norms[norms.nodes.partition_point(|&other| other < node)].parts {
+            let part = part.value.times(factor);
+            out.push(part.value(values), |out| {
+                walker.add_gradient(edges, part.node as usize, part.scale, out)
+            });
+        }
     }
 
     fn round_off(&mut self, is_rounded: bool) {

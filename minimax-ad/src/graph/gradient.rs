@@ -62,8 +62,22 @@ impl Walker {
         if let node @ Node { is_leaf: true, is_run: true, .. } = &edges.nodes[id - edges.unknowns] {
             return out.extend((node.first_child..).zip(edges.weights(node).iter().copied()));
         }
+        self.append_combination(edges, &[id as u32], &[1.0], out);
+    }
+
+    /// The same for a weighted sum of nodes.
+    #[inline]
+    pub fn append_combination(
+        &mut self,
+        edges: &Edges,
+        ids: &[u32],
+        weights: &[f64],
+        out: &mut Vec<(u32, f64)>,
+    ) {
         let mut collector = std::mem::take(&mut self.collector);
-        self.add_gradient(edges, id, 1.0, &mut collector.collector());
+        for (&id, &weight) in ids.iter().zip(weights) {
+            self.add_gradient(edges, id as usize, weight, &mut collector.collector());
+        }
         collector.drain_into(out);
         self.collector = collector;
     }

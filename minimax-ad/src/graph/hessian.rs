@@ -31,24 +31,12 @@ impl Room {
         }
     }
 
-    /// The Hessian of a length in two slots, as of `hypot`, is a single square. Adds that of this
-    /// instance if it is one, and its slots have the same unknowns.
-    fn spread_rank_one(&mut self, instance: usize, adjoint: f64, out: &mut Curvature) -> bool {
-        let (first, second) = self.gradients.split_at_mut(self.ends[1]);
-        let &[a, b, _, c] = &self.local[4 * instance..][..4] else { return false };
+    /// The Hessian of a length in two slots, as of `hypot`, is a single square. If that of this instance
+    /// is one, gives its weight and the factor on each slot.
+    fn rank_one(&self, instance: usize) -> Option<(f64, [f64; 2])> {
+        let &[a, b, _, c] = &self.local[4 * instance..][..4] else { return None };
         let is_rank_one = (a * c - b * b).abs() <= RANK_ROUNDING * b * b && (b * b).is_normal();
-        if !is_rank_one || !first.iter().map(|entry| entry.0).eq(second.iter().map(|entry| entry.0))
-        {
-            return false;
-        }
-        let (weight, own, other) =
-            if a.abs() > c.abs() { (a, 1.0, b / a) } else { (c, b / c, 1.0) };
-        first
-            .iter_mut()
-            .zip(second)
-            .for_each(|(first, second)| first.1 = own * first.1 + other * second.1);
-        out.add_square(adjoint * weight, first);
-        true
+        is_rank_one.then(|| if a.abs() > c.abs() { (a, [1.0, b / a]) } else { (c, [b / c, 1.0]) })
     }
 
     /// Adds one second derivative in the slots `a >= b`.
@@ -219,10 +207,13 @@ fn join(
         .enumerate()
         .filter(|&(_, (_, &adjoint))| adjoint != 0.0)
     {
-        room.load_gradients(walker, edges, slots);
-        if width == 2 && room.spread_rank_one(k, adjoint, out) {
+        if let Some((weight, factors)) = (width == 2).then(|| room.rank_one(k)).flatten() {
+            room.gradients.clear();
+            walker.append_combination(edges, slots, &factors, &mut room.gradients);
+            out.add_square(adjoint * weight, &room.gradients);
             continue;
         }
+        room.load_gradients(walker, edges, slots);
         for a in 0..width {
             (0..=a).for_each(|b| {
                 room.spread(a, b, adjoint * room.local[(k * width + a) * width + b], out)

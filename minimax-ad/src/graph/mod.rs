@@ -167,9 +167,7 @@ impl Functions for Graph<'_> {
     }
 
     fn is_linear(&self, row: usize) -> bool {
-        (self.rows[row].node as usize)
-            .checked_sub(self.edges.unknowns)
-            .is_none_or(|node| self.edges.nodes[node].is_linear)
+        self.is_linear_node(self.rows[row].node)
     }
 
     fn length_offset(&self, row: usize) -> Option<f64> {
@@ -252,6 +250,11 @@ fn gather(arguments: &mut Vec<f64>, values: &[f64], slots: &[u32]) {
 }
 
 impl Graph<'_> {
+    fn is_linear_node(&self, node: u32) -> bool {
+        let computed = (node as usize).checked_sub(self.edges.unknowns);
+        computed.is_none_or(|node| self.edges.nodes[node].is_linear)
+    }
+
     fn is_curved(&self) -> bool {
         self.batches.iter().any(|batch| !matches!(batch.operation, Operation::Linear))
     }

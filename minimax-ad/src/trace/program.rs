@@ -62,6 +62,9 @@ impl Program {
                 Op::Position(axis) => at[axis],
                 Op::Unary(function, a) => function.apply(values[a]),
                 Op::Power(base, power) => values[base].powf(power),
+                // Most of a long formula is a sum with plain factors, which needs no call.
+                Op::Binary(Binary::Add, [a, b]) => values[a] + values[b],
+                Op::Binary(Binary::Mul, [a, b]) if !self.moves[a] => values[b] * values[a].value(),
                 Op::Binary(function, [a, b]) => function.apply(values[a], values[b]),
                 Op::Select([choice, then, otherwise]) => {
                     values[if values[choice] == 0.0 { otherwise } else { then }]

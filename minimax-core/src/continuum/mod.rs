@@ -19,6 +19,7 @@ use crate::driver::{Outcome, Settings, WarmStart, choice};
 use crate::error::{Error, ErrorKind};
 use crate::iterate::Halt;
 use crate::linalg::largest;
+use crate::methods::Shortcut;
 use crate::model::discretisation::Discretisation;
 use crate::model::instance::{Bind, Model};
 use crate::options::Method;
@@ -57,8 +58,8 @@ struct Exchange<'s, 'b, 'a> {
     search: Search<'b, 'a>,
     settings: &'s Settings,
     is_linear: bool,
-    /// Whether Remez's rule has chosen the points so far, and every vertex was right.
-    is_remez: bool,
+    /// Whether Remez's exchange has guessed the contacts, and every round since has ended on a vertex.
+    is_led: bool,
     /// For each band: the points that are always solved on, those that a proof found, and the others.
     base: Vec<Vec<f64>>,
     found: Vec<Vec<f64>>,
@@ -187,7 +188,7 @@ impl<'s, 'b, 'a> Exchange<'s, 'b, 'a> {
             search,
             settings,
             is_linear,
-            is_remez: false,
+            is_led: false,
         }
     }
 
@@ -200,9 +201,8 @@ impl<'s, 'b, 'a> Exchange<'s, 'b, 'a> {
     fn solve_on_points(&mut self, journal: &mut Journal) -> Result<(Model<'a>, Outcome), Error> {
         self.rounds += 1;
         let mut model = self.finite_problem()?;
-        let guess = self.is_remez.then(|| remez::remez_rows(&mut model)).flatten();
-        self.is_remez &= guess.is_some();
-        self.warm.multipliers = guess.unwrap_or_else(|| self.active.multipliers_in(&model.layout));
+        self.warm.multipliers = self.active.multipliers_in(&model.layout);
+        self.warm.shortcut = self.is_led.then_some(Shortcut::Vertex);
         for (j, x) in self.x.iter().enumerate().filter(|_| self.is_boxed) {
             let reach = self.radius * x.abs().max(1.0);
             (model.lower[j], model.upper[j]) =
@@ -211,7 +211,7 @@ impl<'s, 'b, 'a> Exchange<'s, 'b, 'a> {
         let outcome = journal.briefly(self.patience, |journal| {
             choice::solve(&mut model, &self.warm, self.settings, journal)
         })?;
-        self.is_remez &= outcome.is_vertex && outcome.end.is_ok();
+        self.is_led &= outcome.is_vertex && outcome.end.is_ok();
         model.start_from(&outcome.x);
         Ok((model, outcome))
     }

@@ -4,8 +4,8 @@ use super::amended::{Lift, Wall, amend};
 use super::ceiling::Ceiling;
 use super::sampler::curves;
 use super::search::{Peak, Wanted, tail_of};
-use super::{Exchange, Round, nearest};
-use crate::driver::choice::LEAST_PIVOTED;
+use super::{Exchange, Round, nearest, remez};
+use crate::driver::choice::{ALWAYS_DENSE, LEAST_PIVOTED};
 use crate::error::Error;
 use crate::model::discretisation::Discretisation;
 use crate::model::instance::Model;
@@ -44,8 +44,10 @@ impl<'a> Exchange<'_, '_, 'a> {
             .find(|x| !walls.iter().any(|wall| wall.is_crossed(x)))
             .unwrap_or(self.x.clone());
         let Some(seed) = seed else {
-            let is_fit = self.search.sampler.domains.iter().all(|domain| domain.ends.len() == 1);
-            return if is_fit && self.may_pivot() { self.begin_remez() } else { Ok(()) };
+            if walls.is_empty() {
+                self.guess_contacts();
+            }
+            return Ok(());
         };
         (self.warm, self.active) = (seed.warm.clone(), seed.discretisation.clone());
         self.warm.range.truncate(self.x.len());
@@ -65,6 +67,23 @@ impl<'a> Exchange<'_, '_, 'a> {
         self.added = (0..seen.len()).map(|band| self.active.points(band)).collect();
         self.follow_peaks(&peaks);
         Ok(())
+    }
+
+    /// A small nonlinear model would gain little by it, and might leave the basin of its start.
+    fn guess_contacts(&mut self) {
+        let scan = &mut self.search.scan;
+        let least = if self.is_linear { LEAST_PIVOTED } else { ALWAYS_DENSE };
+        let is_worthwhile = self.settings.method == Method::Auto
+            && (least..=self.settings.limits.dense_unknowns).contains(&self.x.len())
+            && scan.shape.unknowns == self.x.len()
+            && scan.functions.cones().is_none();
+        scan.start_from(&self.x);
+        if let Some(guess) =
+            is_worthwhile.then(|| remez::guess(scan, self.settings.deadline)).flatten()
+        {
+            (self.x, self.added, self.active, self.is_led) =
+                (guess.x, guess.points, guess.active, true);
+        }
     }
 
     /// About `count` of the samples. A tail is left to the peaks, as its rows may be huge.
@@ -99,7 +118,10 @@ impl<'a> Exchange<'_, '_, 'a> {
     }
 
     fn may_pivot(&self) -> bool {
-        self.is_linear && self.settings.method == Method::Auto && self.x.len() >= LEAST_PIVOTED
+        self.is_led
+            || (self.is_linear
+                && self.settings.method == Method::Auto
+                && self.x.len() >= LEAST_PIVOTED)
     }
 
     /// With a multiplier for each unknown and one more, the contacts alone pin a linear answer.
@@ -108,11 +130,10 @@ impl<'a> Exchange<'_, '_, 'a> {
     }
 
     pub(super) fn finite_problem(&mut self) -> Result<Model<'a>, Error> {
-        let needs_base = !self.is_remez
-            && (!self.is_pinned(&self.active)
-                || self.is_boxed
-                || !self.lifts.is_empty()
-                || self.rounds > PRUNING_ROUNDS);
+        let needs_base = !(self.is_led || self.is_pinned(&self.active))
+            || self.is_boxed
+            || !self.lifts.is_empty()
+            || self.rounds > PRUNING_ROUNDS;
         let merged = |band: usize| {
             let (base, dimensions) = (
                 if needs_base { &self.base[band][..] } else { &[] },
@@ -222,12 +243,6 @@ impl<'a> Exchange<'_, '_, 'a> {
         has_gained: bool,
     ) -> Result<(), Error> {
         let Round { outcome, peaks, ceilings, .. } = round;
-        self.is_remez = self.is_remez
-            && (has_gained || !round.is_exact || self.rounds <= PRUNING_ROUNDS)
-            && self.move_to_peaks(peaks, 0.5 * ceilings[0].level);
-        if self.is_remez {
-            return Ok(());
-        }
         for (band, domain) in self.search.sampler.domains.iter().enumerate() {
             if self.rounds <= PRUNING_ROUNDS
                 && self.is_pinned(&self.active)

@@ -4,6 +4,7 @@ use super::journal::Journal;
 use super::{Outcome, Settings, WarmStart};
 use crate::error::Error;
 use crate::iterate::{Halt, Jacobian, Task};
+use crate::methods::Shortcut;
 use crate::model::derivatives::SparseGradient;
 use crate::model::functions::Functions;
 use crate::model::instance::Model;
@@ -11,7 +12,7 @@ use crate::model::squared::Squared;
 use crate::options::{Hessian, Method};
 
 /// Below this many unknowns dense algebra is the quicker, whatever the structure.
-pub(super) const ALWAYS_DENSE: usize = 40;
+pub(crate) const ALWAYS_DENSE: usize = 40;
 /// Up to this many it is still cheap: it takes warm starts, and takes over after so many iterations.
 pub(super) const CHEAP_DENSE: usize = 250;
 const PATIENCE: usize = 300;
@@ -22,6 +23,11 @@ const MOST_ROWS: f64 = 1.0;
 /// From this many unknowns up a warm start is tried as a vertex, for so many steps.
 pub(crate) const LEAST_PIVOTED: usize = 14;
 const PIVOTING_PATIENCE: usize = 4;
+/// From this many unknowns up a cold start is tried on cones, if this share of the rows are lengths, for
+/// so many steps.
+const LEAST_CONIC: usize = 16;
+const LENGTHS: f64 = 0.125;
+const CONIC_PATIENCE: usize = 60;
 /// Up to this many rows the interior point is cheap as a second try.
 const CHEAP_SPARSE: usize = 2000;
 /// Up to this many it takes over if the sparse method fails.
@@ -52,6 +58,16 @@ pub(super) fn solve_smooth(
     if let Some(outcome) = run_from_vertex(model, warm, settings, journal) {
         return Ok(outcome);
     }
+    let mut general = warm.shortcut.map(|_| WarmStart { shortcut: None, ..warm.clone() });
+    match run_on_cones(model, warm, settings, journal) {
+        Some(outcome) if is_final(&outcome) => return Ok(outcome),
+        Some(outcome) if !outcome.warm.multipliers.is_empty() => {
+            model.start_from(&outcome.x);
+            general = Some(outcome.warm);
+        }
+        _ => {}
+    }
+    let warm = general.as_ref().unwrap_or(warm);
     let method = match settings.method {
         Method::Auto if prefers_sparse(model, warm, settings) => {
             return Ok(run_sparse_then_dense(model, warm, settings, journal));
@@ -86,7 +102,7 @@ fn run(
     super::solve(task, &model.start, warm, &Settings { method, ..*settings }, journal)
 }
 
-/// There is none unless the model is dense and linear, and its multipliers lead to a vertex.
+/// There is none unless the model is dense and linear or a vertex is expected, and the multipliers lead to one.
 fn run_from_vertex(
     model: &mut Model,
     warm: &WarmStart,
@@ -99,13 +115,42 @@ fn run_from_vertex(
         && !warm.was_whitened
         && (n / 2..=n + 1).contains(&warm.multipliers.len())
         && check_dense_fits(model, Method::Sqp, settings).is_ok()
-        && (0..model.shape.rows()).all(|row| model.functions.is_linear(row))
-        && is_crowded(model);
-    let warm = is_worthwhile.then(|| WarmStart { is_vertex: true, ..warm.clone() })?;
+        && (warm.shortcut == Some(Shortcut::Vertex)
+            || (0..model.shape.rows()).all(|row| model.functions.is_linear(row))
+                && is_crowded(model));
+    let warm =
+        is_worthwhile.then(|| WarmStart { shortcut: Some(Shortcut::Vertex), ..warm.clone() })?;
     let outcome = journal
         .briefly(PIVOTING_PATIENCE, |journal| run(Method::Sqp, model, &warm, settings, journal));
-    let is_final = matches!(outcome.end, Ok(()) | Err(Halt::Interrupted | Halt::TimeLimit));
-    is_final.then_some(Outcome { is_vertex: true, ..outcome })
+    is_final(&outcome).then_some(Outcome { is_vertex: true, ..outcome })
+}
+
+/// Whether a shortcut has left nothing for a method to do.
+fn is_final(outcome: &Outcome) -> bool {
+    matches!(outcome.end, Ok(()) | Err(Halt::Interrupted | Halt::TimeLimit))
+}
+
+/// There is none unless the start is cold and many rows are dense lengths. With curved parts its steps
+/// may leave the start's basin, which only a large model makes worth the risk.
+fn run_on_cones(
+    model: &mut Model,
+    warm: &WarmStart,
+    settings: &Settings,
+    journal: &mut Journal,
+) -> Option<Outcome> {
+    let (n, cones) = (model.shape.unknowns, model.functions.cones()?);
+    let is_worthwhile = (settings.method, settings.hessian) == (Method::Auto, Hessian::Exact)
+        && warm.multipliers.is_empty()
+        && n >= LEAST_CONIC
+        && cones.share_of_lengths() >= LENGTHS
+        && (n >= LEAST_CROWDED || cones.is_conic())
+        && check_dense_fits(model, Method::Sqp, settings).is_ok()
+        && is_crowded(model);
+    let warm =
+        is_worthwhile.then(|| WarmStart { shortcut: Some(Shortcut::Cones), ..warm.clone() })?;
+    Some(journal.briefly(CONIC_PATIENCE, |journal| {
+        run(Method::InteriorPoint, model, &warm, settings, journal)
+    }))
 }
 
 /// Where SQP is lost on a small nonlinear problem, it is most often in a valley with no end, which

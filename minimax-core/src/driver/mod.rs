@@ -16,7 +16,7 @@ use crate::history::{Iteration, Step};
 use crate::iterate::{Halt, Iterate, Point, Survey, Task};
 use crate::limits::Limits;
 use crate::linalg::max_abs;
-use crate::methods::{self, Algorithm};
+use crate::methods::{self, Algorithm, Shortcut};
 use crate::options::{Hessian, Method, Tuning};
 use crate::verdict::Assessment;
 use journal::Journal;
@@ -50,8 +50,8 @@ pub(crate) struct WarmStart {
     pub was_whitened: bool,
     /// Whether the answer lay on the kink of a norm or an eigenvalue.
     pub was_on_kink: bool,
-    /// Whether the rows with multipliers are to be tried as a vertex.
-    pub is_vertex: bool,
+    /// What to try in place of the method.
+    pub shortcut: Option<Shortcut>,
     /// Where distances are measured from, if this solve only carries on another.
     pub runaway: Option<Runaway>,
 }
@@ -115,14 +115,16 @@ pub(crate) fn solve(
     settings: &Settings,
     journal: &mut Journal,
 ) -> Outcome {
-    let dense = settings.method != Method::InteriorPoint || start.len() < choice::ALWAYS_DENSE;
+    let dense = settings.method != Method::InteriorPoint
+        || warm.shortcut.is_some()
+        || start.len() < choice::ALWAYS_DENSE;
     let mut at = Iterate::new(task.reborrow(), start, dense);
-    at.is_lazy |= warm.is_vertex;
+    at.is_lazy |= warm.shortcut.is_some();
     let mut driver = Driver {
         trial: Point::new(at.shape),
-        method: match warm.is_vertex {
-            true => methods::simplex(),
-            false => methods::create(settings.method, settings.hessian, &settings.tuning, &at),
+        method: match warm.shortcut {
+            Some(shortcut) => methods::shortcut(shortcut, settings.tolerance),
+            None => methods::create(settings.method, settings.hessian, &settings.tuning, &at),
         },
         settings: *settings,
         survey: Survey::new(at.shape),
@@ -130,7 +132,7 @@ pub(crate) fn solve(
         runaway: warm.runaway.clone().unwrap_or_else(|| Runaway::new(start)),
         journal,
         assessment: Assessment::UNKNOWN,
-        may_review: dense && !warm.is_vertex,
+        may_review: dense && warm.shortcut.is_none(),
         is_degenerate: false,
         doubted: f64::INFINITY,
         at,
@@ -150,7 +152,7 @@ impl Driver<'_, '_> {
         self.progress.begin(at, self.survey.first_variation);
         let change = self.progress.typical_change(at);
         self.runaway.begin(at, change);
-        let may_depend = at.jacobian.is_dense && at.is_all_linear() && !warm.is_vertex;
+        let may_depend = at.jacobian.is_dense && at.is_all_linear() && warm.shortcut.is_none();
         if warm.was_whitened || (may_depend && at.looks_dependent()) {
             self.whiten_now()?;
         }
@@ -260,7 +262,7 @@ impl Driver<'_, '_> {
             range: self.progress.range,
             was_whitened,
             was_on_kink: false,
-            is_vertex: false,
+            shortcut: None,
             runaway: None,
         };
         let (method, assessment) = (self.settings.method, self.assessment);

@@ -103,11 +103,15 @@ impl Jacobian {
             size = values.iter().map(|value| value.abs()).sum();
         } else if self.is_dense {
             write(&mut Gradient::dense(&mut self.values[start..]));
-            for ((value, unit), x) in self.values[start..].iter_mut().zip(units).zip(x) {
-                parts += part(*value * x);
-                *value = in_unit(factor * *value, *unit);
-                size += value.abs();
-            }
+            let values = &mut self.values[start..];
+            parts = Some(dot_abs(values, x))
+                .filter(|parts| parts.is_finite())
+                .unwrap_or_else(|| values.iter().zip(x).map(|(value, x)| part(value * x)).sum());
+            values
+                .iter_mut()
+                .zip(units)
+                .for_each(|(value, &unit)| *value = in_unit(factor * *value, unit));
+            size = sum_abs(values);
         } else {
             write(&mut self.scratch.collector());
             self.scratch.drain_run(|run| {

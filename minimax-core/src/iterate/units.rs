@@ -82,10 +82,9 @@ impl Survey {
         let (mut variation, mut sharp) = self.objective_variation(at, [spread, level]);
         let fits = |j: usize| within(variation / self.slope[j] / at.units.unknown[j], UNKNOWN_ZONE);
         let is_spread = spread == 0.0 || spread > 1e-3 * variation;
-        if !((0..n).all(fits)
-            && is_spread
-            && within(variation * at.units.objective, OBJECTIVE_ZONE))
-        {
+        let is_fitting =
+            (0..n).all(fits) && is_spread && within(variation * at.units.objective, OBJECTIVE_ZONE);
+        if !(is_fitting || at.is_all_linear()) {
             let count = sampled_terms(at).count().min(n + 1);
             at.evaluate_mean_hessian(sampled_terms(at), count)?;
             let (curvature, units) = (&mut self.curvature, &at.units);

@@ -11,6 +11,7 @@ pub(crate) const LEAST_BLOCKED: usize = 96;
 /// The columns that a factorisation takes at a time, and the rows of a product in one task.
 const PANEL: usize = 48;
 const STRIPE: usize = 96;
+const TILE: usize = 8;
 /// With a shorter side nalgebra uses a loop of its own, which indexes a strided view out of bounds.
 const LEAST_SIDE: usize = 6;
 /// The entries of a matrix that one task multiplies a vector by.
@@ -48,8 +49,11 @@ fn add_product(
     [a, b]: [View; 2],
     is_lower: bool,
 ) {
-    for_each_chunk(c, STRIPE * stride, |k, stripe| {
-        let (top, height) = (k * STRIPE, stripe.len() / stride);
+    // Even stripes leave no sliver, and a multiple of the kernel's tile wastes none of it.
+    let rows = c.len() / stride;
+    let even = rows.div_ceil(rows.div_ceil(STRIPE).max(1)).next_multiple_of(TILE).max(TILE);
+    for_each_chunk(c, even * stride, |k, stripe| {
+        let (top, height) = (k * even, stripe.len() / stride);
         let width = if is_lower { top + height } else { b.ncols() };
         if height.min(width).min(a.ncols()) < LEAST_SIDE {
             for (i, j) in (0..height).flat_map(|i| (0..width).map(move |j| (i, j))) {

@@ -1,5 +1,6 @@
 //! The methods. Each proposes one step at a time, and none decides when to stop.
 
+mod conic;
 mod filter_sqp;
 mod gradient_projection;
 mod interior_point;
@@ -38,9 +39,18 @@ pub(crate) trait Algorithm {
     }
 }
 
-/// What stands in for `Method::Sqp` at a vertex.
-pub(crate) fn simplex() -> Box<dyn Algorithm> {
-    Box::new(simplex::Simplex::default())
+/// A method for one kind of model, which declines whatever it is not quick at.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Shortcut {
+    Vertex,
+    Cones,
+}
+
+pub(crate) fn shortcut(shortcut: Shortcut, tolerance: f64) -> Box<dyn Algorithm> {
+    match shortcut {
+        Shortcut::Vertex => Box::new(simplex::Simplex::default()),
+        Shortcut::Cones => Box::new(conic::Conic::new(tolerance)),
+    }
 }
 
 pub(crate) fn create(

@@ -1,6 +1,7 @@
 //! Where a problem writes its gradients.
 
 use crate::linalg::{axpy, scale, zeros};
+use std::ops::Range;
 
 /// Collects the gradient of one row. It starts at zero.
 #[derive(Debug)]
@@ -37,9 +38,9 @@ impl<'a> Gradient<'a> {
         let range = first..first.saturating_add(values.len());
         match (self.sums.get_mut(range.clone()), &mut self.support) {
             (Some(sums), None) => axpy(factor, values, sums),
-            (Some(sums), Some(support)) if first == 0 && support.columns.is_empty() => {
+            (Some(sums), Some(support)) if support.may_run_over(&range) => {
                 axpy(factor, values, sums);
-                support.run = support.run.max(values.len());
+                support.run = support.run.max(range.end);
             }
             _ => range.zip(values).for_each(|(j, value)| self.add(j, factor * value)),
         }
@@ -60,6 +61,14 @@ struct Support {
     run: usize,
     seen: Vec<bool>,
     columns: Vec<u32>,
+}
+
+impl Support {
+    /// A few zeros before a long run cost less than listing it.
+    fn may_run_over(&self, range: &Range<usize>) -> bool {
+        const ENTRIES_PER_ZERO: usize = 16;
+        self.columns.is_empty() && range.start <= self.run + range.len() / ENTRIES_PER_ZERO
+    }
 }
 
 /// Room to collect one sparse gradient after another at a cost that follows their entries.

@@ -32,8 +32,13 @@ fn pieces(layout: &Layout) -> impl Iterator<Item = (usize, usize)> {
 
 impl Discretisation {
     pub fn of(layout: &Layout, multipliers: &[(usize, f64)]) -> Self {
+        Self::moved(layout, multipliers.iter().map(|&(row, y)| (row, y, None)))
+    }
+
+    /// The same where a row on a line may come with another position than its sample's.
+    pub fn moved(layout: &Layout, rows: impl Iterator<Item = (usize, f64, Option<f64>)>) -> Self {
         let pieces: Vec<_> = pieces(layout).collect();
-        let contact = |&(row, multiplier): &(usize, f64)| {
+        let contact = |(row, multiplier, moved): (usize, f64, Option<f64>)| {
             let ((item, piece), bands) = (pieces[row], &layout.bands);
             let (family, place) = (layout.names.family_of(item), layout.sample_of(item));
             let point =
@@ -42,14 +47,14 @@ impl Discretisation {
                 .map_or(layout.names.items_of(family), |(band, sample)| bands[band].items(sample));
             Contact {
                 band: place.map(|place| place.0),
-                point,
+                point: moved.map_or(point, |at| vec![at]),
                 multiplier,
                 family,
                 item: item - items.start,
                 piece,
             }
         };
-        let mut contacts: Vec<Contact> = multipliers.iter().map(contact).collect();
+        let mut contacts: Vec<Contact> = rows.map(contact).collect();
         contacts.sort_by(|a, b| b.multiplier.abs().total_cmp(&a.multiplier.abs()));
         Self { contacts }
     }

@@ -15,19 +15,25 @@ const CROWDED: usize = 2;
 const SURROUNDINGS: std::ops::RangeInclusive<usize> = 2..=5;
 const MOST_NEWTON_STEPS: usize = 8;
 const MOST_HALVINGS: usize = 80;
+/// A parabola places a top no better than to this share of its bracket.
+const PARABOLA: f64 = 0.05;
 /// A peak is climbed until less than this share of the allowance is left to gain.
-pub(super) const PRECISION: f64 = 0.02;
+pub(crate) const PRECISION: f64 = 0.02;
 
 /// A position and the height there.
-pub(super) type Sample = (f64, f64);
+pub(crate) type Sample = (f64, f64);
 
 /// The highest point known of one peak, between two that are no higher.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Bracket([Sample; 3]);
+pub(crate) struct Bracket([Sample; 3]);
 
 impl Bracket {
+    pub fn highest(&self) -> Sample {
+        self.0[1]
+    }
+
     /// The top of the parabola through the three points.
-    fn vertex(&self) -> f64 {
+    pub fn vertex(&self) -> f64 {
         let [left, (at, height), right] = self.0;
         let ((before, after), (rise, fall)) =
             ((at - left.0, right.0 - at), (height - left.1, height - right.1));
@@ -36,7 +42,7 @@ impl Bracket {
         if shift.is_finite() { (at + shift).clamp(left.0, right.0) } else { at }
     }
 
-    pub fn peak(&self) -> Peak {
+    pub(super) fn peak(&self) -> Peak {
         Peak { point: vec![self.0[1].0], height: self.0[1].1, guess: vec![self.vertex()] }
     }
 
@@ -47,10 +53,14 @@ impl Bracket {
             && right.0 - left.0 > 16.0 * f64::EPSILON * at.abs()
     }
 
-    /// Newton's method with the exact derivatives in the position, guarded by bisection.
-    fn climb(&mut self, domain: &Domain, x: &[f64], allowance: f64) {
+    /// Newton's method with the exact derivatives in the position, guarded by bisection. It starts
+    /// from one of the `known` tops, which are in order, if that is as likely as the parabola's.
+    fn climb(&mut self, domain: &Domain, x: &[f64], allowance: f64, known: &[f64]) {
         let ([(mut lo, _), top, (mut hi, _)], small) = (self.0, PRECISION * allowance);
         let (mut at, mut slope, mut bend) = (self.vertex(), [0.0], [0.0]);
+        let reach = PARABOLA * (hi - lo);
+        let near = known.get(known.partition_point(|&top| top < lo.max(at - reach)));
+        at = near.copied().filter(|&top| top <= hi.min(at + reach)).unwrap_or(at);
         for _ in 0..if self.is_open(allowance) { MOST_NEWTON_STEPS } else { 0 } {
             let Some(profile) = domain.profile_at(&[at]) else { return };
             let height = profile.derivatives(x, &[at], &mut slope, &mut bend);
@@ -103,7 +113,7 @@ fn maxima(samples: &[Sample], noise: f64) -> Vec<usize> {
 }
 
 /// A peak that cannot be told from an end is taken to be that end.
-pub(super) fn brackets(samples: &[Sample], wanted: &Wanted) -> Vec<Bracket> {
+pub(in crate::continuum) fn brackets(samples: &[Sample], wanted: &Wanted) -> Vec<Bracket> {
     let bracket = |k: usize| {
         let is_level = |sample: &Sample| samples[k].1 - sample.1 <= PRECISION * wanted.allowance;
         let left = samples[..k].iter().rev().find(|sample| !is_level(sample));
@@ -173,7 +183,9 @@ pub(super) fn search(
             let (before, after) = (samples[next - 1].0, samples[next].0);
             if before < at
                 && at < after
-                && !seen.iter().any(|one| (one.0[0].0..=one.0[2].0).contains(&at))
+                && seen
+                    .get(seen.partition_point(|one| one.0[2].0 < at))
+                    .is_none_or(|one| at < one.0[0].0)
             {
                 let reach = (at - before).min(after - at);
                 windows.push((at - reach, at + reach));
@@ -201,7 +213,9 @@ pub(super) fn search(
     let climb = |((mut samples, wanted), domain): ((Vec<Sample>, &Wanted), &Domain)| {
         sort(&mut samples);
         let mut found = brackets(&samples, wanted);
-        found.iter_mut().for_each(|bracket| bracket.climb(domain, x, wanted.allowance));
+        let mut known = wanted.known.clone();
+        known.sort_by(f64::total_cmp);
+        found.iter_mut().for_each(|bracket| bracket.climb(domain, x, wanted.allowance, &known));
         found
     };
     let mut found: Vec<_> = all.into_iter().zip(wanted).zip(&sampler.domains).map(climb).collect();

@@ -2,7 +2,7 @@
 
 pub(super) mod grid;
 mod limits;
-mod line;
+pub(super) mod line;
 pub(super) mod poles;
 pub(super) mod surface;
 

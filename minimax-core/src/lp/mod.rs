@@ -1,5 +1,7 @@
 //! Linear programs, through good_lp: a direction along which linear rows fall or hold for ever.
 
+pub(crate) mod vertex;
+
 use crate::clock::Deadline;
 use crate::limits::Limits;
 use crate::linalg::max_abs;
