@@ -1,7 +1,7 @@
 //! When the verdict is asked for, and how much more than it the iteration aims at.
 //!
-//! The verdict allows a fall relative to the objective, which a large constant makes lax, and is
-//! content with half the digits of the point. So while steps still gain, the iteration goes on to a
+//! The verdict allows a fall relative to the objective and a breach relative to the unknowns, which large
+//! offsets make lax, and is content with half the digits of the point. So while steps still gain, the iteration goes on to a
 //! stricter aim. That depends on the path, but it can only delay an `Ok`, and never grant one.
 
 use super::Driver;
@@ -71,9 +71,12 @@ impl<'a> Driver<'a, '_> {
         let is_near = is_near
             && violation * self.at.y.constraint_norm(self.at.shape)
                 <= one * (self.resolution() + rounding + vanishing);
+        // Along a sparse chain a row inherits the errors of all the others.
+        let holds = is_near
+            && (!self.at.jacobian.is_dense || self.progress.holds_rows(&mut self.at, tolerance));
         let residual =
             (gap + decrement) / (self.at.objective().abs() + (rounding + vanishing) / tolerance);
-        (residual.max(violation), is_near && violation <= tolerance)
+        (residual.max(violation), holds && violation <= tolerance)
     }
 
     /// Whether the step just taken, from the point that is left in `trial`, was cut to nearly nothing and
@@ -126,7 +129,9 @@ impl<'a> Driver<'a, '_> {
                     return Ok(Judgement::Doubtful);
                 }
                 self.runaway.refuse_asymptote(&self.at, &self.assessment, &certificate)?;
-                self.is_degenerate = certificate.has_flat_direction() || certificate.is_refuted;
+                self.is_degenerate = certificate.has_flat_direction()
+                    || certificate.is_refuted
+                    || assessment.size < assessment.rounding;
                 self.refuse_plateau().map(|()| Judgement::Optimal)
             }
         }

@@ -46,6 +46,8 @@ pub(super) struct Progress {
     pub began_feasible: bool,
     /// The least and the greatest value that each unknown has taken.
     pub range: Vec<(f64, f64)>,
+    /// The largest magnitude that each constraint has had, in the user's units.
+    reach: Vec<f64>,
     /// The objective's variation near the start, or in an earlier solve; and its first value.
     variation: f64,
     first_objective: f64,
@@ -69,6 +71,7 @@ impl Progress {
             was_feasible: false,
             began_feasible: false,
             range: (0..start.len()).map(earlier).collect(),
+            reach: Vec::new(),
             variation: warm.variation,
             first_objective: 0.0,
             blinding: warm.blinding,
@@ -124,6 +127,10 @@ impl Progress {
             *range = (range.0.min(x), range.1.max(x));
         }
         self.variation = self.variation.max((objective - self.first_objective).abs());
+        self.reach.resize(at.shape.constraints().len(), 0.0);
+        for (reach, row) in self.reach.iter_mut().zip(at.shape.constraints()) {
+            *reach = reach.max(at.point.values[row].abs() / at.units.factor(row));
+        }
 
         let noise = 4.0 * at.objective_rounding() / at.units.objective;
         let moved = (objective - self.objective.mark).abs() > IDLE * objective.abs() + noise;
@@ -132,6 +139,15 @@ impl Progress {
             .note(objective, moved || (restored && net > 0.0 && self.violation.mark.is_finite()));
         self.violation.note(net, restored || feasible);
         (objective, violation)
+    }
+
+    /// Whether every constraint holds to this share of how much it has varied, apart from rounding.
+    pub fn holds_rows(&self, at: &mut Iterate, share: f64) -> bool {
+        self.reach.iter().zip(at.shape.constraints()).all(|(reach, row)| {
+            let excess =
+                at.shape.excess(row, at.point.values[row]) - share * reach * at.units.factor(row);
+            excess <= 0.0 || excess <= 4.0 * at.rounding(row)
+        })
     }
 
     pub fn note_residual(&mut self, residual: f64) {

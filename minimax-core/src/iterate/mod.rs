@@ -22,6 +22,7 @@ use crate::clock::Deadline;
 use crate::history::Evaluations;
 use crate::limits::Limits;
 use crate::linalg::{axpy, max_abs, zeros};
+use crate::model::derivatives::SparseGradient;
 use crate::model::functions::Functions;
 use crate::model::layout::Shape;
 use crate::random::Random;
@@ -44,6 +45,34 @@ pub(crate) struct Task<'a> {
 impl Task<'_> {
     pub fn reborrow(&mut self) -> Task<'_> {
         Task { functions: &mut *self.functions, ..*self }
+    }
+
+    /// Whether each unknown has an equality of its own that keeps its bounds, as a first state has. Such
+    /// a bound adds nothing, and one that is met leaves a barrier no room and the multipliers no limit.
+    fn pinned_within_bounds(&mut self, x: &[f64]) -> Vec<bool> {
+        if self.shape.equalities == 0
+            || !self.lower.iter().chain(self.upper).any(|end| end.is_finite())
+        {
+            return Vec::new();
+        }
+        let (mut values, mut scratch) = (zeros(self.shape.rows()), SparseGradient::new(x.len()));
+        let (mut is_pinned, mut entries) = (vec![false; x.len()], Vec::new());
+        self.functions.values(x, &mut values);
+        self.functions.prepare(x);
+        for row in self.shape.equality_rows() {
+            entries.clear();
+            if self.functions.is_linear(row) {
+                self.functions.gradient(x, row, &mut scratch.collector());
+                scratch.drain_into(&mut entries);
+            }
+            if let [(j, slope)] = entries[..] {
+                let (j, root) = (j as usize, x[j as usize] - values[row] / slope);
+                let breach = (self.lower[j] - root).max(root - self.upper[j]);
+                is_pinned[j] |=
+                    root.is_finite() && breach <= VALUE_ROUNDING * (root.abs() + x[j].abs());
+            }
+        }
+        is_pinned
     }
 }
 
@@ -84,10 +113,11 @@ pub(crate) struct Iterate<'a> {
 
 impl<'a> Iterate<'a> {
     /// An iterate that is not evaluated yet; see [`begin`](Self::begin).
-    pub fn new(task: Task<'a>, start: &[f64], dense: bool) -> Self {
+    pub fn new(mut task: Task<'a>, start: &[f64], dense: bool) -> Self {
+        let is_pinned = if dense { Vec::new() } else { task.pinned_within_bounds(start) };
         let (n, is_free) = (start.len(), |j: usize| task.lower[j] < task.upper[j]);
         let mut bounds = Vec::new();
-        for j in (0..n).filter(|&j| is_free(j)) {
+        for j in (0..n).filter(|&j| is_free(j) && is_pinned.get(j) != Some(&true)) {
             bounds.extend(task.lower[j].is_finite().then_some((j, -1.0)));
             bounds.extend(task.upper[j].is_finite().then_some((j, 1.0)));
         }

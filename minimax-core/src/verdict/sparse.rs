@@ -100,10 +100,12 @@ fn soft_directions(at: &mut Iterate, kkt: &mut Kkt, is_convex: bool) -> Vec<Dire
     while directions.len() < SOFT_DIRECTIONS {
         let free = |j: usize| f64::from(!at.coordinates.is_fixed(j));
         let mut vector: Vec<f64> = (0..n).map(|j| free(j) * random.signed()).collect();
-        for _ in 0..if is_convex { 2 } else { 40 } {
+        // Only the last solve need undo the guards, which let ill-conditioned rows give.
+        let rough = std::iter::repeat_n(1.0, if is_convex { 1 } else { 39 });
+        for accuracy in rough.chain([SLOPE_ROUNDING]) {
             kkt.right.fill(0.0);
             kkt.right[..n].copy_from_slice(&vector);
-            kkt.solve(1.0);
+            kkt.solve(accuracy);
             vector.copy_from_slice(kkt.d());
             scale(1.0 / kkt.length().max(f64::MIN_POSITIVE), &mut vector);
         }

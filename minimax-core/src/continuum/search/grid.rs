@@ -25,8 +25,20 @@ fn geometric(first: f64, last: f64, ratio: f64) -> impl Iterator<Item = f64> {
         .take_while(move |&at| at < last)
 }
 
-/// The samples of one interval, in order.
-pub(super) fn line(lo: f64, hi: f64, cells: usize) -> Vec<f64> {
+/// The ripples of a polynomial crowd towards the ends as Chebyshev's points do. These are the distances
+/// from an end of so many of them, as shares of the width, where neither the ladder nor so many even
+/// cells are finer.
+fn crowding(count: usize, cells: usize) -> impl Iterator<Item = f64> {
+    let share = move |k: usize| (0.5 * PI * k as f64 / count as f64).sin().powi(2);
+    let is_finer = move |&k: &usize| (share(k) - share(k - 1)) * LADDER * (cells as f64) < 1.0;
+    (1..count / 2)
+        .skip_while(move |&k| share(k + 1) > LADDER * share(k))
+        .take_while(is_finer)
+        .map(share)
+}
+
+/// The samples of one interval, in order. `ripple_cells` are the cells that its unknowns alone ask for.
+pub(super) fn line(lo: f64, hi: f64, cells: usize, ripple_cells: usize) -> Vec<f64> {
     let is_endless = lo.is_infinite() || hi.is_infinite();
     let (near, far) =
         (if lo <= 0.0 && hi >= 0.0 { 0.0 } else { lo.abs().min(hi.abs()) }, lo.abs().max(hi.abs()));
@@ -58,6 +70,10 @@ pub(super) fn line(lo: f64, hi: f64, cells: usize) -> Vec<f64> {
                 .chain([end]),
         );
     }
+    let crowded = crowding(ripple_cells, cells).filter(|_| !is_endless);
+    points.extend(
+        crowded.flat_map(|share| [share, 1.0 - share].map(|share| at_share(lo, hi, share))),
+    );
     points.retain(|at| at.is_finite() && (lo..=hi).contains(at));
     points.sort_by(f64::total_cmp);
     points.dedup();
@@ -137,7 +153,7 @@ mod tests {
     fn each_of_ten_decades_is_sampled_as_finely_as_a_single_one() {
         let widest_ratio =
             |points: Vec<f64>| points.windows(2).map(|pair| pair[1] / pair[0]).fold(0.0, f64::max);
-        assert!(widest_ratio(line(1e-5, 1e5, 1024)) <= 1.0 + 1.001 * 9.0 / 1024.0);
+        assert!(widest_ratio(line(1e-5, 1e5, 1024, 0)) <= 1.0 + 1.001 * 9.0 / 1024.0);
     }
 
     #[test]
@@ -158,7 +174,7 @@ mod tests {
         for (lo, hi) in
             ends.iter().flat_map(|&lo| ends.map(|hi| (lo, hi))).filter(|(lo, hi)| lo < hi)
         {
-            let points = line(lo, hi, 1024);
+            let points = line(lo, hi, 1024, 500);
             assert!(
                 points.is_sorted() && (1..20_000).contains(&points.len()),
                 "{lo} {hi}: {}",

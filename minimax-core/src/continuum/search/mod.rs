@@ -103,14 +103,15 @@ impl<'b, 'a> Search<'b, 'a> {
         search.sampler.trace(&search.generic);
         let mut points = Vec::new();
         for (Domain { ends, .. }, share) in search.sampler.domains.iter().zip(&search.shares) {
-            let cells = resolution.max((share * (CELLS_PER_UNKNOWN * x.len()) as f64) as usize);
+            let ripple_cells = (share * (CELLS_PER_UNKNOWN * x.len()) as f64) as usize;
+            let cells = resolution.max(ripple_cells);
             let scatter = if ends.len() > 1 {
                 Scatter::new(ends.len(), BOX_DENSITY * cells)
             } else {
                 Scatter::default()
             };
             points.push(if let &[(lo, hi)] = &ends[..] {
-                grid::line(lo, hi, cells)
+                grid::line(lo, hi, cells, ripple_cells)
             } else {
                 scatter.points(ends)
             });
@@ -243,7 +244,7 @@ impl<'b, 'a> Search<'b, 'a> {
             let with = |at: f64| {
                 inner.iter().enumerate().map(move |(k, &own)| if k == axis { at } else { own })
             };
-            points = grid::line(ends[axis].0, ends[axis].1, MOST_SUSPECTS)
+            points = grid::line(ends[axis].0, ends[axis].1, MOST_SUSPECTS, 0)
                 .into_iter()
                 .flat_map(with)
                 .collect();
