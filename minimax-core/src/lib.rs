@@ -70,7 +70,7 @@ pub mod support {
     pub use crate::iterate::{NOISE_POINTS, noise_of};
     pub use crate::linalg::{dot, zeros};
     pub use crate::model::block::{Block, Domain};
-    pub use crate::model::cones::{Cone, Cones, Entries};
+    pub use crate::model::cones::{Census, Cone, Cones, Entries};
     pub use crate::model::derivatives::SparseGradient;
     pub use crate::model::functions::Fault;
     pub use crate::model::layout::{Axes, Band, Caption, Element, Layout, Side};

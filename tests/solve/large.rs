@@ -50,7 +50,7 @@ fn a_sum_of_magnitudes_drops_its_hidden_unknowns() {
 
 /// The same for a complex response: the circle `exp(i n w)` is orthogonal to the basis.
 #[test]
-fn lengths_are_solved_by_their_squares_and_reported_as_they_are() {
+fn dense_lengths_are_solved_as_cones() {
     let n = 50;
     let solution = minimax! {
         var h[n];
@@ -60,9 +60,125 @@ fn lengths_are_solved_by_their_squares_and_reported_as_they_are() {
     };
     let solution = solution.solve().unwrap();
     assert_near(solution.objective(), 3.0, 1e-7);
+    assert!(solution.method() == Method::InteriorPoint && solution.iterations() < 20);
+}
+
+/// `Sqp` shares none of the cone method's steps.
+#[test]
+fn cones_with_bounds_equalities_or_curved_parts_agree_with_sqp() {
+    for (cap, bend, energy) in [(0.25, 0.0, 9.0), (9.0, 0.02, 9.0), (9.0, 0.0, 0.3)] {
+        let (n, grid) = (48, Vec::from_iter((0..=200).map(|k| PI * f64::from(k) / 200.0)));
+        let problem = minimax! {
+            var h[n] in ..=cap;
+            let plain(w) = sum(h[k] * exp(-1i * k * w) for k in 0..n);
+            let response(w) = plain(w) + bend * plain(w)^2;
+            minimize max(abs(response(w)) for w in grid if w >= 1.3)
+            s.t. abs(response(w) - exp(-16i * w)) <= 0.2 for w in grid if w <= 1,
+                 sum(h) == 1, sum(h[k]^2 for k in 0..n) <= energy
+        };
+        let [own, other] = [Method::Auto, Method::Sqp]
+            .map(|method| Solver::new().method(method).solve(&problem).unwrap());
+        assert!(own.history()[0].method() == Method::InteriorPoint && own.iterations() < 35);
+        assert_near(own.objective() / other.objective(), 1.0, 1e-7);
+    }
+}
+
+/// The path is straight, so each link is an equal share of it.
+#[test]
+fn sparse_lengths_are_solved_by_their_squares_and_reported_as_they_are() {
+    let n = 300;
+    let solution = minimax! {
+        var x[n + 1] = [sin(i) for i in 0..=n], y[n + 1];
+        minimize max(hypot(x[i + 1] - x[i], y[i + 1] - y[i]) for i in 0..n)
+        s.t. x[0] == 0, y[0] == 0, x[n] == 3 * n, y[n] == 4 * n
+    };
+    let solution = solution.solve().unwrap();
+    assert_near(solution.objective(), 5.0, 1e-7);
     assert!(
-        solution.history().iter().rev().take(3).all(|step| (step.objective() - 3.0).abs() < 0.5)
+        solution.history().iter().rev().take(3).all(|step| (step.objective() - 5.0).abs() < 0.5)
     );
+}
+
+/// With the best weighted filter's pass ripple as a limit, its stop ripple is the optimum. A gain that
+/// is bent one to one only moves the limits.
+#[test]
+fn limited_and_curved_long_filters_take_one_round() {
+    let (n, gap) = (80, 0.2);
+    let weighted = minimax! {
+        var h[n];
+        let gain(w) = sum(h[k] * cos(k * w) for k in 0..n);
+        minimize max(abs(gain(w) - 1) / 100 for w in interval(0, 1), abs(gain(w)) for w in interval(1 + gap, PI))
+    };
+    let leak = weighted.solve().unwrap().objective();
+    for bend in [0.0, 0.05] {
+        let bent = |gain: f64| gain + bend * gain.powi(3);
+        let (low, high) = (bent(1.0 - 100.0 * leak), bent(1.0 + 100.0 * leak));
+        let limited = minimax! {
+            var h[n] in -1..=1;
+            let plain(w) = sum(h[k] * cos(k * w) for k in 0..n);
+            let gain(w) = if bend == 0 { plain(w) } else { plain(w) + bend * plain(w)^3 };
+            minimize max(abs(gain(w)) for w in interval(1 + gap, PI))
+            s.t. low <= gain(w) <= high for w in interval(0, 1)
+        };
+        let solution = limited.solve().unwrap();
+        assert_near(solution.objective() / leak, 1.0, 1e-6);
+        assert!(solution.iterations() <= 3, "{solution}");
+    }
+}
+
+/// Bernstein's constant, 0.28017, is the limit of the error in `|t|` times the degree.
+#[test]
+fn the_ripples_of_a_polynomial_of_high_degree_are_seen_where_they_crowd() {
+    let n = 150;
+    let problem = minimax! {
+        var c[n + 1];
+        minimize max(2 * n * abs(t - sum(c[k] * cos(2 * k * acos(t)) for k in 0..=n)) for t in interval(0, 1))
+    };
+    assert_near(problem.solve().unwrap().objective(), 0.28017, 1e-5);
+}
+
+/// The optimum is a vertex, and its rows are so ill-conditioned that a guard lets them give.
+#[test]
+fn cams_of_other_sizes_end_at_their_first_vertex() {
+    for n in [200, 300, 500] {
+        let problem = minimax! {
+            let step = 2 * PI / (5 * (n + 1));
+            var radius[n] in 1..=2 = 1.5;
+            let r(i) = if i < 0 { 1 } else if i < n { radius[i] } else if i == n { 2 } else { radius[n - 1] };
+            maximize PI / n * sum(radius[i] for i in 0..n)
+            s.t. 2 * cos(step) * r(i - 1) * r(i + 1) <= r(i) * (r(i - 1) + r(i + 1)) for i in -1..=n,
+                 -1.5 * step <= r(i + 1) - r(i) <= 1.5 * step for i in -1..n
+        };
+        // Each radius is the least that convexity, the steepest rise and the bound allow.
+        let step = 2.0 * PI / (5.0 * f64::from(n + 1));
+        let (mut before, mut radius, mut area) = (1.0_f64, 1.0_f64, 0.0);
+        for _ in 0..n {
+            let convex = (2.0 * step.cos() / radius - 1.0 / before).recip();
+            (before, radius) = (radius, convex.min(radius + 1.5 * step).min(2.0));
+            area += PI / f64::from(n) * radius;
+        }
+        let solution = problem.solve().unwrap();
+        assert!(solution.iterations() < 80, "{solution}");
+        assert_near(solution.objective(), area, 1e-7);
+    }
+}
+
+/// Goddard's rocket from the COPS set, against IPOPT. Four states begin or end on a bound.
+#[test]
+fn a_state_may_be_pinned_to_its_own_bound() {
+    let n = 500;
+    let problem = minimax! {
+        var h[n + 1] in 1.. = 1, v[n + 1] in 0.. = [i / n * (1 - i / n) for i in 0..=n];
+        var m[n + 1] in 0.6..=1 = [1 - 0.4 * i / n for i in 0..=n], thrust[n + 1] in 0..=3.5 = 1.75;
+        var dt in 0.. = 1 / n;
+        let push(i) = (thrust[i] - 310 * v[i]^2 * exp(-500 * (h[i] - 1))) / m[i] - 1 / h[i]^2;
+        maximize h[n]
+        s.t. h[i + 1] == h[i] + dt / 2 * (v[i] + v[i + 1]) for i in 0..n,
+             v[i + 1] == v[i] + dt / 2 * (push(i) + push(i + 1)) for i in 0..n,
+             m[i + 1] == m[i] - dt * (thrust[i] + thrust[i + 1]) for i in 0..n,
+             h[0] == 1, v[0] == 0, m[0] == 1, m[n] == 0.6
+    };
+    assert_near(problem.solve().unwrap().objective(), 1.01283, 1e-5);
 }
 
 /// De la Vallée Poussin's theorem: an error that alternates once more than it has free unknowns is the least.

@@ -5,6 +5,7 @@ mod assertions;
 mod complex;
 mod cones;
 mod designs;
+mod inequalities;
 mod kinks;
 mod own_names;
 mod results;

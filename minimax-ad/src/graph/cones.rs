@@ -7,7 +7,7 @@ use super::kernel::{Builtin, Kernel};
 use super::{Batch, Graph, Operation};
 use crate::{Expr, Real};
 use minimax_core::Functions;
-use minimax_core::support::{Cone, Cones, Entries};
+use minimax_core::support::{Census, Cone, Cones, Entries};
 
 /// A norm of two parts. The constants are each part's scale and offset, the width, and what is taken off.
 pub(super) struct Pair;
@@ -43,12 +43,18 @@ pub(super) struct Norms {
     pub nodes: Vec<u32>,
     /// Read from the graph when the solver first asks.
     norms: Vec<Norm>,
-    is_rounded: bool,
+    pub is_rounded: bool,
 }
 
 impl Norms {
     pub fn new(nodes: Vec<u32>) -> Self {
         Self { nodes, ..Self::default() }
+    }
+
+    /// The parts of the norm at this node, once they are read.
+    pub fn parts(&self, node: u32) -> impl Iterator<Item = Expr> {
+        let place = self.nodes.partition_point(|&other| other < node);
+        self.norms[place].parts.iter().map(|part| part.value)
     }
 }
 
@@ -73,9 +79,8 @@ fn length(parts: impl Iterator<Item = f64>) -> f64 {
 }
 
 impl Graph<'_> {
-    /// Whether a node is a norm as it stands.
     pub(super) fn is_norm(&self, node: u32) -> bool {
-        !self.norms.is_rounded && self.norms.nodes.binary_search(&node).is_ok()
+        self.norms.nodes.binary_search(&node).is_ok()
     }
 
     /// A kernel node's children, and where its constants start.
@@ -110,30 +115,7 @@ impl Graph<'_> {
         Norm { parts, width: 0.0, constant }
     }
 
-    /// A row's length, if it adds one as it stands, with the factor on it.
-    fn length_in(&self, row: Expr) -> Option<(u32, f64)> {
-        let mut found = None;
-        self.for_each_summand(row, |part| {
-            found = found.or(self.is_norm(part.node).then_some((part.node, part.scale)))
-        });
-        found.filter(|found| found.1 > 0.0)
-    }
-
-    /// Visits the parts of a row that is a sum and not linear, and otherwise the row itself.
-    fn for_each_summand(&self, row: Expr, mut visit: impl FnMut(Expr)) {
-        let is_sum = |&k: &usize| {
-            !self.edges.nodes[k].is_linear
-                && matches!(self.batch_of(k).operation, Operation::Linear)
-        };
-        match (row.node as usize).checked_sub(self.edges.unknowns).filter(is_sum) {
-            Some(k) => self.edges.for_each(&self.edges.nodes[k], |child, weight| {
-                visit(Expr::of_node(child as u32).times(row.scale * weight))
-            }),
-            None => visit(row),
-        }
-    }
-
-    fn batch_of(&self, node: usize) -> &Batch {
+    pub(super) fn batch_of(&self, node: usize) -> &Batch {
         &self.batches[self.batches.partition_point(|batch| batch.nodes.end <= node)]
     }
 
@@ -265,48 +247,19 @@ impl Cones for Graph<'_> {
         self.write_widths(true);
     }
 
-    fn share_of_lengths(&self) -> f64 {
-        let lengths = self.rows.iter().filter_map(|&row| self.length_in(row));
-        lengths.count() as f64 / self.rows.len() as f64
+    fn census(&mut self) -> Census {
+        self.read_norms();
+        self.count_cones()
     }
 
-    fn is_conic(&mut self) -> bool {
-        self.read_norms();
-        let mut is_conic = true;
-        for (number, &row) in self.rows.iter().enumerate() {
-            let length = self.length_in(row).filter(|_| number < self.first_equality);
-            self.for_each_summand(row, |part| {
-                is_conic &=
-                    self.is_linear_node(part.node) || length == Some((part.node, part.scale))
-            });
-        }
-        let mut parts = self.norms.norms.iter().flat_map(|norm| &norm.parts);
-        is_conic && parts.all(|part| self.is_linear_node(part.value.node))
+    fn suggest(&mut self, row: usize, multiplier: &[f64]) {
+        let spectral = self.kink_in(self.rows[row]).and_then(|kink| self.spectral_at(kink.node));
+        spectral.inspect(|spectral| spectral.suggest(multiplier));
     }
 
     fn split(&mut self, row: usize, out: &mut Entries) {
         self.read_norms();
-        let (row, mut smooth) = (self.rows[row], Vec::new());
-        let length = self.length_in(row);
-        self.for_each_summand(row, |part| {
-            smooth.extend(
-                (!part.is_constant() && length != Some((part.node, part.scale))).then_some(part),
-            )
-        });
-        let Self { walker, edges, values, norms, .. } = self;
-        let own = length.map_or(0.0, |(node, factor)| factor * values[node as usize]);
-        out.push(row.value(values) - own, |out| {
-            smooth
-                .iter()
-                .for_each(|part| walker.add_gradient(edges, part.node as usize, part.scale, out))
-        });
-        let Some((node, factor)) = length else { return };
-        for part in &norms.norms[norms.nodes.partition_point(|&other| other < node)].parts {
-            let part = part.value.times(factor);
-            out.push(part.value(values), |out| {
-                walker.add_gradient(edges, part.node as usize, part.scale, out)
-            });
-        }
+        self.write_cone(self.rows[row], out);
     }
 
     fn round_off(&mut self, is_rounded: bool) {

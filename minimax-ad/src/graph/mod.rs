@@ -3,6 +3,7 @@
 
 pub(crate) mod call;
 mod cones;
+mod conic;
 mod forward;
 mod gradient;
 mod hessian;
@@ -171,7 +172,7 @@ impl Functions for Graph<'_> {
     }
 
     fn length_offset(&self, row: usize) -> Option<f64> {
-        let row = Some(self.rows[row]).filter(|row| row.scale > 0.0)?;
+        let row = Some(self.rows[row]).filter(|row| row.scale > 0.0 && !self.norms.is_rounded)?;
         self.is_norm(row.node).then_some(row.offset)
     }
 

@@ -6,6 +6,7 @@
 
 use super::routine::{Bends, Origin, Routine};
 use super::seeding::Seeds;
+use crate::Expr;
 use nalgebra::{DMatrix, SymmetricEigen};
 use std::cell::{Cell, RefCell};
 
@@ -20,6 +21,8 @@ pub(crate) struct Spectral {
     constants: DMatrix<f64>,
     places: Vec<(usize, usize)>,
     centre: RefCell<Option<DMatrix<f64>>>,
+    /// What the next centre is to be, whatever the point.
+    suggested: Cell<Option<DMatrix<f64>>>,
     width: Cell<f64>,
     pub is_rounded: Cell<bool>,
 }
@@ -35,8 +38,8 @@ struct Spectrum {
 
 impl Spectral {
     pub fn new(name: &'static str, constants: DMatrix<f64>, places: Vec<(usize, usize)>) -> Self {
-        let (centre, width, is_rounded) = Default::default();
-        Self { name, constants, places, centre, width, is_rounded }
+        let (centre, suggested, width, is_rounded) = Default::default();
+        Self { name, constants, places, centre, suggested, width, is_rounded }
     }
 
     fn spectrum(&self, arguments: &[f64], is_rounded: bool) -> Spectrum {
@@ -86,12 +89,31 @@ impl Spectral {
         (values.get(1).map_or(f64::INFINITY, |second| values[0] - second), size)
     }
 
+    /// All the entries of its matrix, whose arguments are these nodes.
+    pub fn entries(&self, arguments: &[u32]) -> Vec<Expr> {
+        let mut matrix = self.constants.map(Expr::constant);
+        self.places
+            .iter()
+            .zip(arguments)
+            .for_each(|(&place, &node)| matrix[place] = Expr::of_node(node));
+        matrix.fill_upper_triangle_with_lower_triangle();
+        matrix.data.into()
+    }
+
+    /// Takes a positive semidefinite matrix of any trace.
+    pub fn suggest(&self, entries: &[f64]) {
+        let matrix =
+            DMatrix::from_column_slice(self.constants.nrows(), self.constants.nrows(), entries);
+        self.suggested.set(Some(&matrix / matrix.trace()));
+    }
+
     pub fn recentre(&self, arguments: &[f64], width: f64) {
         let Spectrum { vectors, shares, .. } = self.spectrum(arguments, self.is_rounded.get());
         let mut centre = DMatrix::zeros(vectors.nrows(), vectors.nrows());
         for (&share, vector) in shares.iter().zip(vectors.column_iter()) {
             centre.ger(share, &vector, &vector, 1.0);
         }
+        let centre = self.suggested.take().unwrap_or(centre);
         self.centre.replace(Some(centre).filter(|centre| centre.trace().is_finite()));
         self.width.set(width);
     }

@@ -58,15 +58,7 @@ pub(super) fn solve_smooth(
     if let Some(outcome) = run_from_vertex(model, warm, settings, journal) {
         return Ok(outcome);
     }
-    let mut general = warm.shortcut.map(|_| WarmStart { shortcut: None, ..warm.clone() });
-    match run_on_cones(model, warm, settings, journal) {
-        Some(outcome) if is_final(&outcome) => return Ok(outcome),
-        Some(outcome) if !outcome.warm.multipliers.is_empty() => {
-            model.start_from(&outcome.x);
-            general = Some(outcome.warm);
-        }
-        _ => {}
-    }
+    let general = warm.shortcut.map(|_| WarmStart { shortcut: None, ..warm.clone() });
     let warm = general.as_ref().unwrap_or(warm);
     let method = match settings.method {
         Method::Auto if prefers_sparse(model, warm, settings) => {
@@ -122,30 +114,32 @@ fn run_from_vertex(
         is_worthwhile.then(|| WarmStart { shortcut: Some(Shortcut::Vertex), ..warm.clone() })?;
     let outcome = journal
         .briefly(PIVOTING_PATIENCE, |journal| run(Method::Sqp, model, &warm, settings, journal));
-    is_final(&outcome).then_some(Outcome { is_vertex: true, ..outcome })
+    let is_final = matches!(outcome.end, Ok(()) | Err(Halt::Interrupted | Halt::TimeLimit));
+    is_final.then_some(Outcome { is_vertex: true, ..outcome })
 }
 
-/// Whether a shortcut has left nothing for a method to do.
-fn is_final(outcome: &Outcome) -> bool {
-    matches!(outcome.end, Ok(()) | Err(Halt::Interrupted | Halt::TimeLimit))
-}
-
-/// There is none unless the start is cold and many rows are dense lengths. With curved parts its steps
-/// may leave the start's basin, which only a large model makes worth the risk.
-fn run_on_cones(
+/// There is none unless the start is cold, and the model has linear matrix inequalities or many dense
+/// lengths. With curved parts its steps may leave the start's basin, which only a large model makes worth
+/// the risk.
+pub(super) fn run_on_cones(
     model: &mut Model,
     warm: &WarmStart,
     settings: &Settings,
     journal: &mut Journal,
 ) -> Option<Outcome> {
-    let (n, cones) = (model.shape.unknowns, model.functions.cones()?);
-    let is_worthwhile = (settings.method, settings.hessian) == (Method::Auto, Hessian::Exact)
-        && warm.multipliers.is_empty()
-        && n >= LEAST_CONIC
-        && cones.share_of_lengths() >= LENGTHS
-        && (n >= LEAST_CROWDED || cones.is_conic())
-        && check_dense_fits(model, Method::Sqp, settings).is_ok()
-        && is_crowded(model);
+    let is_default = (settings.method, settings.hessian) == (Method::Auto, Hessian::Exact);
+    let (n, rows) = (model.shape.unknowns, model.shape.rows());
+    let census =
+        model.functions.cones().filter(|_| is_default && warm.multipliers.is_empty())?.census();
+    model.functions.settle(&mut model.start);
+    let is_worthwhile = check_dense_fits(model, Method::Sqp, settings).is_ok()
+        && if census.matrices > 0 {
+            census.is_linear
+        } else {
+            n >= if census.is_linear { LEAST_CONIC } else { LEAST_CROWDED }
+                && census.lengths as f64 >= LENGTHS * rows as f64
+                && is_crowded(model)
+        };
     let warm =
         is_worthwhile.then(|| WarmStart { shortcut: Some(Shortcut::Cones), ..warm.clone() })?;
     Some(journal.briefly(CONIC_PATIENCE, |journal| {

@@ -4,7 +4,7 @@
 //! their centres to the subgradients found. An optimum of the relaxation at which it agrees with the
 //! model is one of the model: its multipliers and those subgradients meet the model's conditions.
 
-use super::choice::{ALWAYS_DENSE, solve_smooth};
+use super::choice::{ALWAYS_DENSE, run_on_cones, solve_smooth};
 use super::journal::Journal;
 use super::{Outcome, Settings, WarmStart};
 use crate::error::Error;
@@ -36,10 +36,28 @@ pub(super) fn solve(
 ) -> Result<Outcome, Error> {
     let start = model.start.clone();
     let mut warm = warm.clone();
+    if let Some(outcome) = run_on_cones(model, &warm, settings, journal) {
+        let is_final = match &outcome.end {
+            Ok(()) => is_clear(model, &outcome),
+            Err(halt) => matches!(halt, Halt::Unbounded(_)) || is_limit(halt, journal),
+        };
+        if is_final {
+            return Ok(outcome);
+        }
+        // It has multipliers only near an answer.
+        let has_matrices = cones(model).census().matrices > 0;
+        warm.was_on_kink |= has_matrices;
+        if matches!(outcome.end, Ok(()) | Err(Halt::Declined))
+            && !outcome.warm.multipliers.is_empty()
+        {
+            let was_on_kink = outcome.end.is_ok() || has_matrices;
+            warm = WarmStart { was_on_kink, ..carry_on(model, outcome) };
+        }
+    }
     if !warm.was_on_kink {
         let outcome = solve_briefly(model, &warm, settings, journal)?;
         let is_final = match &outcome.end {
-            Ok(()) => !survey(model, &outcome).iter().any(|cone| is_hidden(cone, &outcome)),
+            Ok(()) => is_clear(model, &outcome),
             Err(Halt::Infeasible(refutation)) => refutation.certain,
             Err(Halt::Unbounded(_) | Halt::NoValue(_) | Halt::WrongSlope(_)) => true,
             Err(halt) => is_limit(halt, journal),
@@ -117,6 +135,10 @@ fn blind_zone(cone: &Cone, outcome: &Outcome) -> f64 {
 
 fn is_hidden(cone: &Cone, outcome: &Outcome) -> bool {
     cone.distance <= blind_zone(cone, outcome)
+}
+
+fn is_clear(model: &mut Model, outcome: &Outcome) -> bool {
+    !survey(model, outcome).iter().any(|cone| is_hidden(cone, outcome))
 }
 
 fn rounds(

@@ -247,9 +247,13 @@ impl Driver<'_, '_> {
         journal.counts.add(at.counts);
         let x = match &end {
             Ok(())
-            | Err(Halt::Reached | Halt::NoValue(_) | Halt::NoSlope(_) | Halt::WrongSlope(_)) => {
-                at.point.x.clone()
-            }
+            | Err(
+                Halt::Reached
+                | Halt::Declined
+                | Halt::NoValue(_)
+                | Halt::NoSlope(_)
+                | Halt::WrongSlope(_),
+            ) => at.point.x.clone(),
             Err(Halt::Infeasible(refutation)) => refutation.x.clone(),
             Err(_) => std::mem::take(&mut self.progress.best),
         };

@@ -9,6 +9,8 @@ use crate::iterate::{Halt, Iterate, VALUE_ROUNDING};
 /// nearly as it was, before a feasible point was seen and after.
 const MOST_IDLE: usize = 10;
 const MOST_INFEASIBLE: [usize; 2] = [20, 100];
+/// A violation has fallen when less than this share is left: of its least so far, and of the last step's.
+const RESTORING: [f64; 2] = [0.9, 0.99];
 /// Relative changes of the objective below these are no progress: for a step, and for a restart.
 const IDLE: f64 = 1e-12;
 const STALE: f64 = 1e-6;
@@ -54,6 +56,7 @@ pub(super) struct Progress {
     pub blinding: Option<f64>,
     objective: Patience,
     violation: Patience,
+    last_violation: f64,
     residual: Patience,
     stalls: Patience,
     restorations: Patience,
@@ -77,6 +80,7 @@ impl Progress {
             blinding: warm.blinding,
             objective,
             violation,
+            last_violation: 0.0,
             residual,
             stalls,
             restorations,
@@ -134,7 +138,13 @@ impl Progress {
 
         let noise = 4.0 * at.objective_rounding() / at.units.objective;
         let moved = (objective - self.objective.mark).abs() > IDLE * objective.abs() + noise;
-        let restored = net < 0.9 * self.violation.mark;
+        let restored = net < RESTORING[0] * self.violation.mark;
+        // A filter may let the violation rise, and the steps that then bring it down again are not idle.
+        if net < RESTORING[1] * std::mem::replace(&mut self.last_violation, net)
+            && !(restored || feasible)
+        {
+            return (objective, violation);
+        }
         self.objective
             .note(objective, moved || (restored && net > 0.0 && self.violation.mark.is_finite()));
         self.violation.note(net, restored || feasible);

@@ -86,6 +86,10 @@ impl Driver<'_, '_> {
             {
                 closest = Some(attempt);
             }
+            // A convex violation has one minimum, which another start may only reach more easily.
+            if (closest.is_some() || number > 0) && self.at.task.functions.is_convex() {
+                break;
+            }
             let task = &self.at.task;
             for (j, &centre) in self.runaway.start.iter().enumerate() {
                 let reach = self.at.units.unknown[j] * DISTANCES[number % DISTANCES.len()];

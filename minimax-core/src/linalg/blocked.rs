@@ -12,6 +12,8 @@ pub(crate) const LEAST_BLOCKED: usize = 96;
 const PANEL: usize = 48;
 const STRIPE: usize = 96;
 const TILE: usize = 8;
+/// So many stripes leave out most of an upper triangle, and more would only be packed more often.
+const LOWER_STRIPES: usize = 3;
 /// With a shorter side nalgebra uses a loop of its own, which indexes a strided view out of bounds.
 const LEAST_SIDE: usize = 6;
 /// The entries of a matrix that one task multiplies a vector by.
@@ -51,7 +53,12 @@ fn add_product(
 ) {
     // Even stripes leave no sliver, and a multiple of the kernel's tile wastes none of it.
     let rows = c.len() / stride;
-    let even = rows.div_ceil(rows.div_ceil(STRIPE).max(1)).next_multiple_of(TILE).max(TILE);
+    let count = rows.div_ceil(STRIPE).max(if is_lower {
+        (rows / (3 * TILE)).min(LOWER_STRIPES)
+    } else {
+        0
+    });
+    let even = rows.div_ceil(count.max(1)).next_multiple_of(TILE).max(TILE);
     for_each_chunk(c, even * stride, |k, stripe| {
         let (top, height) = (k * even, stripe.len() / stride);
         let width = if is_lower { top + height } else { b.ncols() };

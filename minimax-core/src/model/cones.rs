@@ -6,13 +6,27 @@
 
 use super::derivatives::Gradient;
 
-/// A row as a smooth part, which comes first, and the parts of a length that is added to it.
+/// A row as a vector that lies in a cone where the row is at most 0: the room that it leaves a length and
+/// the parts of that, or a matrix that is then positive semidefinite.
 #[derive(Debug, Default)]
 pub struct Entries {
     pub(crate) values: Vec<f64>,
     /// End to end, if they are wanted.
     pub(crate) gradients: Vec<f64>,
     unknowns: Option<usize>,
+    /// Which of the two it is.
+    pub is_matrix: bool,
+}
+
+/// How many rows add one kink to something smooth.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Census {
+    /// With a length.
+    pub lengths: usize,
+    /// With an eigenvalue.
+    pub matrices: usize,
+    /// Whether all rows are linear but for those, and their parts are too.
+    pub is_linear: bool,
 }
 
 impl Entries {
@@ -20,7 +34,7 @@ impl Entries {
     pub(crate) fn clear(&mut self, unknowns: Option<usize>) {
         self.values.clear();
         self.gradients.clear();
-        self.unknowns = unknowns;
+        (self.unknowns, self.is_matrix) = (unknowns, false);
     }
 
     /// Adds a part.
@@ -57,13 +71,13 @@ pub trait Cones {
     /// Moves each centre to the `u` that is greatest at `x`, and then sets the widths.
     fn recentre(&mut self, x: &[f64], widths: &[f64]);
 
-    /// The share of the rows that are one length as it stands, plus something smooth.
-    fn share_of_lengths(&self) -> f64;
+    /// Counts the rows that are cones.
+    fn census(&mut self) -> Census;
 
-    /// Whether all rows are linear but for such lengths, and their parts are too.
-    fn is_conic(&mut self) -> bool;
+    /// Gives the next centre of a row's eigenvalue, as the multiplier of its matrix.
+    fn suggest(&mut self, row: usize, multiplier: &[f64]);
 
-    /// Takes a row apart at the prepared point.
+    /// Takes a row apart at the prepared point, with no kink rounded off.
     fn split(&mut self, row: usize, out: &mut Entries);
 
     /// Applies the widths, or else leaves every kink as it stands.

@@ -50,6 +50,12 @@ pub trait Functions {
         false
     }
 
+    /// Whether all rows are known to be convex, and the equalities linear.
+    #[doc(hidden)]
+    fn is_convex(&mut self) -> bool {
+        self.cones().is_some_and(|cones| cones.census().is_linear)
+    }
+
     /// If a row is a length, such as a `hypot`, plus a constant: that constant.
     #[doc(hidden)]
     fn length_offset(&self, row: usize) -> Option<f64> {

@@ -154,7 +154,10 @@ impl<'p, 'a> Probe<'p, 'a> {
             for direction in doubtful.iter().filter(|one| one.slope != 0.0) {
                 decrement += direction.slope.abs() * probe.width_of_well(&direction.vector)?;
             }
-            probe.search(&doubtful)?;
+            // A convex model has no saddle or flat top to find.
+            if !(doubtful.is_empty() || probe.at.task.functions.is_convex()) {
+                probe.search(&doubtful)?;
+            }
             if probe.at.is_singular() {
                 probe.search_everywhere()?;
             }

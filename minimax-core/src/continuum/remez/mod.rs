@@ -20,6 +20,8 @@ use ripples::{Piece, Top};
 const NEAR: f64 = 1e-5;
 /// The level is steady once a round changes it by less than this share.
 const STEADY: f64 = 0.2;
+/// So many more Gauss-Newton steps bring a mildly curved fit within its ripples.
+const CURVED_FITS: usize = 2;
 const MOST_ROUNDS: usize = 24;
 
 pub(super) struct Guess {
@@ -85,6 +87,10 @@ pub(super) fn guess(scan: &mut Model, deadline: Deadline) -> Option<Guess> {
     let (n, pieces) = (scan.shape.unknowns, Piece::all(scan)?);
     let is_other = |&row: &usize| !pieces.iter().any(|piece| piece.block().contains(&row));
     let others: Vec<usize> = (0..scan.shape.rows()).filter(is_other).collect();
+    let is_linear = (0..scan.shape.rows()).all(|row| scan.functions.is_linear(row));
+    for _ in 0..if is_linear { 0 } else { CURVED_FITS } {
+        least_squares::fit(scan, &pieces)?;
+    }
     let units = least_squares::fit(scan, &pieces)?;
     let values = scan.start_values();
     let has_room = |piece: &Piece| piece.is_aim && !scan.shape.is_term(piece.row(0));

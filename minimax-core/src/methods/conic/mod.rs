@@ -1,7 +1,10 @@
-//! A primal-dual interior point on dense normal equations, for a model whose rows are lengths of nearly
-//! linear parts. It takes each row as a second-order cone, with Mehrotra's (1992) predictor and
+//! A primal-dual interior point on dense normal equations, for a model whose rows are lengths or largest
+//! eigenvalues of nearly linear parts. It takes each row as a cone, with Mehrotra's (1992) predictor and
 //! corrector. It has no line search, and declines whatever it is not quick at.
 
+mod length;
+mod matrix;
+mod newton;
 mod scaling;
 mod system;
 
@@ -9,14 +12,17 @@ use super::Algorithm;
 use crate::globalization::Forecast;
 use crate::history::{Iteration, Step};
 use crate::iterate::{Halt, Iterate, Point};
-use crate::linalg::{all_finite, axpy, dot, norm, zeros};
-use scaling::Scaling;
+use crate::linalg::{all_finite, axpy, dot, max_abs, zeros};
+use crate::model::cones::Census;
+use newton::{Advance, Newton, Variables};
+use scaling::{Cone, Scaling};
 use system::System;
 
-/// The share of the way to a boundary that a step may go.
-const CAUTION: f64 = 0.99;
 /// A step this short is that of a problem with no answer, or of rounding.
 const SHORTEST: f64 = 1e-3;
+/// A start too near the cones' tips takes short steps, so it has this share of the room that the user's
+/// start would need.
+const LEAST_ROOM: f64 = 1e-2;
 /// The active rows stand out once the gap is below this share of the level.
 const CLEAR: f64 = 1e-4;
 /// The gap is lowered to this share of the tolerance. Off the central path the point has only half its
@@ -28,13 +34,15 @@ const MOST_CENTRINGS: usize = 3;
 pub(super) struct Conic {
     system: System,
     scaling: Scaling,
-    /// Whether the parts are linear.
-    is_conic: bool,
+    census: Census,
     level: f64,
-    slacks: Vec<f64>,
-    y: Vec<f64>,
+    variables: Variables,
     /// For each cone: what a unit of it is worth in the terms' units, judging by the slopes.
     weights: Vec<f64>,
+    /// The room that the start gives each cone, and the share of its residuals that is left.
+    room: f64,
+    left: f64,
+    first_gap: f64,
     /// The gap at which to stop lowering it, as a share of the level, and the centring steps taken there.
     aim: f64,
     centrings: usize,
@@ -42,21 +50,23 @@ pub(super) struct Conic {
 
 impl Algorithm for Conic {
     fn restart(&mut self, at: &mut Iterate) -> Result<(), Halt> {
-        self.is_conic = at.task.functions.cones().is_some_and(|cones| cones.is_conic());
-        if self.weights.is_empty() { Ok(()) } else { Err(Halt::Declined) }
+        let cones = at.task.functions.cones().filter(|_| self.weights.is_empty());
+        self.census = cones.ok_or(Halt::Declined)?.census();
+        Ok(())
     }
 
+    /// An eigenvalue is most often on its kink, where the verdict needs it rounded off.
     fn plan(&mut self, at: &mut Iterate) -> Result<Forecast, Halt> {
-        Ok(if self.centrings > 0 {
-            Forecast { gap: at.gap(), decrement: 0.0 }
-        } else {
-            Forecast::NONE
+        Ok(match self.centrings > 0 {
+            true if self.census.matrices > 0 => return Err(Halt::Declined),
+            true => Forecast { gap: at.gap(), decrement: 0.0 },
+            false => Forecast::NONE,
         })
     }
 
     fn step(&mut self, at: &mut Iterate, trial: &mut Point) -> Result<Iteration, Halt> {
-        let step = self.system.read(at, self.level, self.is_conic).and_then(|cones| {
-            self.scaling.cones = cones;
+        let read = self.system.read(at, self.level, self.census.is_linear, &mut self.scaling);
+        let step = read.and_then(|()| {
             if self.weights.is_empty() { self.least_squares(at) } else { self.newton(at) }
         });
         let (mut step, length) = step.filter(|step| all_finite(&step.0)).ok_or(Halt::Declined)?;
@@ -70,114 +80,145 @@ impl Algorithm for Conic {
 
 impl Conic {
     pub fn new(tolerance: f64) -> Self {
-        Self { aim: AIM * tolerance, ..Self::default() }
+        Self { aim: AIM * tolerance, left: 1.0, ..Self::default() }
     }
 
-    /// The first step brings the lengths and the terms nearest to 0 in the mean square.
+    fn extremes(&self, all: &[f64]) -> Option<Vec<(f64, f64)>> {
+        let own = |cone: &Cone| cone.algebra.extremes(&all[cone.entries.clone()]);
+        self.scaling.cones.iter().map(own).collect()
+    }
+
+    /// The most by which a cone's entries are off its axis, or outside it.
+    fn spread(&self, extremes: &[(f64, f64)]) -> f64 {
+        let spread = |(&(least, most), weight): (&(f64, f64), &f64)| {
+            weight * (0.5 * (most - least)).max(-least)
+        };
+        extremes.iter().zip(&self.weights).map(spread).fold(0.0, f64::max)
+    }
+
+    /// The first step brings the terms and the kinks' parts nearest to 0 in the mean square.
     fn least_squares(&mut self, at: &Iterate) -> Option<(Vec<f64>, f64)> {
         let (cones, terms) = (&self.scaling.cones, at.shape.terms);
-        let slopes: Vec<f64> = cones
-            .iter()
-            .map(|cone| self.system.steepness(cone.clone(), &at.units.unknown))
-            .collect();
-        let steepest = crate::linalg::max_abs(&slopes[..terms]);
+        let slope = |cone: &Cone| self.system.steepness(cone.entries.clone(), &at.units.unknown);
+        let slopes: Vec<f64> = cones.iter().map(slope).collect();
+        let steepest =
+            [max_abs(&slopes[..terms]), max_abs(&slopes)].into_iter().find(|&slope| slope > 0.0)?;
         let weight =
             |k: usize| if k < terms || slopes[k] == 0.0 { 1.0 } else { steepest / slopes[k] };
         self.weights = (0..cones.len()).map(weight).collect();
-        let is_fitted = |k: usize| k < terms || cones[k].len() > 1;
-        self.scaling.set_weights(
-            (0..cones.len()).map(|k| self.weights[k] * f64::from(is_fitted(k))).collect(),
-        );
+        self.room = LEAST_ROOM * self.spread(&self.extremes(&self.system.values)?);
+        // A plain row is not pulled to its limit, but its weight holds what nothing else does.
+        let is_fitted = |k: usize| k < terms || cones[k].entries.len() > 1;
+        let mut force = zeros(self.system.values.len());
+        for entries in (0..cones.len()).filter(|&k| is_fitted(k)).map(|k| cones[k].entries.clone())
+        {
+            axpy(-1.0, &self.system.values[entries.clone()], &mut force[entries]);
+        }
+        let weights: Vec<f64> = (0..cones.len())
+            .map(|k| self.weights[k] * if is_fitted(k) { 1.0 } else { LEAST_ROOM })
+            .collect();
+        self.scaling.set_weights(weights.into_iter());
         self.system.factorise(&self.scaling)?;
-        let mut force: Vec<f64> = self.system.values.iter().map(|value| -value).collect();
-        (0..2).for_each(|_| self.scaling.apply_inverse(&mut force));
-        let [step, ..] = self.system.solve(&self.scaling.cones, &force, 0.0);
+        [false, true]
+            .into_iter()
+            .for_each(|is_dual| self.scaling.apply_inverse(is_dual, &mut force));
+        let [step, ..] = self.system.solve(&self.scaling, &force, 0.0);
         Some((step, 1.0))
     }
 
     /// Leaves every cone as much room as the longest length, and puts the multipliers on their axes.
-    fn centre(&mut self, terms: usize) {
-        let (cones, values) = (&self.scaling.cones, &mut self.system.values);
-        let length = |values: &[f64], k: usize| norm(&values[cones[k].start + 1..cones[k].end]);
-        let room =
-            (0..cones.len()).map(|k| self.weights[k] * length(values, k)).fold(0.0, f64::max);
-        let excess = (0..terms).map(|k| length(values, k) - values[cones[k].start]);
-        let rise = excess.fold(f64::NEG_INFINITY, f64::max) + room;
+    fn centre(&mut self, terms: usize) -> Option<()> {
+        let extremes = self.extremes(&self.system.values)?;
+        // Where every entry is at a tip, nothing but the user's units gives a scale.
+        self.room =
+            Some(self.room.max(self.spread(&extremes))).filter(|&room| room > 0.0).unwrap_or(1.0);
+        let rise =
+            self.room - extremes[..terms].iter().fold(f64::INFINITY, |least, own| least.min(own.0));
+        let (cones, axis) = (&self.scaling.cones, &self.scaling.axis);
+        let on_level = &axis[..cones[terms - 1].entries.end];
         self.level += rise;
-        cones[..terms].iter().for_each(|cone| values[cone.start] += rise);
-        (self.slacks, self.y) = (values.clone(), zeros(values.len()));
-        for (k, cone) in cones.iter().enumerate() {
-            self.slacks[cone.start] =
-                values[cone.start].max(length(values, k) + room / self.weights[k]);
+        axpy(rise, on_level, &mut self.system.values);
+        (self.variables.slacks, self.variables.y) = (self.system.values.clone(), zeros(axis.len()));
+        for (k, (cone, (least, most))) in cones.iter().zip(extremes).enumerate() {
+            let (own, raised) = (cone.entries.clone(), if k < terms { rise } else { 0.0 });
+            let shift = (self.room / self.weights[k] - least - raised).max(0.0);
+            axpy(shift, &axis[own.clone()], &mut self.variables.slacks[own.clone()]);
+            axpy(
+                (0.5 * (least + most) + raised + shift).recip(),
+                &axis[own.clone()],
+                &mut self.variables.y[own],
+            );
         }
-        let total: f64 = cones[..terms].iter().map(|cone| self.slacks[cone.start].recip()).sum();
-        cones.iter().for_each(|cone| self.y[cone.start] = 1.0 / (total * self.slacks[cone.start]));
+        crate::linalg::scale(dot(on_level, &self.variables.y).recip(), &mut self.variables.y);
+        self.first_gap = self.gap();
+        self.variables.kappa = self.first_gap / axis.iter().sum::<f64>();
+        Some(())
+    }
+
+    /// What the gap is measured against. A level that tends to 0 gives way to the first room.
+    fn size(&self) -> f64 {
+        self.level.abs().max(CLEAR * CLEAR * self.room)
     }
 
     fn newton(&mut self, at: &mut Iterate) -> Option<(Vec<f64>, f64)> {
-        if self.y.is_empty() {
-            self.centre(at.shape.terms);
+        if self.variables.y.is_empty() {
+            self.centre(at.shape.terms)?;
         }
-        let Self { system, scaling, slacks, y, .. } = self;
-        scaling.set(slacks, y);
-        system.read_curvature(at, &scaling.cones, y);
-        system.factorise(scaling)?;
-        let mut residuals = system.values.clone();
-        axpy(-1.0, slacks, &mut residuals);
-        let mut scaled_residuals = residuals.clone();
-        scaling.apply_inverse(&mut scaled_residuals);
-        // The scaled steps of the slacks and the multipliers add up to `sum`.
-        let solve = |sum: Vec<f64>| {
-            let mut force = sum.clone();
-            axpy(-1.0, &scaled_residuals, &mut force);
-            scaling.apply_inverse(&mut force);
-            axpy(1.0, y, &mut force);
-            let [step, mut changes, prices] = system.solve(&scaling.cones, &force, 1.0);
-            axpy(1.0, &residuals, &mut changes);
-            let (mut primal, mut dual) = (changes.clone(), sum);
-            scaling.apply_inverse(&mut primal);
-            axpy(-1.0, &primal, &mut dual);
-            let reach = scaling.reach(&primal).min(scaling.reach(&dual));
-            ([step, changes, prices, primal, dual], reach)
-        };
-        let (gap, count) = (dot(slacks, y), scaling.cones.len() as f64);
-        let least = self.aim * self.level.abs();
-        let sum = if gap <= 2.0 * least {
-            self.centrings += 1;
-            let none = zeros(y.len());
-            scaling.aim(gap / count, [&none, &none])
-        } else {
-            let ([.., primal, dual], reach) =
-                solve(scaling.centre.iter().map(|entry| -entry).collect());
-            scaling.aim(((1.0 - reach.min(1.0)).powi(3) * gap).max(least) / count, [&primal, &dual])
-        };
-        let ([step, changes, prices, _, mut dual], reach) = solve(sum);
-        let length = (CAUTION * reach).min(1.0);
+        let Variables { slacks, y, .. } = &self.variables;
+        self.scaling.set(slacks, y)?;
+        self.system.read_curvature(at, &self.scaling.cones, y);
+        self.system.factorise(&self.scaling)?;
+        let least = self.aim * self.size();
+        self.centrings +=
+            usize::from(self.centrings > 0 || (self.gap() <= 2.0 * least && self.left <= CLEAR));
+        let newton = Newton::new(&self.system, &self.scaling, &mut self.variables);
+        let Advance { step, length, left } =
+            if self.centrings > 0 { newton.centre() } else { newton.advance(least) };
         (length > SHORTEST && self.centrings <= MOST_CENTRINGS).then_some(())?;
-        scaling.apply_inverse(&mut dual);
-        axpy(length, &changes, slacks);
-        axpy(length, &dual, y);
-        if dot(slacks, y) <= CLEAR * self.level.abs() {
-            self.share(at, &prices);
+        self.left *= left;
+        if self.gap() <= CLEAR * self.size() && self.left <= CLEAR {
+            self.share(at)?;
         }
-        Some((step, length))
+        // Multipliers that grow on are those of a contradiction, and kinks rounded about them will show it.
+        let growth = (self.gap() + self.variables.kappa) / self.first_gap;
+        if growth * CLEAR > 1.0 {
+            self.suggest(at);
+        }
+        (growth * f64::EPSILON < 1.0).then_some((step, length))
+    }
+
+    fn gap(&self) -> f64 {
+        dot(&self.variables.slacks, &self.variables.y)
+    }
+
+    /// Gives the eigenvalues their subgradients.
+    fn suggest(&self, at: &mut Iterate) -> Option<()> {
+        let cones = at.task.functions.cones().filter(|_| self.census.matrices > 0)?;
+        for (row, Cone { entries, .. }) in
+            self.scaling.cones.iter().enumerate().take(at.shape.first_equality())
+        {
+            cones.suggest(row, &self.variables.y[entries.clone()]);
+        }
+        Some(())
     }
 
     /// Gives the iterate the multipliers that outweigh their rows' room.
-    fn share(&self, at: &mut Iterate, prices: &[f64]) {
+    fn share(&self, at: &mut Iterate) -> Option<()> {
         let in_units = |at: &Iterate, row: usize| at.units.objective / at.units.factor(row);
+        let extremes = self.extremes(&self.variables.slacks)?;
+        self.suggest(at);
         at.y.clear();
-        for ((row, cone), weight) in
-            at.shape.one_sided().zip(&self.scaling.cones).zip(&self.weights)
-        {
-            let (slacks, y) = (&self.slacks[cone.clone()], self.y[cone.start]);
-            if y / weight * self.level.abs() > weight * (slacks[0] - norm(&slacks[1..])) {
+        for (k, row) in at.shape.one_sided().enumerate() {
+            let (own, weight) = (self.scaling.cones[k].entries.clone(), self.weights[k]);
+            let y = dot(&self.scaling.axis[own.clone()], &self.variables.y[own.clone()]);
+            if y / weight * self.size() > weight * extremes[k].0 {
                 at.y.set(row, y * in_units(at, row));
             }
         }
         at.shape
             .equality_rows()
-            .zip(prices)
+            .zip(&self.variables.prices)
             .for_each(|(row, y)| at.y.set(row, y * in_units(at, row)));
+        Some(())
     }
 }

@@ -1,29 +1,27 @@
 //! The rows as cones, linearised in the user's unknowns and the level, and their normal equations.
 
-use super::scaling::Scaling;
+use super::length::Length;
+use super::matrix::Matrix;
+use super::scaling::{Cone, Scaling, Squares};
 use crate::iterate::Iterate;
-use crate::linalg::blocked::{add_squares, combine_rows, multiply_rows};
-use crate::linalg::{
-    axpy, cholesky, dot, max_abs, scale, solve_lower, solve_lower_transposed, zeros,
-};
+use crate::linalg::blocked::{combine_rows, multiply_rows};
+use crate::linalg::{axpy, cholesky, dot, max_abs, solve_lower, solve_lower_transposed, zeros};
 use crate::model::cones::Entries;
 use crate::model::curvature::Curvature;
 use crate::model::derivatives::Gradient;
 use std::ops::Range;
 
-/// Scaled rows are added up this many at a time, which stay in the cache.
-const BATCH: usize = 256;
 /// The share added to the diagonal, so that rounding leaves no pivot below 0.
 const GUARD: f64 = 64.0 * f64::EPSILON;
 
 #[derive(Default)]
 pub(super) struct System {
-    /// Each cone's entries. A head is the room that its row has without its length.
+    /// Each cone's entries. Along its axis it has the room that its row has without its kink.
     pub values: Vec<f64>,
     /// Their gradients. Most heads have none but in the level, and take no room.
     normals: Vec<f64>,
     normal_of: Vec<Option<usize>>,
-    /// The first cones are the terms', and have the level in their heads.
+    /// The first cones are the terms', and have the level along their axes.
     terms: usize,
     /// The gradients of the equalities and the fixed unknowns, each with its value.
     equalities: Vec<(Vec<f64>, f64)>,
@@ -31,47 +29,55 @@ pub(super) struct System {
     /// The lower triangle of the smooth rows' weighted Hessians, if any are curved.
     curvature: Vec<f64>,
     /// The factor of the normal equations, the equalities under it, and the factor of their products.
-    factor: Vec<f64>,
+    factor: Squares,
     reduced: Vec<Vec<f64>>,
     schur: Vec<f64>,
-    rooms: [Vec<f64>; 2],
 }
 
 impl System {
-    /// Reads the rows at the iterate, and returns each one-sided row's entries. A conic model's gradients
-    /// are read only once.
+    /// Reads the rows at the iterate, with a cone for each one-sided one. If they are linear, the gradients
+    /// and the cones are read only once.
     pub fn read(
         &mut self,
         at: &mut Iterate,
         level: f64,
-        is_conic: bool,
-    ) -> Option<Vec<Range<usize>>> {
-        let (shape, n) = (at.shape, at.shape.unknowns);
-        let has_normals = is_conic && !self.normal_of.is_empty();
+        is_linear: bool,
+        scaling: &mut Scaling,
+    ) -> Option<()> {
+        let (shape, n, mut entries) = (at.shape, at.shape.unknowns, Entries::default());
+        let has_normals = is_linear && !self.normal_of.is_empty();
         (self.width, self.terms) = (n + 1, shape.terms);
         self.values.clear();
         if !has_normals {
             self.normal_of.clear();
             self.normals.clear();
+            scaling.cones.clear();
+            scaling.axis.clear();
         }
-        let (mut cones, mut entries) = (Vec::new(), Entries::default());
         for row in shape.one_sided() {
             entries.clear((!has_normals).then_some(n));
             if shape.is_bound(row) {
                 let (j, side) = at.bound(row);
                 let bound = if side > 0.0 { at.task.upper[j] } else { at.task.lower[j] };
-                entries.push(side * (at.point.x[j] - bound), |out| out.add(j, side));
+                entries.push(side * (bound - at.point.x[j]), |out| out.add(j, -side));
             } else {
                 at.task.functions.cones()?.split(row, &mut entries);
             }
-            entries.values[0] = if shape.is_term(row) { level } else { 0.0 } - entries.values[0];
-            cones.push(self.values.len()..self.values.len() + entries.values.len());
-            self.values.extend(&entries.values);
-            for (k, normal) in entries.gradients.chunks_exact_mut(n).enumerate() {
-                if k == 0 {
-                    scale(-1.0, normal);
-                }
-                let is_kept = k > 0 || max_abs(normal) > 0.0;
+            let (first, count) = (self.values.len(), entries.values.len());
+            let period = if entries.is_matrix { count.isqrt() + 1 } else { count };
+            let axis = (0..count).map(|k| f64::from(k.is_multiple_of(period)));
+            let level = if shape.is_term(row) { level } else { 0.0 };
+            self.values.extend(
+                entries.values.iter().zip(axis.clone()).map(|(value, axis)| value + level * axis),
+            );
+            if has_normals {
+                continue;
+            }
+            let cone = |algebra| Cone { entries: first..first + count, algebra };
+            scaling.cones.push(if entries.is_matrix { cone(&Matrix) } else { cone(&Length) });
+            scaling.axis.extend(axis);
+            for (k, normal) in entries.gradients.chunks_exact(n).enumerate() {
+                let is_kept = (k > 0 && !entries.is_matrix) || max_abs(normal) > 0.0;
                 self.normal_of.push(is_kept.then_some(self.normals.len() / n));
                 self.normals.extend_from_slice(if is_kept { normal } else { &[] });
             }
@@ -85,14 +91,18 @@ impl System {
         }
         let axis = |j: usize| ((0..=n).map(|k| f64::from(k == j)).collect(), 0.0);
         self.equalities.extend((0..n).filter(|&j| at.coordinates.is_fixed(j)).map(axis));
-        Some(cones)
+        Some(())
     }
 
     /// The curvature of a length's parts is left out: beside that of the length it is small.
-    pub fn read_curvature(&mut self, at: &mut Iterate, cones: &[Range<usize>], y: &[f64]) {
+    pub fn read_curvature(&mut self, at: &mut Iterate, cones: &[Cone], y: &[f64]) {
         let mut weights = zeros(at.shape.rows());
         for (row, cone) in cones.iter().enumerate().take(at.shape.first_equality()) {
-            weights[row] = if cone.len() == 1 && !at.is_linear(row) { y[cone.start] } else { 0.0 };
+            weights[row] = if cone.entries.len() == 1 && !at.is_linear(row) {
+                y[cone.entries.start]
+            } else {
+                0.0
+            };
         }
         if max_abs(&weights) > 0.0 {
             let mut curvature = Curvature::new_dense(at.shape.unknowns);
@@ -114,61 +124,40 @@ impl System {
         cone.map(square).fold(0.0, f64::max).sqrt()
     }
 
-    /// Factorises `Bᵀ W⁻² B`, for the gradients `B`. Each cone's part is a square for each entry, and the
-    /// last of them has only the head.
+    /// Factorises `Bᵀ W⁻¹ W⁻ᵀ B`, for the gradients `B`.
     pub fn factorise(&mut self, scaling: &Scaling) -> Option<()> {
         let (width, n) = (self.width, self.width - 1);
-        let ([mut rows, mut room], mut sum) =
-            (std::mem::take(&mut self.rooms), std::mem::take(&mut self.factor));
-        sum.clear();
-        sum.resize(width * width, 0.0);
-        for (row, own) in sum.chunks_exact_mut(width).zip(self.curvature.chunks_exact(n)) {
+        let (mut squares, mut normals) = (std::mem::take(&mut self.factor), Vec::new());
+        squares.width = width;
+        squares.sum.clear();
+        squares.sum.resize(width * width, 0.0);
+        for (row, own) in squares.sum.chunks_exact_mut(width).zip(self.curvature.chunks_exact(n)) {
             row[..n].copy_from_slice(own);
         }
-        let (mut shared, mut weights) = (zeros(width), Vec::new());
-        for (k, (cone, inverse)) in scaling.cones.iter().zip(&scaling.inverse_multiples).enumerate()
-        {
-            let (w, on_level) = (&scaling.points[cone.clone()], f64::from(k < self.terms));
-            let (root, head) =
-                ((1.0 + 2.0 * dot(&w[1..], &w[1..])).sqrt(), self.normal(cone.start));
-            shared.fill(0.0);
-            axpy(-2.0 * w[0] / root, head, &mut shared);
-            shared[n] = -2.0 * w[0] / root * on_level;
-            for entry in 1..w.len() {
-                axpy(2.0 * w[entry] / (1.0 + root), self.normal(cone.start + entry), &mut shared);
-            }
-            for entry in 1..w.len() {
-                let own = self.normal(cone.start + entry).iter().zip(&shared);
-                rows.extend(own.map(|(own, shared)| own + w[entry] * shared));
-                rows.push(w[entry] * shared[n]);
-                weights.push(inverse * inverse);
-            }
-            let weight = (inverse / root).powi(2);
-            if head.is_empty() {
-                sum[width * width - 1] += weight * on_level;
-            } else {
-                rows.extend(head.iter().chain([&on_level]));
-                weights.push(weight);
-            }
-            if weights.len() >= BATCH || k + 1 == scaling.cones.len() {
-                add_squares(&mut sum, width, &rows, &weights, &mut room);
-                rows.clear();
-                weights.clear();
-            }
+        for (k, (cone, w)) in scaling.iter().enumerate() {
+            normals.clear();
+            normals.extend(cone.entries.clone().map(|entry| self.normal(entry)));
+            cone.algebra.add_squares(w, &normals, f64::from(k < self.terms), &mut squares);
         }
-        sum.iter_mut().step_by(width + 1).for_each(|entry| *entry *= 1.0 + GUARD);
-        (self.rooms, self.factor) = ([rows, room], sum);
-        cholesky(&mut self.factor, width, |_, pivot| pivot.is_finite()).then_some(())?;
+        squares.flush();
+        squares.sum.iter_mut().step_by(width + 1).for_each(|entry| *entry *= 1.0 + GUARD);
+        self.factor = squares;
+        cholesky(&mut self.factor.sum, width, |_, pivot| pivot.is_finite()).then_some(())?;
         self.reduced = self.equalities.iter().map(|equality| equality.0.clone()).collect();
-        self.reduced.iter_mut().for_each(|normal| solve_lower(&self.factor, width, normal));
+        self.reduced.iter_mut().for_each(|normal| solve_lower(&self.factor.sum, width, normal));
         let products = |a: &Vec<f64>| self.reduced.iter().map(|b| dot(a, b)).collect::<Vec<_>>();
         self.schur = self.reduced.iter().flat_map(products).collect();
         cholesky(&mut self.schur, self.reduced.len(), |_, pivot| pivot.is_finite()).then_some(())
     }
 
-    /// The step that mends the equalities and answers the force `Bᵀ y`, less `cost` on the level. With it
-    /// come the changes of the entries, and the equalities' multipliers.
-    pub fn solve(&self, cones: &[Range<usize>], y: &[f64], cost: f64) -> [Vec<f64>; 3] {
+    /// What the equalities' values cost at these prices.
+    pub fn breach(&self, prices: &[f64]) -> f64 {
+        self.equalities.iter().zip(prices).map(|(equality, price)| equality.1 * price).sum()
+    }
+
+    /// The step that mends the share `cost` of the equalities, and answers the force `Bᵀ y` less `cost` on
+    /// the level. With it come the changes of the entries, and the equalities' multipliers.
+    pub fn solve(&self, scaling: &Scaling, y: &[f64], cost: f64) -> [Vec<f64>; 3] {
         let (width, n, count) = (self.width, self.width - 1, self.equalities.len());
         let (mut step, mut weights) = (zeros(width), zeros(self.normals.len() / n));
         self.normal_of
@@ -176,9 +165,11 @@ impl System {
             .zip(y)
             .for_each(|(row, &y)| row.iter().for_each(|&row| weights[row] = y));
         combine_rows(&self.normals, &weights, &mut step[..n]);
-        step[n] = cones[..self.terms].iter().map(|cone| y[cone.start]).sum::<f64>() - cost;
-        solve_lower(&self.factor, width, &mut step);
-        let breach = |(reduced, equality): (&Vec<f64>, &(_, f64))| dot(reduced, &step) + equality.1;
+        let on_level = &scaling.axis[..scaling.cones[self.terms - 1].entries.end];
+        step[n] = dot(on_level, y) - cost;
+        solve_lower(&self.factor.sum, width, &mut step);
+        let breach =
+            |(reduced, equality): (&Vec<f64>, &(_, f64))| dot(reduced, &step) + cost * equality.1;
         let mut prices: Vec<f64> = self.reduced.iter().zip(&self.equalities).map(breach).collect();
         solve_lower(&self.schur, count, &mut prices);
         solve_lower_transposed(&self.schur, count, &mut prices);
@@ -186,11 +177,11 @@ impl System {
             .iter()
             .zip(&prices)
             .for_each(|(reduced, price)| axpy(-price, reduced, &mut step));
-        solve_lower_transposed(&self.factor, width, &mut step);
+        solve_lower_transposed(&self.factor.sum, width, &mut step);
         multiply_rows(&self.normals, &step[..n], &mut weights);
         let mut changes: Vec<f64> =
             self.normal_of.iter().map(|row| row.map_or(0.0, |row| weights[row])).collect();
-        cones[..self.terms].iter().for_each(|cone| changes[cone.start] += step[n]);
+        axpy(step[n], on_level, &mut changes);
         [step, changes, prices]
     }
 }
