@@ -129,9 +129,12 @@ impl<'a> Driver<'a, '_> {
                     return Ok(Judgement::Doubtful);
                 }
                 self.runaway.refuse_asymptote(&self.at, &self.assessment, &certificate)?;
-                self.is_degenerate = certificate.has_flat_direction()
-                    || certificate.is_refuted
-                    || assessment.size < assessment.rounding;
+                // Where mixed unknowns cancel to an objective that is all rounding, so may their curvature.
+                let is_mixed =
+                    4 * self.at.hessian.matrix.entries.len() > self.at.shape.unknowns.pow(2);
+                let is_lost = is_mixed && assessment.size < assessment.rounding;
+                self.is_degenerate =
+                    certificate.has_flat_direction() || certificate.is_refuted || is_lost;
                 self.refuse_plateau().map(|()| Judgement::Optimal)
             }
         }

@@ -71,7 +71,7 @@ pub(crate) struct Outcome {
     runaway: Runaway,
     /// Whether the last point is so far out that the start is lost in its rounding.
     is_far: bool,
-    /// Whether the verdict met a direction with no curvature, or an objective that is all rounding.
+    /// Whether the verdict met a direction with no curvature, or may have lost one in rounding.
     is_degenerate: bool,
     /// Whether it came from trying the warm start as a vertex.
     pub is_vertex: bool,

@@ -22,6 +22,9 @@ impl Iterate<'_> {
     #[inline]
     pub fn rounding_in(&self, row: usize, slot: usize) -> f64 {
         let parts = self.point.values[row].abs() + self.jacobian.slots[slot].parts;
+        if self.noise.is_empty() && self.known_noise.is_empty() {
+            return VALUE_ROUNDING * parts;
+        }
         let known = self.known_noise.get(row).map_or(0.0, |noise| noise * self.units.factor(row));
         (VALUE_ROUNDING * parts).max(self.noise.get(row).copied().unwrap_or(0.0)).max(known)
     }

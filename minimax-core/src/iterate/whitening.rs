@@ -70,9 +70,10 @@ impl Iterate<'_> {
             }
             self.linearize()?;
             let sizes = self.coordinates.sizes(&self.point.x);
+            let mut length = 1.0;
             for k in felt {
-                let length = self.natural_length(k, spare)?.max(RESOLVED * sizes[k]);
-                basis.column_mut(k).scale_mut(length);
+                length = self.natural_length(k, length, spare)?;
+                basis.column_mut(k).scale_mut(length.max(RESOLVED * sizes[k]));
             }
             self.set_basis(&basis);
             self.linearize()?;
@@ -84,8 +85,9 @@ impl Iterate<'_> {
     }
 
     /// The length of step along one coordinate that changes some row by about 1. It is measured on
-    /// the values, since a direction with next to no slope and curvature may soon gain both.
-    fn natural_length(&mut self, k: usize, spare: &mut Point) -> Result<f64, Halt> {
+    /// the values, since a direction with next to no slope and curvature may soon gain both. The
+    /// search starts from a `guess`.
+    fn natural_length(&mut self, k: usize, guess: f64, spare: &mut Point) -> Result<f64, Halt> {
         let (mut d, rows) = (vec![0.0; self.shape.unknowns], self.shape.rows());
         d[k] = 1.0;
         if self.is_all_linear() {
@@ -100,7 +102,7 @@ impl Iterate<'_> {
                 rounding = rounding.max(SLOPE_ROUNDING * size * d[j])
             });
         }
-        let (mut length, mut was_short) = (1.0, None);
+        let (mut length, mut was_short) = (guess, None);
         for _ in 0..MOST_RESCALINGS {
             let (mut change, mut is_confined) = (0.0f64, true);
             for t in [length, -length] {
