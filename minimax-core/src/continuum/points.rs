@@ -78,8 +78,9 @@ impl<'a> Exchange<'_, '_, 'a> {
             && scan.shape.unknowns == self.x.len()
             && scan.functions.cones().is_none();
         scan.start_from(&self.x);
-        if let Some(guess) =
-            is_worthwhile.then(|| remez::guess(scan, self.settings.deadline)).flatten()
+        if let Some(guess) = is_worthwhile
+            .then(|| remez::guess(scan, &self.settings.limits, self.settings.deadline))
+            .flatten()
         {
             (self.x, self.added, self.active, self.is_led) =
                 (guess.x, guess.points, guess.active, true);

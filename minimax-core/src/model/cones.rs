@@ -14,6 +14,7 @@ pub struct Entries {
     /// End to end, if they are wanted.
     pub(crate) gradients: Vec<f64>,
     unknowns: Option<usize>,
+    most: usize,
     /// Which of the two it is.
     pub is_matrix: bool,
 }
@@ -30,17 +31,17 @@ pub struct Census {
 }
 
 impl Entries {
-    /// Starts a row. Gradients are taken if their length is given.
-    pub(crate) fn clear(&mut self, unknowns: Option<usize>) {
+    /// Starts a row. Gradients are taken if their length is given, until they have `most` entries.
+    pub(crate) fn clear(&mut self, unknowns: Option<usize>, most: usize) {
         self.values.clear();
         self.gradients.clear();
-        (self.unknowns, self.is_matrix) = (unknowns, false);
+        (self.unknowns, self.most, self.is_matrix) = (unknowns, most, false);
     }
 
     /// Adds a part.
     pub fn push(&mut self, value: f64, gradient: impl FnOnce(&mut Gradient)) {
         self.values.push(value);
-        if let Some(unknowns) = self.unknowns {
+        if let Some(unknowns) = self.unknowns.filter(|_| self.gradients.len() < self.most) {
             let first = self.gradients.len();
             self.gradients.resize(first + unknowns, 0.0);
             gradient(&mut Gradient::dense(&mut self.gradients[first..]));

@@ -8,6 +8,7 @@ mod least_squares;
 mod ripples;
 
 use crate::clock::Deadline;
+use crate::limits::Limits;
 use crate::linalg::{all_finite, axpy, blocked, dot_abs, largest, norm, scale, zeros};
 use crate::lp::vertex::{Program, pivot};
 use crate::model::derivatives::Gradient;
@@ -83,10 +84,13 @@ struct Remez<'m, 'a> {
 
 /// There is none unless every band is a line with the same rows at each sample, and the rounds converge.
 /// They move the scan's start.
-pub(super) fn guess(scan: &mut Model, deadline: Deadline) -> Option<Guess> {
+pub(super) fn guess(scan: &mut Model, limits: &Limits, deadline: Deadline) -> Option<Guess> {
     let (n, pieces) = (scan.shape.unknowns, Piece::all(scan)?);
-    let is_other = |&row: &usize| !pieces.iter().any(|piece| piece.block().contains(&row));
-    let others: Vec<usize> = (0..scan.shape.rows()).filter(is_other).collect();
+    let mut is_other = vec![true; scan.shape.rows()];
+    pieces.iter().for_each(|piece| (0..piece.samples).for_each(|k| is_other[piece.row(k)] = false));
+    let others: Vec<usize> = (0..is_other.len()).filter(|&row| is_other[row]).collect();
+    // No dense matrix here has more rows than the scan, with a factor and the bounds.
+    limits.check_memory((16 * n * (is_other.len() + 3 * n)) as f64).ok()?;
     let is_linear = (0..scan.shape.rows()).all(|row| scan.functions.is_linear(row));
     for _ in 0..if is_linear { 0 } else { CURVED_FITS } {
         least_squares::fit(scan, &pieces)?;
@@ -111,7 +115,7 @@ pub(super) fn guess(scan: &mut Model, deadline: Deadline) -> Option<Guess> {
         remez.linearise(tops, &values, &mut program);
         let (constants, rows) = (program.constants.clone(), program.highest(n + 1)?);
         let vertex = pivot(&mut program, &constants, rows, deadline)?;
-        if !vertex.is_optimal {
+        if !vertex.is_optimal || deadline.has_passed() {
             return None;
         }
         let weighted =

@@ -38,16 +38,19 @@ impl Piece {
     pub fn all(scan: &Model) -> Option<Vec<Self>> {
         let (items, mut pieces) =
             (&scan.layout.item_of_row[..scan.shape.first_equality()], Vec::new());
+        // For each item: its first row, and how many it has.
+        let mut rows = vec![(usize::MAX, 0); scan.layout.names.items];
+        for (row, &item) in items.iter().enumerate() {
+            let own = &mut rows[item as usize];
+            *own = (own.0.min(row), own.1 + 1);
+        }
         for (number, band) in scan.layout.bands.iter().enumerate() {
             let samples =
                 Some(band.points.len()).filter(|&count| count > 0 && band.ends.len() == 1)?;
-            let is_own = |item: &u32| {
-                (band.first_items[0]..band.first_items[samples]).contains(&(*item as usize))
-            };
-            let first = items.iter().position(is_own)?;
-            let count = items.iter().filter(|item| is_own(item)).count();
+            let own = &rows[band.first_items[0]..band.first_items[samples]];
+            let (first, count) = (own.first()?.0, own.iter().map(|own| own.1).sum::<usize>());
             let stride = Some(count / samples).filter(|stride| stride * samples == count)?;
-            let mut own = items[first..first + count].iter().enumerate();
+            let mut own = items.get(first..first.checked_add(count)?)?.iter().enumerate();
             own.all(|(k, &item)| band.items(k / stride).contains(&(item as usize))).then_some(())?;
             let alike = scan.layout.bands.iter().filter(|other| other.ends == band.ends);
             let is_aim = scan.shape.is_term(first) || stride * alike.count() > 1;

@@ -55,7 +55,7 @@ impl System {
             scaling.axis.clear();
         }
         for row in shape.one_sided() {
-            entries.clear((!has_normals).then_some(n));
+            entries.clear((!has_normals).then_some(n), (at.task.limits.memory / 32) as usize);
             if shape.is_bound(row) {
                 let (j, side) = at.bound(row);
                 let bound = if side > 0.0 { at.task.upper[j] } else { at.task.lower[j] };
@@ -81,7 +81,8 @@ impl System {
                 self.normal_of.push(is_kept.then_some(self.normals.len() / n));
                 self.normals.extend_from_slice(if is_kept { normal } else { &[] });
             }
-            (self.normals.len() as u64 <= at.task.limits.memory / 32).then_some(())?;
+            let is_whole = entries.gradients.len() == count * n;
+            (is_whole && self.normals.len() as u64 <= at.task.limits.memory / 32).then_some(())?;
         }
         self.equalities.clear();
         for row in shape.equality_rows() {
