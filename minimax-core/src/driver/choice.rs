@@ -177,9 +177,12 @@ fn run_dense_then_barrier(
         (_, Ok(()) | Err(Halt::Interrupted))
         | (Err(Halt::Diverging(_)), Err(Halt::Unbounded(_))) => second,
         (Err(Halt::IterationLimit), _) if journal.check_limit().is_ok() => {
-            model.start_from(&first.x);
+            let is_ahead = matches!(second.end, Err(Halt::IterationLimit))
+                && second.least_objective < first.least_objective;
+            let ahead = if is_ahead { second } else { first };
+            model.start_from(&ahead.x);
             model.functions.settle(&mut model.start);
-            run(Method::Sqp, model, &first.into_handover(), settings, journal)
+            run(Method::Sqp, model, &ahead.into_handover(), settings, journal)
         }
         _ => first,
     }

@@ -68,6 +68,7 @@ pub(crate) struct Outcome {
     /// The last verdict, and the fall that its probes could not see.
     pub assessment: Assessment,
     pub resolution: f64,
+    least_objective: f64,
     runaway: Runaway,
     /// Whether the last point is so far out that the start is lost in its rounding.
     is_far: bool,
@@ -259,6 +260,7 @@ impl Driver<'_, '_> {
         };
         let (multipliers, bound_multipliers) = at.user_multipliers(end.is_ok());
         let (variation, was_whitened) = (self.progress.variation(), at.coordinates.is_whitened());
+        let least_objective = self.progress.least_objective();
         let warm = WarmStart {
             multipliers,
             variation,
@@ -278,6 +280,7 @@ impl Driver<'_, '_> {
             bound_multipliers,
             assessment,
             resolution,
+            least_objective,
             is_vertex: false,
             is_degenerate: self.is_degenerate,
             is_far: self.runaway.is_gone(at),

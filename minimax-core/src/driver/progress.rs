@@ -99,6 +99,11 @@ impl Progress {
         self.began_feasible = self.was_feasible;
     }
 
+    /// The least objective at a feasible point, or infinity.
+    pub fn least_objective(&self) -> f64 {
+        if self.was_feasible { self.record } else { f64::INFINITY }
+    }
+
     pub fn variation(&self) -> f64 {
         self.variation
     }
