@@ -147,3 +147,14 @@ fn the_exponential_on_the_whole_half_line() {
         assert!((solution.objective() / printed - 1.0).abs() < 1e-3, "{n}: {solution}");
     }
 }
+
+/// A cosine sum that stays below 1 has a mean of at most 1, and only the constant reaches that.
+#[test]
+fn many_unknowns_with_an_interval_only_in_a_one_sided_row() {
+    let problem = minimax! {
+        var c[20];
+        minimize -c[0]
+        s.t. sum(c[k] * cos(k * t) for k in 0..20) <= 1 for t in interval(0, PI)
+    };
+    crate::assert_reaches(problem.solve(), -1.0);
+}

@@ -20,7 +20,8 @@ pub(super) fn fit(scan: &mut Model, pieces: &[Piece]) -> Option<Vec<f64>> {
     let mut blocks: Vec<&Piece> = pieces.iter().filter(|piece| piece.is_aim).collect();
     blocks.dedup_by_key(|piece| piece.band);
     let samples: usize = blocks.iter().map(|piece| piece.samples).sum();
-    let stride = (samples / (SAMPLES_PER_UNKNOWN * n)).clamp(1, samples);
+    (samples > 0).then_some(())?;
+    let stride = (samples / (SAMPLES_PER_UNKNOWN * n)).max(1);
     let rows_of = |piece: &&Piece| {
         let (first, width) = (piece.block().start, piece.stride);
         let chosen = (0..piece.samples).step_by(stride);

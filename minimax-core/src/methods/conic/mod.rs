@@ -23,6 +23,8 @@ const SHORTEST: f64 = 1e-3;
 /// A start too near the cones' tips takes short steps, so it has this share of the room that the user's
 /// start would need.
 const LEAST_ROOM: f64 = 1e-2;
+/// In the first step a plain row is not pulled to its limit, but this weight holds what nothing else does.
+const PLAIN_WEIGHT: f64 = 1e-2;
 /// The active rows stand out once the gap is below this share of the level.
 const CLEAR: f64 = 1e-4;
 /// The gap is lowered to this share of the tolerance. Off the central path the point has only half its
@@ -107,7 +109,6 @@ impl Conic {
             |k: usize| if k < terms || slopes[k] == 0.0 { 1.0 } else { steepest / slopes[k] };
         self.weights = (0..cones.len()).map(weight).collect();
         self.room = LEAST_ROOM * self.spread(&self.extremes(&self.system.values)?);
-        // A plain row is not pulled to its limit, but its weight holds what nothing else does.
         let is_fitted = |k: usize| k < terms || cones[k].entries.len() > 1;
         let mut force = zeros(self.system.values.len());
         for entries in (0..cones.len()).filter(|&k| is_fitted(k)).map(|k| cones[k].entries.clone())
@@ -115,13 +116,11 @@ impl Conic {
             axpy(-1.0, &self.system.values[entries.clone()], &mut force[entries]);
         }
         let weights: Vec<f64> = (0..cones.len())
-            .map(|k| self.weights[k] * if is_fitted(k) { 1.0 } else { LEAST_ROOM })
+            .map(|k| self.weights[k] * if is_fitted(k) { 1.0 } else { PLAIN_WEIGHT })
             .collect();
         self.scaling.set_weights(weights.into_iter());
         self.system.factorise(&self.scaling)?;
-        [false, true]
-            .into_iter()
-            .for_each(|is_dual| self.scaling.apply_inverse(is_dual, &mut force));
+        self.scaling.weigh(&mut force);
         let [step, ..] = self.system.solve(&self.scaling, &force, 0.0);
         Some((step, 1.0))
     }

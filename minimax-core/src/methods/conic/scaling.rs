@@ -106,6 +106,12 @@ impl Scaling {
         }
     }
 
+    /// Applies `W⁻¹ W⁻ᵀ`, which turns the slacks into the multipliers.
+    pub fn weigh(&self, all: &mut [f64]) {
+        self.apply_inverse(false, all);
+        self.apply_inverse(true, all);
+    }
+
     /// The sum of the scaled steps in `s` and `y` that makes their Jordan product `mu`, if the product of
     /// the steps themselves is that of these.
     pub fn aim(&self, mu: f64, steps: [&[f64]; 2]) -> Vec<f64> {
@@ -147,7 +153,7 @@ mod tests {
     fn scaling_the_slacks_and_turning_them_back_gives_the_multipliers() {
         let y = [0.5, 2.0, -1.0, 1.5, 2.0, -1.0, -1.0, 3.0];
         let (scaling, mut twice) = (scaling(&y), SLACKS);
-        [false, true].into_iter().for_each(|is_dual| scaling.apply_inverse(is_dual, &mut twice));
+        scaling.weigh(&mut twice);
         axpy(-1.0, &y, &mut twice);
         assert!(max_abs(&twice) < 1e-14);
     }
