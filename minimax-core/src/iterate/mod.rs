@@ -352,9 +352,9 @@ impl<'a> Iterate<'a> {
     }
 
     #[inline]
-    pub fn slot(&mut self, row: usize) -> Slot {
+    pub fn slot(&mut self, row: usize) -> &Slot {
         let slot = self.load(row);
-        self.jacobian.slots[slot]
+        &self.jacobian.slots[slot]
     }
 
     /// The dense gradient of a row.

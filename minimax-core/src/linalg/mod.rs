@@ -144,14 +144,18 @@ fn small_cholesky(
     n: usize,
     accept: impl Fn(usize, f64) -> bool,
 ) -> bool {
-    for i in 0..n {
-        let (above, row) = a.split_at_mut(i * stride);
-        solve_lower(above, stride, &mut row[..i]);
-        let pivot = row[i] - dot(&row[..i], &row[..i]);
-        if !(pivot > 0.0 && accept(i, pivot)) {
+    // By columns, so that no division waits for the one before.
+    for j in 0..n {
+        let (row, below) = a[j * stride..].split_at_mut(j + 1);
+        let pivot = row[j] - dot(&row[..j], &row[..j]);
+        if !(pivot > 0.0 && accept(j, pivot)) {
             return false;
         }
-        row[i] = pivot.sqrt();
+        row[j] = pivot.sqrt();
+        for i in 1..n - j {
+            let other = &mut below[i * stride - (j + 1)..][..=j];
+            other[j] = (other[j] - dot(&other[..j], &row[..j])) / row[j];
+        }
     }
     true
 }
@@ -159,8 +163,14 @@ fn small_cholesky(
 /// Solves `L x = b` in place, for a lower triangle with rows `stride` apart.
 #[inline]
 pub(crate) fn solve_lower(l: &[f64], stride: usize, b: &mut [f64]) {
-    for i in 0..b.len() {
-        b[i] = (b[i] - dot(&l[i * stride..][..i], &b[..i])) / l[i * stride + i];
+    let Some(first) = b.first_mut() else { return };
+    *first /= l[0];
+    // The newest entry is kept out of the dot product, which then need not wait for it.
+    let mut newest = *first;
+    for i in 1..b.len() {
+        let row = &l[i * stride..][..=i];
+        newest = (b[i] - dot(&row[..i - 1], &b[..i - 1]) - row[i - 1] * newest) / row[i];
+        b[i] = newest;
     }
 }
 

@@ -67,7 +67,7 @@ impl ActiveSet {
             return false;
         }
         let both = [row, self.leader].into_iter().take(1 + usize::from(at.shape.is_term(row)));
-        let slots = both.map(|row| at.slot(row));
+        let slots = both.map(|row| *at.slot(row));
         let (size, gross) =
             slots.fold((0.0, 0.0), |sum, slot| (sum.0 + slot.size, sum.1 + slot.gross_size));
         // An equality that is a combination of others inherits their errors.

@@ -22,7 +22,7 @@ impl Subproblem {
             true if self.relaxation == 0.0 => (Kind::Equal, &[1.0]),
             both => (Kind::AtMost, if both { &[1.0, -1.0] } else { &[1.0] }),
         };
-        let (loaded, noise) = (at.jacobian.slots[slot], at.rounding_in(row, slot));
+        let (loaded, noise) = (&at.jacobian.slots[slot], at.rounding_in(row, slot));
         let (size, slope_noise) = (loaded.size, VALUE_ROUNDING * loaded.gross_size);
         for &sign in signs {
             let value = self.constant(at.shape, row, sign);

@@ -2,7 +2,7 @@
 
 use super::{Certificate, Direction};
 use crate::iterate::{Halt, Iterate, SLOPE_ROUNDING};
-use crate::linalg::{axpy, dot, dot_abs, max_abs, zeros};
+use crate::linalg::{all_finite, axpy, dot, dot_abs, max_abs, zeros};
 use crate::subproblem::ActiveSet;
 use nalgebra::{DMatrixView, DVector};
 
@@ -116,6 +116,9 @@ pub(super) fn certify(at: &mut Iterate, tolerance: f64) -> Result<Certificate, H
             residual.advance(at, certificate.newton_step(n));
         }
         let changes = residual.cancel(at, &mut set);
+        if !all_finite(changes.as_slice()) {
+            break;
+        }
         if let Some(row) = move_multipliers(at, &set, changes.as_slice()) {
             at.y.prune(|other, _| other != row);
             at.y.normalise(shape, at.point.leader);
