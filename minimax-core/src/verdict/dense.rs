@@ -15,6 +15,9 @@ const WEAK: f64 = 1e-6;
 const SETTLED: f64 = 0.5;
 /// From this many unknowns up it pays to see first whether the multipliers need any refining.
 const LEAST_VERTEX: usize = 12;
+/// Curvature counts while its error is below this share. The errors of conjugate directions couple them,
+/// so a mixture can lose the sum of their shares.
+const MOST_BLUR: f64 = 0.5;
 
 /// A gradient of the local model's Lagrangian, with the rounding error of each component.
 #[derive(Clone)]
@@ -216,7 +219,7 @@ fn conjugate_directions(
     let direction = |vector: &[f64], slope: f64, curvature: f64| {
         let error = dot_abs(vector, &errors).powi(2);
         let curvature =
-            if curvature.abs() > 2.0 * error { curvature - error.copysign(curvature) } else { 0.0 };
+            if MOST_BLUR * curvature.abs() > error { curvature - error.copysign(curvature) } else { 0.0 };
         (Direction { vector: vector.to_vec(), slope, curvature }, error)
     };
     // Usually the curvature is clearly positive, and Cholesky's directions each have 1 of it. They
@@ -232,7 +235,9 @@ fn conjugate_directions(
         let is_settled = |(one, _): &(Direction, f64)| {
             one.curvature > 0.0 && one.slope.powi(2) <= f64::EPSILON * at.point.objective.abs()
         };
-        if directions.iter().all(|one| is_clear(one) || is_settled(one)) {
+        if directions.iter().all(|one| is_clear(one) || is_settled(one))
+            && directions.iter().map(blur).sum::<f64>() < MOST_BLUR
+        {
             return Some(directions);
         }
     }
@@ -260,7 +265,21 @@ fn conjugate_directions(
     let measured = |vector: &[f64]| {
         direction(vector, residual.along(vector), at.hessian.matrix.form(|entry| entry, vector))
     };
-    Some(vectors.as_slice().chunks_exact(n).map(measured).collect())
+    let mut directions: Vec<_> = vectors.as_slice().chunks_exact(n).map(measured).collect();
+    order.sort_by(|&a, &b| blur(&directions[a]).total_cmp(&blur(&directions[b])));
+    let mut total = 0.0;
+    for k in order {
+        total += blur(&directions[k]);
+        if total >= MOST_BLUR {
+            directions[k].0.curvature = 0.0;
+        }
+    }
+    Some(directions)
+}
+
+/// The share of a direction's curvature that may be error, or 0 if it counts as having none.
+fn blur((direction, error): &(Direction, f64)) -> f64 {
+    if direction.curvature == 0.0 { 0.0 } else { error / (direction.curvature.abs() + error) }
 }
 
 impl Certificate {

@@ -6,7 +6,7 @@
 
 use super::correction::{self, Chord, Goal};
 use super::{Certificate, Direction};
-use crate::iterate::{Halt, Iterate, ON_BOUND, Point, SLOPE_ROUNDING};
+use crate::iterate::{Halt, Iterate, ON_BOUND, Point, SLOPE_ROUNDING, VALUE_ROUNDING};
 use crate::linalg::{axpy, dot_abs, max_abs, scale, zeros};
 use crate::random::Random;
 use crate::subproblem::Kkt;
@@ -314,9 +314,11 @@ impl<'p, 'a> Probe<'p, 'a> {
         }
         self.changes.clear();
         let (mut sight, mut lowest) = (self.descend(vector, t, in_valley)?, 0.0);
+        let parts = 1.0 + self.at.objective_rounding() / VALUE_ROUNDING;
         for _ in 0..MOST_DOUBLINGS {
+            // Nothing can be seen once the step's own rounding outweighs all that the Lagrangian is made of.
+            let is_blind = sight.least - self.least > parts;
             // Noise can make one rise, but not one that grows.
-            let is_blind = sight.least - self.least > 1.0 + self.lagrangian.abs();
             if sight.is_barred
                 || is_blind
                 || (lowest > CLEAR * sight.least && sight.lowest > 1.5 * lowest)
