@@ -65,6 +65,20 @@ impl LagrangianHessian {
         errors
     }
 
+    /// Differences give each entry twice. Raises the errors until they account for what column `k` says
+    /// otherwise than the earlier ones, which are in the dense lower triangle.
+    fn cover_asymmetry(&mut self, k: usize, column: &[f64]) {
+        let errors = &mut self.errors;
+        for i in 0..k {
+            let asymmetry = (column[i] - self.matrix.dense[k * column.len() + i]).abs();
+            if asymmetry > errors[i] * errors[k] {
+                let (lesser, greater) = if errors[i] < errors[k] { (i, k) } else { (k, i) };
+                errors[greater] = errors[greater].max(asymmetry.sqrt());
+                errors[lesser] = asymmetry / errors[greater];
+            }
+        }
+    }
+
     /// Turns what was given in the user's unknowns, and adds what was already turned.
     fn rebase(&mut self, basis: &[f64], n: usize) {
         let (transposed, given) = (DMatrix::from_column_slice(n, n, basis), self.rounding(n));
@@ -164,6 +178,9 @@ impl Iterate<'_> {
                 (column, error) = (shorter, disagreement);
             }
             self.hessian.errors[k] = if error.is_finite() { error } else { column[k].abs() }.sqrt();
+            if self.coordinates.is_whitened() {
+                self.hessian.cover_asymmetry(k, &column);
+            }
             (k..n)
                 .filter(|&i| column[i] != 0.0)
                 .for_each(|i| self.hessian.matrix.add(i, k, column[i]));
