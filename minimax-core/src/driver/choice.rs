@@ -8,6 +8,7 @@ use crate::methods::Shortcut;
 use crate::model::derivatives::SparseGradient;
 use crate::model::functions::Functions;
 use crate::model::instance::Model;
+use crate::model::layout::Shape;
 use crate::model::squared::Squared;
 use crate::options::{Hessian, Method};
 
@@ -68,12 +69,34 @@ pub(super) fn solve_smooth(
             check_dense_fits(model, Method::Sqp, settings)?;
             return Ok(run_dense_then_barrier(model, warm, settings, journal));
         }
+        Method::InteriorPoint => return Ok(run_barrier(model, warm, settings, journal)),
         chosen => chosen,
     };
-    if method != Method::InteriorPoint {
-        check_dense_fits(model, method, settings)?;
-    }
+    check_dense_fits(model, method, settings)?;
     Ok(run(method, model, warm, settings, journal))
+}
+
+/// The sparse verdict probes only a few of the flat directions, and the dense one all.
+fn needs_dense_verdict(warm: &WarmStart, unknowns: usize) -> bool {
+    warm.was_degenerate && (ALWAYS_DENSE..=CHEAP_DENSE).contains(&unknowns)
+}
+
+pub(super) fn needs_dense_barrier(warm: &WarmStart, shape: Shape) -> bool {
+    needs_dense_verdict(warm, shape.unknowns) && shape.rows() <= CHEAP_SPARSE
+}
+
+fn run_barrier(
+    model: &mut Model,
+    warm: &WarmStart,
+    settings: &Settings,
+    journal: &mut Journal,
+) -> Outcome {
+    let outcome = run(Method::InteriorPoint, model, warm, settings, journal);
+    if outcome.end.is_err() || !needs_dense_barrier(&outcome.warm, model.shape) {
+        return outcome;
+    }
+    model.start_from(&outcome.x);
+    run(Method::InteriorPoint, model, &outcome.warm, settings, journal)
 }
 
 fn run(
@@ -210,8 +233,7 @@ fn run_sparse_then_dense(
         Err(Halt::Stalled | Halt::IterationLimit | Halt::Undefined(_)) => {
             model.start_from(&outcome.x)
         }
-        // The sparse verdict probes only a few of the flat directions, and the dense one all.
-        Ok(()) if outcome.is_degenerate && model.shape.unknowns <= CHEAP_DENSE => {
+        Ok(()) if needs_dense_verdict(&outcome.warm, model.shape.unknowns) => {
             model.start_from(&outcome.x);
             return run(Method::Sqp, model, &outcome.warm, settings, journal);
         }

@@ -129,6 +129,9 @@ impl<'a> Driver<'a, '_> {
                     return Ok(Judgement::Doubtful);
                 }
                 self.runaway.refuse_asymptote(&self.at, &self.assessment, &certificate)?;
+                if certificate.has_flat_direction() && assessment.rounding > self.resolution() {
+                    self.refuse_hidden_slope()?;
+                }
                 // Where mixed unknowns cancel to an objective that is all rounding, so may their curvature.
                 let is_mixed =
                     4 * self.at.hessian.matrix.entries.len() > self.at.shape.unknowns.pow(2);

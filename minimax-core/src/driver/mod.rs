@@ -48,6 +48,8 @@ pub(crate) struct WarmStart {
     /// A rounding error of the objective that is out of all proportion to the first start.
     pub blinding: Option<f64>,
     pub was_whitened: bool,
+    /// Whether the verdict met a direction with no curvature, or may have lost one in rounding.
+    pub was_degenerate: bool,
     /// Whether the answer lay on the kink of a norm or an eigenvalue.
     pub was_on_kink: bool,
     /// What to try in place of the method.
@@ -72,8 +74,6 @@ pub(crate) struct Outcome {
     runaway: Runaway,
     /// Whether the last point is so far out that the start is lost in its rounding.
     is_far: bool,
-    /// Whether the verdict met a direction with no curvature, or may have lost one in rounding.
-    is_degenerate: bool,
     /// Whether it came from trying the warm start as a vertex.
     pub is_vertex: bool,
 }
@@ -118,7 +118,8 @@ pub(crate) fn solve(
 ) -> Outcome {
     let dense = settings.method != Method::InteriorPoint
         || warm.shortcut.is_some()
-        || start.len() < choice::ALWAYS_DENSE;
+        || start.len() < choice::ALWAYS_DENSE
+        || choice::needs_dense_barrier(warm, task.shape);
     let mut at = Iterate::new(task.reborrow(), start, dense);
     at.is_lazy |= warm.shortcut.is_some();
     let mut driver = Driver {
@@ -267,6 +268,7 @@ impl Driver<'_, '_> {
             blinding: self.progress.blinding,
             range: self.progress.range,
             was_whitened,
+            was_degenerate: self.is_degenerate,
             was_on_kink: false,
             shortcut: None,
             runaway: None,
@@ -282,7 +284,6 @@ impl Driver<'_, '_> {
             resolution,
             least_objective,
             is_vertex: false,
-            is_degenerate: self.is_degenerate,
             is_far: self.runaway.is_gone(at),
             runaway: self.runaway,
         }

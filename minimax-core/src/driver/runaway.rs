@@ -129,6 +129,25 @@ impl Driver<'_, '_> {
         }
     }
 
+    /// Halts if going the whole way from the start once more gains about as much again. Rounding can hide a
+    /// slope from every short step, but not from that one.
+    pub(super) fn refuse_hidden_slope(&mut self) -> Result<(), Halt> {
+        let Self { at, runaway, trial, assessment, .. } = self;
+        let fall = runaway.first_objective - at.objective();
+        if fall <= runaway.first_size.max(assessment.allowed()) {
+            return Ok(());
+        }
+        let x: Vec<f64> =
+            at.point.x.iter().zip(&runaway.start).map(|(x, x0)| 2.0 * x - x0).collect();
+        at.try_point(&x, trial)?;
+        // Twice the multipliers, as at their own price a broken row costs only what it has gained.
+        let merit = trial.merit(2.0 * at.y.constraint_norm(at.shape));
+        match merit < at.point.objective - 0.5 * fall * at.units.objective {
+            true => Err(Halt::Diverging(runaway.culprits(at, &at.point.x))),
+            false => Ok(()),
+        }
+    }
+
     /// Looks at the step just taken, from the point that is left in `trial`.
     pub(super) fn watch_for_runaway(&mut self) -> Result<(), Halt> {
         let Self { at, runaway, trial, .. } = self;

@@ -218,8 +218,11 @@ fn conjugate_directions(
         null_space.tr_mul(&(DMatrixView::from_slice(&at.hessian.matrix.dense, n, n) * null_space));
     let direction = |vector: &[f64], slope: f64, curvature: f64| {
         let error = dot_abs(vector, &errors).powi(2);
-        let curvature =
-            if MOST_BLUR * curvature.abs() > error { curvature - error.copysign(curvature) } else { 0.0 };
+        let curvature = if MOST_BLUR * curvature.abs() > error {
+            curvature - error.copysign(curvature)
+        } else {
+            0.0
+        };
         (Direction { vector: vector.to_vec(), slope, curvature }, error)
     };
     // Usually the curvature is clearly positive, and Cholesky's directions each have 1 of it. They
