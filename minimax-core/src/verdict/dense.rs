@@ -1,10 +1,11 @@
 //! The local model's fall, by the null-space method and with no curvature added.
 
+use super::residual::{Residual, net};
 use super::{Certificate, Direction};
 use crate::iterate::{Halt, Iterate, SLOPE_ROUNDING};
-use crate::linalg::{all_finite, axpy, dot, dot_abs, max_abs, zeros};
+use crate::linalg::{all_finite, axpy, dot, dot_abs, zeros};
 use crate::subproblem::ActiveSet;
-use nalgebra::{DMatrixView, DVector};
+use nalgebra::DMatrixView;
 
 /// The active set is changed at most this often, beside once for each unknown. Past that the point
 /// is a method's to improve.
@@ -19,83 +20,15 @@ const LEAST_VERTEX: usize = 12;
 /// so a mixture can lose the sum of their shares.
 const MOST_BLUR: f64 = 0.5;
 
-/// A gradient of the local model's Lagrangian, with the rounding error of each component.
-#[derive(Clone)]
-struct Residual {
-    slopes: Vec<f64>,
-    errors: Vec<f64>,
-}
-
-impl Residual {
-    fn is_rounding(&self) -> bool {
-        self.slopes.iter().zip(&self.errors).all(|(slope, error)| slope.abs() <= *error)
-    }
-
-    /// The slope along a direction, less its rounding error.
-    fn along(&self, vector: &[f64]) -> f64 {
-        let slope = dot(vector, &self.slopes);
-        (slope.abs() - dot_abs(vector, &self.errors)).max(0.0).copysign(slope)
-    }
-
-    /// Makes directions orthogonal in the metric of the errors, so that a coordinate with a large
-    /// error cannot excuse the slope of the others.
-    fn separate(&self, vectors: &mut [Vec<f64>]) {
-        let most = max_abs(&self.errors).max(f64::MIN_POSITIVE);
-        let weights: Vec<f64> = self
-            .errors
-            .iter()
-            .map(|error| (error / most).max(f64::EPSILON.sqrt()).powi(2))
-            .collect();
-        let inner =
-            |a: &[f64], b: &[f64]| (0..a.len()).map(|j| weights[j] * a[j] * b[j]).sum::<f64>();
-        for k in 1..vectors.len() {
-            let (done, rest) = vectors.split_at_mut(k);
-            for earlier in done.iter().chain(done.iter()) {
-                axpy(-inner(earlier, &rest[0]) / inner(earlier, earlier), earlier, &mut rest[0]);
-            }
-        }
-    }
-
-    /// Moves to the end of a step.
-    fn advance(&mut self, at: &Iterate, mut step: Vec<f64>) {
-        at.hessian.matrix.multiply(|entry| entry, &step, &mut self.slopes);
-        step.iter_mut().for_each(|entry| *entry = SLOPE_ROUNDING * entry.abs());
-        at.hessian.matrix.multiply(f64::abs, &step, &mut self.errors);
-    }
-
-    /// Cancels the part across the active rows, and returns the change in their multipliers.
-    fn cancel(&mut self, at: &mut Iterate, set: &mut ActiveSet) -> DVector<f64> {
-        let (n, count) = (self.slopes.len(), set.rows.len());
-        if self.is_rounding() || count == 0 {
-            return DVector::zeros(count);
-        }
-        let (normals, triangle) = set.factors(at);
-        let mut changes =
-            -set.across().tr_mul(&DMatrixView::from_slice(&self.slopes, n, 1)).column(0);
-        triangle.solve_upper_triangular_mut(&mut changes);
-        for (normal, change) in normals.as_slice().chunks_exact(n).zip(&changes) {
-            axpy(*change, normal, &mut self.slopes);
-            self.errors
-                .iter_mut()
-                .zip(normal)
-                .for_each(|(error, entry)| *error += SLOPE_ROUNDING * (change * entry).abs());
-        }
-        changes
-    }
-}
-
 pub(super) fn certify(at: &mut Iterate, tolerance: f64) -> Result<Certificate, Halt> {
     let (shape, n) = (at.shape, at.shape.unknowns);
     // On linear rows, multipliers that leave only rounding are the whole proof.
     if n >= LEAST_VERTEX
         && at.y.support.len() > n
         && at.y.support.iter().all(|&row| at.is_linear(row))
+        && Residual::new(at).is_rounding()
     {
-        let mut residual = Residual { slopes: zeros(n), errors: at.slope_rounding() };
-        at.lagrangian_gradient(&mut residual.slopes);
-        if residual.is_rounding() {
-            return Ok(Certificate::default());
-        }
+        return Ok(Certificate::default());
     }
     let allowed = tolerance * at.point.objective.abs() + at.objective_rounding();
     let (mut set, mut blockers, mut certificate) =
@@ -105,8 +38,7 @@ pub(super) fn certify(at: &mut Iterate, tolerance: f64) -> Result<Certificate, H
         hold(at, &mut set, forces.iter().map(|force| force.0).chain(blockers.iter().copied()));
         // The others can stand in for an equality that depends on them, with smaller multipliers.
         at.y.prune(|row, _| !shape.is_equality(row) || set.rows.contains(&row));
-        let mut residual = Residual { slopes: zeros(n), errors: at.slope_rounding() };
-        at.lagrangian_gradient(&mut residual.slopes);
+        let mut residual = Residual::new(at);
         certificate = along_rows(at, &mut set, &residual)?;
         if let Some(row) =
             blocker(at, &set, &certificate, allowed).filter(|row| !blockers.contains(row))
@@ -198,8 +130,18 @@ fn along_rows(
         }
         left.cancel(at, set);
         left.separate(&mut flat);
+        let plain = at.coordinates.is_whitened().then(|| Residual::in_user_unknowns(at));
         for vector in flat {
-            certificate.push(Direction { slope: left.along(&vector), vector, curvature: 0.0 });
+            let mut slope = left.measure(&vector);
+            // What whitened coordinates cancel in each other is no error in the user's own unknowns.
+            if let Some(plain) = &plain {
+                let change: Vec<f64> = (0..n).map(|j| at.coordinates.change(j, &vector)).collect();
+                let (rough, fine) = (residual.measure(&vector), plain.measure(&change));
+                if fine[1] < rough[1] {
+                    slope = [0, 1].map(|k| slope[k] - rough[k] + fine[k]);
+                }
+            }
+            certificate.push(Direction { slope: net(slope), vector, curvature: 0.0 });
         }
     }
     Ok(certificate)
@@ -266,7 +208,11 @@ fn conjugate_directions(
         }
     }
     let measured = |vector: &[f64]| {
-        direction(vector, residual.along(vector), at.hessian.matrix.form(|entry| entry, vector))
+        direction(
+            vector,
+            net(residual.measure(vector)),
+            at.hessian.matrix.form(|entry| entry, vector),
+        )
     };
     let mut directions: Vec<_> = vectors.as_slice().chunks_exact(n).map(measured).collect();
     order.sort_by(|&a, &b| blur(&directions[a]).total_cmp(&blur(&directions[b])));

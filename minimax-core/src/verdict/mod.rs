@@ -6,6 +6,7 @@ mod audit;
 mod correction;
 mod dense;
 mod probe;
+mod residual;
 mod sparse;
 #[cfg(test)]
 mod tests;
