@@ -2,7 +2,7 @@
 
 use super::units::ON_BOUND;
 use super::{Halt, Iterate, Point};
-use crate::linalg::{max_abs, zeros};
+use crate::linalg::{max_abs, scale, zeros};
 use crate::random::Random;
 
 /// The error of a value, relative to the parts that it is made from: one rounding of each unknown,
@@ -84,6 +84,11 @@ impl Iterate<'_> {
                 d[j] = -side * d[j].abs();
             }
         }
+        // A whitened coordinate can lead to far larger unknowns, whose noise is not that of this point.
+        let share = |j: usize| {
+            self.coordinates.change(j, &d).abs() / (self.point.x[j].abs() + self.units.unknown[j])
+        };
+        scale((0..d.len()).map(share).fold(1.0, f64::max).recip(), &mut d);
         let (mut table, mut noise) = (vec![[0.0; NOISE_POINTS]; rows], zeros(rows));
         for spacing in NOISE_SPACINGS {
             for k in 0..NOISE_POINTS {

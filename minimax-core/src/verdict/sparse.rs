@@ -42,6 +42,15 @@ pub(super) fn certify(at: &mut Iterate, kkt: &mut Kkt) -> Result<Certificate, Ha
     }
     if !at.y.support.iter().all(|&row| at.is_linear(row)) {
         certificate.directions = soft_directions(at, kkt, is_convex);
+        // Too few rows are held to leave no direction, so the wrong inertia is unexplained.
+        let free = (0..at.shape.unknowns).filter(|&j| !at.coordinates.is_fixed(j)).count();
+        let is_held = |&row: &usize| at.y.values[row] != 0.0 || at.shape.is_equality(row);
+        if !is_convex
+            && certificate.directions.is_empty()
+            && (0..at.shape.rows_and_bounds()).filter(is_held).count() <= free
+        {
+            certificate.decrement = f64::INFINITY;
+        }
     }
     Ok(certificate)
 }
