@@ -65,18 +65,25 @@ impl LagrangianHessian {
         errors
     }
 
-    /// Differences give each entry twice. Raises the errors until they account for what column `k` says
-    /// otherwise than the earlier ones, which are in the dense lower triangle.
-    fn cover_asymmetry(&mut self, k: usize, column: &[f64]) {
-        let errors = &mut self.errors;
-        for i in 0..k {
-            let asymmetry = (column[i] - self.matrix.dense[k * column.len() + i]).abs();
-            if asymmetry > errors[i] * errors[k] {
-                let (lesser, greater) = if errors[i] < errors[k] { (i, k) } else { (k, i) };
-                errors[greater] = errors[greater].max(asymmetry.sqrt());
-                errors[lesser] = asymmetry / errors[greater];
-            }
+    /// Differences give each entry twice: as the change of slope `i` over step `k`, and the reverse. Their
+    /// errors multiply to those of the two diagonal entries, so the better one is within `e[i] e[k]`.
+    fn take_better_halves(&mut self, columns: &[(f64, Vec<f64>)]) {
+        let n = columns.len();
+        let mut noise: Vec<f64> = (0..n).map(|k| self.errors[k].powi(2) * columns[k].0).collect();
+        let pairs = || (0..n).flat_map(|k| (0..=k).map(move |i| (i, k)));
+        let by_doubt = |noise: &[f64], (i, k): (usize, usize)| {
+            if noise[i] * columns[i].0 < noise[k] * columns[k].0 { (i, k) } else { (k, i) }
+        };
+        for (i, k) in pairs() {
+            let (better, worse) = by_doubt(&noise, (i, k));
+            let asymmetry = (columns[k].1[i] - columns[i].1[k]).abs();
+            noise[worse] = noise[worse].max(asymmetry * columns[better].0);
         }
+        for (i, k) in pairs() {
+            let (better, worse) = by_doubt(&noise, (i, k));
+            self.matrix.add(k, i, columns[worse].1[better]);
+        }
+        self.errors = (0..n).map(|k| (noise[k] / columns[k].0).sqrt()).collect();
     }
 
     /// Turns what was given in the user's unknowns, and adds what was already turned.
@@ -163,27 +170,31 @@ impl Iterate<'_> {
         let here = self.weighted_gradient(&self.site.clone());
         self.hessian.matrix.clear();
         self.hessian.errors = zeros(n);
+        let mut columns = Vec::new();
         for k in 0..n {
             let (mut step, mut column) = (first, self.difference(k, first, &here));
             // The length of a whitened coordinate is a guess, so the step is sought at which two
             // differences agree best, and what is left between them is the error.
             let mut error = if self.coordinates.is_whitened() { f64::INFINITY } else { 0.0 };
             while error > USABLE * column[k].abs() && step > blur.max(f64::MIN_POSITIVE.sqrt()) {
-                step /= SHORTENING;
-                let shorter = self.difference(k, step, &here);
+                let shorter = self.difference(k, step / SHORTENING, &here);
                 let disagreement = (shorter[k] - column[k]).abs();
                 if disagreement >= error {
                     break;
                 }
-                (column, error) = (shorter, disagreement);
+                (step, column, error) = (step / SHORTENING, shorter, disagreement);
             }
             self.hessian.errors[k] = if error.is_finite() { error } else { column[k].abs() }.sqrt();
             if self.coordinates.is_whitened() {
-                self.hessian.cover_asymmetry(k, &column);
+                columns.push((step, column));
+                continue;
             }
             (k..n)
                 .filter(|&i| column[i] != 0.0)
                 .for_each(|i| self.hessian.matrix.add(i, k, column[i]));
+        }
+        if self.coordinates.is_whitened() {
+            self.hessian.take_better_halves(&columns);
         }
         self.task.functions.prepare(&self.site);
         self.hessian.accuracy = blur.sqrt().clamp(STEPS.0, USABLE) / n as f64;
