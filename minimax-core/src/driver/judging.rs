@@ -129,7 +129,7 @@ impl<'a> Driver<'a, '_> {
                     return Ok(Judgement::Doubtful);
                 }
                 self.runaway.refuse_asymptote(&self.at, &self.assessment, &certificate)?;
-                if certificate.has_flat_direction() && assessment.rounding > self.resolution() {
+                if assessment.rounding > self.settings.tolerance * self.progress.variation() {
                     self.refuse_hidden_slope()?;
                 }
                 // Where mixed unknowns cancel to an objective that is all rounding, so may their curvature.

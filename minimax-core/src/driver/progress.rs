@@ -135,7 +135,10 @@ impl Progress {
         for (range, &x) in self.range.iter_mut().zip(&at.point.x) {
             *range = (range.0.min(x), range.1.max(x));
         }
-        self.variation = self.variation.max((objective - self.first_objective).abs());
+        // Off the rows the objective can go anywhere, which says nothing of the digits that matter.
+        if feasible {
+            self.variation = self.variation.max((objective - self.first_objective).abs());
+        }
         self.reach.resize(at.shape.constraints().len(), 0.0);
         for (reach, row) in self.reach.iter_mut().zip(at.shape.constraints()) {
             *reach = reach.max(at.point.values[row].abs() / at.units.factor(row));

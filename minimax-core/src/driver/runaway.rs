@@ -142,7 +142,8 @@ impl Driver<'_, '_> {
         at.try_point(&x, trial)?;
         // Twice the multipliers, as at their own price a broken row costs only what it has gained.
         let merit = trial.merit(2.0 * at.y.constraint_norm(at.shape));
-        match merit < at.point.objective - 0.5 * fall * at.units.objective {
+        let gain = |level: f64| (at.point.objective - level) / (fall * at.units.objective);
+        match [merit, trial.objective].iter().all(|&level| (gain(level) - 1.0).abs() < 0.5) {
             true => Err(Halt::Diverging(runaway.culprits(at, &at.point.x))),
             false => Ok(()),
         }
