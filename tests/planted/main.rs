@@ -65,7 +65,7 @@ fn the_default_gives_no_false_verdict_and_its_accuracy_covers_the_error() {
 
 #[test]
 fn the_rarest_traps_give_no_false_verdict() {
-    let hidden_slope = [29_190, 92_859, 576_257];
+    let hidden_slope = [29_190, 54_473, 92_859, 576_257];
     let (lax_row, distant_noise) = ([54_715, 91_325], [525_936]);
     for seed in hidden_slope.into_iter().chain(lax_row).chain(distant_noise) {
         let false_verdicts = survey(&Solver::new(), finite, seed..seed + 1).false_verdicts;

@@ -84,9 +84,7 @@ impl Runaway {
         let is_blunt = rounding > tolerance * size;
         // Far out along a valley, the slope that leads further is lost among parts that cancel.
         let is_adrift = (certificate.is_blurred && is_blunt)
-            || (certificate.has_flat_direction()
-                && rounding > self.first_size
-                && size < SWALLOWED * parts);
+            || (rounding > self.first_size && size < SWALLOWED * parts);
         let is_swallowed = is_adrift || (is_blunt && rounding > SWALLOWED * self.first_size);
         // Mixed unknowns can start so large that only the objective shows how far they have gone.
         let fall = self.first_objective - at.objective();
