@@ -19,6 +19,8 @@ const HORIZON: f64 = 1e150;
 const LEAST_STRIDES: usize = 3;
 /// An unknown that moves by less than this share of the fastest is only settling down.
 const SETTLING: f64 = 1e-3;
+/// A second fall within this share of the first comes from a slope: a well gives none, and a power several.
+const STRAIGHT: f64 = 0.5;
 
 /// Rounding that is more than this share of the objective's variation is a sign of a bad point, not
 /// of the model.
@@ -141,7 +143,7 @@ impl Driver<'_, '_> {
         // Twice the multipliers, as at their own price a broken row costs only what it has gained.
         let merit = trial.merit(2.0 * at.y.constraint_norm(at.shape));
         let gain = |level: f64| (at.point.objective - level) / (fall * at.units.objective);
-        match [merit, trial.objective].iter().all(|&level| (gain(level) - 1.0).abs() < 0.5) {
+        match [merit, trial.objective].iter().all(|&level| (gain(level) - 1.0).abs() < STRAIGHT) {
             true => Err(Halt::Diverging(runaway.culprits(at, &at.point.x))),
             false => Ok(()),
         }
