@@ -1,7 +1,7 @@
 //! The local model's fall, by the null-space method and with no curvature added.
 
 use super::residual::{Residual, net};
-use super::{Certificate, Direction};
+use super::{Certificate, Direction, MOST_BLUR};
 use crate::iterate::{Halt, Iterate, SLOPE_ROUNDING};
 use crate::linalg::{all_finite, axpy, dot, dot_abs, zeros};
 use crate::subproblem::ActiveSet;
@@ -16,9 +16,6 @@ const WEAK: f64 = 1e-6;
 const SETTLED: f64 = 0.5;
 /// From this many unknowns up it pays to see first whether the multipliers need any refining.
 const LEAST_VERTEX: usize = 12;
-/// Curvature counts while its error is below this share. The errors of conjugate directions couple them,
-/// so a mixture can lose the sum of their shares.
-const MOST_BLUR: f64 = 0.5;
 
 pub(super) fn certify(at: &mut Iterate, tolerance: f64) -> Result<Certificate, Halt> {
     let (shape, n) = (at.shape, at.shape.unknowns);

@@ -22,6 +22,9 @@ use crate::subproblem::{ActiveSet, Kkt};
 /// A row further off than this share of the extent is not active, even where no force is stronger
 /// than the barrier's own, as at a saddle in the middle of a box.
 const NEAR: f64 = 1e-3;
+/// Curvature counts while its error is below this share. The errors of conjugate directions couple them,
+/// so a mixture can lose the sum of their shares.
+const MOST_BLUR: f64 = 0.5;
 
 /// How far the objective can still fall, and what is allowed. All is in the user's units.
 #[derive(Clone, Copy, Debug)]

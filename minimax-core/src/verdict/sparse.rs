@@ -1,7 +1,7 @@
 //! The local model's fall for a sparse problem. The factorisation only proposes a step and
 //! multipliers; whether they cancel the gradient is checked apart from it.
 
-use super::{Certificate, Direction};
+use super::{Certificate, Direction, MOST_BLUR};
 use crate::iterate::{Halt, Iterate, SLOPE_ROUNDING};
 use crate::linalg::{axpy, dot_abs, max_abs, scale};
 use crate::random::Random;
@@ -44,10 +44,9 @@ pub(super) fn certify(at: &mut Iterate, kkt: &mut Kkt) -> Result<Certificate, Ha
         certificate.directions = soft_directions(at, kkt, is_convex);
         // Too few rows are held to leave no direction, so the wrong inertia is unexplained.
         let free = (0..at.shape.unknowns).filter(|&j| !at.coordinates.is_fixed(j)).count();
-        let is_held = |&row: &usize| at.y.values[row] != 0.0 || at.shape.is_equality(row);
         if !is_convex
             && certificate.directions.is_empty()
-            && (0..at.shape.rows_and_bounds()).filter(is_held).count() <= free
+            && (0..at.shape.rows_and_bounds()).filter(|&row| is_held(at, row)).count() <= free
         {
             certificate.decrement = f64::INFINITY;
         }
@@ -61,9 +60,13 @@ pub(super) fn factorise_projection(at: &Iterate, kkt: &mut Kkt) {
     kkt.factorise(at.hessian.matrix.largest().max(1.0) / NO_FREEDOM.sqrt(), true);
 }
 
+fn is_held(at: &Iterate, row: usize) -> bool {
+    at.y.values[row] != 0.0 || at.shape.is_equality(row)
+}
+
 fn hold_weighted_rows(at: &Iterate, kkt: &mut Kkt) {
     for (row, entry) in kkt.row_diagonal().iter_mut().enumerate() {
-        *entry = if at.y.values[row] != 0.0 || at.shape.is_equality(row) { 0.0 } else { RELEASED };
+        *entry = if is_held(at, row) { 0.0 } else { RELEASED };
     }
 }
 
@@ -120,7 +123,7 @@ fn soft_directions(at: &mut Iterate, kkt: &mut Kkt, is_convex: bool) -> Vec<Dire
         }
         let (curvature, error) =
             (at.hessian.matrix.form(|entry| entry, &vector), dot_abs(&vector, &errors).powi(2));
-        let is_curved = curvature.abs() > 2.0 * error;
+        let is_curved = MOST_BLUR * curvature.abs() > error;
         if kkt.length() * at.hessian.matrix.largest().max(1.0) < NO_FREEDOM {
             break;
         }
