@@ -10,5 +10,6 @@ pub mod conditioning;
 pub mod continuum;
 pub mod large;
 pub mod papers;
+pub mod redundant;
 pub mod reference;
 pub mod scale;

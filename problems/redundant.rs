@@ -1,0 +1,3 @@
+//! The problems in `redundant/`.
+
+super::reference::references!("redundant": arglinb deconvu heart6_split);
