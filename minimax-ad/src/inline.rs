@@ -1,4 +1,4 @@
-use crate::Builder;
+use crate::bind::Builder;
 use minimax_core::{Binding, Error, Instance, Problem, Solution, Vars};
 use std::marker::PhantomData;
 

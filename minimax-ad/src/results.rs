@@ -1,8 +1,8 @@
 //! What a Rust function of unknowns may return, and how its numbers reach the model.
 #![allow(missing_docs)]
 
-use crate::graph::seeding::{Bend, Slope};
-use crate::trace::symbol::Symbol;
+use crate::number::dual::{Bend, Slope};
+use crate::record::symbol::Symbol;
 use minimax_core::support::Fault;
 use nalgebra::{Complex, Dim, Matrix, RawStorage};
 use std::cell::Cell;

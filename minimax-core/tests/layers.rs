@@ -1,4 +1,4 @@
-//! The core's top modules import in one direction. `lib.rs` lists them in groups, lowest first.
+//! A crate's top modules import in one direction. Its `lib.rs` lists them in groups, lowest first.
 
 use std::collections::BTreeMap;
 use std::fs;
@@ -57,12 +57,18 @@ fn no_module_reaches_upward() {
 
 #[test]
 fn every_way_of_reaching_upward_is_seen() {
+    let layers = layers();
+    let by_layer = |entry: &(&String, &usize)| *entry.1;
+    let (low, high) = (
+        layers.iter().min_by_key(by_layer).unwrap().0,
+        layers.iter().max_by_key(by_layer).unwrap().0,
+    );
     let ways = [
-        "use crate::driver::Settings;",
-        "crate::Solver::new()",
-        "use super::super::methods;",
-        "use crate::{driver};",
+        format!("use crate::{high}::Item;"),
+        "crate::Reexported::new()".into(),
+        format!("use super::super::{high};"),
+        format!("use crate::{{{high}}};"),
     ];
-    assert_eq!(upward("verdict", &ways.join("\n"), 2), ways);
-    assert_eq!(upward("verdict", "use crate::iterate::Halt;\nuse super::Direction;", 2), [""; 0]);
+    assert_eq!(upward(low, &ways.join("\n"), 2), ways);
+    assert_eq!(upward(high, &format!("use crate::{low}::Item;\nuse super::Item;"), 2), [""; 0]);
 }

@@ -1,17 +1,19 @@
 //! A smooth problem as a careless user would write it: in other units, shifted, and with its
-//! unknowns mixed. The natural unknowns are `u = A x - b`.
+//! unknowns mixed. The natural unknowns are `A x - b`, or with spare ones a function of that.
 
 use crate::dice::Dice;
 use crate::judge::{Planted, RELATIVE, ROUNDINGS, exact_dot};
 use crate::local;
 use crate::row::{Row, Vector};
 use crate::smooth::{Smooth, Truth};
+use crate::spare::Spares;
 use minimax::{Binding, Curvature, Error, Functions, Gradient, Instance, Problem};
 use nalgebra::DMatrix;
 
 #[derive(Clone, Debug)]
 pub struct Disguised {
     smooth: Smooth,
+    spares: Spares,
     a: DMatrix<f64>,
     b: Vector,
     /// The `x` at which `u` is 0.
@@ -24,18 +26,39 @@ pub struct Disguised {
 
 impl Disguised {
     pub fn new(dice: &mut Dice) -> Self {
-        let mut smooth = Smooth::new(dice);
+        let smooth = Smooth::new(dice);
+        Self::around(dice, smooth, Spares::default(), 12.0)
+    }
+
+    /// With spare unknowns and idle rows, or from 1e3 to 1e9 away, or both.
+    pub fn untidy(dice: &mut Dice, is_redundant: bool, is_far: bool) -> Self {
+        let (mut smooth, mut spares) = (Smooth::new(dice), Spares::default());
+        if is_redundant {
+            smooth.add_idle_rows(dice);
+            spares = Spares::new(dice, &smooth, !is_far);
+        }
+        dice.n += spares.count();
+        let mut disguised = Self::around(dice, smooth, spares, 6.0);
+        if is_far {
+            disguised.smooth.start *= dice.power_of_ten(3.0, 9.0);
+        }
+        disguised
+    }
+
+    /// The unknowns may be mixed to a condition of so many `decades`.
+    fn around(dice: &mut Dice, mut smooth: Smooth, spares: Spares, decades: f64) -> Self {
         let (n, mixed) = (dice.n, dice.n > 1 && dice.chance(0.4));
         let (mut a, mut condition) = (DMatrix::identity(n, n), 1.0);
         if mixed {
             if dice.chance(0.5) {
                 smooth.bounds_to_rows();
             }
-            condition = dice.power_of_ten(0.0, 12.0);
+            condition = dice.power_of_ten(0.0, decades);
             let stretch = Vector::from_fn(n, |k, _| condition.powf(-(k as f64) / (n - 1) as f64));
             a = dice.rotation() * DMatrix::from_diagonal(&stretch) * dice.rotation();
-            for j in (0..n).filter(|&j| smooth.lower[j].is_finite() || smooth.upper[j].is_finite())
-            {
+            let (lower, upper) =
+                (spares.bounds(&smooth.lower, -1.0), spares.bounds(&smooth.upper, 1.0));
+            for j in (0..n).filter(|&j| lower[j].is_finite() || upper[j].is_finite()) {
                 a.set_row(j, &DMatrix::identity(n, n).row(j));
             }
         }
@@ -57,14 +80,19 @@ impl Disguised {
         }
         let b = &a * &offset;
         // Many users leave the start at 0.
-        if dice.chance(0.2) && b.amax() < 10.0 && smooth.truth != Truth::Optimum(-1.0) {
+        if dice.chance(0.2)
+            && spares.count() == 0
+            && b.amax() < 10.0
+            && smooth.truth != Truth::Optimum(-1.0)
+        {
             smooth.start = -&b;
         }
-        Self { smooth, a, b, offset, condition, factors, level }
+        Self { smooth, spares, a, b, offset, condition, factors, level }
     }
 
     fn bounds(&self) -> [Vec<f64>; 2] {
-        [&self.smooth.lower, &self.smooth.upper].map(|bound| {
+        [(&self.smooth.lower, -1.0), (&self.smooth.upper, 1.0)].map(|(natural, side)| {
+            let bound = self.spares.bounds(natural, side);
             let seen = |j: usize| {
                 if bound[j].is_finite() {
                     self.offset[j] + bound[j] / self.a[(j, j)]
@@ -91,15 +119,16 @@ impl Planted for Disguised {
 
     fn fault(&self, x: &[f64]) -> Option<String> {
         let (smooth, x) = (&self.smooth, Vector::from_column_slice(x));
-        let u = Vector::from_fn(x.len(), |i, _| {
+        let v = Vector::from_fn(x.len(), |i, _| {
             exact_dot(-self.b[i], self.a.row(i).iter().copied().zip(x.iter().copied()))
         });
+        let (u, slopes) = self.spares.natural(&v);
         let (objective, violation) =
             (local::worst(&smooth.terms, &u), local::violation(smooth, &u));
         let size =
             1.0 + smooth.rows().map(|row| row.gradient(&u).amax()).fold(objective.abs(), f64::max);
         // No `f64` point is nearer than this to a given `u`. A level widens the relative tolerance.
-        let blur = ROUNDINGS * (self.a.abs() * x.abs()).amax();
+        let blur = ROUNDINGS * (slopes.abs() * (self.a.abs() * x.abs())).amax();
         let allowed = size * (RELATIVE + blur) + 2e-8 * self.level / self.factors[0];
         if violation > RELATIVE * (1.0 + u.amax()) + size * blur {
             return Some(format!("Ok with violation {violation:e}"));
@@ -125,8 +154,10 @@ impl Planted for Disguised {
         );
         let level = self.level / self.factors[0];
         format!(
-            "{truth:?}, {n} unknowns, condition {:.0e}, rounding {blur:.0e}, level {level:.0e}",
-            self.condition
+            "{truth:?}, {n} unknowns, condition {:.0e}, rounding {blur:.0e}, level {level:.0e}, start {:.0e}{}",
+            self.condition,
+            self.smooth.start.amax(),
+            self.spares.describe()
         )
     }
 }
@@ -138,7 +169,7 @@ struct Seen<'a> {
 }
 
 impl Seen<'_> {
-    fn natural(&self, x: &[f64]) -> Vector {
+    fn mixed(&self, x: &[f64]) -> Vector {
         let [lower, upper] = &self.bounds;
         assert!(
             (0..x.len()).all(|j| (lower[j]..=upper[j]).contains(&x[j])),
@@ -150,7 +181,7 @@ impl Seen<'_> {
 
 impl Functions for Seen<'_> {
     fn values(&mut self, x: &[f64], out: &mut [f64]) {
-        let (u, problem) = (self.natural(x), self.problem);
+        let (u, problem) = (self.problem.spares.natural(&self.mixed(x)).0, self.problem);
         for (k, row) in self.rows.iter().enumerate() {
             let level = if k < problem.smooth.terms.len() { problem.level } else { 0.0 };
             out[k] = problem.factors[k] * row.value(&u) + level;
@@ -158,23 +189,26 @@ impl Functions for Seen<'_> {
     }
 
     fn gradient(&mut self, x: &[f64], row: usize, out: &mut Gradient) {
-        let gradient = self.problem.a.tr_mul(&self.rows[row].gradient(&self.natural(x)));
+        let (u, slopes) = self.problem.spares.natural(&self.mixed(x));
+        let gradient = self.problem.a.tr_mul(&slopes.tr_mul(&self.rows[row].gradient(&u)));
         out.add_run(0, self.problem.factors[row], gradient.as_slice());
     }
 
     fn hessian(&mut self, x: &[f64], weights: &[f64], out: &mut Curvature) -> bool {
-        let (u, n, a) = (self.natural(x), x.len(), &self.problem.a);
-        let mut sum = DMatrix::zeros(n, n);
+        let (v, n, Disguised { a, spares, factors, .. }) = (self.mixed(x), x.len(), self.problem);
+        let (u, slopes) = spares.natural(&v);
+        let (mut sum, mut gradient) = (DMatrix::zeros(u.len(), u.len()), Vector::zeros(u.len()));
         for (k, row) in self.rows.iter().enumerate().filter(|&(k, _)| weights[k] != 0.0) {
-            sum += row.hessian(&u) * (weights[k] * self.problem.factors[k]);
+            sum += row.hessian(&u) * (weights[k] * factors[k]);
+            gradient += row.gradient(&u) * (weights[k] * factors[k]);
         }
-        let sum = a.transpose() * sum * a;
+        let sum = a.transpose() * (slopes.tr_mul(&sum) * slopes + spares.bend(&v, &gradient)) * a;
         (0..n).for_each(|i| (0..=i).for_each(|j| out.add(i, j, sum[(i, j)])));
         true
     }
 
     fn is_linear(&self, row: usize) -> bool {
-        self.rows[row].is_linear()
+        self.problem.spares.is_linear(self.rows[row])
     }
 }
 
@@ -185,7 +219,7 @@ impl Problem for Disguised {
         let (smooth, [lower, upper]) = (&self.smooth, self.bounds());
         // Moving one mixed unknown inside its bounds would throw all the natural ones far off.
         let inside = smooth.start.sup(&smooth.lower).inf(&smooth.upper);
-        let start = &self.offset + solve(&self.a, &inside);
+        let start = &self.offset + solve(&self.a, &self.spares.above(&inside));
         let seen = Seen { problem: self, rows: smooth.rows().collect(), bounds: self.bounds() };
         Ok(Instance::new(seen, start.len(), smooth.terms.len())
             .inequalities(smooth.inequalities.len())

@@ -5,16 +5,18 @@ mod dice;
 mod disguised;
 mod fit;
 mod judge;
+mod kinked;
 mod local;
 #[path = "../support/nnls.rs"]
 mod nnls;
 mod row;
 mod smooth;
+mod spare;
 mod survey;
 
 use minimax::prelude::*;
 use std::ops::Range;
-use survey::{Family, curve, finite, survey};
+use survey::{Family, curve, finite, survey, untidy};
 
 const OTHERS: [Method; 6] = [
     Method::FilterSqp,
@@ -64,6 +66,11 @@ fn the_default_gives_no_false_verdict_and_its_accuracy_covers_the_error() {
 }
 
 #[test]
+fn redundancy_and_distant_starts_give_no_false_verdict() {
+    survey_default(untidy, 0..200);
+}
+
+#[test]
 fn the_rarest_traps_give_no_false_verdict() {
     let hidden_slope = [29_190, 54_473, 92_859, 576_257];
     let (lax_row, distant_noise) = ([54_715, 91_325], [525_936]);
@@ -92,6 +99,12 @@ fn no_method_gives_a_false_verdict_with_bfgs() {
 #[ignore = "takes minutes; run with --release"]
 fn a_hundred_thousand_problems() {
     survey_default(finite, 0..100_000);
+}
+
+#[test]
+#[ignore = "takes minutes; run with --release"]
+fn fifty_thousand_untidy_problems() {
+    survey_default(untidy, 0..50_000);
 }
 
 #[test]

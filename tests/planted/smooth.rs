@@ -87,6 +87,30 @@ impl Smooth {
         self.upper.fill(f64::INFINITY);
     }
 
+    /// Adds rows that change nothing: repeated ones, sums of others, and constants.
+    pub fn add_idle_rows(&mut self, dice: &mut Dice) {
+        let zero = Vector::zeros(dice.n);
+        for _ in 0..dice.up_to(3) {
+            let (kind, slack) = (dice.up_to(2), f64::from(dice.chance(0.5)));
+            let rows = [&mut self.terms, &mut self.inequalities, &mut self.equalities]
+                .into_iter()
+                .nth(kind)
+                .unwrap();
+            if rows.is_empty() || (kind > 0 && dice.chance(0.25)) {
+                rows.push(Row::linear(if kind == 1 { -slack } else { 0.0 }, zero.clone()));
+                continue;
+            }
+            let [mut row, other] = [(); 2].map(|()| rows[dice.up_to(rows.len() - 1)].clone());
+            if kind > 0 && other.wave.amax() == 0.0 && dice.chance(0.6) {
+                let factor = dice.between(0.5, 2.0);
+                row.constant += factor * other.constant;
+                row.linear += other.linear * factor;
+                row.quadratic += other.quadratic * factor;
+            }
+            rows.push(row);
+        }
+    }
+
     /// Chooses multipliers, then the first term's gradient so that everything cancels at 0.
     fn around_origin(dice: &mut Dice, truth: Truth, degenerate: bool) -> Self {
         let (n, convex) = (dice.n, truth != Truth::Nonconvex);

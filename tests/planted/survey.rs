@@ -5,6 +5,7 @@ use crate::dice::Dice;
 use crate::disguised::Disguised;
 use crate::fit::Fit;
 use crate::judge::{Judgement, Planted, judge};
+use crate::kinked::Kinked;
 use crate::smooth::Truth;
 use minimax::Solver;
 use std::ops::Range;
@@ -19,6 +20,15 @@ pub fn curve(seed: u64) -> Box<dyn Planted> {
 pub fn finite(seed: u64) -> Box<dyn Planted> {
     let dice = &mut Dice::new(seed);
     if seed.is_multiple_of(4) { Box::new(Fit::new(dice)) } else { Box::new(Disguised::new(dice)) }
+}
+
+/// With redundancy, from far away, or on a kink.
+pub fn untidy(seed: u64) -> Box<dyn Planted> {
+    let dice = &mut Dice::new(seed);
+    match seed % 8 {
+        0 | 1 => Box::new(Kinked::new(dice)),
+        kind => Box::new(Disguised::untidy(dice, kind != 2, kind <= 3)),
+    }
 }
 
 #[derive(Debug, Default)]

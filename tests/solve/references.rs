@@ -2,7 +2,7 @@
 
 use crate::problems::reference::Reference;
 use crate::problems::{
-    awkward, classic, collections, conditioning, continuum, large, papers, scale,
+    awkward, classic, collections, conditioning, continuum, large, papers, redundant, scale,
 };
 use crate::stationarity;
 use crate::support::{PUBLISHED, all_methods, assert_near, small_references};
@@ -29,6 +29,7 @@ fn the_default_gets_every_problem_right() {
         assert_eq!(misses(&Solver::new(), set), [""; 0]);
     }
     assert_eq!(misses(&Solver::new(), hard_references()), [""; 0]);
+    assert_eq!(misses(&Solver::new(), redundant::all()), [""; 0]);
 }
 
 fn hard_references() -> Vec<Reference> {

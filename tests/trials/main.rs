@@ -6,8 +6,8 @@ macro_rules! trials {
             include!(concat!($folder, "/", stringify!($name), ".rs"));
 
             #[test]
-            fn runs() {
-                main().unwrap();
+            fn runs() -> impl std::process::Termination {
+                main()
             }
         })*
     };

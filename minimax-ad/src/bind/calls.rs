@@ -1,13 +1,14 @@
 //! Calls of Rust functions with unknowns.
 
 use super::{Builder, Load};
-use crate::Expr;
 use crate::graph::call::{Call, Closures, Function};
+use crate::graph::expr::Expr;
 use crate::graph::opaque::{Input, Opaque, Plain};
 use crate::graph::routine::Routine;
-use crate::graph::seeding::{Bend, Slope};
+use crate::number::dual::{Bend, Slope};
+use crate::record::operation::Unfollowed;
+use crate::record::symbol::Symbol;
 use crate::results::{Expected, Mark, Outputs, Results};
-use crate::trace::symbol::Symbol;
 use crate::value::{Scalar, Value};
 use minimax_core::{Error, Functions};
 use std::rc::Rc;
@@ -116,7 +117,8 @@ impl<'a> Builder<'a> {
         let slots = self.arguments(name, slots)?;
         let marks = self.structure(name, &slots, &call, is_one)?;
         if self.is_tracing() {
-            let mut results = std::iter::repeat(self.expr_of(self.traced_call(name, None)));
+            let mut results =
+                std::iter::repeat(self.expr_of(self.unfollowed(Unfollowed::Differenced(name))));
             return Ok(assemble(&mut marks.iter(), &mut results));
         }
         let (arguments, unknowns) = self.state.borrow().tape.extract(&slots);

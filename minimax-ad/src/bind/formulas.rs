@@ -1,7 +1,8 @@
 //! Making the nodes of smooth formulas: sums, products and kernels.
 
 use super::{Builder, State};
-use crate::Expr;
+use crate::data::rounding::Total;
+use crate::graph::expr::Expr;
 use crate::graph::kernel::{Builtin, Routines};
 use crate::graph::tape::FIRST_KERNEL;
 use minimax_core::Error;
@@ -11,7 +12,7 @@ pub struct Sum<'b, 'a> {
     builder: &'b Builder<'a>,
     first_part: usize,
     first_kink: usize,
-    constant: f64,
+    constant: Total,
 }
 
 impl Sum<'_, '_> {
@@ -19,7 +20,7 @@ impl Sum<'_, '_> {
     #[inline]
     pub fn add(&mut self, factor: f64, expr: Expr) -> Result<(), Error> {
         let scale = expr.scale * factor;
-        self.constant += expr.offset * factor;
+        self.shift(expr.offset * factor);
         if scale.is_normal() && expr.kink().is_none() {
             self.builder.state.borrow_mut().parts.push((expr.node, scale));
             return Ok(());
@@ -38,7 +39,7 @@ impl Sum<'_, '_> {
     /// Adds a constant.
     #[inline]
     pub fn shift(&mut self, amount: f64) {
-        self.constant += amount;
+        self.constant = self.constant.plus(amount);
     }
 
     /// The sum.
@@ -47,7 +48,7 @@ impl Sum<'_, '_> {
             .state
             .borrow_mut()
             .finish_sum(self.first_part, self.first_kink)
-            .plus(self.constant)
+            .plus(self.constant.value())
     }
 }
 
@@ -89,7 +90,7 @@ impl<'a> Builder<'a> {
             builder: self,
             first_part: state.parts.len(),
             first_kink: state.operands.len(),
-            constant: 0.0,
+            constant: Total::ZERO,
         }
     }
 
@@ -147,13 +148,14 @@ impl State<'_> {
     /// The sum of two.
     #[inline]
     pub(super) fn add(&mut self, a: Expr, b: Expr) -> Expr {
+        let offset = Total::ZERO.plus(a.offset).plus(b.offset).value();
         if b.is_constant() {
-            return a.plus(b.offset);
+            return Expr { offset, ..a };
         }
         let (first_part, first_kink) = (self.parts.len(), self.operands.len());
         self.add_part(a);
         self.add_part(b);
-        self.finish_sum(first_part, first_kink).plus(a.offset + b.offset)
+        self.finish_sum(first_part, first_kink).plus(offset)
     }
 
     /// Takes the operands from `first` on, and joins them in pairs so that the tree is shallow.

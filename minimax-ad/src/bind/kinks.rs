@@ -6,11 +6,12 @@
 
 use super::formulas::Operands;
 use super::{Builder, State};
-use crate::Expr;
+use crate::graph::expr::Expr;
 use crate::graph::kernel::Builtin;
-use crate::trace::operation::{Binary, Unary};
+use crate::record::operation::{Binary, Unary};
 use minimax_core::Error;
 use minimax_core::support::Number;
+use minimax_functions::Function;
 use rustc_hash::FxHashMap;
 use std::ops::Range;
 
@@ -170,7 +171,7 @@ impl Builder<'_> {
     /// There is none if the result is smooth, as a logarithm of an `abs` is wherever it is finite.
     pub(super) fn function_of_kink(&self, function: Unary, expr: Expr) -> Option<Expr> {
         let kinks = &mut self.state.borrow_mut().kinks;
-        let is_logarithm = matches!(function, Unary::Ln | Unary::Log2 | Unary::Log10);
+        let is_logarithm = function.function().is_some_and(Function::is_logarithm);
         let is_kinked = expr.kink().is_some() && !(is_logarithm && kinks.is_magnitude(expr));
         is_kinked.then(|| kinks.wrap(Form::Rising(function), &[expr]))
     }
@@ -199,10 +200,9 @@ impl State<'_> {
         // A piece that is not the greatest may lie outside the domain of a root or a logarithm.
         let is_whole = match kink.form {
             Form::Sum => operands.len() > 2,
-            Form::Rising(function) => matches!(
-                function,
-                Unary::Sqrt | Unary::Cbrt | Unary::Ln | Unary::Log2 | Unary::Log10
-            ),
+            Form::Rising(function) => {
+                function.function().is_some_and(|one| !one.facts().is_regular)
+            }
             _ => false,
         };
         if is_whole || (kink.was_split && kink.pieces > MOST_REPEATED_PIECES) {

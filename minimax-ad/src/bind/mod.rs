@@ -3,7 +3,6 @@
 
 mod budget;
 mod calls;
-pub(crate) mod expr;
 mod formulas;
 mod kinks;
 mod loops;
@@ -12,16 +11,17 @@ mod operations;
 mod regions;
 mod rows;
 mod tracing;
-pub(crate) mod unknowns;
+mod unknowns;
 
 pub use budget::Load;
 pub use rows::Demand;
 
-use crate::Expr;
+use crate::graph::expr::Expr;
 use crate::graph::tape::Tape;
 use budget::Budget;
 use minimax_core::support::{Domain, Layout, Sampling, Side};
 use minimax_core::{Binding, Error, Instance};
+use minimax_functions::Function;
 use std::cell::{Cell, RefCell};
 
 /// Collects one model. Its methods take `&self`, so that generated code can nest calls to them.
@@ -128,16 +128,16 @@ impl Builder<'_> {
     }
 
     /// Notes that a name of the prelude's means the language's function.
-    pub(crate) fn note_builtin(&self, name: &'static str) {
+    pub(crate) fn note_builtin(&self, function: Function) {
         let known = &mut self.state.borrow_mut().layout.builtins;
-        if !known.contains(&name) {
-            known.push(name);
+        if !known.contains(&(function as usize)) {
+            known.push(function as usize);
         }
     }
 
     /// Whether an earlier pass has found that. The tracing pass cannot always ask the compiler.
-    pub fn is_builtin(&self, name: &str) -> bool {
-        matches!(&self.binding.sampling, Sampling::Traced(_, known) if known.contains(&name))
+    pub fn is_builtin(&self, function: Function) -> bool {
+        matches!(&self.binding.sampling, Sampling::Traced(_, known) if known.contains(&(function as usize)))
     }
 
     pub(crate) fn is_forgiving(&self) -> bool {
@@ -196,6 +196,7 @@ impl<'a> State<'a> {
         let is_convex = tracing.as_ref().is_some_and(|tracing| tracing.is_convex(&lower, &upper));
         let mut graph = tape.finish(start.len(), rows.exprs, hidden);
         graph.first_equality = counts.0 + counts.1;
+        graph.drop_cancelled(counts.0);
         Instance::new(graph, start.len(), counts.0)
             .inequalities(counts.1)
             .equalities(counts.2)

@@ -2,10 +2,13 @@
 //! operands are, and otherwise a node of the graph, a kink, or an entry of the record being traced.
 
 use super::Builder;
+use crate::data::rounding::{self, Total};
+use crate::graph::expr::Expr;
 use crate::graph::kernel::Builtin;
-use crate::trace::operation::{Binary, Unary};
-use crate::trace::symbol::Symbol;
-use crate::{Expr, Real};
+use crate::graph::spectral::Spectral;
+use crate::number::real::Real;
+use crate::record::operation::{Binary, Unary};
+use crate::record::symbol::Symbol;
 use minimax_core::Error;
 
 impl Builder<'_> {
@@ -39,7 +42,8 @@ impl Builder<'_> {
 
     #[inline]
     pub(crate) fn plus(&self, a: Expr, b: Expr) -> Expr {
-        let direct = self.direct([a, b], |[a, b]| a + b, |[a, b]| a + b);
+        let direct =
+            self.direct([a, b], |[a, b]| Total::ZERO.plus(a).plus(b).value(), |[a, b]| a + b);
         direct.unwrap_or_else(|| match a.is_constant() {
             true => b.plus(a.offset),
             false => self.state.borrow_mut().add(a, b),
@@ -90,7 +94,12 @@ impl Builder<'_> {
     }
 
     pub(crate) fn unary(&self, function: Unary, a: Expr) -> Result<Expr, Error> {
-        match self.direct([a], |[a]| function.apply(a), |[a]| a.unary(function)) {
+        let on_data = |[a]: [f64; 1]| match function {
+            Unary::Sin => rounding::sin(a),
+            Unary::Cos => rounding::cos(a),
+            _ => function.apply(a),
+        };
+        match self.direct([a], on_data, |[a]| a.unary(function)) {
             Some(result) => Ok(result),
             None if function == Unary::Abs => self.abs(self.smooth(&[a])?[0]),
             None => match self.function_of_kink(function, a) {
@@ -172,6 +181,12 @@ impl Builder<'_> {
         operands.max(text)
     }
 
+    pub(crate) fn eigenvalue(&self, spectral: Spectral, entries: &[Expr]) -> Result<Expr, Error> {
+        self.charge(entries.len() as f64, super::Load::Parts)?;
+        let entries = self.smooth(entries)?;
+        Ok(Expr::of_node(self.state.borrow_mut().tape.eigenvalue(spectral, &entries)))
+    }
+
     /// The Euclidean norm.
     pub(crate) fn length(&self, parts: &[Expr]) -> Result<Expr, Error> {
         let data = parts.iter().filter(|part| part.is_constant());
@@ -186,6 +201,6 @@ impl Builder<'_> {
         }
         parts.extend((data.offset != 0.0).then_some(data));
         let parts = self.smooth(&parts)?;
-        Ok(self.state.borrow_mut().tape.norm(&parts))
+        Ok(Expr::of_node(self.state.borrow_mut().tape.norm(&parts)))
     }
 }

@@ -1,10 +1,10 @@
 //! The intervals of one term or row, which make a box, and the samples taken of it.
 
 use super::loops::Loop;
-use super::unknowns::Spread;
 use super::{Builder, Load, Rows, State};
-use crate::Expr;
+use crate::data::table::Spread;
 use crate::data::whole::expect_whole;
+use crate::graph::expr::Expr;
 use minimax_core::Error;
 use minimax_core::support::{Axes, Band, MOST_DIMENSIONS, Number, Stencil};
 

@@ -1,9 +1,10 @@
 //! Terms and rows.
 
 use super::{Builder, Load, State};
-use crate::value::arithmetic::{common_shape, expect_real};
+use crate::graph::expr::Expr;
+use crate::number::real::Real;
+use crate::value::parts::{common_shape, expect_real};
 use crate::value::{Scalar, Shape, Value};
-use crate::{Expr, Real};
 use minimax_core::Error;
 use minimax_core::support::{Caption, Element, Side};
 

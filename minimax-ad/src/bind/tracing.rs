@@ -3,14 +3,17 @@
 use super::Builder;
 use super::regions::{Position, Region};
 use crate::enclosure::Interval;
+use crate::graph::expr::Expr;
 use crate::number::real::Chain;
+use crate::number::real::Real;
+use crate::record::operation::{Op, Unfollowed};
+use crate::record::program::Program;
+use crate::record::symbol::{Recorder, Symbol};
 use crate::trace::convexity::{Bend, bends};
-use crate::trace::operation::Op;
-use crate::trace::program::{Program, Traced};
-use crate::trace::symbol::{Recorder, Symbol};
-use crate::{Expr, Real};
+use crate::trace::profile::Traced;
 use minimax_core::Error;
 use minimax_core::support::{Profile, Trace, inner_point};
+use minimax_functions::Function;
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
@@ -22,7 +25,7 @@ pub(super) struct Tracing {
     /// What each `Expr` of this pass stands for, by its node.
     symbols: Vec<Symbol>,
     /// The last function that could not be followed.
-    unfollowed: Option<&'static str>,
+    unfollowed: Option<Unfollowed>,
     /// Every term and row, unless some family has no record.
     pieces: Option<Vec<Symbol>>,
     /// By their places in the record: the positions with their ends, and the eigenvalues with their entries.
@@ -132,7 +135,9 @@ impl Builder<'_> {
     pub fn record(&self, family: &dyn Fn() -> Result<(), Error>) {
         if let Err(error) = family() {
             let name = self.tracing(|tracing, _| tracing.unfollowed);
-            self.untraceable(&name.map_or_else(|| error.to_string(), crate::trace::unfollowed));
+            self.untraceable(
+                &name.map_or_else(|| error.to_string(), |function| function.to_string()),
+            );
         }
     }
 
@@ -146,17 +151,20 @@ impl Builder<'_> {
     /// The result of a Rust function that was just called, if it took symbols.
     pub fn traced_call(&self, name: &'static str, result: Option<Symbol>) -> Symbol {
         let has_branched = self.has_branched();
-        result.filter(|_| !has_branched).unwrap_or_else(|| {
-            self.tracing(|tracing, _| {
-                tracing.unfollowed = Some(name);
-                tracing.recorder.leaf(Op::Opaque(name), f64::NAN)
-            })
+        result.filter(|_| !has_branched).unwrap_or_else(|| self.unfollowed(Unfollowed::Rust(name)))
+    }
+
+    pub(crate) fn unfollowed(&self, function: Unfollowed) -> Symbol {
+        self.tracing(|tracing, _| {
+            tracing.recorder.with(|record| record.was_inspected = false);
+            tracing.unfollowed = Some(function);
+            tracing.recorder.leaf(Op::Opaque(function), f64::NAN)
         })
     }
 
-    pub(crate) fn traced_eigenvalue(&self, name: &'static str, entries: &[Expr]) -> Expr {
+    pub(crate) fn traced_eigenvalue(&self, function: Function, entries: &[Expr]) -> Expr {
         let entries: Vec<Symbol> = entries.iter().map(|&entry| self.symbol_of(entry)).collect();
-        let result = self.traced_call(name, None);
+        let result = self.unfollowed(Unfollowed::Builtin(function));
         self.tracing(|Tracing { recorder, eigenvalues, .. }, _| {
             let entries = entries.iter().map(|&entry| recorder.node_of(entry)).collect();
             eigenvalues.insert(recorder.node_of(result), entries)

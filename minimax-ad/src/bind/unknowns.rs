@@ -1,22 +1,12 @@
 //! Declaring unknowns and indexing them.
 
 use super::{Builder, State};
-use crate::Expr;
+use crate::data::table::Spread;
 use crate::data::whole::{expect_whole, position};
+use crate::graph::expr::Expr;
 use crate::value::{Scalar, Shape, Value};
 use minimax_core::support::{Block, Domain, Number};
 use minimax_core::{Error, Limits};
-
-/// A bound or a start.
-#[derive(Debug)]
-pub enum Spread {
-    /// The same for every element.
-    One(f64),
-    /// The same for every element of a complex unknown.
-    Pair([f64; 2]),
-    /// One for each element, row by row.
-    Each(Vec<f64>),
-}
 
 /// A declared unknown with `R` indices.
 #[derive(Clone, Copy, Debug)]

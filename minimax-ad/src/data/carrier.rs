@@ -5,9 +5,9 @@
 //! generic function it is settled after the call.
 #![allow(missing_docs)]
 
-use crate::graph::seeding::{Bend, Slope};
+use crate::number::dual::{Bend, Slope};
+use crate::record::symbol::Symbol;
 use crate::results::{Outputs, Results};
-use crate::trace::symbol::Symbol;
 use std::marker::PhantomData;
 
 #[diagnostic::on_unimplemented(

@@ -1,13 +1,15 @@
 //! Reading a user's Rust data. Every number in a model is an `f64`.
 
+pub(crate) mod callee;
 pub(crate) mod carrier;
 pub(crate) mod dispatch;
 pub(crate) mod number;
+pub(crate) mod rounding;
 pub(crate) mod spaced;
 pub(crate) mod table;
 pub(crate) mod whole;
 
-use crate::Real;
+use crate::number::real::Real;
 use minimax_core::Error;
 
 pub(crate) fn no_terms(text: &str) -> Error {

@@ -1,7 +1,7 @@
 //! Numbers into and out of a model.
 
-use crate::graph::seeding::{Bend, Slope};
-use crate::trace::symbol::Symbol;
+use crate::number::dual::{Bend, Slope};
+use crate::record::symbol::Symbol;
 use minimax_core::Error;
 
 /// Rust data that a formula can use.

@@ -2,12 +2,22 @@
 
 use super::number::Number;
 use super::whole::position;
-use crate::bind::unknowns::Spread;
 use minimax_core::Error;
 use nalgebra::{Dim, Matrix, Point, RawStorage, Scalar};
 use std::collections::VecDeque;
 use std::rc::Rc;
 use std::sync::Arc;
+
+/// A bound or a start.
+#[derive(Debug)]
+pub enum Spread {
+    /// The same for every element.
+    One(f64),
+    /// The same for every element of a complex unknown.
+    Pair([f64; 2]),
+    /// One for each element, row by row.
+    Each(Vec<f64>),
+}
 
 /// Data with one index.
 #[diagnostic::on_unimplemented(

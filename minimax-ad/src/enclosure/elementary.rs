@@ -1,13 +1,13 @@
 //! The range and the Taylor coefficients of each elementary function over an interval.
 
 use super::interval::Interval;
-use crate::trace::operation::Unary;
+use crate::record::operation::Unary;
 use std::f64::consts::{LN_2, LN_10};
 
 const ONE: Interval = Interval::ONE;
 
 /// Over the part of the interval where the function is defined.
-pub(super) fn range(function: Unary, x: Interval) -> Interval {
+pub(crate) fn range(function: Unary, x: Interval) -> Interval {
     let within = |lo: f64, hi: f64| Interval::new(x.lo.max(lo), x.hi.min(hi));
     let (unit, half) = (within(-1.0, 1.0), Interval::from(0.5));
     // Rust's own inverse hyperbolic functions lose digits, so they are built from `ln_1p`.

@@ -4,7 +4,7 @@
 use super::Arithmetic;
 use super::elementary::range;
 use super::interval::Interval;
-use crate::trace::operation::Unary;
+use crate::record::operation::Unary;
 
 /// An exponential that dies away counts as this negative power.
 const DECAY: f64 = 64.0;

@@ -8,8 +8,9 @@ mod taylor;
 #[cfg(test)]
 mod tests;
 
-use crate::trace::operation::{Binary, Op, Unary};
-use crate::trace::program::Program;
+use crate::record::operation::{Binary, Op, Unary};
+use crate::record::program::Program;
+pub(crate) use elementary::range;
 use growth::Tail;
 pub(crate) use interval::Interval;
 use minimax_core::support::Enclosure;

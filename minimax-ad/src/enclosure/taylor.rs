@@ -5,7 +5,7 @@ use super::Arithmetic;
 use super::elementary::{coefficients, power_coefficients};
 use super::interval::Interval;
 use super::series::{Monomials, Series, zip};
-use crate::trace::operation::Unary;
+use crate::record::operation::Unary;
 
 /// A function's coefficients at the point of expansion, and anywhere in the cell. Those of a
 /// derivative that may not exist are unbounded.

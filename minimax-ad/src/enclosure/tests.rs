@@ -1,8 +1,8 @@
 //! Soundness: on seeded random formulas, no value in 192 bits lies outside an enclosure.
 
 use super::Encloser;
-use crate::trace::operation::{Binary, Op, Unary};
-use crate::trace::program::Program;
+use crate::record::operation::{Binary, Op, Unary};
+use crate::record::program::Program;
 use astro_float::{BigFloat, Consts, RoundingMode};
 use rand::rngs::SmallRng;
 use rand::seq::IndexedRandom;

@@ -3,9 +3,10 @@
 
 use super::recorded::{LEAST_ARGUMENTS, Recorded};
 use super::routine::{Bends, Origin, Routine};
-use super::seeding::{Bend, Seeds, Slope};
+use crate::number::dual::{Bend, Slope};
+use crate::record::symbol::Symbol;
 use crate::results::{Expected, Outputs};
-use crate::trace::symbol::Symbol;
+use crate::seeding::Seeds;
 use minimax_core::support::Fault;
 use std::cell::Cell;
 

@@ -1,8 +1,8 @@
 //! The rows that add one norm or eigenvalue to something smooth, as vectors in a cone.
 
-use super::spectral::Spectral;
+use super::cones::Which;
+use super::expr::Expr;
 use super::{Graph, Node, Operation};
-use crate::Expr;
 use minimax_core::support::{Census, Entries};
 
 impl Graph<'_> {
@@ -23,26 +23,14 @@ impl Graph<'_> {
         }
     }
 
-    /// The eigenvalue at this node, if it is one.
-    pub(super) fn spectral_at(&self, node: u32) -> Option<&Spectral> {
-        let k =
-            (node as usize).checked_sub(self.edges.unknowns).filter(|_| !self.calls.is_empty())?;
-        let (call, _) = self.batch_of(k).calls(&self.calls).find(|call| call.1.contains(&k))?;
-        self.calls[call].spectral()
-    }
-
     /// A row's first summand that is a positive multiple of a kink.
     pub(super) fn kink_in(&self, row: Expr) -> Option<Expr> {
         let mut found = None;
         self.for_each_summand(row, |part| {
-            let is_kink = || self.is_norm(part.node) || self.spectral_at(part.node).is_some();
+            let is_kink = || self.cone_at(part.node).is_some();
             found = found.or_else(|| (part.scale > 0.0 && is_kink()).then_some(part))
         });
         found
-    }
-
-    fn arguments(&self, node: u32) -> &[u32] {
-        self.edges.slots(&self.edges.nodes[node as usize - self.edges.unknowns])
     }
 
     pub(super) fn count_cones(&self) -> Census {
@@ -53,15 +41,9 @@ impl Graph<'_> {
                 census.is_linear &= self.is_linear_node(part.node) || kink == Some(part)
             });
             let Some(Expr { node, .. }) = kink else { continue };
-            if self.is_norm(node) {
-                census.lengths += 1;
-                census.is_linear &=
-                    self.norms.parts(node).all(|part| self.is_linear_node(part.node));
-            } else {
-                census.matrices += 1;
-                census.is_linear &=
-                    self.arguments(node).iter().all(|&slot| self.is_linear_node(slot));
-            }
+            let is_norm = matches!(self.cone_at(node), Some(Which::Norm(_)));
+            *(if is_norm { &mut census.lengths } else { &mut census.matrices }) += 1;
+            census.is_linear &= self.children(node).iter().all(|&slot| self.is_linear_node(slot));
         }
         census
     }
@@ -76,8 +58,14 @@ impl Graph<'_> {
             }
         });
         value -= row.scale * self.constant_of(row.node);
-        let matrix = kink
-            .and_then(|kink| Some(self.spectral_at(kink.node)?.entries(self.arguments(kink.node))));
+        let (matrix, norm) = match kink.and_then(|kink| Some((kink.node, self.cone_at(kink.node)?)))
+        {
+            Some((node, Which::Eigenvalue(k))) => {
+                (Some(self.eigenvalues[k].entries(self.children(node))), None)
+            }
+            Some((_, Which::Norm(k))) => (None, Some(k)),
+            None => (None, None),
+        };
         let Self { walker, edges, values, norms, .. } = self;
         let mut push = |part: Expr, has_room: bool| {
             out.push(part.value(values) + if has_room { value } else { 0.0 }, |out| {
@@ -97,8 +85,8 @@ impl Graph<'_> {
             out.is_matrix = true;
         } else {
             push(Expr::constant(0.0), true);
-            kink.iter()
-                .flat_map(|kink| norms.parts(kink.node))
+            norm.iter()
+                .flat_map(|&k| norms.parts(k))
                 .for_each(|part| push(part.times(factor), false));
         }
     }

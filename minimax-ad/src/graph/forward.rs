@@ -112,6 +112,22 @@ impl Graph<'_> {
                         (routines.values)(routines.part(all, first, out.len()), out)
                     });
                 }
+                Operation::Norm => {
+                    let norms = &self.norms;
+                    fill_parts(out, 1, edges.work(batch), |first, out| {
+                        for (k, out) in (batch.first_extra + first..).zip(out) {
+                            *out = norms.at(k, inputs).value();
+                        }
+                    });
+                }
+                Operation::Eigenvalue => {
+                    for ((spectral, node), out) in
+                        self.eigenvalues[batch.first_extra..].iter().zip(nodes).zip(out)
+                    {
+                        gather(&mut self.arguments, inputs, edges.slots(node));
+                        *out = spectral.value(&self.arguments);
+                    }
+                }
                 Operation::Call => {
                     for (call, own) in batch.calls(&self.calls) {
                         gather(&mut self.arguments, inputs, edges.slots(&edges.nodes[own.start]));
@@ -123,7 +139,7 @@ impl Graph<'_> {
         }
     }
 
-    /// Sets the weights of kernels and calls to their partial derivatives at the evaluated point.
+    /// Sets the weights of all but the linear nodes to their partial derivatives at the evaluated point.
     pub(super) fn differentiate(&mut self) {
         for batch in &self.batches {
             let work = self.edges.work(batch);
@@ -166,6 +182,28 @@ impl Graph<'_> {
                             }
                         },
                     );
+                }
+                Operation::Norm => {
+                    for (k, node) in (batch.first_extra..).zip(nodes) {
+                        self.norms
+                            .at(k, &self.values)
+                            .partials(&mut weights[node.first_weight as usize..]);
+                    }
+                }
+                Operation::Eigenvalue => {
+                    for (spectral, node) in self.eigenvalues[batch.first_extra..].iter().zip(nodes)
+                    {
+                        let count = node.count as usize;
+                        gather(
+                            &mut self.arguments,
+                            &self.values,
+                            &children[node.first_child as usize..][..count],
+                        );
+                        spectral.partials(
+                            &self.arguments,
+                            &mut weights[node.first_weight as usize..][..count],
+                        );
+                    }
                 }
                 Operation::Call => {
                     for (call, own) in batch.calls(&self.calls) {

@@ -3,6 +3,7 @@
 
 use super::gradient::Walker;
 use super::kernel::{Instances, Routines, ignores_slot};
+use super::norm::{Bending, Local};
 use super::routine::Bends;
 use super::{Edges, Graph, Operation, gather};
 use minimax_core::Curvature;
@@ -109,6 +110,24 @@ impl Graph<'_> {
             }
             match batch.operation {
                 Operation::Linear => {}
+                Operation::Norm => {
+                    for (k, (node, &adjoint)) in weighted() {
+                        let norm = self.norms.at(batch.first_extra + k, &self.values);
+                        add_norm(room, walker, edges, edges.slots(node), &norm, adjoint, out);
+                    }
+                }
+                Operation::Eigenvalue => {
+                    for (k, (node, &adjoint)) in weighted() {
+                        room.load_gradients(walker, edges, edges.slots(node));
+                        gather(&mut self.arguments, &self.values, edges.slots(node));
+                        let spreader = &mut Spreader { room, walker, out };
+                        self.eigenvalues[batch.first_extra + k].hessian(
+                            &self.arguments,
+                            adjoint,
+                            spreader,
+                        );
+                    }
+                }
                 Operation::Call => {
                     for (call, own) in batch.calls(&self.calls) {
                         let weights = &adjoints[own.start - batch.nodes.start..][..own.len()];
@@ -160,6 +179,40 @@ impl Graph<'_> {
                 }
             }
         }
+    }
+}
+
+fn add_norm(
+    room: &mut Room,
+    walker: &mut Walker,
+    edges: &Edges,
+    slots: &[u32],
+    norm: &Local,
+    adjoint: f64,
+    out: &mut Curvature,
+) {
+    let Bending { identity, outer, is_conical } = norm.bending();
+    let Room { local, gradients, .. } = room;
+    let mut add_square = |weight: f64, slots: &[u32], factors: &[f64]| {
+        gradients.clear();
+        walker.append_combination(edges, slots, factors, gradients);
+        out.add_square(adjoint * weight, gradients);
+    };
+    local.clear();
+    local.extend(norm.vector().chain(norm.scales()));
+    // A cone in the plane bends one way only, and a single square keeps that exact.
+    if let (&[a, b, first, second], true) = (&local[..], is_conical) {
+        return add_square(-outer, slots, &[b * first, -a * second]);
+    }
+    let (vector, scales) = local.split_at_mut(slots.len());
+    for ((&slot, &scale), part) in slots.iter().zip(&*scales).zip(&mut *vector) {
+        *part *= scale;
+        if scale != 0.0 {
+            add_square(identity, &[slot], &[scale]);
+        }
+    }
+    if is_conical {
+        add_square(outer, slots, vector);
     }
 }
 

@@ -1,9 +1,8 @@
 //! Kernels: smooth formulas of a few slots, each run over all its instances in one loop.
 
-use super::cones::{Pair, Root, Square};
-use crate::Real;
 use crate::number::dual::{First, Second, Seeded};
-use crate::trace::operation::{Binary, Unary};
+use crate::number::real::Real;
+use crate::record::operation::{Binary, Unary};
 
 /// A formula of `N` slots and `P` constants. The macro writes one for each shape in a model.
 pub trait Kernel<const N: usize, const P: usize> {
@@ -149,21 +148,15 @@ pub(crate) enum Builtin {
     OfTwo,
     /// The constant is the power.
     Power,
-    Pair,
-    Square,
-    Root,
 }
 
 impl Builtin {
-    pub const ALL: [&Routines; 8] = [
+    pub const ALL: [&Routines; 5] = [
         &Routines::of::<Times, 2, 0>(),
         &Routines::of::<Scaled, 2, 0>(),
         &Routines::of::<OfOne, 1, 1>(),
         &Routines::of::<OfTwo, 2, 1>(),
         &Routines::of::<Power, 1, 1>(),
-        &Routines::of::<Pair, 2, 6>(),
-        &Routines::of::<Square, 1, 2>(),
-        &Routines::of::<Root, 1, 2>(),
     ];
 }
 

@@ -1,22 +1,26 @@
-//! A bound model: a graph of linear combinations, kernels and calls, in batches that each run as
-//! one loop. Every node keeps its partial derivatives in its children, and the chain rule joins them.
+//! A bound model: a graph of linear combinations, kernels, norms, eigenvalues and calls, in batches
+//! that each run as one loop.
+//! Every node keeps its partial derivatives in its children, and the chain rule joins them.
 
 pub(crate) mod call;
+mod cancelling;
 mod cones;
 mod conic;
+pub(crate) mod expr;
 mod forward;
 mod gradient;
 mod hessian;
 pub(crate) mod kernel;
+mod norm;
 pub(crate) mod opaque;
 mod recorded;
 pub(crate) mod routine;
-pub(crate) mod seeding;
 pub(crate) mod spectral;
 pub(crate) mod system;
 pub(crate) mod tape;
 
-use crate::Expr;
+use crate::seeding::Seeds;
+use expr::Expr;
 use gradient::Walker;
 use kernel::Routines;
 use minimax_core::support::{Cones, Fault};
@@ -29,6 +33,8 @@ use std::rc::Rc;
 pub(crate) enum Operation {
     Linear,
     Kernel(&'static Routines),
+    Norm,
+    Eigenvalue,
     Call,
 }
 
@@ -38,7 +44,7 @@ struct Batch {
     operation: Operation,
     /// Among the computed nodes, which are numbered after the unknowns.
     nodes: Range<usize>,
-    /// Where its kernel's constants, or its calls, start.
+    /// Where its kernel's constants start, or the number of its first norm, eigenvalue or call.
     first_extra: usize,
     /// Whether every child is an unknown.
     is_leaf: bool,
@@ -114,7 +120,8 @@ pub(crate) struct Graph<'a> {
     constants: Vec<f64>,
     calls: Vec<Rc<dyn Routine + 'a>>,
     has_noise: bool,
-    norms: cones::Norms,
+    norms: norm::Norms,
+    eigenvalues: Vec<spectral::Spectral>,
     rows: Vec<Expr>,
     pub first_equality: usize,
     /// The pieces of each hidden unknown, grouped by unknown.
@@ -126,7 +133,7 @@ pub(crate) struct Graph<'a> {
     scratch: Vec<f64>,
     walker: Walker,
     arguments: Vec<f64>,
-    seeds: seeding::Seeds,
+    seeds: Seeds,
     curvature: hessian::Room,
 }
 
@@ -173,7 +180,7 @@ impl Functions for Graph<'_> {
 
     fn length_offset(&self, row: usize) -> Option<f64> {
         let row = Some(self.rows[row]).filter(|row| row.scale > 0.0 && !self.norms.is_rounded)?;
-        self.is_norm(row.node).then_some(row.offset)
+        matches!(self.cone_at(row.node)?, cones::Which::Norm(_)).then_some(row.offset)
     }
 
     fn has_sure_derivatives(&self) -> bool {
@@ -197,8 +204,7 @@ impl Functions for Graph<'_> {
     }
 
     fn cones(&mut self) -> Option<&mut dyn Cones> {
-        let has_spectra = self.calls.iter().any(|call| call.spectral().is_some());
-        (has_spectra || !self.norms.nodes.is_empty()).then_some(self)
+        (self.norms.len() + self.eigenvalues.len() > 0).then_some(self)
     }
 
     fn differenced(&self) -> Vec<&'static str> {

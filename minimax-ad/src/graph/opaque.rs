@@ -5,8 +5,8 @@
 
 use super::Graph;
 use super::routine::{Bends, Origin, Routine};
-use super::seeding::Seeds;
 use crate::results::{Expected, Outputs};
+use crate::seeding::Seeds;
 use minimax_core::Functions;
 use minimax_core::support::{Fault, NOISE_POINTS, noise_of};
 use std::cell::RefCell;

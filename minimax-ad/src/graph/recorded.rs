@@ -2,12 +2,12 @@
 //! derivatives then cost what the function does, and are as sparse.
 
 use super::Graph;
+use super::expr::Expr;
 use super::kernel::Builtin;
 use super::tape::Tape;
-use crate::Expr;
-use crate::trace::operation::{Binary, Op, Unary};
-use crate::trace::program::needed;
-use crate::trace::symbol::{Recorder, Symbol};
+use crate::record::operation::{Binary, Op, Unary};
+use crate::record::program::needed;
+use crate::record::symbol::{Recorder, Symbol};
 use minimax_core::support::SparseGradient;
 use minimax_core::{Curvature, Functions};
 

@@ -1,8 +1,7 @@
-//! Nodes that are computed together by one routine: the results of a Rust function, of `solve`, or an
-//! eigenvalue. Each has all the routine's arguments as its children.
+//! Nodes that are computed together by one routine: the results of a Rust function or of `solve`.
+//! Each has all the routine's arguments as its children.
 
-use super::seeding::Seeds;
-use super::spectral::Spectral;
+use crate::seeding::Seeds;
 use minimax_core::support::Fault;
 
 /// Where a routine's derivatives come from.
@@ -38,10 +37,6 @@ pub(crate) trait Routine {
 
     /// Why it has given NaN, if it has.
     fn fault(&self) -> Option<Fault> {
-        None
-    }
-
-    fn spectral(&self) -> Option<&Spectral> {
         None
     }
 }

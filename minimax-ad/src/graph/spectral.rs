@@ -1,30 +1,28 @@
-//! The largest eigenvalue of a symmetric matrix as a routine, with its kink rounded off on request.
+//! The largest eigenvalue of a symmetric matrix as a node, with its kink rounded off on request.
 //!
 //! It is the greatest `⟨Z, A⟩` over the positive semidefinite `Z` of trace 1. With `½ width ‖Z −
 //! centre‖²` taken off, the greatest `Z` has the eigenvectors of `A + width × centre`, and as its
 //! shares those eigenvalues' heights above a common level.
 
-use super::routine::{Bends, Origin, Routine};
-use super::seeding::Seeds;
-use crate::Expr;
+use super::expr::Expr;
+use super::routine::Bends;
 use nalgebra::{DMatrix, SymmetricEigen};
-use std::cell::{Cell, RefCell};
 
 /// Eigenvalues this close, beside the largest magnitude, are equal but for rounding.
 const TIED: f64 = 64.0 * f64::EPSILON;
 /// The QR iteration needs a few sweeps for each eigenvalue.
 const MOST_SWEEPS: usize = 100;
 
+#[derive(Clone, Debug)]
 pub(crate) struct Spectral {
-    name: &'static str,
     /// The matrix without the entries that are arguments, and each argument's place in its lower half.
     constants: DMatrix<f64>,
     places: Vec<(usize, usize)>,
-    centre: RefCell<Option<DMatrix<f64>>>,
+    centre: Option<DMatrix<f64>>,
     /// What the next centre is to be, whatever the point.
-    suggested: Cell<Option<DMatrix<f64>>>,
-    width: Cell<f64>,
-    pub is_rounded: Cell<bool>,
+    suggested: Option<DMatrix<f64>>,
+    width: f64,
+    pub is_rounded: bool,
 }
 
 struct Spectrum {
@@ -37,17 +35,16 @@ struct Spectrum {
 }
 
 impl Spectral {
-    pub fn new(name: &'static str, constants: DMatrix<f64>, places: Vec<(usize, usize)>) -> Self {
-        let (centre, suggested, width, is_rounded) = Default::default();
-        Self { name, constants, places, centre, suggested, width, is_rounded }
+    pub fn new(constants: DMatrix<f64>, places: Vec<(usize, usize)>) -> Self {
+        Self { constants, places, centre: None, suggested: None, width: 0.0, is_rounded: false }
     }
 
     fn spectrum(&self, arguments: &[f64], is_rounded: bool) -> Spectrum {
         let (mut matrix, n) = (self.constants.clone(), self.constants.nrows());
         self.places.iter().zip(arguments).for_each(|(&place, &value)| matrix[place] = value);
         matrix.fill_upper_triangle_with_lower_triangle();
-        let (width, mut top) = (if is_rounded { self.width.get() } else { 0.0 }, 0.0);
-        if let Some(centre) = self.centre.borrow().as_ref().filter(|_| width > 0.0) {
+        let (width, mut top) = (if is_rounded { self.width } else { 0.0 }, 0.0);
+        if let Some(centre) = self.centre.as_ref().filter(|_| width > 0.0) {
             matrix += centre * width;
             top -= 0.5 * width * centre.norm_squared();
         }
@@ -101,43 +98,29 @@ impl Spectral {
     }
 
     /// Takes a positive semidefinite matrix of any trace.
-    pub fn suggest(&self, entries: &[f64]) {
+    pub fn suggest(&mut self, entries: &[f64]) {
         let matrix =
             DMatrix::from_column_slice(self.constants.nrows(), self.constants.nrows(), entries);
-        self.suggested.set(Some(&matrix / matrix.trace()));
+        self.suggested = Some(&matrix / matrix.trace());
     }
 
-    pub fn recentre(&self, arguments: &[f64], width: f64) {
-        let Spectrum { vectors, shares, .. } = self.spectrum(arguments, self.is_rounded.get());
+    pub fn recentre(&mut self, arguments: &[f64], width: f64) {
+        let Spectrum { vectors, shares, .. } = self.spectrum(arguments, self.is_rounded);
         let mut centre = DMatrix::zeros(vectors.nrows(), vectors.nrows());
         for (&share, vector) in shares.iter().zip(vectors.column_iter()) {
             centre.ger(share, &vector, &vector, 1.0);
         }
         let centre = self.suggested.take().unwrap_or(centre);
-        self.centre.replace(Some(centre).filter(|centre| centre.trace().is_finite()));
-        self.width.set(width);
-    }
-}
-
-impl Routine for Spectral {
-    fn name(&self) -> &'static str {
-        self.name
+        self.centre = Some(centre).filter(|centre| centre.trace().is_finite());
+        self.width = width;
     }
 
-    fn origin(&self) -> Origin {
-        Origin::Library
+    pub fn value(&self, arguments: &[f64]) -> f64 {
+        self.spectrum(arguments, self.is_rounded).top
     }
 
-    fn results(&self) -> usize {
-        1
-    }
-
-    fn values(&self, _: &mut Seeds, arguments: &[f64], out: &mut [f64]) {
-        out[0] = self.spectrum(arguments, self.is_rounded.get()).top;
-    }
-
-    fn partials(&self, _: &mut Seeds, arguments: &[f64], out: &mut [f64]) {
-        let spectrum = self.spectrum(arguments, self.is_rounded.get());
+    pub fn partials(&self, arguments: &[f64], out: &mut [f64]) {
+        let spectrum = self.spectrum(arguments, self.is_rounded);
         out.fill(0.0);
         for (k, share) in spectrum.shares.iter().enumerate() {
             out.iter_mut()
@@ -147,8 +130,8 @@ impl Routine for Spectral {
     }
 
     /// A sum of squares, by the divided differences of the shares (Lewis and Sendov 2001).
-    fn hessian(&self, _: &mut Seeds, arguments: &[f64], weights: &[f64], out: &mut dyn Bends) {
-        let spectrum = self.spectrum(arguments, self.is_rounded.get());
+    pub fn hessian(&self, arguments: &[f64], weight: f64, out: &mut dyn Bends) {
+        let spectrum = self.spectrum(arguments, self.is_rounded);
         let Spectrum { values, shares, width, .. } = &spectrum;
         let (count, n) = (shares.len(), values.len());
         let tied = TIED * values[0].abs().max(values[n - 1].abs());
@@ -159,18 +142,14 @@ impl Routine for Spectral {
             if count > 1 {
                 let apart: Vec<f64> =
                     own[i].iter().zip(&means).map(|(own, mean)| own - mean).collect();
-                out.product(weights[0] / width, &apart, &apart);
+                out.product(weight / width, &apart, &apart);
             }
             for j in (i + 1..n).filter(|&j| j < count || values[i] - values[j] > tied) {
                 let rate =
                     if j < count { width.recip() } else { shares[i] / (values[i] - values[j]) };
                 let slopes = self.slopes(&spectrum, i, j);
-                out.product(2.0 * weights[0] * rate, &slopes, &slopes);
+                out.product(2.0 * weight * rate, &slopes, &slopes);
             }
         }
-    }
-
-    fn spectral(&self) -> Option<&Spectral> {
-        Some(self)
     }
 }

@@ -1,7 +1,7 @@
 //! `solve(m, v)` as a routine. Its derivatives follow from those of the entries, by `m dy = dv − dm y`.
 
 use super::routine::{Bends, Origin, Routine};
-use super::seeding::Seeds;
+use crate::seeding::Seeds;
 use minimax_core::support::Fault;
 use nalgebra::{DMatrix, DVector};
 use std::cell::{Cell, RefCell};

@@ -1,10 +1,12 @@
 //! The graph while it is being built, in the order the model creates its nodes.
 
+use super::expr::Expr;
 use super::gradient::Walker;
 use super::kernel::{Builtin, Routines};
+use super::norm::Norms;
 use super::routine::{Origin, Routine};
+use super::spectral::Spectral;
 use super::{Batch, Edges, Graph, Node, Operation};
-use crate::Expr;
 use minimax_core::support::zeros;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::rc::Rc;
@@ -15,7 +17,9 @@ const COMPUTED: u32 = 1 << 30;
 /// The operations are numbered, to find their batches quickly. A model's kernels follow these.
 const LINEAR: usize = 0;
 const CALL: usize = 1;
-const FIRST_BUILTIN: usize = 2;
+const NORM: usize = 2;
+const EIGENVALUE: usize = 3;
+const FIRST_BUILTIN: usize = 4;
 pub(crate) const FIRST_KERNEL: usize = FIRST_BUILTIN + Builtin::ALL.len();
 
 #[derive(Debug)]
@@ -29,7 +33,8 @@ struct Group {
 
 #[derive(Default)]
 pub(crate) struct Tape<'a> {
-    /// Here `shared` holds each node's group, and a kernel's `first_weight` points at its constants.
+    /// Here `shared` holds each node's group, and `first_weight` points at what else it needs: a kernel's
+    /// constants, the scale and offset of each part of a norm, an eigenvalue or a call.
     nodes: Vec<Node>,
     groups: Vec<Group>,
     /// For each operation, the group it was last put in.
@@ -38,7 +43,7 @@ pub(crate) struct Tape<'a> {
     numbers: Vec<f64>,
     /// Each with its first node.
     calls: Vec<(Rc<dyn Routine + 'a>, u32)>,
-    pub(super) norms: Vec<u32>,
+    eigenvalues: Vec<Spectral>,
 }
 
 impl<'a> Tape<'a> {
@@ -51,7 +56,7 @@ impl<'a> Tape<'a> {
             children,
             numbers,
             calls: Vec::new(),
-            norms: Vec::new(),
+            eigenvalues: Vec::new(),
         }
     }
 
@@ -155,6 +160,35 @@ impl<'a> Tape<'a> {
         Expr::of_node(self.kernel(FIRST_BUILTIN + number, Builtin::ALL[number], slots, constants))
     }
 
+    /// The norm of smooth parts, the first of which is not constant.
+    pub fn norm(&mut self, parts: &[Expr]) -> u32 {
+        let node = self.next_node(parts.len());
+        self.children.extend(
+            parts.iter().map(|part| if part.is_constant() { parts[0].node } else { part.node }),
+        );
+        self.numbers.extend(parts.iter().flat_map(|part| [part.scale, part.offset]));
+        self.push(NORM, Operation::Norm, node)
+    }
+
+    /// The parts of a norm on these children.
+    fn parts_of(
+        &self,
+        node: &Node,
+        children: impl Iterator<Item = u32>,
+    ) -> impl Iterator<Item = Expr> {
+        let numbers = self.numbers[node.first_weight as usize..].as_chunks().0;
+        children.zip(numbers).map(|(node, &[scale, offset])| Expr { node, scale, offset })
+    }
+
+    pub fn eigenvalue(&mut self, spectral: Spectral, entries: &[Expr]) -> u32 {
+        let nodes: Vec<u32> = entries.iter().map(|&entry| self.node_of(entry)).collect();
+        let node =
+            Node { first_weight: self.eigenvalues.len() as u32, ..self.next_node(entries.len()) };
+        self.children.extend(nodes);
+        self.eigenvalues.push(spectral);
+        self.push(EIGENVALUE, Operation::Eigenvalue, node)
+    }
+
     /// Makes a node for each of the routine's results, and returns the first.
     pub fn call(&mut self, routine: Rc<dyn Routine + 'a>, slots: &[Expr]) -> u32 {
         let nodes: Vec<u32> = slots.iter().map(|&slot| self.node_of(slot)).collect();
@@ -205,6 +239,14 @@ impl<'a> Tape<'a> {
                     let slots: Vec<Expr> = children.map(Expr::of_node).collect();
                     let constants = &self.numbers[first..][..routines.constants];
                     places.insert(id, tape.kernel(group.id, routines, &slots, constants));
+                }
+                Operation::Norm => {
+                    let parts: Vec<Expr> = self.parts_of(node, children).collect();
+                    places.insert(id, tape.norm(&parts));
+                }
+                Operation::Eigenvalue => {
+                    let entries: Vec<Expr> = children.map(Expr::of_node).collect();
+                    places.insert(id, tape.eigenvalue(self.eigenvalues[first].clone(), &entries));
                 }
                 Operation::Call if places.contains_key(&id) => {}
                 Operation::Call => {
@@ -259,11 +301,10 @@ impl<'a> Tape<'a> {
         rows.iter_mut()
             .chain(hidden.iter_mut().map(|piece| &mut piece.1))
             .for_each(|expr| renumber(&mut expr.node));
-        self.norms.iter_mut().for_each(renumber);
-        self.norms.sort_unstable();
         let shared = mark_shared(&mut nodes, &self.children, unknowns);
 
         let (mut constants, mut calls) = (Vec::new(), Vec::<Rc<dyn Routine + 'a>>::new());
+        let (mut norms, mut eigenvalues) = (Norms::default(), Vec::new());
         for batch in &mut batches {
             let nodes = &mut nodes[batch.nodes.clone()];
             match batch.operation {
@@ -274,14 +315,27 @@ impl<'a> Tape<'a> {
                     batch.first_extra = constants.len();
                     self.line_up(nodes, routines, &mut constants);
                 }
+                Operation::Norm => {
+                    batch.first_extra = norms.len();
+                    // The parts' numbers have moved, so their place can hold the partial derivatives.
+                    for node in nodes {
+                        let children =
+                            &self.children[node.first_child as usize..][..node.count as usize];
+                        norms.push(self.parts_of(node, children.iter().copied()));
+                    }
+                }
+                Operation::Eigenvalue => {
+                    batch.first_extra = eigenvalues.len();
+                    for node in nodes {
+                        eigenvalues.push(self.eigenvalues[node.first_weight as usize].clone());
+                        self.make_room(node);
+                    }
+                }
                 Operation::Call => {
                     batch.first_extra = calls.len();
                     for results in nodes.chunk_by_mut(|a, b| a.first_weight == b.first_weight) {
                         calls.push(self.calls[results[0].first_weight as usize].0.clone());
-                        for node in results {
-                            node.first_weight = self.numbers.len() as u32;
-                            self.numbers.resize(self.numbers.len() + node.count as usize, 0.0);
-                        }
+                        results.iter_mut().for_each(|node| self.make_room(node));
                     }
                 }
             }
@@ -289,7 +343,7 @@ impl<'a> Tape<'a> {
         let nested = batches
             .iter()
             .any(|batch| !batch.is_leaf && !matches!(batch.operation, Operation::Linear))
-            || !calls.is_empty();
+            || calls.len() + norms.len() + eigenvalues.len() > 0;
         Graph {
             edges: Edges { unknowns, nodes, children: self.children, weights: self.numbers },
             batches,
@@ -305,9 +359,16 @@ impl<'a> Tape<'a> {
             walker: Walker::new(unknowns, shared, nested),
             arguments: Vec::new(),
             seeds: Default::default(),
-            norms: super::cones::Norms::new(self.norms),
+            norms,
+            eigenvalues,
             curvature: Default::default(),
         }
+    }
+
+    /// For a node's partial derivatives.
+    fn make_room(&mut self, node: &mut Node) {
+        node.first_weight = self.numbers.len() as u32;
+        self.numbers.resize(self.numbers.len() + node.count as usize, 0.0);
     }
 
     /// Puts a kernel's slots, constants and partial derivatives each in one stretch.

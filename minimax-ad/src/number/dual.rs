@@ -21,6 +21,11 @@ pub struct First<const N: usize>(DualSVec64<N>);
 #[derive(Clone, Copy, Debug)]
 pub struct Second<const N: usize>(Dual2SVec64<N>);
 
+/// The number that a Rust function's gradient is taken in.
+pub type Slope = First<MOST_SLOTS>;
+/// The number that a Rust function's Hessian is taken in.
+pub type Bend = Second<MOST_SLOTS>;
+
 /// A dual number whose slots can be set and read.
 pub trait Seeded<const N: usize>: Real {
     /// The value of slot number `slot`.

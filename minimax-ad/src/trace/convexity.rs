@@ -1,8 +1,9 @@
 //! Which recorded formulas are convex in the unknowns, by the rules of composition (Grant, Boyd and Ye
 //! 2006). A formula that they do not cover is not known to be.
 
-use super::operation::{Binary, Op, Unary};
-use crate::enclosure::Interval;
+use crate::enclosure::{Interval, range};
+use crate::record::operation::{Binary, Op, Unary};
+use minimax_functions::{self as table, Trend};
 
 /// What is known of one operation within the unknowns' bounds.
 #[derive(Clone, Copy, Debug)]
@@ -21,8 +22,7 @@ struct Outer {
     falls: bool,
 }
 
-const RISING_CONVEX: Outer = Outer { is_convex: true, rises: true, falls: false };
-const RISING_CONCAVE: Outer = Outer { is_convex: false, ..RISING_CONVEX };
+const RISING_CONCAVE: Outer = Outer { is_convex: false, rises: true, falls: false };
 const FALLING_CONVEX: Outer = Outer { is_convex: true, rises: false, falls: true };
 
 impl Bend {
@@ -81,19 +81,14 @@ impl Bend {
         Outer { is_convex: true, rises: self.range.lo >= 0.0, falls: self.range.hi <= 0.0 }
     }
 
-    fn function(self, function: Unary) -> Self {
-        let rising = self.range.rising(|value| function.apply(value), f64::NAN);
-        match function {
-            Unary::Neg => self.scaled((-1.0).into()),
-            Unary::Abs => self.under(self.valley(), self.range.abs()),
-            Unary::Cosh => self.under(self.valley(), Interval::new(1.0, f64::INFINITY)),
-            Unary::Exp => self.under(RISING_CONVEX, rising.abs()),
-            Unary::ExpM1 => self.under(RISING_CONVEX, rising),
-            Unary::Sqrt => self.under(RISING_CONCAVE, self.range.sqrt()),
-            Unary::Ln | Unary::Ln1p | Unary::Log2 | Unary::Log10 => {
-                self.under(RISING_CONCAVE, Interval::ENTIRE)
-            }
-            _ => Self::UNKNOWN,
+    fn function(self, operation: Unary) -> Self {
+        let Some(function) = operation.function() else { return self.scaled((-1.0).into()) };
+        let (facts, range) = (function.facts(), range(operation, self.range));
+        let is_convex = facts.bend == table::Bend::Convex;
+        match (facts.bend, facts.trend) {
+            (table::Bend::Neither, _) | (_, Trend::Mixed) => Self { range, ..Self::UNKNOWN },
+            (_, Trend::Valley) => self.under(self.valley(), range),
+            (_, Trend::Rising) => self.under(Outer { is_convex, ..RISING_CONCAVE }, range),
         }
     }
 

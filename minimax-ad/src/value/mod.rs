@@ -1,15 +1,9 @@
-//! Complex numbers, vectors and matrices. The macro cannot see the shape of Rust data, so these are
-//! worked out while binding, element by element, into the same graph as any other formula.
+//! Complex numbers, vectors and matrices. Each element is data or a formula of the graph.
 #![allow(missing_docs)]
 
-pub(crate) mod arithmetic;
-mod complex;
-pub(crate) mod data;
-mod matrices;
-pub(crate) mod named;
 pub(crate) mod parts;
 
-use crate::Expr;
+use crate::graph::expr::Expr;
 use std::fmt;
 use std::rc::Rc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
@@ -62,7 +56,7 @@ pub(crate) enum Shape {
 
 impl Shape {
     /// Its rows and columns.
-    fn sizes(self) -> (usize, usize) {
+    pub fn sizes(self) -> (usize, usize) {
         match self {
             Self::Vector(count) => (count, 1),
             Self::Row(count) => (1, count),
@@ -74,7 +68,7 @@ impl Shape {
         self.sizes().0 * self.sizes().1
     }
 
-    fn is_line(self) -> bool {
+    pub fn is_line(self) -> bool {
         self.sizes().0 == 1 || self.sizes().1 == 1
     }
 }
@@ -93,14 +87,14 @@ impl fmt::Display for Shape {
 #[derive(Debug)]
 pub struct Array {
     pub(crate) shape: Shape,
-    elements: Elements,
+    pub(crate) elements: Elements,
     /// What identifies it as the argument of a `let` function.
     id: u64,
 }
 
 /// Real data are kept apart because a table of them may be large.
 #[derive(Debug)]
-enum Elements {
+pub(crate) enum Elements {
     Data(Vec<f64>),
     Any(Vec<Scalar>),
 }
@@ -118,7 +112,7 @@ impl Array {
         (0..self.shape.count()).map(|k| self.get(k))
     }
 
-    fn is_complex(&self) -> bool {
+    pub(crate) fn is_complex(&self) -> bool {
         matches!(&self.elements, Elements::Any(all) if all.iter().any(|one| one.im.is_some()))
     }
 }
@@ -155,7 +149,7 @@ impl Value {
         Self::Array(Rc::new(Array { shape, elements: Elements::Any(elements), id: new_id() }))
     }
 
-    fn table(shape: Shape, data: Vec<f64>) -> Self {
+    pub(crate) fn table(shape: Shape, data: Vec<f64>) -> Self {
         Self::Array(Rc::new(Array { shape, elements: Elements::Data(data), id: new_id() }))
     }
 
@@ -234,4 +228,4 @@ macro_rules! invalid {
     ($($message:tt)*) => { minimax_core::Error::invalid_model(format!($($message)*)) };
 }
 
-use invalid;
+pub(crate) use invalid;

@@ -1,10 +1,9 @@
 //! Taking values apart, and turning them back into what plain formulas and Rust functions take.
 
-use super::arithmetic::expect_real;
 use super::{Array, Scalar, Shape, Value, invalid};
-use crate::bind::unknowns::Spread;
+use crate::data::table::Spread;
 use crate::data::whole::{expect_whole, position};
-use crate::{Builder, Expr};
+use crate::graph::expr::Expr;
 use minimax_core::Error;
 use nalgebra::Complex;
 
@@ -88,7 +87,7 @@ impl Value {
     }
 
     #[inline]
-    pub(super) fn single(&self, text: &str) -> Result<Scalar, Error> {
+    pub(crate) fn single(&self, text: &str) -> Result<Scalar, Error> {
         match self {
             Self::Scalar(scalar) => Ok(*scalar),
             Self::Array(array) if array.shape.count() == 1 => Ok(array.get(0)),
@@ -132,16 +131,45 @@ pub fn complexes<D: Copy>(parts: &[D]) -> Vec<Complex<D>> {
     parts.chunks_exact(2).map(|pair| Complex::new(pair[0], pair[1])).collect()
 }
 
-impl Builder<'_> {
-    /// The one real number that it must be.
-    #[inline]
-    pub fn number(&self, value: &Value, text: &str) -> Result<Expr, Error> {
-        expect_real(value.single(text)?, text)
+/// The shape of two arrays taken element by element. Lines of one length agree, whichever way they lie.
+pub(crate) fn common_shape<'v>(
+    values: impl IntoIterator<Item = &'v Value>,
+    text: &str,
+) -> Result<Option<Shape>, Error> {
+    let mut common = None::<Shape>;
+    for value in values {
+        let shape = match value {
+            Value::Scalar(_) => continue,
+            Value::Array(array) => array.shape,
+            Value::Ragged(..) => {
+                return Err(invalid!("`{text}` needs a vector or a matrix, and has {value}"));
+            }
+        };
+        let first = *common.get_or_insert(shape);
+        if first != shape && !(first.is_line() && shape.is_line() && first.count() == shape.count())
+        {
+            return Err(invalid!("the sizes in `{text}` differ: there is {first} and {shape}"));
+        }
     }
+    Ok(common)
+}
 
-    /// The same for data.
-    #[inline]
-    pub fn datum(&self, value: &Value, text: &str) -> Result<f64, Error> {
-        self.number(value, text).map(|number| number.offset)
+impl Value {
+    /// An element of an array. A number stands for every element.
+    pub(crate) fn element(&self, k: usize) -> Scalar {
+        match self {
+            Self::Scalar(scalar) => *scalar,
+            Self::Array(array) => array.get(k),
+            Self::Ragged(..) => unreachable!("it has no common shape"),
+        }
+    }
+}
+
+pub(crate) fn expect_real(scalar: Scalar, text: &str) -> Result<Expr, Error> {
+    match scalar.im {
+        None => Ok(scalar.re),
+        Some(_) => Err(invalid!(
+            "`{text}` is complex where a real number is needed; take its `abs` or `re`, and write `complex(z)` for data `z` that are complex"
+        )),
     }
 }

@@ -45,7 +45,7 @@ pub(super) struct Sampler<'b, 'a> {
     bind: Bind<'b, 'a>,
     pub binding: Binding,
     pub domains: Vec<Domain>,
-    builtins: Vec<&'static str>,
+    builtins: Vec<usize>,
 }
 
 impl<'b, 'a> Sampler<'b, 'a> {

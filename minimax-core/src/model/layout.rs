@@ -318,7 +318,7 @@ pub struct Layout {
     /// Whether the terms are the negatives of what the user maximises.
     pub maximize: bool,
     /// The prelude's functions that it was seen to call, as opposed to its own of those names.
-    pub builtins: Vec<&'static str>,
+    pub builtins: Vec<usize>,
 }
 
 impl Layout {

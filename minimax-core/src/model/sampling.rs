@@ -11,7 +11,7 @@ pub enum Sampling {
     /// Sample it here.
     At(Vec<Samples>),
     /// Record its formula, at these values of the unknowns, and with these of the prelude's functions.
-    Traced(Vec<f64>, Vec<&'static str>),
+    Traced(Vec<f64>, Vec<usize>),
 }
 
 /// Points of one band.

@@ -1,7 +1,7 @@
 //! Calls and methods: what each name means, and the types of the language's own functions.
 
 use super::Checker;
-use super::builtin::{self, Builtin, Fold, Function};
+use super::builtin::SOURCES;
 use super::expr::{Need, depends_on_unknowns};
 use super::form::{Field, Shape};
 use super::kinks::Kinks;
@@ -12,6 +12,7 @@ use super::tree::{Node, Op, Selector, Term, Tokens, Ty, Whole};
 use crate::mistake::{Result, count, nearest, refuse};
 use crate::parse::syntax::{self, Expr, Kind};
 use crate::parse::text::brief;
+use minimax_functions::{Fold, Function, Kind as Sort, Spelling, Trend};
 use proc_macro2::Ident;
 use quote::{ToTokens, quote};
 
@@ -80,7 +81,10 @@ impl Checker<'_> {
             return self.apply(position, name, arguments, expr.at);
         }
         // An unknown called `min` does not hide the function.
-        if let Some(builtin) = builtin::find(builtin::functions(), &spelling(name)) {
+        if SOURCES.contains(&&*spelling(name)) {
+            refuse!(expr.at, "`{name}` stands only after `in`; write `for t in {}`", brief(expr));
+        }
+        if let Some(builtin) = Function::find(&spelling(name), Spelling::Call) {
             return self.builtin(builtin, name, arguments, need, expr);
         }
         let local = self.local(name).cloned();
@@ -119,19 +123,14 @@ impl Checker<'_> {
 
     fn builtin(
         &mut self,
-        builtin: Builtin,
+        builtin: Function,
         name: &Ident,
         arguments: &[syntax::Term],
         need: Need,
         expr: &Expr,
     ) -> Result<Node> {
-        match builtin {
-            Builtin::Source(_) => refuse!(
-                expr.at,
-                "`{name}` stands only after `in`; write `for t in {}`",
-                brief(expr)
-            ),
-            Builtin::Fold(fold) => {
+        match builtin.kind() {
+            Sort::Fold(fold) => {
                 let terms = arguments
                     .iter()
                     .map(|term| self.term(term, |checker, value| checker.operand(value, need)))
@@ -139,7 +138,7 @@ impl Checker<'_> {
                 self.folded(fold, terms, name, expr)
             }
             _ => {
-                let written = plain(name, arguments, builtin.arity())?;
+                let written = plain(name, arguments, arity(builtin))?;
                 let values = written
                     .iter()
                     .map(|value| self.operand(value, operand_need(builtin, need)))
@@ -153,25 +152,25 @@ impl Checker<'_> {
         let Kind::Method { receiver, name, generics, arguments } = &expr.kind else {
             refuse!(expr.at, "this is not a method")
         };
-        let builtin = builtin::find(builtin::methods(), &spelling(name));
+        let builtin = Function::find(&spelling(name), Spelling::Method);
         let need = builtin.map_or(Need::Real, |builtin| operand_need(builtin, need));
         let value = self.any(receiver, need)?;
         let is_rusts = matches!(value.ty, Ty::Rust { .. })
             || (value.ty.is_bulky() && !value.ty.has_unknowns());
-        let fold =
-            builtin::find(builtin::functions(), &spelling(name)).filter(|_| arguments.is_empty());
-        if let Some(Builtin::Fold(fold)) =
-            fold.filter(|_| !is_rusts && (value.ty.is_wide() || self.has_hidden_items(&value)))
+        let fold = Function::find(&spelling(name), Spelling::Call).filter(|_| arguments.is_empty());
+        if let Some(Sort::Fold(fold)) = fold
+            .map(Function::kind)
+            .filter(|_| !is_rusts && (value.ty.is_wide() || self.has_hidden_items(&value)))
         {
             return self.folded(fold, vec![Term { value, clauses: Vec::new() }], name, expr);
         }
         // Rust data may have a method of the same name, such as a vector's `max()`.
-        let is_ours = |builtin: &Builtin| {
-            builtin.arity() == arguments.len() + 1 || !matches!(value.ty, Ty::Rust { .. })
+        let is_ours = |builtin: &Function| {
+            arity(*builtin) == arguments.len() + 1 || !matches!(value.ty, Ty::Rust { .. })
         };
         if let Some(builtin) = builtin.filter(is_ours) {
             let mut values = vec![self.as_operand(value, receiver, need)?];
-            for argument in plain(name, arguments, builtin.arity() - 1)? {
+            for argument in plain(name, arguments, arity(builtin) - 1)? {
                 values.push(self.operand(argument, need)?);
             }
             return self.applied(builtin, values, name, receiver, expr);
@@ -196,7 +195,10 @@ impl Checker<'_> {
             }
         }
         if is_ours && !(name == "len" && matches!(value.ty, Ty::List(..))) {
-            match nearest(&spelling(name), builtin::methods().map(|method| method.0)) {
+            match nearest(
+                &spelling(name),
+                Function::spelled(Spelling::Method).map(|method| method.0),
+            ) {
                 Some(near) => {
                     refuse!(name, "unknowns have no method `{name}`; did you mean `{near}`?")
                 }
@@ -211,9 +213,14 @@ impl Checker<'_> {
     }
 }
 
+/// How many numbers it takes as a method, the receiver included.
+fn arity(function: Function) -> usize {
+    *function.facts().arguments.end()
+}
+
 /// Whole arithmetic goes on inside the functions that keep a number whole.
-fn operand_need(builtin: Builtin, need: Need) -> Need {
-    if matches!(builtin, Builtin::Power | Builtin::Fold(_) | Builtin::Function(Function::Abs, _)) {
+fn operand_need(builtin: Function, need: Need) -> Need {
+    if matches!(builtin.kind(), Sort::Power | Sort::Fold(_) | Sort::Magnitude) {
         need
     } else {
         Need::Real
@@ -223,22 +230,22 @@ fn operand_need(builtin: Builtin, need: Need) -> Need {
 impl Checker<'_> {
     fn applied(
         &self,
-        builtin: Builtin,
+        mut function: Function,
         mut values: Vec<Node>,
         name: &Ident,
         first: &Expr,
         expr: &Expr,
     ) -> Result<Node> {
         let (at, has_unknowns) = (expr.at, values.iter().any(|value| value.ty.has_unknowns()));
-        let mut function = match builtin {
-            Builtin::Function(function, _) => function,
-            Builtin::Fold(fold) => {
+        match function.kind() {
+            Sort::Fold(fold) => {
                 let terms = values.into_iter().map(|value| Term { value, clauses: Vec::new() });
                 return self.folded(fold, terms.collect(), name, expr);
             }
-            _ => return self.power(values.remove(0), values.remove(0), at),
-        };
-        if function == Function::Smooth("sqrt")
+            Sort::Power => return self.power(values.remove(0), values.remove(0), at),
+            _ => {}
+        }
+        if function == Function::Sqrt
             && let Some(norm) = self.norm_of(&values[0], at)?
         {
             return Ok(norm);
@@ -246,9 +253,9 @@ impl Checker<'_> {
         let (shape, mut field) = self.common(&values)?;
         match function {
             _ if field == Field::Real => {}
-            Function::Smooth(name) if builtin::OF_COMPLEX.contains(&name) => {}
-            Function::Abs => (function, field) = (Function::Smooth("modulus"), Field::Real),
-            Function::Smooth("hypot") => field = Field::Real,
+            Function::Abs => (function, field) = (Function::Modulus, Field::Real),
+            Function::Hypot => field = Field::Real,
+            _ if function.facts().takes_complex => {}
             _ if field == Field::Declared => field = Field::Real,
             _ => refuse!(
                 at,
@@ -256,35 +263,33 @@ impl Checker<'_> {
             ),
         }
         let kinks = values[0].kinks();
-        let ty = match (function, has_unknowns) {
+        let ty = match (function.kind(), has_unknowns) {
             // A record takes kinks and steps as they are.
             (_, true) if self.is_tracing => Ty::smooth(),
-            (Function::Rounding(_), true) => {
+            (Sort::Rounding, true) => {
                 return Err(depends_on_unknowns(first, "a number that is rounded"));
             }
-            (Function::Rounding(rounding), false) => match (rounding, values[0].as_constant()) {
-                ("floor", Some(value)) => return Ok(Node::constant(value.floor(), Whole::Yes, at)),
+            (Sort::Rounding, false) => match (function, values[0].as_constant()) {
+                (Function::Floor, Some(value)) => {
+                    return Ok(Node::constant(value.floor(), Whole::Yes, at));
+                }
                 _ => Ty::number(Whole::Yes),
             },
-            (Function::Abs, true) => Ty::Formula(Kinks::of_call("abs", at, [kinks])?),
-            (Function::Abs, false) => Ty::number(values[0].facts().whole),
-            (Function::Smooth(name), true)
-                if builtin::LOGARITHMS.contains(&name) && kinks.is_magnitude() =>
-            {
-                Ty::smooth()
-            }
-            (Function::Smooth(name), true) if builtin::INCREASING.contains(&name) => {
+            (Sort::Magnitude, true) => Ty::Formula(Kinks::of_call(function, at, [kinks])?),
+            (Sort::Magnitude, false) => Ty::number(values[0].facts().whole),
+            (_, true) if function.is_logarithm() && kinks.is_magnitude() => Ty::smooth(),
+            // A kink keeps its direction under a function that rises.
+            (_, true) if function.facts().trend == Trend::Rising => {
                 Ty::Formula(Kinks::sum([kinks], at)?)
             }
-            (Function::Smooth(_), true) => {
-                let place = format!("inside `{name}`");
+            (_, true) => {
+                let place = format!("inside `{}`", function.name());
                 values.iter().try_for_each(|value| value.kinks().expect_smooth(&place))?;
                 Ty::smooth()
             }
-            (Function::Smooth(_), false) => Ty::number(Whole::No),
+            (_, false) => Ty::number(Whole::No),
         };
-        let has_kink =
-            (function == Function::Smooth("hypot") && has_unknowns) || !kinks.is_smooth();
+        let has_kink = (function == Function::Hypot && has_unknowns) || !kinks.is_smooth();
         match has_kink || values.iter().any(|value| value.ty.is_wide()) {
             true => self.on_values(Op::Function(function, values), ty, (shape, field), at),
             false => Ok(Node { op: Op::Function(function, values), ty, at }),
@@ -320,8 +325,8 @@ impl Checker<'_> {
             _ if terms.len() == 1 && terms[0].clauses.is_empty() && !is_wide => {
                 return Ok(terms[0].value.clone());
             }
-            Fold::Max => Ty::Formula(Kinks::of_call("max", at, kinks)?),
-            Fold::Min => Ty::Formula(Kinks::of_call("min", at, kinks)?),
+            Fold::Max => Ty::Formula(Kinks::of_call(Function::Max, at, kinks)?),
+            Fold::Min => Ty::Formula(Kinks::of_call(Function::Min, at, kinks)?),
         };
         let op = Op::Fold { fold, terms, text: brief(expr) };
         match is_wide {

@@ -1,7 +1,7 @@
 //! `for` and `if` clauses.
 
 use super::Checker;
-use super::builtin::{self, Builtin};
+use super::builtin;
 use super::expr::Need;
 use super::regions::Region;
 use super::scope::spelling;
@@ -91,10 +91,7 @@ impl Checker<'_> {
     ) -> Option<(&'e Ident, &'e [syntax::Term])> {
         let is_ours = |name: &Ident| {
             !self.order.contains_key(&spelling(name))
-                && matches!(
-                    builtin::find(builtin::functions(), &spelling(name)),
-                    Some(Builtin::Source(_))
-                )
+                && builtin::SOURCES.contains(&spelling(name).as_str())
         };
         source.as_call().filter(|(name, _)| is_ours(name))
     }

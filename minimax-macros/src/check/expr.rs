@@ -1,7 +1,6 @@
 //! The types of expressions, and what each place accepts.
 
 use super::Checker;
-use super::builtin::Function;
 use super::form::{Field, Form, Shape};
 use super::scope::Global;
 use super::tree::{Facts, Node, Op, Tokens, Ty, Whole};
@@ -9,6 +8,7 @@ use crate::mistake::{At, Result, count, refuse};
 use crate::parse::INTEGER_TYPES;
 use crate::parse::syntax::{Expr, Kind, Relation};
 use crate::parse::text::brief;
+use minimax_functions::Function;
 use quote::ToTokens;
 
 /// The deepest expression and the most parts, with `let` functions written out.
@@ -164,10 +164,8 @@ impl Checker<'_> {
 
     fn cast(&mut self, inner: &Expr, to: &proc_macro2::Ident, at: At) -> Result<Node> {
         if INTEGER_TYPES.iter().any(|name| to == name) {
-            let op = Op::Function(
-                Function::Rounding("trunc"),
-                vec![self.data(inner, "a number that is rounded")?],
-            );
+            let op =
+                Op::Function(Function::Trunc, vec![self.data(inner, "a number that is rounded")?]);
             return Ok(Node { op, ty: Ty::number(Whole::Yes), at });
         }
         if to != "f64" && to != "f32" {

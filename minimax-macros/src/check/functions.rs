@@ -5,7 +5,6 @@
 //! struct is written out at each call, since a closure cannot be generic.
 
 use super::Checker;
-use super::builtin;
 use super::expr::Need;
 use super::form::Form;
 use super::opening::Reach;
@@ -13,6 +12,7 @@ use super::scope::{Global, spelling};
 use super::tree::{Id, Node, Op, Statement, Ty};
 use crate::mistake::{At, Result, refuse};
 use crate::parse::syntax::{Clause, Expr, Kind, Let, Relation, Term};
+use minimax_functions::{Function, Spelling};
 use proc_macro2::Ident;
 use std::collections::BTreeSet;
 
@@ -82,7 +82,7 @@ impl<'m> Checker<'m> {
                 Kind::If(branches, _) => branches.iter().any(|branch| is_it(&branch.0)),
                 Kind::List(terms) => in_clauses(terms),
                 Kind::Method { receiver, name, arguments, .. } => {
-                    builtin::find(builtin::methods(), &spelling(name)).is_none()
+                    Function::find(&spelling(name), Spelling::Method).is_none()
                         && (is_it(receiver) || arguments.iter().any(|term| is_it(&term.value)))
                 }
                 Kind::Call(callee, terms) => {
@@ -92,7 +92,7 @@ impl<'m> Checker<'m> {
                                 structured.get(k) == Some(&true)
                             }
                             Some((name, _)) => {
-                                builtin::find(builtin::functions(), &spelling(name)).is_none()
+                                Function::find(&spelling(name), Spelling::Call).is_none()
                             }
                             None => true,
                         };

@@ -4,13 +4,14 @@
 //! it is the same as all of its pieces at once. Anywhere else it would be a choice between them.
 
 use crate::mistake::{At, Result, refuse};
+use minimax_functions::Function;
 
 /// The most kinks within one another, counted through `let`s.
 const DEEPEST: usize = 256;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Kink {
-    name: &'static str,
+    function: Function,
     at: At,
 }
 
@@ -79,28 +80,29 @@ impl Kinks {
 
     /// Of `abs`, `max` or `min` of operands with these kinks.
     pub fn of_call(
-        name: &'static str,
+        function: Function,
         at: At,
         operands: impl IntoIterator<Item = Self>,
     ) -> Result<Self> {
         let inner = operands.into_iter().fold(Self::default(), Self::either);
-        if name == "abs" {
+        if function == Function::Abs {
             inner.expect_smooth("inside `abs`")?;
         }
-        let inner = inner.negated_if(name == "min");
-        inner.expect_down(&format!("inside this `{name}`"))?;
-        let (down, has_choice) = (Some(Kink { name, at }), name != "abs");
+        let inner = inner.negated_if(function == Function::Min);
+        inner.expect_down(&format!("inside this `{}`", function.name()))?;
+        let (down, has_choice) = (Some(Kink { function, at }), function != Function::Abs);
         Ok(Self { down, up: None, is_bare: true, has_choice, depth: inner.depth }
             .deepened(1, at)?
-            .negated_if(name == "min"))
+            .negated_if(function == Function::Min))
     }
 
     /// `place` completes "it cannot be rewritten ...".
     pub fn expect_smooth(self, place: &str) -> Result<()> {
-        let Some(Kink { name, at }) = self.first() else { return Ok(()) };
-        let rounded = match name {
-            "abs" => "`sqrt(e^2 + 1e-6)`",
-            "max" => "`(a + b + sqrt((a - b)^2 + 1e-6)) / 2`",
+        let Some(Kink { function, at }) = self.first() else { return Ok(()) };
+        let name = function.name();
+        let rounded = match function {
+            Function::Abs => "`sqrt(e^2 + 1e-6)`",
+            Function::Max => "`(a + b + sqrt((a - b)^2 + 1e-6)) / 2`",
             _ => "`(a + b - sqrt((a - b)^2 + 1e-6)) / 2`",
         };
         refuse!(
@@ -111,9 +113,10 @@ impl Kinks {
 
     /// For a place where less is better.
     pub fn expect_down(self, place: &str) -> Result<()> {
-        let Some(Kink { name, at }) = self.up else { return Ok(()) };
-        let instead = match name {
-            "abs" => "solve once with `e` and once with `-e`, or use `e^2`",
+        let Some(Kink { function, at }) = self.up else { return Ok(()) };
+        let name = function.name();
+        let instead = match function {
+            Function::Abs => "solve once with `e` and once with `-e`, or use `e^2`",
             _ => "solve once for each of its terms",
         };
         refuse!(

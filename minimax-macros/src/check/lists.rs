@@ -7,6 +7,7 @@ use super::tree::{Facts, Node, Op, Selector, Term, Tokens, Ty, Whole};
 use crate::mistake::{At, Result, count, refuse};
 use crate::parse::syntax::{self, Expr, Kind};
 use crate::parse::text::brief;
+use minimax_functions::Function;
 use proc_macro2::TokenTree;
 
 const INDEX: Need = Need::Whole("an index");
@@ -146,7 +147,8 @@ impl Checker<'_> {
             let index = Node::constant(position.into(), Whole::Yes, member.span().into());
             return self.part(node, Selector::Item(index), base, at);
         }
-        if let Some(part) = ["re", "im"].into_iter().find(|part| *part == name)
+        if let Some(part) =
+            [Function::Re, Function::Im].into_iter().find(|part| part.name() == name)
             && (has_items || matches!(node.ty, Ty::Value(_) | Ty::Unknowns(_)))
         {
             return self.named_member(part, vec![node], &[base], expr);

@@ -9,41 +9,19 @@ use super::tree::{Named, Node, Op, Own, Tokens, Ty, Whole};
 use crate::mistake::{Result, refuse};
 use crate::parse::syntax::Expr;
 use crate::parse::text::brief;
+use minimax_functions::{Function, Kind, Spelling};
 use proc_macro2::Ident;
 use quote::ToTokens;
 
-/// Each with its number of arguments.
-pub(super) const NAMES: [(&str, usize); 14] = [
-    ("re", 1),
-    ("im", 1),
-    ("conj", 1),
-    ("arg", 1),
-    ("db", 1),
-    ("complex", 1),
-    ("complex", 2),
-    ("dot", 2),
-    ("transpose", 1),
-    ("norm", 1),
-    ("solve", 2),
-    ("max_eig", 1),
-    ("min_eig", 1),
-    ("sigma_max", 1),
-];
-
-pub(super) fn find(name: &str, count: usize) -> Option<&'static str> {
-    NAMES.iter().find(|&&entry| entry == (name, count)).map(|entry| entry.0)
-}
-
-/// Whether it gives one real number, whatever it is given.
-pub(crate) fn is_measure(name: &str) -> bool {
-    matches!(name, "norm" | "max_eig" | "min_eig" | "sigma_max")
+pub(super) fn find(name: &str, count: usize) -> Option<Function> {
+    Function::find(name, Spelling::Prelude).filter(|one| one.facts().arguments.contains(&count))
 }
 
 impl Checker<'_> {
     /// A call by name.
     pub(super) fn named_call(
         &mut self,
-        function: &'static str,
+        function: Function,
         name: &Ident,
         written: &[&Expr],
         expr: &Expr,
@@ -68,7 +46,7 @@ impl Checker<'_> {
     /// A method or a field, which can only be the language's.
     pub(super) fn named_member(
         &mut self,
-        function: &'static str,
+        function: Function,
         values: Vec<Node>,
         written: &[&Expr],
         expr: &Expr,
@@ -92,29 +70,29 @@ impl Checker<'_> {
         let has_unknowns = values.iter().any(|value| value.ty.has_unknowns());
         let is_plain_data =
             !has_unknowns && values.iter().all(|value| !matches!(value.ty, Ty::Value(_)));
-        if is_plain_data && matches!(call.own, Own::Call(_)) && *function != "complex" {
+        if is_plain_data && matches!(call.own, Own::Call(_)) && *function != Function::Complex {
             return Ok(Node {
                 op: Op::Named(Box::new(call)),
                 ty: Ty::Rust { temporary: true },
                 at: expr.at,
             });
         }
-        let kinks = kinks(function, values)?;
+        let kinks = kinks(*function, values)?;
         let [first, last] = [0, values.len() - 1].map(|k| self.form(&values[k]));
         // With arguments that a user's function could always take, it may be that, and give a number.
         let is_ours = call.own == Own::Impossible
             || values.iter().any(|value| value.ty.is_only_for_the_language());
         let field = first.field.max(last.field);
         let field = match *function {
-            "dot" | "solve" | "transpose" | "conj" => field,
-            "complex" => field.max(Field::Declared),
+            Function::Dot | Function::Solve | Function::Transpose | Function::Conj => field,
+            Function::Complex => field.max(Field::Declared),
             _ => Field::Real,
         };
-        let is_number = *function == "dot"
-            || is_measure(function)
+        let is_number = *function == Function::Dot
+            || function.kind() == Kind::Measure
             || (first.shape, last.shape) == (Shape::Number, Shape::Number)
-                && !matches!(*function, "solve" | "transpose");
-        let shape = match shape(function, [first.shape, last.shape], written) {
+                && !matches!(*function, Function::Solve | Function::Transpose);
+        let shape = match shape(*function, [first.shape, last.shape], written) {
             ours if is_ours => ours?,
             ours => {
                 call.misfit =
@@ -140,12 +118,12 @@ impl Checker<'_> {
 }
 
 /// The shape that the language's own function gives, from those of its first and last arguments.
-fn shape(function: &str, [first, last]: [Shape; 2], written: &[&Expr]) -> Result<Shape> {
+fn shape(function: Function, [first, last]: [Shape; 2], written: &[&Expr]) -> Result<Shape> {
     let may_be_square = match first {
         Shape::Matrix(Some(rows), Some(columns)) => rows == columns,
         shape => !matches!(shape, Shape::Vector(_) | Shape::Number),
     };
-    if matches!(function, "solve" | "max_eig" | "min_eig") && !may_be_square {
+    if matches!(function, Function::Solve | Function::MaxEig | Function::MinEig) && !may_be_square {
         let advice = match first {
             Shape::Number => {
                 "; a `sum` takes all the elements, so write `[[sum(...) for j in ...] for i in ...]`"
@@ -154,32 +132,35 @@ fn shape(function: &str, [first, last]: [Shape; 2], written: &[&Expr]) -> Result
         };
         refuse!(
             written[0].at,
-            "`{function}` needs a square matrix, and `{}` is {first}{advice}",
+            "`{}` needs a square matrix, and `{}` is {first}{advice}",
+            function.name(),
             brief(written[0])
         );
     }
     let at = written[written.len() - 1].at;
     match (function, first) {
-        ("dot", _) => first.beside(last, at).map(|_| Shape::Number),
-        ("solve", _) => first.times(last, at),
-        ("transpose", Shape::Matrix(rows, columns)) => Ok(Shape::Matrix(columns, rows)),
-        ("transpose", Shape::Vector(_)) => Ok(Shape::Array),
-        _ if is_measure(function) => Ok(Shape::Number),
+        (Function::Dot, _) => first.beside(last, at).map(|_| Shape::Number),
+        (Function::Solve, _) => first.times(last, at),
+        (Function::Transpose, Shape::Matrix(rows, columns)) => Ok(Shape::Matrix(columns, rows)),
+        (Function::Transpose, Shape::Vector(_)) => Ok(Shape::Array),
+        _ if function.kind() == Kind::Measure => Ok(Shape::Number),
         _ => first.beside(last, at),
     }
 }
 
 /// Only a sum of products passes a kink on. The logarithm in `db` smooths that of an `abs`.
-fn kinks(function: &str, values: &[Node]) -> Result<Kinks> {
+fn kinks(function: Function, values: &[Node]) -> Result<Kinks> {
     let kinked: Vec<Kinks> =
         values.iter().map(Node::kinks).filter(|kinks| !kinks.is_smooth()).collect();
     match (function, &kinked[..]) {
-        ("dot" | "transpose", &[only]) => Kinks::sum([only], values[0].at),
-        ("db", [only]) if only.is_magnitude() => Ok(Kinks::default()),
-        ("norm", [only]) if only.expect_smoothed_by(Some(2.0)).is_ok() => Ok(Kinks::default()),
+        (Function::Dot | Function::Transpose, &[only]) => Kinks::sum([only], values[0].at),
+        (Function::Db, [only]) if only.is_magnitude() => Ok(Kinks::default()),
+        (Function::Norm, [only]) if only.expect_smoothed_by(Some(2.0)).is_ok() => {
+            Ok(Kinks::default())
+        }
         _ => kinked
             .iter()
-            .try_for_each(|kinks| kinks.expect_smooth(&format!("inside `{function}`")))
+            .try_for_each(|kinks| kinks.expect_smooth(&format!("inside `{}`", function.name())))
             .map(|()| Kinks::default()),
     }
 }

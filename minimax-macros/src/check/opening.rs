@@ -4,10 +4,10 @@
 //! which gives the quickest code. Where its place shows that more may be meant, it is *opened*: the
 //! operations between it and its Rust data are done on values whose shape is found while binding.
 
-use super::builtin::Fold;
 use super::form::{Field, Shape};
 use super::tree::{Id, Node, Op, Selector, Term, Ty};
 use crate::parse::syntax::Factor;
+use minimax_functions::{Fold, Function};
 use std::collections::BTreeMap;
 
 /// How far a place opens what stands in it. Each takes in those before it.
@@ -41,7 +41,7 @@ impl Reach {
 
 fn keeps_field(op: &Op) -> bool {
     match op {
-        Op::Named(call) => matches!(call.function, "dot" | "conj"),
+        Op::Named(call) => matches!(call.function, Function::Dot | Function::Conj),
         Op::Part(_, selector, _) => !matches!(**selector, Selector::Length),
         _ => matches!(op, Op::Local { .. }),
     }

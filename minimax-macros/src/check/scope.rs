@@ -4,6 +4,7 @@ use super::tree::{Node, Op, Tokens, Ty, Whole};
 use super::{Checker, builtin};
 use crate::mistake::{At, Result, nearest, refuse};
 use crate::parse::syntax::Let;
+use minimax_functions::{Function, Spelling};
 use proc_macro2::Ident;
 use quote::{ToTokens, quote};
 use std::collections::BTreeSet;
@@ -133,7 +134,8 @@ impl<'m> Checker<'m> {
         let declared = self.order.iter().filter(|&(_, &k)| self.is_function(k));
         let known = declared
             .map(|(name, _)| name.as_str())
-            .chain(builtin::functions().map(|function| function.0));
+            .chain(Function::spelled(Spelling::Call).map(|function| function.0))
+            .chain(builtin::SOURCES);
         let near = nearest(&spelling, known).map(str::to_string);
         self.outside.entry(spelling).or_insert((name.clone(), near, true));
     }

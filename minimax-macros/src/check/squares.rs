@@ -1,10 +1,10 @@
 //! Recognising a written-out sum of squares, whose root is a norm.
 
-use super::builtin::Fold;
 use super::form::Field;
 use super::opening::Reach;
 use super::tree::{Clause, Node, Op, Operand, Square, Ty, Whole};
 use crate::parse::syntax::Factor;
+use minimax_functions::Fold;
 
 /// There are none if a number is added to them, since the root is then smooth.
 pub(super) fn squares(node: &Node) -> Option<Vec<Square>> {

@@ -1,11 +1,11 @@
 //! A checked model: every name resolved, and every expression with its type.
 
-use super::builtin::{Fold, Function};
 use super::form::{Field, Form, Shape};
 use super::kinks::Kinks;
 use super::opening::{Openable, Reach};
 use crate::mistake::At;
 use crate::parse::syntax::{Domain, Factor, Relation, Unknown};
+use minimax_functions::{Fold, Function};
 use proc_macro2::{Ident, TokenStream};
 
 #[derive(Debug)]
@@ -280,7 +280,7 @@ pub(crate) struct Rust {
 /// A call of one of the prelude's names.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Named {
-    pub function: &'static str,
+    pub function: Function,
     /// The arguments are computed once for both meanings.
     pub lets: Vec<(Id, Node)>,
     pub values: Vec<Node>,

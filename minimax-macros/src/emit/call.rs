@@ -1,10 +1,10 @@
 //! Calls of Rust functions.
 
 use super::{Emitter, span};
-use crate::check::named::is_measure;
 use crate::check::opening::Reach;
 use crate::check::tree::{Argument, Named, Node, Own, Rust, Ty, Whole};
 use crate::mistake::At;
+use minimax_functions::{Function, Kind};
 use proc_macro2::{Span, TokenStream};
 use quote::quote_spanned;
 
@@ -238,7 +238,7 @@ impl Emitter<'_> {
     fn ours(&mut self, call: &Named, reach: Option<Reach>) -> TokenStream {
         let Named { function, text, .. } = call;
         let is_complex = |value: &Node| matches!(value.ty, Ty::Value(form) if form.field != crate::check::form::Field::Real);
-        let is_complex = *function == "complex" || call.values.iter().any(is_complex);
+        let is_complex = *function == Function::Complex || call.values.iter().any(is_complex);
         let reach = reach.max(Some(if is_complex { Reach::Sums } else { Reach::Functions }));
         let value = |value: &Node| match value.ty {
             Ty::Rust { .. } | Ty::Tuple(_) | Ty::Condition => {
@@ -248,17 +248,19 @@ impl Emitter<'_> {
             _ => self.array(value, reach),
         };
         let values = call.values.iter().map(value);
-        quote!((__minimax_b.named(#function, &[#(&#values),*], #text)?))
+        let function = super::variant(function);
+        quote!((__minimax_b.named(__minimax::Function::#function, &[#(&#values),*], #text)?))
     }
 
     /// One of the prelude's names, as a `Value`.
     pub(super) fn named(&mut self, call: &Named, reach: Option<Reach>, at: At) -> TokenStream {
-        let (ours, name, text) = (self.ours(call, reach), call.function, &call.text);
+        let (ours, name, text) = (self.ours(call, reach), call.function.name(), &call.text);
         let value = match &call.own {
             Own::Impossible => ours,
             Own::Unfollowed => {
                 let unknown = quote!(__minimax::Value::of(__minimax_b.expr_of(__minimax_b.traced_call(#name, ::core::option::Option::None))));
-                quote!((if __minimax_b.is_builtin(#name) { #ours } else { #unknown }))
+                let function = super::variant(&call.function);
+                quote!((if __minimax_b.is_builtin(__minimax::Function::#function) { #ours } else { #unknown }))
             }
             Own::Call(own) if own.has_unknowns() => self.call(own, Some((ours, call)), false, at),
             Own::Call(own) => {
@@ -272,7 +274,7 @@ impl Emitter<'_> {
     /// The same on data alone, as Rust data.
     pub(super) fn named_on_data(&mut self, call: &Named, at: At) -> TokenStream {
         let (ours, text) = (self.ours(call, None), &call.text);
-        let (ours, result) = match is_measure(call.function) {
+        let (ours, result) = match call.function.kind() == Kind::Measure {
             true => (quote!(__minimax_b.datum(&#ours, #text)?), quote!(::core::primitive::f64)),
             false => (quote!(__minimax::Datum::new(#ours)), quote!(__minimax::Datum)),
         };

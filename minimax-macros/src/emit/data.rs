@@ -2,9 +2,9 @@
 
 use super::clauses::Purpose;
 use super::{Emitter, local, number, span};
-use crate::check::builtin::{Fold, Function};
 use crate::check::tree::{Id, Node, Op, Operand, Term, Tokens, Ty};
 use crate::parse::syntax::{Factor, Relation};
+use minimax_functions::{Fold, Function};
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote_spanned};
 
@@ -118,12 +118,15 @@ impl Emitter<'_> {
                 quote!(#name.size(#depth))
             }
             Op::Sum(parts) => {
-                let first = self.real(&parts[0].1);
-                let first = if parts[0].0 { quote!((-#first)) } else { first };
-                self.chain(first, &parts[1..], |emitter, sum, (minus, part)| {
-                    let part = emitter.real(part);
-                    if *minus { quote!((#sum - #part)) } else { quote!((#sum + #part)) }
-                })
+                let total = self.chain(
+                    quote!(__minimax::Total::ZERO),
+                    parts,
+                    |emitter, sum, (minus, part)| {
+                        let part = emitter.real(part);
+                        if *minus { quote!(#sum.plus(-#part)) } else { quote!(#sum.plus(#part)) }
+                    },
+                );
+                quote!(#total.value())
             }
             Op::Product(operands) => {
                 self.product(number(1.0), &operands.iter().collect::<Vec<_>>())
@@ -134,11 +137,12 @@ impl Emitter<'_> {
             }
             Op::Function(function, arguments) => {
                 let arguments = arguments.iter().map(|argument| self.real(argument));
-                let (Function::Smooth(name) | Function::Rounding(name)) = function else {
-                    return quote!(::core::primitive::f64::abs(#(#arguments)*));
+                let name = format_ident!("{}", function.name());
+                let owner = match function {
+                    Function::Sin | Function::Cos | Function::Tan => quote!(__minimax),
+                    _ => quote!(::core::primitive::f64),
                 };
-                let name = format_ident!("{name}");
-                quote!(::core::primitive::f64::#name(#(#arguments),*))
+                quote!(#owner::#name(#(#arguments),*))
             }
             Op::Fold { fold, terms, text } => self.fold(*fold, terms, text),
             Op::If(branches, otherwise) => self.choice(branches, otherwise, Self::real),
@@ -179,7 +183,7 @@ impl Emitter<'_> {
             self.loops(&term.clauses, Purpose::Data, |emitter| {
                 let value = emitter.real(&term.value);
                 match fold {
-                    Fold::Sum => quote!(__minimax_fold += #value;),
+                    Fold::Sum => quote!(__minimax_fold = __minimax_fold.plus(#value);),
                     Fold::Prod => quote!(__minimax_fold *= #value;),
                     Fold::Max => quote!(__minimax_fold.take_greater(#value);),
                     Fold::Min => quote!(__minimax_fold.take_lesser(#value);),
@@ -188,7 +192,9 @@ impl Emitter<'_> {
         };
         let steps: TokenStream = terms.iter().map(step).collect();
         match fold {
-            Fold::Sum => quote!(({ let mut __minimax_fold = 0f64; #steps __minimax_fold })),
+            Fold::Sum => {
+                quote!(({ let mut __minimax_fold = __minimax::Total::ZERO; #steps __minimax_fold.value() }))
+            }
             Fold::Prod => quote!(({ let mut __minimax_fold = 1f64; #steps __minimax_fold })),
             Fold::Max | Fold::Min => {
                 quote!(({ let mut __minimax_fold = <__minimax::Extreme as ::core::default::Default>::default(); #steps __minimax_fold.finish(#text)? }))

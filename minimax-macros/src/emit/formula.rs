@@ -4,9 +4,9 @@
 use super::clauses::Purpose;
 use super::kernel::Plan;
 use super::{Emitter, local, number};
-use crate::check::builtin::{Fold, Function};
 use crate::check::tree::{Id, Node, Op, Operand, Term, Ty};
 use crate::parse::syntax::Factor;
+use minimax_functions::{Fold, Function};
 use proc_macro2::TokenStream;
 
 /// A constant times some data.

@@ -5,9 +5,9 @@
 
 use super::formula::{Coefficient, linear_operand};
 use super::{Emitter, number};
-use crate::check::builtin::Function;
 use crate::check::tree::{Node, Op, Operand};
 use crate::parse::syntax::Factor;
+use minimax_functions::{Function, Kind};
 use proc_macro2::TokenStream;
 use quote::format_ident;
 
@@ -23,7 +23,7 @@ enum Shape<'n> {
     /// Formulas, each with whether it divides, times data.
     Product(Vec<(bool, Shape<'n>)>, Coefficient<'n>),
     Power(Box<[Shape<'n>; 2]>),
-    Function(&'static str, Vec<Shape<'n>>),
+    Function(Function, Vec<Shape<'n>>),
 }
 
 /// A formula with its distinct slots.
@@ -44,7 +44,10 @@ impl<'n> Plan<'n> {
     }
 
     pub fn reciprocal(node: &'n Node) -> Self {
-        Self { shape: Shape::Function("recip", vec![Shape::Slot(node)]), ..Self::slot(node) }
+        Self {
+            shape: Shape::Function(Function::Recip, vec![Shape::Slot(node)]),
+            ..Self::slot(node)
+        }
     }
 
     /// The largest top part of a smooth formula that fits one kernel.
@@ -81,8 +84,8 @@ impl<'n> Plan<'n> {
                 };
                 Self::join(pair.iter(), true, power).unwrap_or_else(|| Self::slot(node))
             }
-            Op::Function(Function::Smooth(name), arguments) => {
-                Self::join(arguments.iter(), true, |shapes| Shape::Function(name, shapes))
+            Op::Function(function, arguments) if function.kind() == Kind::Smooth => {
+                Self::join(arguments.iter(), true, |shapes| Shape::Function(*function, shapes))
                     .unwrap_or_else(|| Self::slot(node))
             }
             _ => Self::slot(node),
@@ -232,9 +235,11 @@ impl Writer<'_, '_, '_> {
                     .map_or_else(|| self.data(exponent), number);
                 quote!(__minimax::Real::powf(#base, #exponent))
             }
-            Shape::Function(name, arguments) => {
-                let (name, arguments) =
-                    (format_ident!("{name}"), arguments.iter().map(|argument| self.dual(argument)));
+            Shape::Function(function, arguments) => {
+                let (name, arguments) = (
+                    format_ident!("{}", function.name()),
+                    arguments.iter().map(|argument| self.dual(argument)),
+                );
                 quote!(__minimax::Real::#name(#(#arguments),*))
             }
         }

@@ -128,3 +128,8 @@ fn number(value: f64) -> TokenStream {
         .unwrap_or_else(|_| Literal::f64_suffixed(value.abs()));
     if value < 0.0 { quote!((-#magnitude)) } else { quote!(#magnitude) }
 }
+
+/// The name that a variant of the table's enums has in generated code.
+fn variant(value: &impl std::fmt::Debug) -> Ident {
+    format_ident!("{}", format!("{value:?}"))
+}

@@ -2,9 +2,9 @@
 
 use super::Emitter;
 use super::clauses::Purpose;
-use crate::check::builtin::{Fold, Function};
 use crate::check::tree::{Body, Node, Op, Operand, Term, Ty};
 use crate::parse::syntax::{Factor, Relation};
+use minimax_functions::{Fold, Kind};
 use proc_macro2::TokenStream;
 use quote::format_ident;
 
@@ -58,11 +58,9 @@ impl Emitter<'_> {
             }
             Op::Function(function, arguments) => {
                 let arguments = arguments.iter().map(|argument| self.symbol(argument));
-                let (owner, name) = match function {
-                    Function::Smooth(name) => (quote!(Real), format_ident!("{name}")),
-                    Function::Rounding(name) => (quote!(Symbol), format_ident!("{name}")),
-                    Function::Abs => (quote!(Real), format_ident!("abs")),
-                };
+                let owner =
+                    if function.kind() == Kind::Rounding { quote!(Symbol) } else { quote!(Real) };
+                let name = format_ident!("{}", function.name());
                 quote!(__minimax::#owner::#name(#(#arguments),*))
             }
             Op::Fold { fold, terms, .. } => self.traced_fold(*fold, terms),

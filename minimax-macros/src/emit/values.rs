@@ -1,14 +1,14 @@
 //! Code for what may be complex, a vector or a matrix, and for the plain formulas that are opened.
 
 use super::clauses::Purpose;
-use super::{Emitter, local, number, span};
-use crate::check::builtin::{Fold, Function};
+use super::{Emitter, local, number, span, variant};
 use crate::check::form::Field;
 use crate::check::opening::Reach;
 use crate::check::tree::{Id, Node, Op, Operand, Selector, Square, Term, Ty};
 use crate::parse::syntax::Factor;
+use minimax_functions::Fold;
 use proc_macro2::TokenStream;
-use quote::{format_ident, quote_spanned};
+use quote::quote_spanned;
 
 /// How far an operation opens its operands, whatever stands around it.
 fn own_reach(node: &Node) -> Option<Reach> {
@@ -153,18 +153,9 @@ impl<'m> Emitter<'m> {
                 quote!((__minimax_b.power(&#base, &#exponent, #text)?))
             }
             Op::Function(function, arguments) => {
-                let arguments: Vec<_> =
-                    arguments.iter().map(|argument| self.array(argument, reach)).collect();
-                let name = if let Function::Smooth(name) | Function::Rounding(name) = function {
-                    name
-                } else {
-                    "abs"
-                };
-                let method = format_ident!("{name}");
-                match &arguments[..] {
-                    [only] => quote!((__minimax_b.apply(#name, &#only, #text)?)),
-                    both => quote!((__minimax_b.#method(#(&#both,)* #text)?)),
-                }
+                let arguments = arguments.iter().map(|argument| self.array(argument, reach));
+                let function = variant(function);
+                quote!((__minimax_b.apply(__minimax::Function::#function, &[#(&#arguments),*], #text)?))
             }
             Op::Fold { fold, terms, text } => {
                 let own = if is_plain { None } else { Some(Reach::of_fold(terms)) };
@@ -267,12 +258,11 @@ impl<'m> Emitter<'m> {
                 quote!(__minimax_fold.push(&#value);)
             })
         };
-        let (pushes, name): (TokenStream, _) =
-            (terms.iter().map(push).collect(), format!("{fold:?}").to_lowercase());
+        let (pushes, name): (TokenStream, _) = (terms.iter().map(push).collect(), variant(&fold));
         quote!(({
             let mut __minimax_fold = <__minimax::Collected as ::core::default::Default>::default();
             #pushes
-            __minimax_b.fold(#name, __minimax_fold, #text)?
+            __minimax_b.fold(__minimax::Fold::#name, __minimax_fold, #text)?
         }))
     }
 

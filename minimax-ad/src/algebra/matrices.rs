@@ -1,13 +1,16 @@
 //! Transposes, linear systems and eigenvalues.
 
-use super::{Array, Scalar, Shape, Value, invalid};
+use crate::bind::Builder;
 use crate::bind::Load;
-use crate::graph::routine::Routine;
+use crate::graph::expr::Expr;
 use crate::graph::spectral::Spectral;
 use crate::graph::system::{System, inverse, singular};
-use crate::{Builder, Expr};
+use crate::record::operation::Unfollowed;
+use crate::value::parts::common_shape;
+use crate::value::{Array, Scalar, Shape, Value, invalid};
 use minimax_core::Error;
 use minimax_core::support::Number;
+use minimax_functions::Function;
 use nalgebra::DMatrix;
 use std::rc::Rc;
 
@@ -54,7 +57,7 @@ fn separate(
 
 impl Builder<'_> {
     pub(super) fn transpose(&self, value: &Value, text: &str) -> Result<Value, Error> {
-        let Some(shape) = super::arithmetic::common_shape([value], text)? else {
+        let Some(shape) = common_shape([value], text)? else {
             return Ok(value.clone());
         };
         let (rows, columns) = shape.sizes();
@@ -133,7 +136,10 @@ impl Builder<'_> {
     ) -> Result<Vec<Expr>, Error> {
         let (n, is_data) = (side.len(), matrix.iter().all(|entry| entry.is_constant()));
         if self.is_tracing() && !(is_data && side.iter().all(|entry| entry.is_constant())) {
-            return Ok(vec![self.expr_of(self.traced_call("solve", None)); n]);
+            return Ok(vec![
+                self.expr_of(self.unfollowed(Unfollowed::Builtin(Function::Solve)));
+                n
+            ]);
         }
         if let Some(inverse) = inverse.filter(|_| is_data) {
             self.charge((n * n) as f64, Load::Parts)?;
@@ -152,7 +158,7 @@ impl Builder<'_> {
 
     pub(super) fn max_eig(
         &self,
-        name: &'static str,
+        function: Function,
         matrix: &Value,
         text: &str,
     ) -> Result<Expr, Error> {
@@ -171,12 +177,12 @@ impl Builder<'_> {
                 Number(skew[(i, j)].abs())
             ));
         }
-        self.largest_eigenvalue(name, &matrix)
+        self.largest_eigenvalue(function, &matrix)
     }
 
     /// The largest eigenvalue of `[[0, mᵀ], [m, 0]]`.
     pub(super) fn sigma_max(&self, matrix: &Value, text: &str) -> Result<Expr, Error> {
-        super::arithmetic::common_shape([matrix], text)?;
+        common_shape([matrix], text)?;
         let array = match matrix {
             Value::Array(array) if !array.shape.is_line() && array.shape.count() > 0 => array,
             _ => return self.norm(matrix),
@@ -187,19 +193,18 @@ impl Builder<'_> {
         let entry = |i: usize, j: usize| {
             if i >= columns && j < columns { inner[(i - columns, j)] } else { Expr::constant(0.0) }
         };
-        self.largest_eigenvalue("sigma_max", &DMatrix::from_fn(size, size, entry))
+        self.largest_eigenvalue(Function::SigmaMax, &DMatrix::from_fn(size, size, entry))
     }
 
     /// Of the symmetric matrix with this lower half.
-    fn largest_eigenvalue(&self, name: &'static str, matrix: &Formulas) -> Result<Expr, Error> {
+    fn largest_eigenvalue(&self, function: Function, matrix: &Formulas) -> Result<Expr, Error> {
         let (constants, places, formulas) = separate(matrix, |i, j| i >= j);
-        let (routine, mut value) = (Spectral::new(name, constants, places), [0.0]);
+        let spectral = Spectral::new(constants, places);
         match (formulas.is_empty(), self.is_tracing()) {
-            (true, _) => routine.values(&mut Default::default(), &[], &mut value),
-            (_, true) => return Ok(self.traced_eigenvalue(name, &formulas)),
-            _ => return Ok(self.routine(Rc::new(routine), &self.smooth(&formulas)?)?[0]),
+            (true, _) => Ok(Expr::constant(spectral.value(&[]))),
+            (_, true) => Ok(self.traced_eigenvalue(function, &formulas)),
+            _ => self.eigenvalue(spectral, &formulas),
         }
-        Ok(Expr::constant(value[0]))
     }
 
     pub(super) fn norm(&self, value: &Value) -> Result<Expr, Error> {

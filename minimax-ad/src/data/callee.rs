@@ -6,9 +6,9 @@
 //! on `(F,)` makes it check the function's own `where` clauses too.
 #![allow(missing_docs)]
 
-use super::symbol::Symbol;
-use crate::data::dispatch::Of;
-use crate::data::number::FromNumber;
+use super::dispatch::Of;
+use super::number::FromNumber;
+use crate::record::symbol::Symbol;
 
 pub struct Callee<F, G, Arguments>(pub F, pub G, pub Arguments);
 

@@ -1,6 +1,6 @@
 //! A [`Real`] that records what is done to it.
 
-use super::operation::{Binary, Op, Unary, elementary};
+use super::operation::{Binary, Op, Unary, Unfollowed, elementary};
 use crate::number::arithmetic::{hot, operator, traits};
 use crate::number::real::{Chain, Real};
 use std::collections::BTreeMap;
@@ -66,7 +66,8 @@ impl Record {
         match symbol.record {
             0 => self.push(Op::Constant(symbol.value)),
             own if own == id => symbol.node,
-            _ => self.push(Op::Opaque("a function that keeps numbers between calls")),
+            _ => self
+                .push(Op::Opaque(Unfollowed::Rust("a function that keeps numbers between calls"))),
         }
     }
 }

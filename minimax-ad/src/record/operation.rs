@@ -1,6 +1,8 @@
 //! The operations that a record is made of.
 
-use crate::Real;
+use crate::number::real::Real;
+use minimax_functions::Function;
+use std::fmt;
 
 /// An operation on earlier ones, which it names by their numbers.
 #[derive(Clone, Copy, Debug)]
@@ -14,8 +16,40 @@ pub(crate) enum Op {
     Binary(Binary, [usize; 2]),
     /// The second operand if the first is 1, and the third if it is 0.
     Select([usize; 3]),
-    /// The result of this Rust function, which could not be followed.
-    Opaque(&'static str),
+    /// The result of a function that could not be followed.
+    Opaque(Unfollowed),
+}
+
+/// A function that leaves no record.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Unfollowed {
+    Builtin(Function),
+    /// One of plain numbers, whose differences are taken.
+    Differenced(&'static str),
+    Rust(&'static str),
+}
+
+/// Why a formula that calls it has no record.
+impl fmt::Display for Unfollowed {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Builtin(function) => {
+                write!(
+                    f,
+                    "the result of `{}` cannot be enclosed; write it out as a formula",
+                    function.name()
+                )
+            }
+            Self::Differenced(name) => {
+                write!(f, "`{name}` cannot be enclosed; write the function over `minimax::Real`")
+            }
+            Self::Rust(name) => write!(
+                f,
+                "`{name}` takes the interval's variable as a plain number, or branches on it; \
+                 write it over `minimax::Real`, with `max`, `min` or `abs` for a branch"
+            ),
+        }
+    }
 }
 
 impl Op {
@@ -51,15 +85,21 @@ macro_rules! unary {
             pub const ALL: &[Self] =
                 &[Self::Neg, Self::Floor, Self::Ceil, Self::Round, Self::Trunc, $(Self::$variant),*];
 
-            /// The one that the language calls so.
-            pub fn named(name: &str) -> Self {
-                match name {
-                    $(stringify!($method) => Self::$variant,)*
-                    "floor" => Self::Floor,
-                    "ceil" => Self::Ceil,
-                    "round" => Self::Round,
-                    _ => Self::Trunc,
+            /// The operation that a function of the table is, if it is one.
+            pub fn of(function: Function) -> Option<Self> {
+                match function {
+                    $(Function::$variant => Some(Self::$variant),)*
+                    Function::Floor => Some(Self::Floor),
+                    Function::Ceil => Some(Self::Ceil),
+                    Function::Round => Some(Self::Round),
+                    Function::Trunc => Some(Self::Trunc),
+                    _ => None,
                 }
+            }
+
+            /// The other way round. A negation is in no table.
+            pub fn function(self) -> Option<Function> {
+                Function::ALL.iter().copied().find(|&function| Self::of(function) == Some(self))
             }
 
             pub fn apply<D: Real>(self, a: D) -> D {

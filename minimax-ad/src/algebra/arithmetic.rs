@@ -1,55 +1,14 @@
 //! Operators, functions and folds of whole values. `text` is the formula as written.
 
-use super::{Array, Elements, Scalar, Shape, Value, invalid};
+use crate::bind::Builder;
 use crate::bind::Load;
-use crate::trace::operation::Binary;
-use crate::{Builder, Expr};
+use crate::graph::expr::Expr;
+use crate::value::parts::{common_shape, expect_real};
+use crate::value::{Array, Elements, Scalar, Shape, Value, invalid};
 use minimax_core::Error;
+use minimax_functions::{Fold, Function};
 
 type Outcome = Result<Value, Error>;
-
-/// The shape of two arrays taken element by element. Lines of one length agree, whichever way they lie.
-pub(crate) fn common_shape<'v>(
-    values: impl IntoIterator<Item = &'v Value>,
-    text: &str,
-) -> Result<Option<Shape>, Error> {
-    let mut common = None::<Shape>;
-    for value in values {
-        let shape = match value {
-            Value::Scalar(_) => continue,
-            Value::Array(array) => array.shape,
-            Value::Ragged(..) => {
-                return Err(invalid!("`{text}` needs a vector or a matrix, and has {value}"));
-            }
-        };
-        let first = *common.get_or_insert(shape);
-        if first != shape && !(first.is_line() && shape.is_line() && first.count() == shape.count())
-        {
-            return Err(invalid!("the sizes in `{text}` differ: there is {first} and {shape}"));
-        }
-    }
-    Ok(common)
-}
-
-impl Value {
-    /// An element of an array. A number stands for every element.
-    pub(crate) fn element(&self, k: usize) -> Scalar {
-        match self {
-            Self::Scalar(scalar) => *scalar,
-            Self::Array(array) => array.get(k),
-            Self::Ragged(..) => unreachable!("it has no common shape"),
-        }
-    }
-}
-
-pub(crate) fn expect_real(scalar: Scalar, text: &str) -> Result<Expr, Error> {
-    match scalar.im {
-        None => Ok(scalar.re),
-        Some(_) => Err(invalid!(
-            "`{text}` is complex where a real number is needed; take its `abs` or `re`, and write `complex(z)` for data `z` that are complex"
-        )),
-    }
-}
 
 impl Builder<'_> {
     #[inline]
@@ -122,24 +81,6 @@ impl Builder<'_> {
                 self.raise_scalar(base, exponent, text)
             }),
         }
-    }
-
-    /// The language's function of one number with this name.
-    #[inline]
-    pub fn apply(&self, name: &str, a: &Value, text: &str) -> Outcome {
-        self.each([a], text, |[a]| self.function(name, a, text))
-    }
-
-    pub fn hypot(&self, a: &Value, b: &Value, text: &str) -> Outcome {
-        self.each([a, b], text, |[a, b]| {
-            Ok(self.length(&a.parts().chain(b.parts()).collect::<Vec<_>>())?.into())
-        })
-    }
-
-    pub fn atan2(&self, a: &Value, b: &Value, text: &str) -> Outcome {
-        self.each([a, b], text, |[a, b]| {
-            Ok(self.binary(Binary::Atan2, expect_real(a, text)?, expect_real(b, text)?)?.into())
-        })
     }
 
     fn matrix_product(&self, a: &Array, b: &Array, text: &str) -> Outcome {
@@ -220,16 +161,16 @@ impl Builder<'_> {
     }
 
     /// `sum`, `prod`, `max` or `min` of all these.
-    pub fn fold(&self, name: &str, all: Collected, text: &str) -> Outcome {
+    pub fn fold(&self, fold: Fold, all: Collected, text: &str) -> Outcome {
         let (Collected(mut all), one) = (all, Scalar::from(Expr::constant(1.0)));
-        let scalar = match name {
-            "sum" => {
+        let scalar = match fold {
+            Fold::Sum => {
                 let is_complex = all.iter().any(|part| part.im.is_some());
                 let re = self.total(all.iter().map(|part| part.re))?;
                 let im = is_complex.then(|| self.total(all.iter().filter_map(|part| part.im)));
                 Scalar { re, im: im.transpose()? }
             }
-            "prod" => {
+            Fold::Prod => {
                 while all.len() > 1 {
                     let join = |pair: &[Scalar]| {
                         self.multiply_scalars(pair[0], *pair.get(1).unwrap_or(&one))
@@ -238,8 +179,9 @@ impl Builder<'_> {
                 }
                 all.pop().unwrap_or(one)
             }
-            _ => {
-                let signed = |part: Expr| if name == "min" { self.negative(part) } else { part };
+            Fold::Max | Fold::Min => {
+                let signed =
+                    |part: Expr| if fold == Fold::Min { self.negative(part) } else { part };
                 let all = all.iter().map(|&part| expect_real(part, text).map(signed));
                 signed(self.greatest(&all.collect::<Result<Vec<_>, _>>()?, text)?).into()
             }
@@ -280,11 +222,11 @@ impl Builder<'_> {
             let product =
                 |(weight, base)| self.multiply_scalars(weight, self.multiply_scalars(base, base)?);
             let sum = self.fold(
-                "sum",
+                Fold::Sum,
                 Collected(squares().map(product).collect::<Result<_, _>>()?),
                 text,
             )?;
-            self.function("sqrt", sum.element(0), text)
+            self.function(Function::Sqrt, sum.element(0), text)
         };
         match common_shape(squares.iter().flatten(), text)? {
             None => root(0).map(Value::Scalar),

@@ -1,15 +1,10 @@
 //! Differentiating a function of a few arguments by seeding them in turns: four for the gradient, and
 //! two pairs for each block of the Hessian.
 
-use crate::number::dual::{First, MOST_SLOTS, Second, Seeded};
+use crate::number::dual::{Bend, MOST_SLOTS, Seeded, Slope};
 use crate::results::Outputs;
 
-/// The number that a Rust function's gradient is taken in.
-pub type Slope = First<MOST_SLOTS>;
-/// The number that a Rust function's Hessian is taken in.
-pub type Bend = Second<MOST_SLOTS>;
-
-/// Room that all of a graph's calls share.
+/// Room that all the calls of one graph share.
 #[derive(Default)]
 pub(crate) struct Seeds {
     slopes: Vec<Slope>,

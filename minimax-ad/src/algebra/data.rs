@@ -1,11 +1,14 @@
 //! Rust data of any shape as a value, and a value of data as Rust data.
 
-use super::{Scalar, Shape, Value, invalid};
+use crate::bind::Builder;
 use crate::data::dispatch::{Of, Source};
 use crate::data::number::{Number, real};
+use crate::data::spaced::Spaced;
 use crate::data::table::{Flatten, Grid, Table};
-use crate::trace::symbol::Symbol;
-use crate::{Builder, Expr, Spaced};
+use crate::graph::expr::Expr;
+use crate::record::symbol::Symbol;
+use crate::value::parts::expect_real;
+use crate::value::{Scalar, Shape, Value, invalid};
 use minimax_core::Error;
 use nalgebra::{Complex, Dim, Matrix, Point, RawStorage};
 use std::borrow::Cow;
@@ -170,6 +173,18 @@ impl<T: Data, R: Dim, C: Dim, S: RawStorage<T, R, C>> Data for Matrix<T, R, C, S
 }
 
 impl Builder<'_> {
+    /// The one real number that it must be.
+    #[inline]
+    pub fn number(&self, value: &Value, text: &str) -> Result<Expr, Error> {
+        expect_real(value.single(text)?, text)
+    }
+
+    /// The same for data.
+    #[inline]
+    pub fn datum(&self, value: &Value, text: &str) -> Result<f64, Error> {
+        self.number(value, text).map(|number| number.offset)
+    }
+
     #[inline]
     pub fn read<T: Data + ?Sized>(&self, data: &T, text: &str) -> Outcome {
         data.value(self, text)

@@ -1,9 +1,12 @@
 //! Arithmetic and functions of one real or complex number, by its parts.
 
-use super::{Scalar, invalid};
-use crate::trace::operation::{Binary, Unary};
-use crate::{Builder, Expr};
+use crate::bind::Builder;
+use crate::data::rounding::sin_cos;
+use crate::graph::expr::Expr;
+use crate::record::operation::{Binary, Unary};
+use crate::value::{Scalar, invalid};
 use minimax_core::Error;
+use minimax_functions::Function;
 use std::f64::consts::{LN_2, LN_10};
 
 /// A whole power up to this is a product, which is exact at 0 and has no branch cut.
@@ -92,52 +95,66 @@ impl Builder<'_> {
             }
             _ if is_data && power > 0.0 && base.parts().all(Expr::is_zero) => Ok(base),
             _ => {
-                let logarithm =
-                    self.function("ln", Scalar::complex(base.re, base.imaginary_part()), text)?;
-                self.function("exp", self.multiply_scalars(exponent, logarithm)?, text)
+                let logarithm = self.function(
+                    Function::Ln,
+                    Scalar::complex(base.re, base.imaginary_part()),
+                    text,
+                )?;
+                self.function(Function::Exp, self.multiply_scalars(exponent, logarithm)?, text)
             }
         }
     }
 
-    /// The function of one number with this name.
+    /// A function of one number.
     #[inline]
-    pub(super) fn function(&self, name: &str, a: Scalar, text: &str) -> Outcome {
+    pub(super) fn function(&self, function: Function, a: Scalar, text: &str) -> Outcome {
         use Unary::{Cos, Cosh, Exp, Ln, Sin, Sinh};
         let number = |value: f64| Scalar::from(Expr::constant(value));
-        let of = |name: &str| self.function(name, a, text);
-        let (re, im) = match (name, a.im) {
-            ("exp", Some(im)) if a.re.is_constant() && im.is_constant() => {
+        let of = |function: Function| self.function(function, a, text);
+        let (re, im) = match (function, a.im) {
+            (Function::Exp, Some(im)) if a.re.is_constant() && im.is_constant() => {
                 let (size, (sin, cos)) =
-                    (if a.re.is_zero() { 1.0 } else { a.re.offset.exp() }, im.offset.sin_cos());
+                    (if a.re.is_zero() { 1.0 } else { a.re.offset.exp() }, sin_cos(im.offset));
                 return Ok(Scalar::complex(Expr::constant(size * cos), Expr::constant(size * sin)));
             }
-            ("tan", _) => return self.divide_scalars(of("sin")?, of("cos")?),
-            ("recip", _) => return self.divide_scalars(number(1.0), a),
-            ("exp2", _) => return self.raise_scalar(number(2.0), a, text),
-            ("modulus", _) | ("abs", Some(_)) => {
+            (Function::Tan, _) => {
+                return self.divide_scalars(of(Function::Sin)?, of(Function::Cos)?);
+            }
+            (Function::Recip, _) => return self.divide_scalars(number(1.0), a),
+            (Function::Exp2, None) if a.re.kink().is_some() => {
+                return self.function(Function::Exp, a.re.times(LN_2).into(), text);
+            }
+            (Function::Exp2, _) => return self.raise_scalar(number(2.0), a, text),
+            (Function::Modulus, _) | (Function::Abs, Some(_)) => {
                 return Ok(self.length(&[a.re, a.imaginary_part()])?.into());
             }
-            (_, None) => return Ok(self.unary(Unary::named(name), a.re)?.into()),
+            (_, None) => {
+                let operation = Unary::of(function)
+                    .ok_or_else(|| invalid!("`{text}` is no function of one number"))?;
+                return Ok(self.unary(operation, a.re)?.into());
+            }
             (_, Some(im)) => (a.re, im),
         };
         let product = |f: Unary, g: Unary| self.times(self.unary(f, re)?, self.unary(g, im)?);
-        Ok(match name {
-            "exp" => {
+        Ok(match function {
+            Function::Exp => {
                 let turn = Scalar::complex(self.unary(Cos, im)?, self.unary(Sin, im)?);
                 self.multiply_scalars(self.unary(Exp, re)?.into(), turn)?
             }
-            "ln" => {
+            Function::Ln => {
                 let size = self.binary(Binary::Hypot, re, im)?;
                 Scalar::complex(self.unary(Ln, size)?, self.binary(Binary::Atan2, im, re)?)
             }
-            "log2" => self.divide_scalars(of("ln")?, number(LN_2))?,
-            "log10" => self.divide_scalars(of("ln")?, number(LN_10))?,
-            "sqrt" => self.raise_scalar(a, number(0.5), text)?,
-            "sin" => Scalar::complex(product(Sin, Cosh)?, product(Cos, Sinh)?),
-            "cos" => Scalar::complex(product(Cos, Cosh)?, self.negative(product(Sin, Sinh)?)),
-            "sinh" => Scalar::complex(product(Sinh, Cos)?, product(Cosh, Sin)?),
-            "cosh" => Scalar::complex(product(Cosh, Cos)?, product(Sinh, Sin)?),
-            "tanh" => self.divide_scalars(of("sinh")?, of("cosh")?)?,
+            Function::Log2 => self.divide_scalars(of(Function::Ln)?, number(LN_2))?,
+            Function::Log10 => self.divide_scalars(of(Function::Ln)?, number(LN_10))?,
+            Function::Sqrt => self.raise_scalar(a, number(0.5), text)?,
+            Function::Sin => Scalar::complex(product(Sin, Cosh)?, product(Cos, Sinh)?),
+            Function::Cos => {
+                Scalar::complex(product(Cos, Cosh)?, self.negative(product(Sin, Sinh)?))
+            }
+            Function::Sinh => Scalar::complex(product(Sinh, Cos)?, product(Cosh, Sin)?),
+            Function::Cosh => Scalar::complex(product(Cosh, Cos)?, product(Sinh, Sin)?),
+            Function::Tanh => self.divide_scalars(of(Function::Sinh)?, of(Function::Cosh)?)?,
             _ => {
                 return Err(invalid!(
                     "`{text}` takes real numbers, and this is complex; use `re`, `im` or `abs` first"

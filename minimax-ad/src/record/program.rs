@@ -1,14 +1,8 @@
 //! The part of a record that one formula needs.
 
-use super::operation::{Binary, Op, Unary};
-use crate::Real;
-use crate::enclosure::Encloser;
-use crate::graph::seeding::{Bend, Seeds};
-use crate::number::dual::{Second, Seeded};
-use crate::results::Outputs;
-use minimax_core::support::{Enclosure, Profile};
+use super::operation::{Binary, Op, Unary, Unfollowed};
+use crate::number::real::Real;
 use rustc_hash::FxHashSet;
-use std::cell::OnceCell;
 
 /// Its result is that of its last operation.
 #[derive(Debug)]
@@ -48,12 +42,12 @@ impl Program {
         Self { ops, moves }
     }
 
-    /// A Rust function that could not be followed.
-    fn opaque(&self) -> Option<&'static str> {
+    /// A function that could not be followed.
+    pub fn opaque(&self) -> Option<Unfollowed> {
         self.ops.iter().find_map(|op| if let Op::Opaque(name) = op { Some(*name) } else { None })
     }
 
-    fn run<D: Real>(&self, x: &[f64], at: &[D]) -> D {
+    pub fn run<D: Real>(&self, x: &[f64], at: &[D]) -> D {
         let mut values: Vec<D> = Vec::with_capacity(self.ops.len());
         for op in &self.ops {
             values.push(match *op {
@@ -77,7 +71,7 @@ impl Program {
 
     /// The factors of its divisors that depend on the position. A square hides a change of sign
     /// that its base shows.
-    fn divisors(&self) -> Vec<Self> {
+    pub fn divisors(&self) -> Vec<Self> {
         let divisor = |op: &Op| {
             if let Op::Binary(Binary::Div, [_, below]) = op { Some(*below) } else { None }
         };
@@ -100,66 +94,7 @@ impl Program {
         factors
     }
 
-    fn has_unknowns(&self) -> bool {
+    pub fn has_unknowns(&self) -> bool {
         self.ops.iter().any(|op| matches!(op, Op::Unknown(_)))
-    }
-}
-
-/// One band's worst piece.
-pub(crate) struct Traced {
-    program: Program,
-    divisors: Vec<Program>,
-    encloser: OnceCell<Encloser>,
-}
-
-impl Traced {
-    pub fn new(program: Program) -> Self {
-        Self { divisors: program.divisors(), program, encloser: OnceCell::new() }
-    }
-}
-
-impl Profile for Traced {
-    fn fault(&self) -> Option<String> {
-        self.program.opaque().map(super::unfollowed)
-    }
-
-    fn height(&self, x: &[f64], at: &[f64]) -> f64 {
-        self.program.run(x, at)
-    }
-
-    fn derivatives(&self, x: &[f64], at: &[f64], gradient: &mut [f64], hessian: &mut [f64]) -> f64 {
-        if let &[t] = at {
-            let height = self.program.run(x, &[Second::<1>::seed(t, 0)]);
-            (gradient[0], hessian[0]) = (height.gradient()[0], height.hessian()[0][0]);
-            return height.value();
-        }
-        let (n, mut seeds) = (at.len(), Seeds::default());
-        seeds.partials(at, gradient, |at, out| out.take(self.program.run(x, at)));
-        let run = |at: &[Bend], out: &mut Outputs| out.take(self.program.run(x, at));
-        seeds.hessian(at, &[1.0], run, |i, j, value| {
-            (hessian[i * n + j], hessian[j * n + i]) = (value, value)
-        });
-        self.height(x, at)
-    }
-
-    fn divisors(&self) -> usize {
-        self.divisors.len()
-    }
-
-    fn divisor(&self, number: usize, x: &[f64], at: &[f64]) -> f64 {
-        self.divisors[number].run(x, at)
-    }
-
-    fn has_unknowns(&self, divisor: usize) -> bool {
-        self.divisors[divisor].has_unknowns()
-    }
-
-    fn enclose(&self, x: &[f64], cell: &[(f64, f64)], about: &[f64]) -> Enclosure {
-        self.encloser.get_or_init(|| Encloser::new(cell.len())).enclose(
-            &self.program,
-            x,
-            cell,
-            about,
-        )
     }
 }

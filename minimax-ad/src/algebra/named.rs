@@ -4,13 +4,12 @@
 //! the name means where the model stands, and holds the code for both meanings. Where it is ours, a
 //! sink that takes any arguments stands in for the user's function.
 
-use super::arithmetic::common_shape;
-use super::{Scalar, Value, invalid};
+use crate::bind::Builder;
+use crate::record::symbol::Symbol;
 use crate::results::{Outputs, Results};
-use crate::trace::operation::{Binary, Unary};
-use crate::trace::symbol::Symbol;
-use crate::{Builder, Expr};
+use crate::value::Value;
 use minimax_core::Error;
+use minimax_functions::Function;
 use std::marker::PhantomData;
 
 /// What shows the macro that a name is the language's own. These functions work only inside a model.
@@ -145,49 +144,11 @@ impl Builder<'_> {
     /// One of the prelude's functions. `text` is the call as written.
     pub fn named(
         &self,
-        name: &'static str,
+        function: Function,
         arguments: &[&Value],
         text: &'static str,
     ) -> Result<Value, Error> {
-        self.note_builtin(name);
-        let (first, last) = (arguments[0], arguments[arguments.len() - 1]);
-        let each = |part: &dyn Fn(Scalar) -> Result<Scalar, Error>| {
-            self.each([first], text, |[z]| part(z))
-        };
-        match name {
-            "re" => each(&|z| Ok(z.re.into())),
-            "im" => each(&|z| Ok(z.imaginary_part().into())),
-            "conj" => each(&|z| Ok(self.conjugate(z))),
-            "arg" => each(&|z| Ok(self.binary(Binary::Atan2, z.imaginary_part(), z.re)?.into())),
-            "db" => each(&|z| {
-                let size = self.binary(Binary::Hypot, z.re, z.imaginary_part())?;
-                Ok(self.times(self.unary(Unary::Log10, size)?, Expr::constant(20.0))?.into())
-            }),
-            "complex" if arguments.len() == 1 => {
-                each(&|z| Ok(Scalar::complex(z.re, z.imaginary_part())))
-            }
-            "complex" => self.each([first, last], text, |[a, b]| {
-                Ok(self.add_scalars(a, Scalar::complex(self.negative(b.imaginary_part()), b.re)))
-            }),
-            "dot" => self.dot(first, last, text),
-            "transpose" => self.transpose(first, text),
-            "norm" => Ok(self.norm(first)?.into()),
-            "solve" => self.solve(first, last, text),
-            "max_eig" => Ok(self.max_eig(name, first, text)?.into()),
-            "min_eig" => {
-                Ok(self.negative(self.max_eig(name, &self.negate(first, text)?, text)?).into())
-            }
-            _ => Ok(self.sigma_max(first, text)?.into()),
-        }
-    }
-
-    fn dot(&self, first: &Value, last: &Value, text: &str) -> Result<Value, Error> {
-        let (Value::Array(a), Value::Array(b)) = (first, last) else {
-            return Err(invalid!("`{text}` needs two vectors, and has {first} and {last}"));
-        };
-        common_shape([first, last], text)?;
-        self.charge(a.shape.count() as f64, crate::bind::Load::Parts)?;
-        let pairs = (0..a.shape.count()).map(|k| (a.get(k), b.get(k)));
-        Ok(self.sum_of_products(pairs, a.is_complex() || b.is_complex())?.into())
+        self.note_builtin(function);
+        self.apply(function, arguments, text)
     }
 }

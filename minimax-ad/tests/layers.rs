@@ -1,0 +1,1 @@
+../../minimax-core/tests/layers.rs
