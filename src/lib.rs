@@ -33,8 +33,8 @@ pub use minimax_core::{
     BestPoint, Binding, Conflict, Curvature, Derivatives, Entry, Error, ErrorKind, Evaluations,
     Evaluator, FilterSqpOptions, Functions, Gradient, GradientProjectionOptions, Hessian, Instance,
     Iteration, Limits, Method, Multistart, MultistartProgress, NonmonotoneFilterOptions,
-    NonmonotoneSqpOptions, Problem, Sensitivity, Solution, Solver, Step, TrustRegionFilterOptions,
-    UnknownName, Vars,
+    NonmonotoneSqpOptions, Problem, Route, Sensitivity, Solution, Solver, Step,
+    TrustRegionFilterOptions, UnknownName, Vars,
 };
 /// Complex numbers, for data, answers and Rust functions over [`Real`].
 pub use num_complex::Complex;

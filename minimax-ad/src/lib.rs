@@ -25,23 +25,21 @@ mod bind;
 mod algebra;
 mod inline;
 
-pub use algebra::named::{Builtin, prelude};
 pub use data::spaced::{Spaced, geomspace, logspace};
 pub use number::real::Real;
+pub use value::named::{Builtin, prelude};
 
 /// The names that generated code uses.
 #[doc(hidden)]
 pub mod support {
     pub use crate::algebra::arithmetic::Collected;
     pub use crate::algebra::data::Datum;
-    pub use crate::algebra::named::{Any, Like, Name, Theirs, Unused};
     pub use crate::bind::memo::Memo;
     pub use crate::bind::{Builder, Demand, Load, bind};
     pub use crate::data::callee::{Callee, Plain};
     pub use crate::data::carrier::{bends, deliver, passed, slopes, symbols};
     pub use crate::data::dispatch::{Held, Of, Outcome};
     pub use crate::data::number::{FromNumber, argument, real, whole};
-    pub use crate::data::rounding::{Total, cos, sin, tan};
     pub use crate::data::table::{Spread, at, cell, spread};
     pub use crate::data::whole::{quotient, remainder};
     pub use crate::data::{Extreme, comparable, truth};
@@ -51,8 +49,10 @@ pub mod support {
     pub use crate::record::symbol::Symbol;
     pub use crate::results::one;
     pub use crate::value::Value;
+    pub use crate::value::named::{Any, Like, Name, Theirs, Unused};
     pub use crate::value::parts::complexes;
     pub use minimax_core::support::Domain;
+    pub use minimax_functions::rounding::{Total, cos, sin, tan};
     pub use minimax_functions::{Fold, Function};
 
     /// Traits whose methods generated code calls, without their names.
@@ -60,7 +60,6 @@ pub mod support {
         pub use crate::algebra::data::{
             ChoicesOfIterator as _, ChoicesOfTable as _, ReadData as _, ReadOther as _,
         };
-        pub use crate::algebra::named::{NameIsOurs as _, NameIsTheirs as _};
         pub use crate::data::callee::{
             FeedAsPassed as _, FeedReal as _, FeedSlice as _, TraceLifted as _, TraceMixed as _,
             TraceNothing as _,
@@ -71,5 +70,6 @@ pub mod support {
             IndexByPosition as _, IndexByValue as _, KeepCopy as _, KeepReference as _,
             PassCopy as _, PassReal as _, PassReference as _, ResultAsItIs as _, ResultIsReal as _,
         };
+        pub use crate::value::named::{NameIsOurs as _, NameIsTheirs as _};
     }
 }

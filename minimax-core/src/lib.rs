@@ -20,8 +20,12 @@ mod qp;
 
 mod model;
 
-mod iterate;
+mod analysis;
 
+mod iterate;
+mod plan;
+
+mod reduce;
 mod subproblem;
 
 mod verdict;
@@ -30,7 +34,9 @@ mod globalization;
 
 mod methods;
 
-mod driver;
+mod run;
+
+mod route;
 
 mod report;
 
@@ -57,6 +63,7 @@ pub use options::{
 };
 pub use report::solution::Solution;
 pub use report::table::Entry;
+pub use run::stages::Route;
 pub use solver::Solver;
 pub use solver::evaluator::{Derivatives, Evaluator};
 pub use solver::problem::Problem;
@@ -72,7 +79,7 @@ pub mod support {
     pub use crate::model::block::{Block, Domain};
     pub use crate::model::cones::{Census, Cone, Cones, Entries};
     pub use crate::model::derivatives::SparseGradient;
-    pub use crate::model::functions::Fault;
+    pub use crate::model::functions::{Fault, Forms};
     pub use crate::model::layout::{Axes, Band, Caption, Element, Layout, Side};
     pub use crate::model::profile::{Enclosure, Profile, Trace};
     pub use crate::model::sampling::{MOST_DIMENSIONS, Sampling, Stencil, inner_point};

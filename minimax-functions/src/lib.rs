@@ -1,6 +1,8 @@
 //! The functions of the modelling language, with the facts that the macro and the binder both need.
 //! Depend on `minimax-opt` instead: everything here may change in any release.
 
+pub mod rounding;
+
 /// What sort of function it is, which decides how a call is checked.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {

@@ -166,6 +166,8 @@ struct Seen<'a> {
     problem: &'a Disguised,
     rows: Vec<&'a Row>,
     bounds: [Vec<f64>; 2],
+    /// The last point of a gradient, with the natural unknowns there and their slopes in the problem's.
+    last: (Vec<f64>, Vector, DMatrix<f64>),
 }
 
 impl Seen<'_> {
@@ -189,8 +191,12 @@ impl Functions for Seen<'_> {
     }
 
     fn gradient(&mut self, x: &[f64], row: usize, out: &mut Gradient) {
-        let (u, slopes) = self.problem.spares.natural(&self.mixed(x));
-        let gradient = self.problem.a.tr_mul(&slopes.tr_mul(&self.rows[row].gradient(&u)));
+        if self.last.0 != x {
+            let (u, slopes) = self.problem.spares.natural(&self.mixed(x));
+            self.last = (x.to_vec(), u, slopes);
+        }
+        let (_, u, slopes) = &self.last;
+        let gradient = self.problem.a.tr_mul(&slopes.tr_mul(&self.rows[row].gradient(u)));
         out.add_run(0, self.problem.factors[row], gradient.as_slice());
     }
 
@@ -220,7 +226,12 @@ impl Problem for Disguised {
         // Moving one mixed unknown inside its bounds would throw all the natural ones far off.
         let inside = smooth.start.sup(&smooth.lower).inf(&smooth.upper);
         let start = &self.offset + solve(&self.a, &self.spares.above(&inside));
-        let seen = Seen { problem: self, rows: smooth.rows().collect(), bounds: self.bounds() };
+        let seen = Seen {
+            problem: self,
+            rows: smooth.rows().collect(),
+            bounds: self.bounds(),
+            last: Default::default(),
+        };
         Ok(Instance::new(seen, start.len(), smooth.terms.len())
             .inequalities(smooth.inequalities.len())
             .equalities(smooth.equalities.len())

@@ -41,7 +41,7 @@ pub struct Tally {
     pub covered: usize,
 }
 
-/// `SHOW=1` prints each problem that is given up, or whose error is not covered.
+/// `SHOW=1` prints each problem that is given up or misjudged, or whose error is not covered.
 pub fn survey(solver: &Solver, family: Family, seeds: Range<u64>) -> Tally {
     let mut tally = Tally::default();
     for seed in seeds {
@@ -53,7 +53,10 @@ pub fn survey(solver: &Solver, family: Family, seeds: Range<u64>) -> Tally {
         match judge(&*planted, &result) {
             Judgement::Right => tally.right += 1,
             Judgement::GaveUp(why) => _ = show(why),
-            Judgement::False(why) => tally.false_verdicts.push(about(why)),
+            Judgement::False(why) => {
+                show(format!("FALSE: {why}"));
+                tally.false_verdicts.push(about(why));
+            }
         }
         if let (Ok(solution), Truth::Optimum(optimum)) = (&result, planted.truth()) {
             let error = (solution.objective() - optimum).abs();

@@ -9,10 +9,12 @@ mod hand_written;
 mod intervals;
 mod large;
 mod marks;
+mod padding;
 #[cfg(feature = "plot")]
 mod plots;
 #[path = "../../problems/mod.rs"]
 mod problems;
+mod redundancy;
 mod references;
 mod reports;
 mod sparse;

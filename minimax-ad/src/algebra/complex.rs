@@ -1,12 +1,12 @@
 //! Arithmetic and functions of one real or complex number, by its parts.
 
 use crate::bind::Builder;
-use crate::data::rounding::sin_cos;
 use crate::graph::expr::Expr;
 use crate::record::operation::{Binary, Unary};
 use crate::value::{Scalar, invalid};
 use minimax_core::Error;
 use minimax_functions::Function;
+use minimax_functions::rounding::sin_cos;
 use std::f64::consts::{LN_2, LN_10};
 
 /// A whole power up to this is a product, which is exact at 0 and has no branch cut.

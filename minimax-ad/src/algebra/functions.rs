@@ -10,6 +10,17 @@ use minimax_core::Error;
 use minimax_functions::{Function, Kind};
 
 impl Builder<'_> {
+    /// One of the prelude's functions. `text` is the call as written.
+    pub fn named(
+        &self,
+        function: Function,
+        arguments: &[&Value],
+        text: &'static str,
+    ) -> Result<Value, Error> {
+        self.note_builtin(function);
+        self.apply(function, arguments, text)
+    }
+
     /// `text` is the call as written. The macro has checked the number of arguments.
     pub fn apply(
         &self,

@@ -7,4 +7,3 @@ mod complex;
 pub(crate) mod data;
 mod functions;
 mod matrices;
-pub(crate) mod named;

@@ -1,11 +1,11 @@
 //! Making the nodes of smooth formulas: sums, products and kernels.
 
 use super::{Builder, State};
-use crate::data::rounding::Total;
 use crate::graph::expr::Expr;
 use crate::graph::kernel::{Builtin, Routines};
 use crate::graph::tape::FIRST_KERNEL;
 use minimax_core::Error;
+use minimax_functions::rounding::Total;
 
 /// A linear combination that is being collected. Inner ones finish before outer ones go on.
 pub struct Sum<'b, 'a> {

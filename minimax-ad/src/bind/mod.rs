@@ -17,6 +17,7 @@ pub use budget::Load;
 pub use rows::Demand;
 
 use crate::graph::expr::Expr;
+use crate::graph::routine::Origin;
 use crate::graph::tape::Tape;
 use budget::Budget;
 use minimax_core::support::{Domain, Layout, Sampling, Side};
@@ -197,6 +198,8 @@ impl<'a> State<'a> {
         let mut graph = tape.finish(start.len(), rows.exprs, hidden);
         graph.first_equality = counts.0 + counts.1;
         graph.drop_cancelled(counts.0);
+        layout.differenced = graph.routines(Origin::Differences);
+        layout.has_sure_derivatives = graph.routines(Origin::UsersCode).is_empty();
         Instance::new(graph, start.len(), counts.0)
             .inequalities(counts.1)
             .equalities(counts.2)

@@ -2,7 +2,6 @@
 //! operands are, and otherwise a node of the graph, a kink, or an entry of the record being traced.
 
 use super::Builder;
-use crate::data::rounding::{self, Total};
 use crate::graph::expr::Expr;
 use crate::graph::kernel::Builtin;
 use crate::graph::spectral::Spectral;
@@ -10,6 +9,7 @@ use crate::number::real::Real;
 use crate::record::operation::{Binary, Unary};
 use crate::record::symbol::Symbol;
 use minimax_core::Error;
+use minimax_functions::rounding::{self, Total};
 
 impl Builder<'_> {
     /// Does the operation on data, or on symbols while tracing. Otherwise it needs the graph.

@@ -4,7 +4,6 @@ pub(crate) mod callee;
 pub(crate) mod carrier;
 pub(crate) mod dispatch;
 pub(crate) mod number;
-pub(crate) mod rounding;
 pub(crate) mod spaced;
 pub(crate) mod table;
 pub(crate) mod whole;

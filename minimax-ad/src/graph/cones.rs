@@ -151,6 +151,11 @@ impl Cones for Graph<'_> {
         self.count_cones()
     }
 
+    fn norm_offset(&self, row: usize) -> Option<f64> {
+        let row = Some(self.rows[row]).filter(|row| row.scale > 0.0 && !self.norms.is_rounded)?;
+        matches!(self.cone_at(row.node)?, Which::Norm(_)).then_some(row.offset)
+    }
+
     fn suggest(&mut self, row: usize, multiplier: &[f64]) {
         let kink = self.kink_in(self.rows[row]).and_then(|kink| self.cone_at(kink.node));
         if let Some(Which::Eigenvalue(k)) = kink {

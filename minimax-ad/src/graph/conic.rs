@@ -42,7 +42,7 @@ impl Graph<'_> {
             });
             let Some(Expr { node, .. }) = kink else { continue };
             let is_norm = matches!(self.cone_at(node), Some(Which::Norm(_)));
-            *(if is_norm { &mut census.lengths } else { &mut census.matrices }) += 1;
+            *(if is_norm { &mut census.norms } else { &mut census.matrices }) += 1;
             census.is_linear &= self.children(node).iter().all(|&slot| self.is_linear_node(slot));
         }
         census

@@ -7,6 +7,7 @@ mod cancelling;
 mod cones;
 mod conic;
 pub(crate) mod expr;
+mod forms;
 mod forward;
 mod gradient;
 mod hessian;
@@ -23,7 +24,7 @@ use crate::seeding::Seeds;
 use expr::Expr;
 use gradient::Walker;
 use kernel::Routines;
-use minimax_core::support::{Cones, Fault};
+use minimax_core::support::{Cones, Fault, Forms};
 use minimax_core::{Curvature, Functions, Gradient};
 use routine::{Origin, Routine};
 use std::ops::Range;
@@ -107,6 +108,10 @@ impl Edges {
         }
     }
 
+    fn is_linear(&self, id: usize) -> bool {
+        id.checked_sub(self.unknowns).is_none_or(|node| self.nodes[node].is_linear)
+    }
+
     /// The children of a node that is no run, as kernels and calls never are.
     #[inline]
     fn slots(&self, node: &Node) -> &[u32] {
@@ -178,15 +183,6 @@ impl Functions for Graph<'_> {
         self.is_linear_node(self.rows[row].node)
     }
 
-    fn length_offset(&self, row: usize) -> Option<f64> {
-        let row = Some(self.rows[row]).filter(|row| row.scale > 0.0 && !self.norms.is_rounded)?;
-        matches!(self.cone_at(row.node)?, cones::Which::Norm(_)).then_some(row.offset)
-    }
-
-    fn has_sure_derivatives(&self) -> bool {
-        self.calls.iter().all(|call| call.origin() != Origin::UsersCode)
-    }
-
     fn callees(&self, row: usize) -> Vec<&'static str> {
         let (mut reached, mut names) = (vec![false; self.values.len()], Vec::new());
         reached[self.rows[row].node as usize] = true;
@@ -203,13 +199,12 @@ impl Functions for Graph<'_> {
         distinct(names)
     }
 
-    fn cones(&mut self) -> Option<&mut dyn Cones> {
-        (self.norms.len() + self.eigenvalues.len() > 0).then_some(self)
+    fn forms(&mut self) -> Option<Box<dyn Forms + '_>> {
+        Some(Box::new(forms::LinearForms::new(self)))
     }
 
-    fn differenced(&self) -> Vec<&'static str> {
-        let calls = self.calls.iter().filter(|call| call.origin() == Origin::Differences);
-        distinct(calls.map(|call| call.name()).collect())
+    fn cones(&mut self) -> Option<&mut dyn Cones> {
+        (self.norms.len() + self.eigenvalues.len() > 0).then_some(self)
     }
 
     fn noise(&mut self) -> Vec<f64> {
@@ -257,9 +252,19 @@ fn gather(arguments: &mut Vec<f64>, values: &[f64], slots: &[u32]) {
 }
 
 impl Graph<'_> {
+    /// The names of the routines whose derivatives have this origin.
+    pub fn routines(&self, origin: Origin) -> Vec<&'static str> {
+        distinct(
+            self.calls
+                .iter()
+                .filter(|call| call.origin() == origin)
+                .map(|call| call.name())
+                .collect(),
+        )
+    }
+
     fn is_linear_node(&self, node: u32) -> bool {
-        let computed = (node as usize).checked_sub(self.edges.unknowns);
-        computed.is_none_or(|node| self.edges.nodes[node].is_linear)
+        self.edges.is_linear(node as usize)
     }
 
     fn is_curved(&self) -> bool {

@@ -1,6 +1,7 @@
 //! Complex numbers, vectors and matrices. Each element is data or a formula of the graph.
 #![allow(missing_docs)]
 
+pub(crate) mod named;
 pub(crate) mod parts;
 
 use crate::graph::expr::Expr;

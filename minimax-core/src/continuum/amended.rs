@@ -19,7 +19,7 @@ use std::rc::Rc;
 const DIFFERENCE: f64 = 1e-5;
 
 /// A pole between the samples makes a design as undefined as one on a sample.
-pub(super) struct Wall {
+pub(super) struct PoleGuard {
     profile: Rc<dyn Profile>,
     ends: Vec<(f64, f64)>,
     gaps: Vec<Gap>,
@@ -28,7 +28,7 @@ pub(super) struct Wall {
     row: usize,
 }
 
-impl Wall {
+impl PoleGuard {
     /// There is none if no divisor depends on the unknowns.
     pub fn new(domain: &Domain, points: &[f64], row: usize) -> Option<Self> {
         let profile = domain
@@ -54,7 +54,7 @@ impl Wall {
 
 /// A peak moves with the unknowns, and so rises above its sample by `½ ‖slopes (x - centre)‖²`: the
 /// local reduction of Hettich and Kortanek (1993).
-pub(super) struct Lift {
+pub(super) struct LocalReduction {
     pub band: usize,
     pub point: Vec<f64>,
     slopes: Vec<Vec<f64>>,
@@ -63,7 +63,7 @@ pub(super) struct Lift {
     directions: Vec<Vec<f64>>,
 }
 
-impl Lift {
+impl LocalReduction {
     /// There is none for a peak at a corner, or one that is not curved.
     pub fn new(
         sampler: &mut Sampler,
@@ -88,7 +88,7 @@ impl Lift {
             direction
         };
         let directions = inverse.as_slice().chunks(count).map(direction).collect();
-        let mut lift = Self {
+        let mut reduction = Self {
             band,
             point: peak.point.clone(),
             slopes: Vec::new(),
@@ -96,7 +96,7 @@ impl Lift {
             directions,
         };
         let step = DIFFERENCE / inverse.amax();
-        let mut model = sampler.bind_one(band, &lift.around(step, &ends), x)?;
+        let mut model = sampler.bind_one(band, &reduction.around(step, &ends), x)?;
         let rows = curves(&mut model).swap_remove(band).rows;
         model.functions.prepare(&model.start);
         for pair in rows.chunks(2) {
@@ -109,10 +109,15 @@ impl Lift {
                 model.functions.gradient(x, row, &mut Gradient::dense(&mut gradient));
                 gradient
             });
-            lift.slopes
+            reduction
+                .slopes
                 .push(ahead.iter().zip(behind).map(|(a, b)| (a - b) / (2.0 * step)).collect());
         }
-        Ok(lift.slopes.iter().all(|slopes| crate::linalg::all_finite(slopes)).then_some(lift))
+        Ok(reduction
+            .slopes
+            .iter()
+            .all(|slopes| crate::linalg::all_finite(slopes))
+            .then_some(reduction))
     }
 
     /// The points at this multiple of each direction, on both sides.
@@ -129,9 +134,23 @@ impl Lift {
             .collect()
     }
 
-    /// Points so near that, with them, the samples alone miss less than `allowance` of the peak.
-    pub fn cluster(&self, allowance: f64, ends: &[(f64, f64)]) -> Vec<f64> {
-        self.around((0.5 * allowance / self.directions.len() as f64).sqrt(), ends)
+    /// The distance between points so near that the samples alone miss less than `allowance` of the peak.
+    fn spacing(&self, allowance: f64) -> f64 {
+        (0.5 * allowance / self.directions.len() as f64).sqrt()
+    }
+
+    /// So many of those to each side.
+    pub fn cluster(&self, allowance: f64, count: usize, ends: &[(f64, f64)]) -> Vec<f64> {
+        (1..=count).flat_map(|k| self.around(k as f64 * self.spacing(allowance), ends)).collect()
+    }
+
+    /// Narrows each unknown's reach, so that it alone moves the peak by at most that distance.
+    pub fn confine(&self, allowance: f64, reach: &mut [f64]) {
+        for slopes in &self.slopes {
+            reach.iter_mut().zip(slopes).for_each(|(reach, slope)| {
+                *reach = reach.min(self.spacing(allowance) / slope.abs())
+            });
+        }
     }
 
     fn shifts(&self, x: &[f64]) -> impl Iterator<Item = (f64, &[f64])> {
@@ -142,44 +161,46 @@ impl Lift {
 
 pub(super) struct Amended<'a> {
     inner: Box<dyn Functions + 'a>,
-    walls: Vec<Wall>,
-    lifts: Vec<(usize, Rc<Lift>)>,
+    guards: Vec<PoleGuard>,
+    reductions: Vec<(usize, Rc<LocalReduction>)>,
 }
 
-/// Puts the walls and lifts into a model. Each lift comes with its row.
+/// Puts the guards and reductions into a model. Each reduction comes with its row.
 pub(super) fn amend<'a>(
     model: Model<'a>,
-    walls: Vec<Wall>,
-    lifts: Vec<(usize, Rc<Lift>)>,
+    guards: Vec<PoleGuard>,
+    reductions: Vec<(usize, Rc<LocalReduction>)>,
 ) -> Model<'a> {
-    if walls.is_empty() && lifts.is_empty() {
+    if guards.is_empty() && reductions.is_empty() {
         return model;
     }
-    Model { functions: Box::new(Amended { inner: model.functions, walls, lifts }), ..model }
+    Model { functions: Box::new(Amended { inner: model.functions, guards, reductions }), ..model }
 }
 
 impl Functions for Amended<'_> {
     fn values(&mut self, x: &[f64], out: &mut [f64]) {
         self.inner.values(x, out);
-        self.lifts.iter().for_each(|(row, lift)| {
-            out[*row] += lift.shifts(x).map(|shift| 0.5 * shift.0 * shift.0).sum::<f64>()
+        self.reductions.iter().for_each(|(row, reduction)| {
+            out[*row] += reduction.shifts(x).map(|shift| 0.5 * shift.0 * shift.0).sum::<f64>()
         });
-        self.walls
+        self.guards
             .iter()
-            .filter(|wall| wall.is_crossed(x))
-            .for_each(|wall| out[wall.row] = f64::NAN);
+            .filter(|guard| guard.is_crossed(x))
+            .for_each(|guard| out[guard.row] = f64::NAN);
     }
 
     fn gradient(&mut self, x: &[f64], row: usize, out: &mut Gradient) {
         self.inner.gradient(x, row, out);
-        for (_, lift) in self.lifts.iter().filter(|lift| lift.0 == row) {
-            lift.shifts(x).for_each(|(shift, slopes)| out.add_run(0, shift, slopes));
+        for (_, reduction) in self.reductions.iter().filter(|reduction| reduction.0 == row) {
+            reduction.shifts(x).for_each(|(shift, slopes)| out.add_run(0, shift, slopes));
         }
     }
 
     fn hessian(&mut self, x: &[f64], weights: &[f64], out: &mut Curvature) -> bool {
-        for (row, lift) in self.lifts.iter().filter(|lift| weights[lift.0] != 0.0) {
-            for slopes in &lift.slopes {
+        for (row, reduction) in
+            self.reductions.iter().filter(|reduction| weights[reduction.0] != 0.0)
+        {
+            for slopes in &reduction.slopes {
                 out.add_square(
                     weights[*row],
                     &(0..).zip(slopes.iter().copied()).collect::<Vec<_>>(),
@@ -190,7 +211,7 @@ impl Functions for Amended<'_> {
     }
 
     fn is_linear(&self, row: usize) -> bool {
-        self.inner.is_linear(row) && self.lifts.iter().all(|lift| lift.0 != row)
+        self.inner.is_linear(row) && self.reductions.iter().all(|reduction| reduction.0 != row)
     }
 
     fn prepare(&mut self, x: &[f64]) {
@@ -198,15 +219,7 @@ impl Functions for Amended<'_> {
     }
 
     fn slopes(&mut self, direction: &[f64], out: &mut [f64]) -> bool {
-        self.lifts.is_empty() && self.inner.slopes(direction, out)
-    }
-
-    fn has_sure_derivatives(&self) -> bool {
-        self.inner.has_sure_derivatives()
-    }
-
-    fn length_offset(&self, row: usize) -> Option<f64> {
-        self.inner.length_offset(row)
+        self.reductions.is_empty() && self.inner.slopes(direction, out)
     }
 
     fn callees(&self, row: usize) -> Vec<&'static str> {
@@ -215,10 +228,6 @@ impl Functions for Amended<'_> {
 
     fn cones(&mut self) -> Option<&mut dyn Cones> {
         self.inner.cones()
-    }
-
-    fn differenced(&self) -> Vec<&'static str> {
-        self.inner.differenced()
     }
 
     fn noise(&mut self) -> Vec<f64> {

@@ -2,11 +2,11 @@
 
 use super::sampler::{self, Curve};
 use super::search::{Peak, Search, Wanted};
-use crate::driver::Outcome;
 use crate::linalg::{largest, max_abs};
 use crate::model::derivatives::SparseGradient;
 use crate::model::discretisation::Discretisation;
 use crate::model::instance::Model;
+use crate::run::Outcome;
 
 #[derive(Clone, Debug)]
 pub(super) struct Ceiling {
@@ -32,8 +32,11 @@ impl Ceiling {
         let objective = largest(&solved.start_values()[..solved.shape.terms]).1;
         let (curves, mut scratch) =
             (sampler::curves(solved), SparseGradient::new(solved.shape.unknowns));
-        let accuracy =
-            if outcome.end.is_ok() { outcome.accuracy() } else { tolerance * objective.abs() };
+        let accuracy = if outcome.end.is_ok() {
+            outcome.assessment.accuracy()
+        } else {
+            tolerance * objective.abs()
+        };
         solved.functions.prepare(&solved.start);
         let ceiling = |(band, curve): (usize, &Curve)| {
             let (domain, count) = (&search.sampler.domains[band], curve.heights.len());

@@ -6,8 +6,6 @@ use super::sampler::curves;
 use super::search::Peak;
 use super::{Exchange, Round};
 use crate::clock::Deadline;
-use crate::driver::Outcome;
-use crate::driver::journal::Journal;
 use crate::error::{BestPoint, Error};
 use crate::iterate::Halt;
 use crate::linalg::largest;
@@ -15,6 +13,8 @@ use crate::model::instance::Model;
 use crate::report::explain::explain;
 use crate::report::solution::Answer;
 use crate::report::table::Table;
+use crate::run::Outcome;
+use crate::run::journal::Journal;
 
 /// A proof aims at this share above the objective, and promises the second.
 const PROOF_MARGINS: [f64; 2] = [2e-5, 1e-4];
@@ -103,7 +103,7 @@ impl<'a> Exchange<'_, '_, 'a> {
         for contact in &self.active.contacts {
             let Some(band) = contact.band else { continue };
             let rise = self.search.last_rise(band, &contact.point, &self.x)?;
-            if contact.multiplier.abs() * rise > RISING * round.outcome.accuracy() {
+            if contact.multiplier.abs() * rise > RISING * round.outcome.assessment.accuracy() {
                 return Ok(Some((band, contact.point.clone())));
             }
         }
@@ -195,9 +195,10 @@ impl<'a> Exchange<'_, '_, 'a> {
         journal: &mut Journal,
     ) -> Result<Answer, Error> {
         let Round { model, outcome, peaks, ceilings, .. } = round;
+        let other = outcome.other.clone();
         let mut at_peaks = self.at_peaks(&peaks, &self.x.clone())?;
         let (bands, sense) = (model.layout.bands.clone(), model.layout.sense());
-        let mut answer = Answer::new(model, outcome, journal);
+        let mut answer = Answer::new(model, outcome, journal)?;
         let (solved, mut table) = (&answer.table, Table::at_start(&mut at_peaks, &[]));
         for family in
             (0..solved.names.families.len()).filter(|&family| !solved.is_continuous(family))
@@ -230,6 +231,17 @@ impl<'a> Exchange<'_, '_, 'a> {
             ceilings[band].price * (ceilings[band].excess(&peaks[band]).max(rounding) + gaps)
         };
         answer.accuracy += (0..bands.len()).map(cost).fold(0.0, f64::max);
+        // Samples leave room to move that the whole interval may not.
+        if let Some(other) = other.filter(|_| !answer.moving.is_empty()) {
+            let tolerance = self.settings.tolerance;
+            let is_level = |worst: BestPoint| {
+                sense * (worst.objective - table.objective) <= answer.accuracy
+                    && worst.violation <= table.violation + tolerance
+            };
+            if !self.worst_case(&other.x[..self.x.len()]).is_ok_and(is_level) {
+                answer.moving.clear();
+            }
+        }
         answer.table = table;
         answer.peaks = self.search.samples(&peaks);
         answer.proved_bound = bound.map(|bound| sense * bound.max(sense * answer.sampled_bound()));

@@ -14,17 +14,19 @@ mod sampled;
 mod sampler;
 mod search;
 
-use crate::driver::journal::Journal;
-use crate::driver::{Outcome, Settings, WarmStart, choice};
 use crate::error::{Error, ErrorKind};
 use crate::iterate::Halt;
 use crate::linalg::largest;
-use crate::methods::Shortcut;
 use crate::model::discretisation::Discretisation;
 use crate::model::instance::{Bind, Model};
 use crate::options::Method;
+use crate::plan::Engine;
 use crate::report::solution::{Answer, Seed};
-use amended::Lift;
+use crate::route;
+use crate::run::journal::Journal;
+use crate::run::stages::Stage;
+use crate::run::{Outcome, Settings, WarmStart};
+use amended::LocalReduction;
 use ceiling::Ceiling;
 pub(crate) use sampled::{at_contacts, peaks_at, samples_around};
 use sampler::Sampler;
@@ -73,8 +75,12 @@ struct Exchange<'s, 'b, 'a> {
     /// How the next round is solved: in a box of this radius, with these peaks moving, for so long.
     radius: f64,
     is_boxed: bool,
-    lifts: Vec<Rc<Lift>>,
+    reductions: Vec<Rc<LocalReduction>>,
     patience: usize,
+    /// Where a symmetry moves the peaks, the samples reward sliding them off. So once a round with moving peaks or
+    /// with clusters has failed, the next such rounds let each unknown move only so far.
+    is_wary: bool,
+    reach: Vec<f64>,
     /// The last round's breach, in allowances.
     breach: f64,
     /// Whether that fell so far that the next may do without climbing its peaks.
@@ -102,6 +108,7 @@ pub(crate) fn solve<'a>(
     journal: &mut Journal,
 ) -> Result<Answer, Error> {
     let search = Search::new(Sampler::new(bind, settings, &model), model, request.resolution)?;
+    journal.route.push(Stage::Exchange);
     let fixed_pole = search.fixed_pole();
     let mut exchange = Exchange::new(search, settings);
     exchange.begin(request.seed)?;
@@ -173,13 +180,15 @@ impl<'s, 'b, 'a> Exchange<'s, 'b, 'a> {
             best: None,
             radius: BOX[0],
             is_boxed: false,
-            lifts: Vec::new(),
+            reductions: Vec::new(),
             // The published methods that converge slowly would lose more by restarts than they gain.
             patience: if is_linear || settings.method == Method::GradientProjection {
                 usize::MAX
             } else {
                 PATIENCE
             },
+            is_wary: false,
+            reach: Vec::new(),
             breach: f64::INFINITY,
             is_quick: true,
             rounds: 0,
@@ -202,16 +211,16 @@ impl<'s, 'b, 'a> Exchange<'s, 'b, 'a> {
         self.rounds += 1;
         let mut model = self.finite_problem()?;
         self.warm.multipliers = self.active.multipliers_in(&model.layout);
-        self.warm.shortcut = self.is_led.then_some(Shortcut::Vertex);
-        for (j, x) in self.x.iter().enumerate().filter(|_| self.is_boxed) {
-            let reach = self.radius * x.abs().max(1.0);
+        for (j, x) in self.x.iter().enumerate() {
+            let reach = if self.is_boxed { self.radius * x.abs().max(1.0) } else { f64::INFINITY };
+            let reach = self.reach.get(j).map_or(reach, |own| own.min(reach));
             (model.lower[j], model.upper[j]) =
                 (model.lower[j].max(x - reach), model.upper[j].min(x + reach));
         }
         let outcome = journal.briefly(self.patience, |journal| {
-            choice::solve(&mut model, &self.warm, self.settings, journal)
+            route::solve(&mut model, &self.warm, self.is_led, self.settings, journal)
         })?;
-        self.is_led &= outcome.is_vertex && outcome.end.is_ok();
+        self.is_led &= outcome.engine == Engine::Vertex && outcome.end.is_ok();
         model.start_from(&outcome.x);
         Ok((model, outcome))
     }
@@ -242,7 +251,7 @@ impl<'s, 'b, 'a> Exchange<'s, 'b, 'a> {
         };
         let is_exact = !(self.is_linear
             && self.is_quick
-            && self.lifts.is_empty()
+            && self.reductions.is_empty()
             && self.is_pinned(&active)
             && seen
                 .iter()
@@ -306,10 +315,10 @@ impl<'s, 'b, 'a> Exchange<'s, 'b, 'a> {
     /// Returns to the best design, or else stays at the last.
     fn go_back(&mut self) {
         self.x = self.best.as_ref().map_or(&self.x, |best| &best.1).clone();
-        let WarmStart { variation, blinding, .. } = self.warm;
-        self.warm = WarmStart { variation, blinding, ..WarmStart::default() };
+        let WarmStart { variation, excessive_rounding, .. } = self.warm;
+        self.warm = WarmStart { variation, excessive_rounding, ..WarmStart::default() };
         self.active = Discretisation::default();
-        self.lifts.clear();
+        self.reductions.clear();
     }
 
     /// Whether the point of a round that ended without an optimum is worth searching. If not, the next
@@ -321,7 +330,8 @@ impl<'s, 'b, 'a> Exchange<'s, 'b, 'a> {
         outcome: &Outcome,
         journal: &Journal,
     ) -> Result<bool, Error> {
-        let was_guess = !std::mem::take(&mut self.lifts).is_empty();
+        let was_guess = !std::mem::take(&mut self.reductions).is_empty()
+            | !std::mem::take(&mut self.reach).is_empty();
         match halt {
             Halt::IterationLimit if journal.check_limit().is_ok() => return Ok(true),
             Halt::IterationLimit | Halt::TimeLimit | Halt::Interrupted => {}
@@ -417,14 +427,14 @@ impl<'s, 'b, 'a> Exchange<'s, 'b, 'a> {
             .sum();
         if outcome.end.is_ok() {
             self.stalls = if self.is_boxed { self.stalls } else { 0 };
-            if holds && self.lifts.is_empty() && box_price == 0.0 {
+            if holds && self.reductions.is_empty() && box_price == 0.0 {
                 return Ok(true);
             }
         } else if holds {
             self.patience = self.patience.saturating_mul(2);
         }
         let cost = (0..peaks.len()).map(|band| ceilings[band].price * excess(band)).sum::<f64>()
-            + outcome.accuracy();
+            + outcome.assessment.accuracy();
         if self.is_boxed && box_price > MISLED * cost {
             self.radius *= BOX[1];
         }

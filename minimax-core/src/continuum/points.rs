@@ -1,15 +1,15 @@
 //! Which points each round is solved on.
 
-use super::amended::{Lift, Wall, amend};
+use super::amended::{LocalReduction, PoleGuard, amend};
 use super::ceiling::Ceiling;
 use super::sampler::curves;
 use super::search::{Peak, Wanted, tail_of};
 use super::{Exchange, Round, nearest, remez};
-use crate::driver::choice::{ALWAYS_DENSE, LEAST_PIVOTED};
 use crate::error::Error;
 use crate::model::discretisation::Discretisation;
 use crate::model::instance::Model;
 use crate::options::Method;
+use crate::plan::{ALWAYS_DENSE, LEAST_PIVOTED};
 use crate::report::solution::Seed;
 use std::rc::Rc;
 
@@ -21,14 +21,19 @@ const LEAST_BASE: usize = 64;
 const PRUNING_ROUNDS: usize = 8;
 /// A start with a pole is moved towards 0 by these factors, since a divisor is usually `1 + ...`.
 const SHRINKING: [f64; 5] = [1.0, 0.5, 0.1, 1e-3, 0.0];
+/// A neighbour of the start is this share of the way to a generic point.
+const BESIDE: f64 = 1e-6;
+
+/// A cluster has so many points to each side of its peak: at first, and once the exchange is wary.
+const CLUSTERS: [usize; 2] = [1, 4];
 
 impl<'a> Exchange<'_, '_, 'a> {
     pub(super) fn begin(&mut self, seed: Option<&Seed>) -> Result<(), Error> {
         self.choose_base(BASE[usize::from(self.is_linear)] * self.x.len());
         self.search.sampler.trace(&self.x);
         let domains = self.search.sampler.domains.iter().enumerate();
-        let walls: Vec<Wall> = domains
-            .filter_map(|(band, domain)| Wall::new(domain, self.search.points(band), 0))
+        let guards: Vec<PoleGuard> = domains
+            .filter_map(|(band, domain)| PoleGuard::new(domain, self.search.points(band), 0))
             .collect();
         let scan = &self.search.scan;
         let shrunk = |factor: f64| {
@@ -38,13 +43,15 @@ impl<'a> Exchange<'_, '_, 'a> {
                 .map(|(j, x)| (factor * x).clamp(scan.lower[j], scan.upper[j]))
                 .collect::<Vec<_>>()
         };
-        self.x = SHRINKING
-            .into_iter()
-            .map(shrunk)
-            .find(|x| !walls.iter().any(|wall| wall.is_crossed(x)))
-            .unwrap_or(self.x.clone());
+        // A zero of the numerator can hide a pole at the start, but not beside it.
+        let has_pole = |x: &[f64]| {
+            let beside: Vec<f64> =
+                x.iter().zip(&self.search.generic).map(|(x, far)| x + BESIDE * (far - x)).collect();
+            guards.iter().any(|guard| guard.is_crossed(x) || guard.is_crossed(&beside))
+        };
+        self.x = SHRINKING.into_iter().map(shrunk).find(|x| !has_pole(x)).unwrap_or(self.x.clone());
         let Some(seed) = seed else {
-            if walls.is_empty() {
+            if guards.is_empty() {
                 self.guess_contacts();
             }
             return Ok(());
@@ -133,7 +140,7 @@ impl<'a> Exchange<'_, '_, 'a> {
     pub(super) fn finite_problem(&mut self) -> Result<Model<'a>, Error> {
         let needs_base = !(self.is_led || self.is_pinned(&self.active))
             || self.is_boxed
-            || !self.lifts.is_empty()
+            || !self.reductions.is_empty()
             || self.rounds > PRUNING_ROUNDS;
         let merged = |band: usize| {
             let (base, dimensions) = (
@@ -157,26 +164,29 @@ impl<'a> Exchange<'_, '_, 'a> {
                 &self.x,
             )?;
         }
-        if self.is_linear && self.lifts.is_empty() {
+        if self.is_linear && self.reductions.is_empty() {
             return Ok(model);
         }
         let (curves, bands) = (curves(&mut model), &model.layout.bands);
-        let wall = |band: usize| {
-            Wall::new(
+        let guard = |band: usize| {
+            PoleGuard::new(
                 &self.search.sampler.domains[band],
                 &bands[band].points,
                 *curves[band].rows.iter().flatten().next()?,
             )
         };
-        let walls =
-            (0..bands.len()).filter_map(wall).filter(|wall| !wall.is_crossed(&self.x)).collect();
-        let row_of = |lift: &Lift| {
-            curves[lift.band].rows
-                [bands[lift.band].samples().position(|point| point == lift.point)?]
+        let guards =
+            (0..bands.len()).filter_map(guard).filter(|guard| !guard.is_crossed(&self.x)).collect();
+        let row_of = |reduction: &LocalReduction| {
+            curves[reduction.band].rows
+                [bands[reduction.band].samples().position(|point| point == reduction.point)?]
         };
-        let lifts =
-            self.lifts.iter().filter_map(|lift| Some((row_of(lift)?, Rc::clone(lift)))).collect();
-        Ok(amend(model, walls, lifts))
+        let reductions = self
+            .reductions
+            .iter()
+            .filter_map(|reduction| Some((row_of(reduction)?, Rc::clone(reduction))))
+            .collect();
+        Ok(amend(model, guards, reductions))
     }
 
     pub(super) fn add_breaches(&mut self, peaks: &[Vec<Peak>], ceilings: &[Ceiling]) {
@@ -244,6 +254,7 @@ impl<'a> Exchange<'_, '_, 'a> {
         has_gained: bool,
     ) -> Result<(), Error> {
         let Round { outcome, peaks, ceilings, .. } = round;
+        let was_confined = !std::mem::take(&mut self.reach).is_empty();
         for (band, domain) in self.search.sampler.domains.iter().enumerate() {
             if self.rounds <= PRUNING_ROUNDS
                 && self.is_pinned(&self.active)
@@ -260,28 +271,40 @@ impl<'a> Exchange<'_, '_, 'a> {
         let bounds = outcome
             .bound_multipliers
             .iter()
-            .filter(|&&price| price != 0.0 && !self.is_boxed)
+            .filter(|&&price| price != 0.0 && !self.is_boxed && !was_confined)
             .count();
         let is_loose = touched.len() + others + bounds <= self.x.len();
-        let was_lifted = !std::mem::take(&mut self.lifts).is_empty();
+        let was_reduced = !std::mem::take(&mut self.reductions).is_empty();
+        let has_failed = was_reduced && !has_gained && !holds;
         if !(is_loose && round.is_exact && outcome.end.is_ok())
-            || (was_lifted && !has_gained && !holds)
+            || (has_failed && (was_confined || self.is_linear))
         {
             return Ok(());
         }
+        self.is_wary |= has_failed;
+        self.reach.resize(if self.is_wary { self.x.len() } else { 0 }, f64::INFINITY);
         for (band, peak) in touched {
-            let Some(lift) =
-                Lift::new(&mut self.search.sampler, band, &peaks[band][peak], &self.x)?
+            let Some(reduction) =
+                LocalReduction::new(&mut self.search.sampler, band, &peaks[band][peak], &self.x)?
             else {
                 continue;
             };
+            let (allowance, ends) =
+                (ceilings[band].allowance, &self.search.sampler.domains[band].ends);
+            reduction.confine(
+                allowance.max(CLUSTERS[1] as f64 * ceilings[band].excess(&peaks[band])),
+                &mut self.reach,
+            );
             match holds {
-                true => self.added[band].extend(
-                    lift.cluster(ceilings[band].allowance, &self.search.sampler.domains[band].ends),
-                ),
-                false => self.lifts.push(Rc::new(lift)),
+                true => self.added[band].extend(reduction.cluster(
+                    allowance,
+                    CLUSTERS[usize::from(self.is_wary)],
+                    ends,
+                )),
+                false => self.reductions.push(Rc::new(reduction)),
             }
         }
+        self.is_wary |= holds && !self.is_linear;
         Ok(())
     }
 }

@@ -1,15 +1,15 @@
 //! Finite problems at a design's peaks, for the layers above.
 
-use super::amended::{Lift, amend};
+use super::amended::{LocalReduction, amend};
 use super::sampler::{Sampler, curves};
 use super::search::{Peak, Search};
 use super::{Exchange, nearest};
-use crate::driver::Settings;
 use crate::error::Error;
 use crate::model::discretisation::Discretisation;
 use crate::model::functions::Binding;
 use crate::model::instance::{Bind, Model};
 use crate::model::sampling::{Samples, Sampling};
+use crate::run::Settings;
 use std::rc::Rc;
 
 /// Samples of a relaxation for each unknown, beside the peaks.
@@ -95,7 +95,7 @@ pub(crate) fn at_contacts<'a>(
         contact.point.iter_mut().zip(own).for_each(|(at, &(lo, hi))| *at = at.clamp(lo, hi));
     }
     let peaks = search.survey(x, |band| active.points(band), settings.tolerance.powi(2))?;
-    let (mut points, mut lifts) = (vec![Vec::new(); ends.len()], Vec::new());
+    let (mut points, mut reductions) = (vec![Vec::new(); ends.len()], Vec::new());
     for contact in &mut active.contacts {
         let Some(band) = contact.band else { continue };
         let Some(peak) =
@@ -106,16 +106,17 @@ pub(crate) fn at_contacts<'a>(
         contact.point.clone_from(&peak.point);
         if !points[band].chunks(peak.point.len()).any(|known| known == peak.point) {
             points[band].extend(&peak.point);
-            lifts.extend(Lift::new(&mut search.sampler, band, peak, x)?.map(Rc::new));
+            reductions
+                .extend(LocalReduction::new(&mut search.sampler, band, peak, x)?.map(Rc::new));
         }
     }
     let mut model = search.sampler.bind(points, x)?;
     let (curves, bands) = (curves(&mut model), &model.layout.bands);
-    let placed = |lift: Rc<Lift>| {
-        let sample = bands[lift.band].samples().position(|point| point == lift.point)?;
-        Some((curves[lift.band].rows[sample]?, lift))
+    let placed = |reduction: Rc<LocalReduction>| {
+        let sample = bands[reduction.band].samples().position(|point| point == reduction.point)?;
+        Some((curves[reduction.band].rows[sample]?, reduction))
     };
-    let (lifts, multipliers) =
-        (lifts.into_iter().filter_map(placed).collect(), active.multipliers_in(&model.layout));
-    Ok((amend(model, Vec::new(), lifts), multipliers))
+    let (reductions, multipliers) =
+        (reductions.into_iter().filter_map(placed).collect(), active.multipliers_in(&model.layout));
+    Ok((amend(model, Vec::new(), reductions), multipliers))
 }

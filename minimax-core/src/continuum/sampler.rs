@@ -1,6 +1,5 @@
 //! Evaluating a model at chosen points of its bands.
 
-use crate::driver::Settings;
 use crate::error::Error;
 use crate::iterate::VALUE_ROUNDING;
 use crate::model::derivatives::SparseGradient;
@@ -9,6 +8,7 @@ use crate::model::instance::{Bind, Model};
 use crate::model::layout::Band;
 use crate::model::profile::Profile;
 use crate::model::sampling::{Gap, Samples, Sampling};
+use crate::run::Settings;
 use std::rc::Rc;
 
 /// What is known of a band, wherever it is sampled.

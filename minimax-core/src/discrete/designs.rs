@@ -4,14 +4,15 @@ use super::relaxation::Relaxed;
 use super::tree::Start;
 use super::{Design, Search, Stop};
 use crate::continuum;
-use crate::driver::journal::Journal;
-use crate::driver::{WarmStart, choice};
 use crate::error::{Error, ErrorKind};
 use crate::iterate::Halt;
 use crate::model::functions::Binding;
 use crate::model::sampling::Sampling;
 use crate::report::explain::explain;
 use crate::report::solution::Answer;
+use crate::route;
+use crate::run::WarmStart;
+use crate::run::journal::Journal;
 
 /// Pairs of unknowns are moved together while that takes at most this many values of rows in a round.
 const MOST_PAIRED_ROWS: usize = 4_000_000;
@@ -150,10 +151,11 @@ impl Search<'_, '_, '_, '_> {
             continuum::solve(&confined, model, request, &settings, &mut journal)
         } else {
             let outcome =
-                choice::solve(&mut model, &WarmStart::default(), &settings, &mut journal)?;
+                route::solve(&mut model, &WarmStart::default(), false, &settings, &mut journal)?;
             Answer::of(model, outcome, &mut journal, prove)
         };
         relaxation.counts.add(journal.counts);
+        relaxation.route.merge(journal.route);
         answer
     }
 

@@ -111,6 +111,7 @@ impl Search<'_, '_, '_, '_> {
         });
         (answer.history, answer.counts) =
             (std::mem::take(&mut self.journal.history), self.relaxation.counts);
+        self.journal.route.merge(std::mem::take(&mut self.relaxation.route));
         Ok(answer)
     }
 

@@ -11,8 +11,6 @@ mod relaxation;
 mod tree;
 
 use crate::continuum::Request;
-use crate::driver::journal::Journal;
-use crate::driver::{Settings, WarmStart};
 use crate::error::{Error, ErrorKind};
 use crate::history::{Iteration, Step};
 use crate::model::block::LARGEST_WHOLE;
@@ -21,6 +19,9 @@ use crate::model::instance::{Bind, Model};
 use crate::model::sampling::Sampling;
 use crate::random::Random;
 use crate::report::solution::Answer;
+use crate::run::journal::Journal;
+use crate::run::stages::Stage;
+use crate::run::{Settings, WarmStart};
 use designs::Tried;
 use relaxation::Relaxation;
 use std::collections::BTreeMap;
@@ -100,7 +101,8 @@ pub(crate) fn solve<'b, 'a>(
     journal: &mut Journal,
 ) -> Result<Answer, Error> {
     let (shape, sense) = (model.shape, model.layout.sense());
-    let is_costly = !model.functions.differenced().is_empty();
+    journal.route.push(Stage::Branching);
+    let is_costly = !model.layout.differenced.is_empty();
     model.functions.settle(&mut model.start);
     let relaxation = Relaxation::new(bind, model, *settings, journal.max_iterations);
     let node_bytes = 200 + 16 * relaxation.stepped.len() + 24 * shape.unknowns;

@@ -1,8 +1,6 @@
 //! The model with its stepped unknowns free within a node's box, and its intervals sampled.
 
 use super::tree::{Bound, Start};
-use crate::driver::journal::Journal;
-use crate::driver::{Outcome, Settings, WarmStart, choice};
 use crate::error::Error;
 use crate::history::Evaluations;
 use crate::iterate::{Halt, VALUE_ROUNDING};
@@ -12,6 +10,10 @@ use crate::model::derivatives::SparseGradient;
 use crate::model::functions::Binding;
 use crate::model::instance::{Bind, Model};
 use crate::model::sampling::{Samples, Sampling};
+use crate::route;
+use crate::run::journal::Journal;
+use crate::run::stages::Route;
+use crate::run::{Outcome, Settings, WarmStart};
 
 pub(super) struct Relaxation<'b, 'a> {
     bind: Bind<'b, 'a>,
@@ -24,6 +26,7 @@ pub(super) struct Relaxation<'b, 'a> {
     /// How often those have changed.
     sampling: usize,
     pub counts: Evaluations,
+    pub route: Route,
     values: Vec<f64>,
     scratch: SparseGradient,
 }
@@ -56,6 +59,7 @@ impl<'b, 'a> Relaxation<'b, 'a> {
             samples: Vec::new(),
             sampling: 0,
             counts: Evaluations::default(),
+            route: Route::default(),
             bind,
             model,
             settings,
@@ -123,12 +127,16 @@ impl<'b, 'a> Relaxation<'b, 'a> {
         loop {
             self.confine(ranges, &start.x);
             let mut journal = Journal::new(self.max_iterations, 0);
-            let outcome = choice::solve(&mut self.model, warm, &self.settings, &mut journal)?;
+            let settings = Settings { seeks_other: false, ..self.settings };
+            let outcome = route::solve(&mut self.model, warm, false, &settings, &mut journal)?;
             self.counts.add(journal.counts);
+            self.route.merge(journal.route);
             return Ok(match &outcome.end {
                 Ok(()) => {
-                    let bound =
-                        Bound { value: self.objective(&outcome.x), accuracy: outcome.accuracy() };
+                    let bound = Bound {
+                        value: self.objective(&outcome.x),
+                        accuracy: outcome.assessment.accuracy(),
+                    };
                     Relaxed::Solved(
                         bound,
                         self.start_at(&outcome.x, outcome.warm.clone()),

@@ -1,6 +1,6 @@
 //! The open nodes of the search, and what their branches have cost so far.
 
-use crate::driver::WarmStart;
+use crate::run::WarmStart;
 use std::cmp::Ordering;
 use std::collections::BinaryHeap;
 use std::rc::Rc;

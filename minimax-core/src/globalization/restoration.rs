@@ -68,14 +68,6 @@ impl Functions for Violations<'_> {
         self.pieces.get(piece).is_none_or(|&(row, _)| self.functions.is_linear(row))
     }
 
-    fn is_convex(&mut self) -> bool {
-        self.functions.is_convex()
-    }
-
-    fn has_sure_derivatives(&self) -> bool {
-        self.functions.has_sure_derivatives()
-    }
-
     fn prepare(&mut self, x: &[f64]) {
         self.functions.prepare(x);
     }

@@ -46,7 +46,9 @@ impl Units {
 pub(crate) struct Coordinates {
     /// `T` while it is diagonal: each unknown's unit, or 0 if it is fixed.
     pub diagonal: Vec<f64>,
-    /// `T` and its inverse, row by row, once it is whitened; otherwise empty.
+    /// Those that are fixed, in order.
+    pub fixed: Vec<usize>,
+    /// `T` and its inverse, row by row, once it is preconditioned; otherwise empty.
     pub basis: Vec<f64>,
     pub inverse: Vec<f64>,
 }
@@ -59,7 +61,7 @@ pub(super) fn in_unit(derivative: f64, unit: f64) -> f64 {
 
 impl Coordinates {
     #[inline]
-    pub fn is_whitened(&self) -> bool {
+    pub fn is_preconditioned(&self) -> bool {
         !self.basis.is_empty()
     }
 
@@ -74,7 +76,7 @@ impl Coordinates {
     /// The change of one unknown for the step `d`.
     #[inline]
     pub fn change(&self, unknown: usize, d: &[f64]) -> f64 {
-        if self.is_whitened() {
+        if self.is_preconditioned() {
             dot(self.row(unknown), d)
         } else {
             self.diagonal[unknown] * d[unknown]
@@ -84,14 +86,14 @@ impl Coordinates {
     /// The most that an unknown changes for a step of length 1.
     #[inline]
     pub fn reach(&self, unknown: usize) -> f64 {
-        if self.is_whitened() {
+        if self.is_preconditioned() {
             self.row(unknown).iter().map(|entry| entry.abs()).sum()
         } else {
             self.diagonal[unknown]
         }
     }
 
-    /// Adds the slope in one of the user's unknowns to a whitened gradient, and its magnitude to
+    /// Adds the slope in one of the user's unknowns to a preconditioned gradient, and its magnitude to
     /// the sizes of what cancels there.
     pub fn add_slope(&self, unknown: usize, slope: f64, gradient: &mut [f64], sizes: &mut [f64]) {
         if slope != 0.0 && !self.is_fixed(unknown) {
@@ -105,7 +107,7 @@ impl Coordinates {
     pub fn doubling(&self, x: &[f64]) -> Vec<f64> {
         let step = |k: usize| match self.diagonal[k] {
             0.0 => 0.0,
-            _ if self.is_whitened() => dot(&self.inverse[k * x.len()..], x),
+            _ if self.is_preconditioned() => dot(&self.inverse[k * x.len()..], x),
             unit => x[k] / unit,
         };
         (0..x.len()).map(step).collect()
@@ -115,7 +117,7 @@ impl Coordinates {
     pub fn sizes(&self, x: &[f64]) -> Vec<f64> {
         let size = |k: usize| match self.diagonal[k] {
             0.0 => 0.0,
-            _ if self.is_whitened() => dot_abs(&self.inverse[k * x.len()..], x),
+            _ if self.is_preconditioned() => dot_abs(&self.inverse[k * x.len()..], x),
             unit => x[k].abs() / unit,
         };
         (0..x.len()).map(size).collect()

@@ -7,6 +7,8 @@ pub(crate) enum Halt {
     Stalled,
     /// A short cut does not apply, and the usual method must take over.
     Declined,
+    /// The point is optimal but for a kink that is too near for the verdict to see past.
+    OnKink,
     /// The method cannot go on until the violation is brought down to this.
     Restore(f64),
     /// The objective has reached the value that was asked for.

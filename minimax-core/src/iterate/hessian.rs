@@ -6,7 +6,6 @@ use super::{Halt, Iterate, Multipliers, SLOPE_ROUNDING, Task, VALUE_ROUNDING};
 use crate::limits::Limits;
 use crate::linalg::{axpy, max_abs, zeros};
 use crate::model::curvature::Curvature;
-use crate::model::derivatives::Gradient;
 use crate::model::layout::Shape;
 use nalgebra::DMatrix;
 
@@ -102,10 +101,25 @@ impl LagrangianHessian {
 impl Iterate<'_> {
     /// Sets `hessian` to that of the Lagrangian with the multipliers `y`.
     pub fn evaluate_hessian(&mut self) -> Result<(), Halt> {
+        self.weigh_by_multipliers();
+        self.evaluate_weighted_hessian()
+    }
+
+    fn weigh_by_multipliers(&mut self) {
         for (row, y) in self.y.iter().filter(|&(row, _)| !self.shape.is_bound(row)) {
             self.hessian.weights.set(row, y * self.units.factor(row));
         }
-        self.evaluate_weighted_hessian()
+    }
+
+    /// How the Lagrangian's gradient at each of some points differs from that at the site.
+    pub(super) fn gradient_changes(&mut self, points: &[Vec<f64>]) -> Vec<Vec<f64>> {
+        self.weigh_by_multipliers();
+        let here = self.weighted_gradient(&self.site.clone());
+        let mut changes: Vec<_> = points.iter().map(|x| self.weighted_gradient(x)).collect();
+        changes.iter_mut().for_each(|change| axpy(-1.0, &here, change));
+        self.hessian.weights.clear();
+        self.reclaim_functions();
+        changes
     }
 
     /// Sets `hessian` to the sum of these rows' over `count`. Unequal weights keep the two sides of
@@ -115,12 +129,25 @@ impl Iterate<'_> {
         rows: impl Iterator<Item = usize>,
         count: usize,
     ) -> Result<(), Halt> {
+        self.weigh_for_mean(rows, count);
+        self.evaluate_weighted_hessian()
+    }
+
+    /// How the gradient of the same mean changes from the point to `far`.
+    pub(super) fn mean_gradient_change(&mut self, rows: &[usize], far: &[f64]) -> Vec<f64> {
+        self.weigh_for_mean(rows.iter().copied(), rows.len());
+        let mut change = self.weighted_gradient(far);
+        crate::linalg::axpy(-1.0, &self.weighted_gradient(&self.site.clone()), &mut change);
+        self.hessian.weights.clear();
+        change
+    }
+
+    fn weigh_for_mean(&mut self, rows: impl Iterator<Item = usize>, count: usize) {
         for (k, row) in rows.enumerate() {
             self.hessian
                 .weights
                 .set(row, [0.4, 1.6][k % 2] / count as f64 * self.units.factor(row));
         }
-        self.evaluate_weighted_hessian()
     }
 
     fn evaluate_weighted_hessian(&mut self) -> Result<(), Halt> {
@@ -130,10 +157,14 @@ impl Iterate<'_> {
         hessian.matrix.clear();
         hessian.errors.clear();
         (hessian.accuracy, hessian.is_singular) = (SLOPE_ROUNDING, false);
-        let mut given =
-            self.task.functions.hessian(&self.site, &hessian.weights.values, &mut hessian.matrix);
+        let mut given = self.trusts_hessian
+            && self.task.functions.hessian(
+                &self.site,
+                &hessian.weights.values,
+                &mut hessian.matrix,
+            );
         hessian.matrix.gather();
-        if given && coordinates.is_whitened() {
+        if given && coordinates.is_preconditioned() {
             let free = |j: usize| f64::from(!coordinates.is_fixed(j));
             hessian.keep_finite(|i, j, value| in_unit(value, free(i) * free(j)));
             hessian.rebase(&coordinates.basis, n);
@@ -145,7 +176,7 @@ impl Iterate<'_> {
         let Self { hessian, coordinates, .. } = self;
         hessian.weights.clear();
         match &coordinates.diagonal {
-            units if given && !coordinates.is_whitened() => {
+            units if given && !coordinates.is_preconditioned() => {
                 hessian.keep_finite(|i, j, value| in_unit(in_unit(value, units[i]), units[j]));
                 let change = |j: usize, value: f64| in_unit(value, units[j]);
                 hessian.is_singular |= hessian.matrix.squares.rescale(change, LARGEST_DERIVATIVE);
@@ -164,8 +195,11 @@ impl Iterate<'_> {
         let n = self.shape.unknowns;
         // A step must be long beside the rounding of the unknowns.
         let blur = VALUE_ROUNDING * max_abs(&self.coordinates.sizes(&self.site));
-        let first =
-            if self.coordinates.is_whitened() { SHORTENING * blur.cbrt() } else { blur.sqrt() };
+        let first = if self.coordinates.is_preconditioned() {
+            SHORTENING * blur.cbrt()
+        } else {
+            blur.sqrt()
+        };
         let first = first.clamp(STEPS.0, STEPS.1).max(blur);
         let here = self.weighted_gradient(&self.site.clone());
         self.hessian.matrix.clear();
@@ -173,9 +207,9 @@ impl Iterate<'_> {
         let mut columns = Vec::new();
         for k in 0..n {
             let (mut step, mut column) = (first, self.difference(k, first, &here));
-            // The length of a whitened coordinate is a guess, so the step is sought at which two
+            // The length of a preconditioned coordinate is a guess, so the step is sought at which two
             // differences agree best, and what is left between them is the error.
-            let mut error = if self.coordinates.is_whitened() { f64::INFINITY } else { 0.0 };
+            let mut error = if self.coordinates.is_preconditioned() { f64::INFINITY } else { 0.0 };
             while error > USABLE * column[k].abs() && step > blur.max(f64::MIN_POSITIVE.sqrt()) {
                 let shorter = self.difference(k, step / SHORTENING, &here);
                 let disagreement = (shorter[k] - column[k]).abs();
@@ -185,7 +219,7 @@ impl Iterate<'_> {
                 (step, column, error) = (step / SHORTENING, shorter, disagreement);
             }
             self.hessian.errors[k] = if error.is_finite() { error } else { column[k].abs() }.sqrt();
-            if self.coordinates.is_whitened() {
+            if self.coordinates.is_preconditioned() {
                 columns.push((step, column));
                 continue;
             }
@@ -193,7 +227,7 @@ impl Iterate<'_> {
                 .filter(|&i| column[i] != 0.0)
                 .for_each(|i| self.hessian.matrix.add(i, k, column[i]));
         }
-        if self.coordinates.is_whitened() {
+        if self.coordinates.is_preconditioned() {
             self.hessian.take_better_halves(&columns);
         }
         self.task.functions.prepare(&self.site);
@@ -232,15 +266,15 @@ impl Iterate<'_> {
     /// The gradient at `x` of the rows weighted as for the Hessian.
     fn weighted_gradient(&mut self, x: &[f64]) -> Vec<f64> {
         let [mut sum, mut part, mut out] = std::array::from_fn(|_| zeros(x.len()));
+        let scratch = &mut self.jacobian.scratch;
         self.counts.gradients += 1;
         self.task.functions.prepare(x);
         for (row, weight) in self.hessian.weights.iter() {
-            part.fill(0.0);
-            self.task.functions.gradient(x, row, &mut Gradient::dense(&mut part));
-            axpy(weight, &part, &mut sum);
+            self.task.functions.gradient(x, row, &mut scratch.collector());
+            scratch.drain(|j, slope| sum[j as usize] += weight * slope);
         }
         for (j, &slope) in sum.iter().enumerate() {
-            match self.coordinates.is_whitened() {
+            match self.coordinates.is_preconditioned() {
                 true => self.coordinates.add_slope(j, slope, &mut out, &mut part),
                 false => out[j] = in_unit(slope, self.coordinates.diagonal[j]),
             }

@@ -15,7 +15,7 @@ pub(crate) struct Jacobian {
     pub slots: Vec<Slot>,
     /// When dense, slot `k` is `values[k * n..][..n]`.
     pub values: Vec<f64>,
-    /// When whitened, the size of what cancelled in each of `values`.
+    /// When preconditioned, the size of what cancelled in each of `values`.
     cancelled: Vec<f64>,
     columns: Vec<u32>,
     pub scratch: SparseGradient,
@@ -37,6 +37,8 @@ pub(crate) struct Slot {
     pub gross_size: f64,
     /// `Σ |x ∂f/∂x|`: the size of the parts that the row's value is made from.
     pub parts: f64,
+    /// The share of that which comes from fixed unknowns, in a sparse gradient.
+    fixed_parts: f64,
 }
 
 const ABSENT: u32 = u32::MAX;
@@ -44,7 +46,7 @@ const ABSENT: u32 = u32::MAX;
 impl Jacobian {
     pub fn new(shape: Shape, is_dense: bool) -> Self {
         let n = shape.unknowns;
-        let expected = if is_dense { Self::expected_slots(shape) } else { shape.rows_and_bounds() };
+        let expected = if is_dense { shape.expected_gradients() } else { shape.rows_and_bounds() };
         Self {
             n,
             is_dense,
@@ -56,11 +58,6 @@ impl Jacobian {
             scratch: SparseGradient::new(n),
             version: 0,
         }
-    }
-
-    /// How many gradients a dense iteration may be expected to need at most.
-    pub fn expected_slots(shape: Shape) -> usize {
-        shape.rows_and_bounds().min(32 * shape.unknowns + 256)
     }
 
     pub fn clear(&mut self) {
@@ -88,11 +85,11 @@ impl Jacobian {
     ) -> usize {
         let (start, units) = (self.values.len(), &coordinates.diagonal);
         let part = |product: f64| if product.is_finite() { product.abs() } else { 0.0 };
-        let (mut size, mut parts, mut in_run) = (0.0, 0.0, 0);
+        let (mut size, mut parts, mut fixed_parts, mut in_run) = (0.0, 0.0, 0.0, 0);
         if self.is_dense {
             self.values.resize(start + self.n, 0.0);
         }
-        if coordinates.is_whitened() {
+        if coordinates.is_preconditioned() {
             self.cancelled.resize(start + self.n, 0.0);
             let (values, cancelled) = (&mut self.values[start..], &mut self.cancelled[start..]);
             write(&mut self.scratch.collector());
@@ -120,10 +117,13 @@ impl Jacobian {
                     run.iter().zip(units).map(|(value, &unit)| in_unit(factor * value, unit)),
                 );
                 (parts, size) = (part(dot_abs(run, x)), sum_abs(&self.values[start..]));
-                in_run = run.len();
+                let fixed = coordinates.fixed.iter().take_while(|&&j| j < run.len());
+                (fixed_parts, in_run) = (fixed.map(|&j| part(run[j] * x[j])).sum(), run.len());
             });
             self.scratch.drain(|j, value| {
                 parts += part(value * x[j as usize]);
+                fixed_parts +=
+                    if units[j as usize] == 0.0 { part(value * x[j as usize]) } else { 0.0 };
                 let value = in_unit(factor * value, units[j as usize]);
                 size += value.abs();
                 self.columns.push(j);
@@ -159,6 +159,7 @@ impl Jacobian {
             size,
             gross_size,
             parts,
+            fixed_parts: factor * fixed_parts,
             defined,
         });
         self.slots.len() - 1
@@ -170,7 +171,7 @@ impl Jacobian {
             let (run, rest) = self.split(slot);
             let parts =
                 rest.fold(dot_abs(run, sizes), |sum, (j, value)| sum + value.abs() * sizes[j]);
-            self.slots[slot].parts = parts;
+            self.slots[slot].parts = parts + self.slots[slot].fixed_parts;
         }
     }
 

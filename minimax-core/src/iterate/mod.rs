@@ -5,25 +5,24 @@ mod halt;
 mod hessian;
 mod jacobian;
 mod point;
+mod preconditioner;
+mod ray;
 mod rounding;
 #[cfg(test)]
 pub(crate) mod sample;
-mod units;
-mod whitening;
+mod scaling;
+mod task;
 
 pub(crate) use halt::{Halt, Ray, Refutation};
 pub(crate) use jacobian::{Jacobian, Slot};
 pub(crate) use point::{Multipliers, Point};
 pub use rounding::{NOISE_POINTS, noise_of};
 pub(crate) use rounding::{SLOPE_ROUNDING, VALUE_ROUNDING};
-pub(crate) use units::{ON_BOUND, Survey};
+pub(crate) use scaling::{ON_BOUND, Scaling};
+pub(crate) use task::{Evidence, NullDirection, Omitted, Task};
 
-use crate::clock::Deadline;
 use crate::history::Evaluations;
-use crate::limits::Limits;
 use crate::linalg::{axpy, max_abs, zeros};
-use crate::model::derivatives::SparseGradient;
-use crate::model::functions::Functions;
 use crate::model::layout::Shape;
 use crate::random::Random;
 use coordinates::{Coordinates, Units};
@@ -32,52 +31,8 @@ use hessian::LagrangianHessian;
 /// A bound further away than this, in the solver's units, is taken to be at this distance.
 const FARTHEST_BOUND: f64 = 1e100;
 
-/// A finite problem, and what solving it may cost.
-pub(crate) struct Task<'a> {
-    pub functions: &'a mut dyn Functions,
-    pub shape: Shape,
-    pub lower: &'a [f64],
-    pub upper: &'a [f64],
-    pub limits: Limits,
-    pub deadline: Deadline,
-}
-
-impl Task<'_> {
-    pub fn reborrow(&mut self) -> Task<'_> {
-        Task { functions: &mut *self.functions, ..*self }
-    }
-
-    /// Whether each unknown has an equality of its own that keeps its bounds, as a first state has. Such
-    /// a bound adds nothing, and one that is met leaves a barrier no room and the multipliers no limit.
-    fn pinned_within_bounds(&mut self, x: &[f64]) -> Vec<bool> {
-        if self.shape.equalities == 0
-            || !self.lower.iter().chain(self.upper).any(|end| end.is_finite())
-        {
-            return Vec::new();
-        }
-        let (mut values, mut scratch) = (zeros(self.shape.rows()), SparseGradient::new(x.len()));
-        let (mut is_pinned, mut entries) = (vec![false; x.len()], Vec::new());
-        self.functions.values(x, &mut values);
-        self.functions.prepare(x);
-        for row in self.shape.equality_rows() {
-            entries.clear();
-            if self.functions.is_linear(row) {
-                self.functions.gradient(x, row, &mut scratch.collector());
-                scratch.drain_into(&mut entries);
-            }
-            if let [(j, slope)] = entries[..] {
-                let (j, root) = (j as usize, x[j as usize] - values[row] / slope);
-                let breach = (self.lower[j] - root).max(root - self.upper[j]);
-                is_pinned[j] |=
-                    root.is_finite() && breach <= VALUE_ROUNDING * (root.abs() + x[j].abs());
-            }
-        }
-        is_pinned
-    }
-}
-
 /// Values are in the solver's [`Units`], and derivatives in its [`Coordinates`]. Each finite bound
-/// is one more row, because in a whitened basis it is no simpler than any other.
+/// is one more row, because in a preconditioned basis it is no simpler than any other.
 pub(crate) struct Iterate<'a> {
     pub task: Task<'a>,
     pub shape: Shape,
@@ -93,7 +48,8 @@ pub(crate) struct Iterate<'a> {
     pub undefined_nearby: Option<usize>,
     /// Whether the model is sparse and linear, so that its gradients are loaded only once.
     pub keeps_gradients: bool,
-    is_all_linear: bool,
+    /// If not, the Hessian comes from differences.
+    pub trusts_hessian: bool,
     /// Whether gradients are taken only as needed.
     pub is_lazy: bool,
     /// The unknown of each bound, with 1 for an upper bound and -1 for a lower one.
@@ -104,7 +60,11 @@ pub(crate) struct Iterate<'a> {
     site: Vec<f64>,
     /// Each row's noise if it was measured at this point; otherwise empty.
     noise: Vec<f64>,
-    /// The same as the problem reports it, in the user's units.
+    /// What changes in the last digits of the point did to the Lagrangian's gradient, when that was measured.
+    pub slope_noise: Vec<Vec<f64>>,
+    /// A bound on more such error in each of the user's unknowns, in the user's units, if one was made.
+    pub hidden_slopes: Vec<f64>,
+    /// Each row's noise as the problem reports it, in the user's units.
     known_noise: Vec<f64>,
     work: Vec<f64>,
     /// A fault met while loading a gradient, reported at the next chance.
@@ -113,29 +73,30 @@ pub(crate) struct Iterate<'a> {
 
 impl<'a> Iterate<'a> {
     /// An iterate that is not evaluated yet; see [`begin`](Self::begin).
-    pub fn new(mut task: Task<'a>, start: &[f64], dense: bool) -> Self {
-        let is_pinned = if dense { Vec::new() } else { task.pinned_within_bounds(start) };
+    pub fn new(task: Task<'a>, start: &[f64], dense: bool) -> Self {
         let (n, is_free) = (start.len(), |j: usize| task.lower[j] < task.upper[j]);
         let mut bounds = Vec::new();
-        for j in (0..n).filter(|&j| is_free(j) && is_pinned.get(j) != Some(&true)) {
+        for j in (0..n).filter(|&j| is_free(j)) {
             bounds.extend(task.lower[j].is_finite().then_some((j, -1.0)));
             bounds.extend(task.upper[j].is_finite().then_some((j, 1.0)));
         }
         let shape = Shape { bounds: bounds.len(), ..task.shape };
-        let diagonal = (0..n).map(|j| f64::from(is_free(j))).collect();
+        let mut diagonal: Vec<f64> = (0..n).map(|j| f64::from(is_free(j))).collect();
+        task.omitted.directions.iter().for_each(|null| diagonal[null.unknown] = 0.0);
         let mut point = Point::new(shape);
         point.x.copy_from_slice(start);
-        let is_all_linear = (0..shape.rows()).all(|row| task.functions.is_linear(row));
         Self {
-            // A kept gradient has no entry for a fixed unknown, which is a part of the value too.
-            keeps_gradients: !dense
-                && is_all_linear
-                && (0..n).all(|j| is_free(j) || start[j] == 0.0),
-            is_all_linear,
+            keeps_gradients: !dense && task.structure.is_linear,
             is_lazy: dense && shape.rows() > 3 * n + 24,
+            trusts_hessian: true,
             shape,
             units: Units::new(shape),
-            coordinates: Coordinates { diagonal, basis: Vec::new(), inverse: Vec::new() },
+            coordinates: Coordinates {
+                fixed: (0..n).filter(|&j| diagonal[j] == 0.0).collect(),
+                diagonal,
+                basis: Vec::new(),
+                inverse: Vec::new(),
+            },
             point,
             y: Multipliers::new(shape),
             jacobian: Jacobian::new(shape, dense),
@@ -146,6 +107,8 @@ impl<'a> Iterate<'a> {
             position: zeros(n),
             site: zeros(n),
             noise: Vec::new(),
+            slope_noise: Vec::new(),
+            hidden_slopes: Vec::new(),
             known_noise: Vec::new(),
             work: zeros(n),
             fault: None,
@@ -175,12 +138,27 @@ impl<'a> Iterate<'a> {
         }
     }
 
+    /// The same for a point that must not move. Says whether it has finite values and slopes.
+    pub fn begin_in_place(&mut self, spare: &mut Point) -> Result<bool, Halt> {
+        spare.x.copy_from_slice(&self.point.x);
+        self.evaluate(spare)?;
+        match spare.is_finite().then(|| self.move_to(spare)) {
+            None | Some(Err(Halt::NoSlope(_))) => Ok(false),
+            Some(outcome) => outcome.map(|()| true),
+        }
+    }
+
+    /// Prepares the functions at the site again, after something else has used them.
+    pub fn reclaim_functions(&mut self) {
+        self.task.functions.prepare(&self.site);
+    }
+
     pub fn is_linear(&self, row: usize) -> bool {
         self.shape.is_bound(row) || self.task.functions.is_linear(row)
     }
 
     pub fn is_all_linear(&self) -> bool {
-        self.is_all_linear
+        self.task.structure.is_linear
     }
 
     /// The unknown that a bound's row limits, and on which side.
@@ -219,6 +197,9 @@ impl<'a> Iterate<'a> {
             self.counts.values += 1;
             self.task.functions.values(&point.x, &mut point.values[..rows]);
             self.units.scale_rows(&mut point.values);
+            for &row in &self.task.omitted.rows {
+                point.values[row] = if self.shape.is_equality(row) { 0.0 } else { -1.0 };
+            }
         } else {
             point.values.fill(f64::NAN);
         }
@@ -238,8 +219,10 @@ impl<'a> Iterate<'a> {
             *step = t * (d[k] + c.map_or(0.0, |c| t * c[k]));
         }
         for (j, x) in trial.x.iter_mut().enumerate() {
-            *x = self.point.x[j] + self.coordinates.change(j, &trial.step);
+            *x = self.coordinates.change(j, &trial.step);
         }
+        self.task.omitted.project(&mut trial.x);
+        axpy(1.0, &self.point.x, &mut trial.x);
         // A step that ends on a bound but for rounding ends exactly on it.
         let length = max_abs(&trial.step);
         for &(j, side) in &self.bounds {
@@ -269,6 +252,7 @@ impl<'a> Iterate<'a> {
         axpy(1.0, &self.point.step, &mut self.position);
         trial.step.iter_mut().zip(&self.point.step).for_each(|(back, step)| *back = -step);
         self.noise.clear();
+        self.slope_noise.clear();
         self.linearize()
     }
 
@@ -343,6 +327,7 @@ impl<'a> Iterate<'a> {
         self.jacobian.insert(row, self.units.factor(row), &self.coordinates, &self.site, |out| {
             match row.checked_sub(self.shape.rows()) {
                 Some(bound) => out.add(self.bounds[bound].0, self.bounds[bound].1),
+                None if self.task.omitted.has_row(row) => {}
                 None => self.task.functions.gradient(&self.site, row, out),
             }
             if let Some(index) = out.stray {
@@ -365,8 +350,10 @@ impl<'a> Iterate<'a> {
 
     /// Visits a row's derivatives in the user's own units and unknowns, fixed ones included.
     pub fn for_each_user_slope(&mut self, row: usize, mut visit: impl FnMut(usize, f64)) {
-        self.task.functions.gradient(&self.site, row, &mut self.jacobian.scratch.collector());
-        self.jacobian.scratch.drain(|j, value| visit(j as usize, value));
+        if !self.task.omitted.has_row(row) {
+            self.task.functions.gradient(&self.site, row, &mut self.jacobian.scratch.collector());
+            self.jacobian.scratch.drain(|j, value| visit(j as usize, value));
+        }
     }
 
     /// Visits each row that has a multiplier, with that and its gradient's slot.
@@ -406,6 +393,7 @@ impl<'a> Iterate<'a> {
             let (rows, bounds) = out.split_at_mut(self.shape.rows());
             (0..d.len()).for_each(|j| self.work[j] = self.coordinates.change(j, d));
             if self.task.functions.slopes(&self.work, rows) {
+                self.task.omitted.rows.iter().for_each(|&row| rows[row] = 0.0);
                 bounds
                     .iter_mut()
                     .zip(&self.bounds)
@@ -419,25 +407,32 @@ impl<'a> Iterate<'a> {
         }
     }
 
-    /// The multipliers of the rows, and of each unknown's bounds, in the user's units. A fixed
-    /// unknown has one only `with_fixed`.
-    pub fn user_multipliers(&mut self, with_fixed: bool) -> (Vec<(usize, f64)>, Vec<f64>) {
+    /// The point with its multipliers. A fixed unknown has one only `with_fixed`.
+    pub fn evidence(&mut self, with_fixed: bool) -> Evidence {
         let in_user_units =
             |(row, y): (usize, f64)| (row, y * self.units.factor(row) / self.units.objective);
         let (mut rows, mut bounds): (Vec<_>, _) =
             (self.y.iter().map(in_user_units).collect(), zeros(self.work.len()));
         for &(row, y) in rows.iter().filter(|entry| self.shape.is_bound(entry.0)) {
-            bounds[self.bound(row).0] += y;
+            bounds[self.bound(row).0] += self.bound(row).1 * y;
         }
-        rows.retain(|entry| !self.shape.is_bound(entry.0));
+        rows.retain(|entry| !(self.shape.is_bound(entry.0) || self.task.omitted.has_row(entry.0)));
         let Task { lower, upper, .. } = self.task;
-        let has_fixed = with_fixed && self.coordinates.diagonal.contains(&0.0);
+        let has_fixed = with_fixed && !self.coordinates.fixed.is_empty();
         for &(row, y) in rows.iter().filter(|_| has_fixed) {
             self.for_each_user_slope(row, |j, value| {
-                bounds[j] += if lower[j] == upper[j] { y * value } else { 0.0 }
+                bounds[j] -= if lower[j] == upper[j] { y * value } else { 0.0 }
             });
         }
-        (rows, bounds)
+        Evidence { x: self.point.x.clone(), rows, bounds }
+    }
+
+    /// Takes the multipliers of some evidence, before any units are chosen.
+    pub fn adopt(&mut self, evidence: &Evidence) {
+        evidence.rows.iter().for_each(|&(row, y)| self.y.set(row, y));
+        for (row, &(j, side)) in self.shape.bound_rows().zip(&self.bounds) {
+            self.y.set(row, (side * evidence.bounds[j]).max(0.0));
+        }
     }
 
     /// Gives each bound that the point is on the multiplier that cancels the others' pressure on it.

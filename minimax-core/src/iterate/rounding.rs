@@ -1,6 +1,6 @@
 //! How much of a value or a slope at the point may be rounding.
 
-use super::units::ON_BOUND;
+use super::scaling::ON_BOUND;
 use super::{Halt, Iterate, Point};
 use crate::linalg::{max_abs, scale, zeros};
 use crate::random::Random;
@@ -13,9 +13,10 @@ pub(crate) const SLOPE_ROUNDING: f64 = 16.0 * f64::EPSILON;
 
 /// Noise is measured on this many points in a line, by differences of this order.
 pub const NOISE_POINTS: usize = 12;
-const NOISE_ORDER: usize = 4;
-/// Their spacing grows until the digits that are noise change. Even the longest is so short that a
-/// smooth function has no differences of that order.
+const NOISE_ORDER: usize = 2;
+/// So many points are tried that differ only in their last digits.
+const SHAKES: usize = 4;
+/// The spacing grows until the digits that are noise change.
 const NOISE_SPACINGS: [f64; 5] = [1e-14, 1e-12, 1e-10, 1e-8, 1e-6];
 
 impl Iterate<'_> {
@@ -57,19 +58,56 @@ impl Iterate<'_> {
         (self.point.violation - rounding).max(0.0)
     }
 
-    /// How much the Lagrangian changes when each unknown is changed in its last digits.
-    pub fn effect_of_last_digits(&mut self) -> Result<f64, Halt> {
-        let (mut random, mut spare, mut most) = (Random::new(0), self.point.clone(), 0.0f64);
-        for _ in 0..NOISE_ORDER {
-            let shaken = self
-                .point
-                .x
-                .iter()
-                .map(|x| x * (1.0 + 2.0 * VALUE_ROUNDING.copysign(random.signed())));
-            self.try_point(&shaken.collect::<Vec<_>>(), &mut spare)?;
-            most = most.max((self.y.lagrangian(&spare) - self.y.lagrangian(&self.point)).abs());
-        }
+    /// How much the Lagrangian changes when each unknown of a point is changed in its last digits.
+    pub fn effect_of_last_digits(&mut self, point: &Point) -> Result<f64, Halt> {
+        let mut most = 0.0f64;
+        self.shake(point, |at, shaken| {
+            most = most.max((at.y.lagrangian(shaken) - at.y.lagrangian(point)).abs())
+        })?;
         Ok(most)
+    }
+
+    /// Visits a few points that differ from this one only in their last digits.
+    pub(super) fn shake(
+        &mut self,
+        point: &Point,
+        mut visit: impl FnMut(&Self, &Point),
+    ) -> Result<(), Halt> {
+        let mut spare = point.clone();
+        for x in self.shaken(&point.x) {
+            self.try_point(&x, &mut spare)?;
+            visit(self, &spare);
+        }
+        Ok(())
+    }
+
+    fn shaken(&self, x: &[f64]) -> Vec<Vec<f64>> {
+        let mut random = Random::new(0);
+        let mut one = |j: usize| {
+            let share = 2.0 * VALUE_ROUNDING * (0.5 + random.unit()).copysign(random.signed());
+            (x[j] + share * x[j]).clamp(self.task.lower[j], self.task.upper[j])
+        };
+        (0..SHAKES).map(|_| (0..x.len()).map(&mut one).collect()).collect()
+    }
+
+    /// A sum of squares of this size has a gradient whose parts cancel unseen. By Cauchy and Schwarz they are at
+    /// most the root of that size times the curvature. The coordinates must be diagonal, and the Hessian current.
+    pub fn bound_hidden_slopes(&mut self, size: f64) {
+        let root = (2.0 * size * self.units.objective).sqrt();
+        let magnitudes =
+            self.hessian.magnitudes(self.shape.unknowns).into_iter().zip(&self.units.unknown);
+        self.hidden_slopes = magnitudes
+            .map(|(magnitude, unit)| {
+                SLOPE_ROUNDING * root * magnitude / (unit * self.units.objective)
+            })
+            .collect();
+    }
+
+    /// Their rounding error along a step.
+    pub fn hidden_slope(&self, d: &[f64]) -> f64 {
+        let errors = self.hidden_slopes.iter().enumerate();
+        self.units.objective
+            * errors.map(|(j, error)| error * self.coordinates.change(j, d).abs()).sum::<f64>()
     }
 
     /// Measures the noise that the slopes do not show, such as that of `exp(x) - 1` at 0, after
@@ -78,13 +116,13 @@ impl Iterate<'_> {
         let (mut random, rows) = (Random::new(0), self.shape.rows());
         let mut d: Vec<f64> = self.point.x.iter().map(|_| random.signed()).collect();
         // The line must not bend at a bound.
-        for row in self.shape.bound_rows().filter(|_| !self.coordinates.is_whitened()) {
+        for row in self.shape.bound_rows().filter(|_| !self.coordinates.is_preconditioned()) {
             let (j, side) = self.bound(row);
             if self.point.values[row] > -ON_BOUND {
                 d[j] = -side * d[j].abs();
             }
         }
-        // A whitened coordinate can lead to far larger unknowns, whose noise is not that of this point.
+        // A preconditioned coordinate can lead to far larger unknowns, whose noise is not that of this point.
         let share = |j: usize| {
             self.coordinates.change(j, &d).abs() / (self.point.x[j].abs() + self.units.unknown[j])
         };
@@ -99,7 +137,24 @@ impl Iterate<'_> {
                 *noise = noise_of(line);
             }
         }
+        // Far out, no step on that line changes a digit. The shaking is three times the rounding that counts.
+        self.shake(&self.point.clone(), |at, shaken| {
+            let changes = shaken
+                .values
+                .iter()
+                .zip(&at.point.values)
+                .map(|(new, old)| (new - old).abs() / 3.0);
+            noise
+                .iter_mut()
+                .zip(changes)
+                .filter(|pair| pair.1.is_finite())
+                .for_each(|(noise, change)| *noise = noise.max(change));
+        })?;
         self.noise = noise;
+        // The parts of a sum's gradient may cancel inside the function, as a least-squares fit's do.
+        if !(self.is_singular() || self.y.support.iter().all(|&row| self.is_linear(row))) {
+            self.slope_noise = self.gradient_changes(&self.shaken(&self.point.x));
+        }
         Ok(())
     }
 }
@@ -112,14 +167,14 @@ pub fn noise_of(mut values: [f64; NOISE_POINTS]) -> f64 {
         (0..NOISE_POINTS - order).for_each(|k| values[k] = values[k + 1] - values[k]);
     }
     let differences = &mut values[..NOISE_POINTS - NOISE_ORDER];
-    // Beside a pole differences are large too, but they keep their sign.
+    // Where they keep their sign, the line has left the point's own noise behind: for a pole, or the walls of a well.
     let turns = differences.windows(2).filter(|pair| (pair[0] < 0.0) != (pair[1] < 0.0)).count();
     if turns < 3 || !crate::linalg::all_finite(differences) {
         return 0.0;
     }
-    // The median is blind to one kink. Differences of order 4 multiply a deviation by √70.
+    // The median is blind to one kink. Differences of order 2 multiply a deviation by √6.
     differences.sort_unstable_by(|a, b| a.abs().total_cmp(&b.abs()));
-    let deviation = differences[differences.len() / 2].abs() / (0.67 * 70f64.sqrt());
+    let deviation = differences[differences.len() / 2].abs() / (0.67 * 6f64.sqrt());
     if deviation > expected { 3.0 * deviation } else { 0.0 }
 }
 

@@ -1,6 +1,7 @@
 //! Small polynomial problems, for the tests of this layer and those above it.
 
-use super::{Iterate, Point, Task};
+use super::{Iterate, Omitted, Point, Task};
+use crate::analysis::Structure;
 use crate::clock::Deadline;
 use crate::limits::Limits;
 use crate::model::curvature::Curvature;
@@ -64,11 +65,30 @@ impl Sample {
         self
     }
 
+    /// The bounds of the first unknowns. The others have none.
+    pub fn bounded(mut self, bounds: &[(f64, f64)]) -> Self {
+        self.bounds = <(Vec<_>, Vec<_>)>::from_iter(bounds.iter().copied()).into();
+        self
+    }
+
     pub fn task(&mut self, unknowns: usize) -> Task<'_> {
-        self.bounds = [f64::NEG_INFINITY, f64::INFINITY].map(|bound| vec![bound; unknowns]);
+        self.bounds[0].resize(unknowns, f64::NEG_INFINITY);
+        self.bounds[1].resize(unknowns, f64::INFINITY);
         let (shape, [lower, upper]) = (Shape { unknowns, ..self.shape }, &self.bounds);
         let (limits, deadline) = (Limits::default(), Deadline::default());
-        Task { functions: &mut self.rows, shape, lower, upper, limits, deadline }
+        let is_linear = (0..shape.rows()).all(|row| self.rows.is_linear(row));
+        let (structure, omitted) =
+            (Structure { is_linear, is_crowded: true, ..Structure::default() }, Omitted::NOTHING);
+        Task {
+            functions: &mut self.rows,
+            shape,
+            structure,
+            omitted,
+            lower,
+            upper,
+            limits,
+            deadline,
+        }
     }
 
     pub fn at(&mut self, x: &[f64]) -> Iterate<'_> {

@@ -1,7 +1,7 @@
 use super::{dot, norm, reflect_rows, set_diagonal, zeros};
 
 /// An orthonormal basis whose first `rank` vectors span the normals given so far.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Basis {
     n: usize,
     pub rank: usize,

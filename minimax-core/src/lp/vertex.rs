@@ -5,7 +5,7 @@ use crate::clock::Deadline;
 use crate::linalg::blocked::Lu;
 use crate::linalg::{axpy, dot, max_abs, zeros};
 
-/// A pivot below this share of its row shows a basis that needs whitening.
+/// A pivot below this share of its row shows a basis that needs preconditioning.
 const LEAST_PIVOT: f64 = 1e-7;
 /// The pivots on one factorisation.
 const MOST_PIVOTS: usize = 48;

@@ -16,6 +16,7 @@ use crate::globalization::Forecast;
 use crate::history::Iteration;
 use crate::iterate::{Halt, Iterate, Point};
 use crate::options::{Hessian, Method, Tuning};
+use crate::plan::Engine;
 use crate::subproblem::Kkt;
 
 pub(crate) trait Algorithm {
@@ -39,27 +40,17 @@ pub(crate) trait Algorithm {
     }
 }
 
-/// A method for one kind of model, which declines whatever it is not quick at.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Shortcut {
-    Vertex,
-    Cones,
-}
-
-pub(crate) fn shortcut(shortcut: Shortcut, tolerance: f64) -> Box<dyn Algorithm> {
-    match shortcut {
-        Shortcut::Vertex => Box::new(simplex::Simplex::default()),
-        Shortcut::Cones => Box::new(conic::Conic::new(tolerance)),
-    }
-}
-
+/// Our vertex and conic engines decline whatever they are not quick at.
 pub(crate) fn create(
-    method: Method,
+    engine: Engine,
     hessian: Hessian,
     tuning: &Tuning,
+    tolerance: f64,
     at: &Iterate,
 ) -> Box<dyn Algorithm> {
-    match method {
+    match engine.method() {
+        _ if engine == Engine::Vertex => Box::new(simplex::Simplex::default()),
+        _ if engine == Engine::Conic => Box::new(conic::Conic::new(tolerance)),
         Method::Auto | Method::Sqp => Box::new(sqp::Sqp::new(at, hessian)),
         Method::InteriorPoint => Box::new(interior_point::InteriorPoint::new(at)),
         Method::FilterSqp => Box::new(filter_sqp::FilterSqp::new(at, hessian, tuning.filter_sqp)),

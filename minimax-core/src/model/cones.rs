@@ -22,8 +22,8 @@ pub struct Entries {
 /// How many rows add one kink to something smooth.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Census {
-    /// With a length.
-    pub lengths: usize,
+    /// With a norm.
+    pub norms: usize,
     /// With an eigenvalue.
     pub matrices: usize,
     /// Whether all rows are linear but for those, and their parts are too.
@@ -74,6 +74,9 @@ pub trait Cones {
 
     /// Counts the rows that are cones.
     fn census(&mut self) -> Census;
+
+    /// If a row is a norm plus a constant: that constant.
+    fn norm_offset(&self, row: usize) -> Option<f64>;
 
     /// Gives the next centre of a row's eigenvalue, as the multiplier of its matrix.
     fn suggest(&mut self, row: usize, multiplier: &[f64]);

@@ -44,25 +44,6 @@ pub trait Functions {
         false
     }
 
-    /// Whether all derivatives are the library's own, so that no user's code can have them wrong.
-    #[doc(hidden)]
-    fn has_sure_derivatives(&self) -> bool {
-        false
-    }
-
-    /// Whether all rows are known to be convex, and the equalities linear.
-    #[doc(hidden)]
-    fn is_convex(&mut self) -> bool {
-        self.cones().is_some_and(|cones| cones.census().is_linear)
-    }
-
-    /// If a row is a length, such as a `hypot`, plus a constant: that constant.
-    #[doc(hidden)]
-    fn length_offset(&self, row: usize) -> Option<f64> {
-        let _ = row;
-        None
-    }
-
     /// The names of the user's Rust functions that a row calls.
     #[doc(hidden)]
     fn callees(&self, row: usize) -> Vec<&'static str> {
@@ -70,16 +51,16 @@ pub trait Functions {
         Vec::new()
     }
 
+    /// The linear forms through which alone the unknowns enter, if they are known.
+    #[doc(hidden)]
+    fn forms(&mut self) -> Option<Box<dyn Forms + '_>> {
+        None
+    }
+
     /// Its norms and eigenvalues, if it has any.
     #[doc(hidden)]
     fn cones(&mut self) -> Option<&mut dyn Cones> {
         None
-    }
-
-    /// The names of the functions whose derivatives come from differences.
-    #[doc(hidden)]
-    fn differenced(&self) -> Vec<&'static str> {
-        Vec::new()
     }
 
     /// Each row's noise at the prepared point, if such a function has any; otherwise nothing.
@@ -99,6 +80,16 @@ pub trait Functions {
     fn settle(&mut self, x: &mut [f64]) {
         let _ = x;
     }
+}
+
+/// Linear functions of the unknowns. A change that moves none of them changes no row.
+pub trait Forms {
+    /// How many there are.
+    fn count(&self) -> usize;
+    /// Whether an unknown is one by itself. Those are not counted.
+    fn is_direct(&self, unknown: usize) -> bool;
+    /// Adds the coefficients of one.
+    fn coefficients(&mut self, form: usize, out: &mut Gradient);
 }
 
 /// Why a function had no value.

@@ -29,6 +29,11 @@ impl Shape {
         self.rows() + self.bounds
     }
 
+    /// How many gradients a dense iteration may be expected to need at most.
+    pub(crate) fn expected_gradients(self) -> usize {
+        self.rows_and_bounds().min(32 * self.unknowns + 256)
+    }
+
     pub(crate) fn equality_rows(self) -> Range<usize> {
         self.first_equality()..self.rows()
     }
@@ -319,6 +324,10 @@ pub struct Layout {
     pub maximize: bool,
     /// The prelude's functions that it was seen to call, as opposed to its own of those names.
     pub builtins: Vec<usize>,
+    /// The functions whose derivatives come from differences.
+    pub differenced: Vec<&'static str>,
+    /// Whether all derivatives are the library's own, so that no user's code can have them wrong.
+    pub has_sure_derivatives: bool,
 }
 
 impl Layout {
@@ -359,6 +368,14 @@ impl Layout {
     pub(crate) fn unknown_name(&self, unknown: usize) -> Option<String> {
         let holds = |block: &&Block| (block.first..block.first + block.len()).contains(&unknown);
         self.blocks.iter().find(holds).map(|block| block.element_name(unknown - block.first))
+    }
+
+    /// The names of those of some unknowns that the user has declared.
+    pub(crate) fn quoted_unknowns(
+        &self,
+        unknowns: impl Iterator<Item = usize>,
+    ) -> impl Iterator<Item = String> {
+        unknowns.filter_map(|j| Some(format!("`{}`", self.unknown_name(j)?)))
     }
 
     pub(crate) fn mention_row(&self, row: usize) -> String {

@@ -10,6 +10,5 @@ pub(crate) mod instance;
 pub(crate) mod layout;
 pub(crate) mod profile;
 pub(crate) mod sampling;
-pub(crate) mod squared;
 pub(crate) mod squares;
 pub(crate) mod vars;

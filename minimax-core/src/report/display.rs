@@ -70,6 +70,27 @@ impl<V> fmt::Display for Solution<V> {
             )?;
         }
 
+        if !answer.moving.is_empty() {
+            let names = answer.blocks.iter().flat_map(|block| {
+                let moving: Vec<usize> = (0..block.len())
+                    .filter(|k| answer.moving.binary_search(&(block.first + k)).is_ok())
+                    .collect();
+                match moving.len() == block.len() {
+                    true => vec![block.name.to_string()],
+                    false => moving.into_iter().map(|k| block.element_name(k)).collect(),
+                }
+            });
+            let names: Vec<String> = names.map(|name| format!("`{name}`")).collect();
+            write!(
+                f,
+                "\nThe answer is not unique: {} can move at no cost",
+                list(names.into_iter(), MOST_LINES)
+            )?;
+        }
+        if let Some(remark) = &answer.faint {
+            write!(f, "\nBeware: {remark}")?;
+        }
+
         let in_full = f.alternate();
         let shown = if in_full { usize::MAX } else { 4 * MOST_LINES };
         write!(f, "\n\nUnknowns")?;

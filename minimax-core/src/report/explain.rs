@@ -1,12 +1,12 @@
 //! Turning the reason that a run ended into an error in the user's own names.
 
 use super::table::Table;
-use crate::driver::Outcome;
 use crate::error::{BestPoint, Conflict, Error, ErrorKind};
 use crate::format::{Number, list};
 use crate::history::Iteration;
 use crate::iterate::Halt;
 use crate::model::instance::Model;
+use crate::run::Outcome;
 
 /// `best` replaces the outcome's point, where the model's samples do not show its worst case.
 pub(crate) fn explain(
@@ -18,6 +18,9 @@ pub(crate) fn explain(
 ) -> Error {
     model.start_from(&outcome.x);
     let table = Table::at_start(model, &[]);
+    let conflicting =
+        if let Halt::Infeasible(refutation) = halt { &refutation.rows[..] } else { &[] };
+    let faint = super::faint::remark(model, conflicting.iter().copied());
     let layout = &model.layout;
     let x = &model.start[..layout.visible()];
     let best = best.unwrap_or_else(|| table.best_point(x));
@@ -40,7 +43,8 @@ pub(crate) fn explain(
             items.sort_unstable();
             items.dedup();
             items.retain(|&item| !table.names.get(item).0.caption.is_term);
-            let mut error = infeasible(&table, &items, refutation.certain);
+            let mut error =
+                infeasible(&table, &items, refutation.certain && faint.is_none(), faint);
             (error.0.best, error.0.history) = (Some(best), history.to_vec());
             return error;
         }
@@ -149,7 +153,7 @@ pub(crate) fn explain(
                 model.shape.unknowns
             ),
         ),
-        Halt::Stalled | Halt::Declined | Halt::Restore(_) | Halt::Reached => (
+        Halt::Stalled | Halt::Declined | Halt::OnKink | Halt::Restore(_) | Halt::Reached => (
             ErrorKind::Stalled,
             format!(
                 "no step makes progress after {steps} iterations, and the point does not pass the check ({state}); \
@@ -169,13 +173,15 @@ pub(crate) fn explain(
     error
 }
 
-fn infeasible(table: &Table, items: &[usize], certain: bool) -> Error {
+fn infeasible(table: &Table, items: &[usize], certain: bool, faint: Option<String>) -> Error {
     let violation = |item: usize| (-table.entry(item).slack()).max(0.0);
     let describe = |&item: &usize| {
         format!("`{}` (off by {:.3})", table.entry(item).name(), Number(violation(item)))
     };
     let rows = list(items.iter().map(describe), 8);
-    let message = if certain {
+    let message = if let Some(remark) = faint {
+        format!("no point was found within the bounds that meets {rows}; {remark}")
+    } else if certain {
         format!(
             "no point within the bounds meets {rows}; this is certain, as these rows are linear: ease or remove one of them"
         )

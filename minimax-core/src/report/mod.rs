@@ -2,6 +2,7 @@
 
 mod display;
 pub(crate) mod explain;
+mod faint;
 #[cfg(feature = "plot")]
 pub(crate) mod plot;
 pub(crate) mod solution;

@@ -1,8 +1,7 @@
 use super::table::{Entry, Table};
-use crate::driver::journal::Journal;
-use crate::driver::{Outcome, WarmStart};
 use crate::error::Error;
 use crate::history::{Evaluations, Iteration};
+use crate::iterate::Halt;
 use crate::model::block::Block;
 use crate::model::discretisation::Discretisation;
 use crate::model::instance::Model;
@@ -10,6 +9,9 @@ use crate::model::layout::Shape;
 use crate::model::sampling::Samples;
 use crate::model::vars::{Reader, Vars};
 use crate::options::Method;
+use crate::run::journal::Journal;
+use crate::run::stages::Route;
+use crate::run::{Outcome, WarmStart};
 use crate::verdict::Assessment;
 use std::fmt;
 
@@ -32,6 +34,11 @@ pub(crate) struct Answer {
     pub scan: Option<Table>,
     pub maximize: bool,
     pub method: Method,
+    pub route: Route,
+    /// The unknowns that can move at no cost.
+    pub moving: Vec<usize>,
+    /// A sentence on binding rows that may be only rounding.
+    pub faint: Option<String>,
     pub assessment: Assessment,
     pub accuracy: f64,
     pub proved_bound: Option<f64>,
@@ -82,21 +89,33 @@ impl Answer {
                 None,
             ));
         }
-        let mut answer = Self::new(model, outcome, journal);
+        let mut answer = Self::new(model, outcome, journal)?;
         answer.proved_bound = prove.then(|| answer.sampled_bound());
         Ok(answer)
     }
 
-    pub fn new(mut model: Model, outcome: Outcome, journal: &mut Journal) -> Self {
+    pub fn new(mut model: Model, outcome: Outcome, journal: &mut Journal) -> Result<Self, Error> {
         model.start_from(&outcome.x);
         let table = Table::at_start(&mut model, &outcome.warm.multipliers);
+        // A function that does not give the same value twice may fail only now.
+        if let Some(row) = table.undefined {
+            return Err(super::explain::explain(
+                &Halt::NoValue(row),
+                &outcome,
+                &mut model,
+                &journal.history,
+                None,
+            ));
+        }
+        let faint =
+            super::faint::remark(&mut model, outcome.warm.multipliers.iter().map(|entry| entry.0));
         let (visible, sense) = (model.layout.visible(), model.layout.sense());
-        let accuracy = outcome.accuracy();
+        let accuracy = outcome.assessment.accuracy();
         let (mut x, mut bound_prices) = (outcome.x, outcome.bound_multipliers);
         x.truncate(visible);
         bound_prices.truncate(visible);
         bound_prices.iter_mut().for_each(|price| *price = 0.0 - sense * price.abs());
-        Self {
+        Ok(Self {
             x,
             blocks: model.layout.blocks,
             table,
@@ -104,11 +123,19 @@ impl Answer {
             peaks: Vec::new(),
             search: None,
             maximize: model.layout.maximize,
-            method: outcome.method,
+            method: outcome.engine.method(),
+            route: Route::default(),
+            moving: outcome
+                .other
+                .into_iter()
+                .flat_map(|other| other.moved)
+                .filter(|&j| j < visible)
+                .collect(),
+            faint,
             assessment: outcome.assessment,
             accuracy,
             proved_bound: None,
-            differenced: model.functions.differenced(),
+            differenced: model.layout.differenced,
             bound_prices,
             history: std::mem::take(&mut journal.history),
             counts: journal.counts,
@@ -117,7 +144,7 @@ impl Answer {
                 warm: outcome.warm,
                 discretisation: Discretisation::default(),
             },
-        }
+        })
     }
 
     /// The objective, moved outwards by its rounding error.
@@ -190,6 +217,11 @@ impl<V> Solution<V> {
     /// The method that reached the answer. Never `Auto`.
     pub fn method(&self) -> Method {
         self.answer.method
+    }
+
+    /// What was taken out of the model and which engines ran on it, in order, to print.
+    pub fn route(&self) -> &Route {
+        &self.answer.route
     }
 
     /// How often the problem was evaluated.

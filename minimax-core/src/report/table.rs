@@ -11,6 +11,8 @@ pub(crate) struct Table {
     pub records: Vec<Record>,
     pub objective: f64,
     pub violation: f64,
+    /// A row that has no finite value.
+    pub undefined: Option<usize>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -65,7 +67,13 @@ impl Table {
             records[layout.item_of_row[row] as usize].multiplier +=
                 if shape.is_term(row) { y } else { -sense * y };
         }
-        Self { names: layout.names.clone(), records, objective: sense * level, violation }
+        Self {
+            names: layout.names.clone(),
+            records,
+            objective: sense * level,
+            violation,
+            undefined: values.iter().position(|value| !value.is_finite()),
+        }
     }
 
     pub fn entry(&self, item: usize) -> Entry<'_> {

@@ -7,8 +7,6 @@ pub(crate) mod sensitivity;
 use crate::clock::Deadline;
 use crate::continuum;
 use crate::discrete;
-use crate::driver::journal::{Journal, Observer};
-use crate::driver::{Settings, WarmStart, choice};
 use crate::error::Error;
 use crate::history::Iteration;
 use crate::limits::Limits;
@@ -20,6 +18,9 @@ use crate::options::{
     NonmonotoneSqpOptions, TrustRegionFilterOptions, Tuning,
 };
 use crate::report::solution::{Answer, Seed, Solution};
+use crate::route;
+use crate::run::journal::{Journal, Observer};
+use crate::run::{Settings, WarmStart};
 use problem::Problem;
 use std::ops::ControlFlow;
 use std::time::Duration;
@@ -128,7 +129,8 @@ impl Solver {
     }
 
     /// Prints a line for each iteration to standard error. A search over steps prints its nodes, best
-    /// design and gap four times a second. Long work between two lines shows a sign of life.
+    /// design and gap four times a second. Long work between two lines shows a sign of life. The last line
+    /// is the [`route`](Solution::route).
     pub fn verbose(self, verbose: bool) -> Self {
         Self { verbose, ..self }
     }
@@ -248,26 +250,42 @@ impl Solver {
                 tuning,
                 limits,
                 deadline,
+                seeks_other: true,
                 target: f64::NEG_INFINITY,
             },
         ))
     }
 
     pub(crate) fn answer(&self, bind: Bind, observer: Option<Observer>) -> Result<Answer, Error> {
-        let (mut model, settings) = self.prepare(bind)?;
+        let (model, settings) = self.prepare(bind)?;
         let mut journal = Journal::new(self.max_iterations, model.layout.visible());
         (journal.observer, journal.verbose, journal.maximize) =
             (observer, self.verbose, model.layout.maximize);
+        let answer = self.dispatch(bind, model, &settings, &mut journal);
+        if self.verbose {
+            crate::clock::print(format_args!("route: {}", journal.route));
+        }
+        answer.map(|answer| Answer { route: journal.route, ..answer })
+    }
+
+    /// Chooses the outermost loop.
+    fn dispatch<'a>(
+        &self,
+        bind: Bind<'_, 'a>,
+        mut model: Model<'a>,
+        settings: &Settings,
+        journal: &mut Journal,
+    ) -> Result<Answer, Error> {
         let request = continuum::Request {
             resolution: self.resolution,
             prove: self.prove,
             seed: self.seed.as_ref(),
         };
         if model.has_steps {
-            return discrete::solve(bind, model, request, self.gap, &settings, &mut journal);
+            return discrete::solve(bind, model, request, self.gap, settings, journal);
         }
         if !model.layout.bands.is_empty() {
-            return continuum::solve(bind, model, request, &settings, &mut journal);
+            return continuum::solve(bind, model, request, settings, journal);
         }
         let cold = WarmStart::default();
         let warm = self
@@ -275,7 +293,7 @@ impl Solver {
             .as_ref()
             .filter(|seed| seed.shape == model.shape)
             .map_or(&cold, |seed| &seed.warm);
-        let outcome = choice::solve(&mut model, warm, &settings, &mut journal)?;
-        Answer::of(model, outcome, &mut journal, self.prove)
+        let outcome = route::solve(&mut model, warm, false, settings, journal)?;
+        Answer::of(model, outcome, journal, self.prove)
     }
 }

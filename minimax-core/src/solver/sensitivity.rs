@@ -5,16 +5,16 @@ use super::Solver;
 use super::problem::Problem;
 use crate::continuum;
 use crate::error::{Error, ErrorKind};
-use crate::linalg::{SparseSystem, all_finite, max_abs, zeros};
+use crate::linalg::{Basis, SparseSystem, all_finite, axpy, dot, max_abs, norm, zeros};
 use crate::model::curvature::Curvature;
 use crate::model::derivatives::SparseGradient;
 use crate::model::instance::{Bind, Model};
 use crate::report::solution::{Answer, Solution};
 use nalgebra::{DMatrix, DVector};
 
-/// Up to this many unknowns the step comes from singular values, which copes with any basis.
+/// Up to this many unknowns the step comes from orthogonal factors, which cope with any basis.
 const MOST_DENSE: usize = 300;
-/// A singular value below this share of the largest is rounding.
+/// A row or a curvature with less than this share of the largest left is rounding.
 const DEPENDENT: f64 = 1e-14;
 /// What keeps the sparse pivots off zero, and how far refinement then undoes it.
 const GUARD: f64 = 1e-10;
@@ -191,34 +191,48 @@ impl Conditions {
     /// The shortest step onto the rows, and then the least of the Lagrangian along them.
     fn dense_step(&self) -> Option<Vec<f64>> {
         let size = self.units.len();
-        let (mut slopes, mut values) = (
-            DMatrix::zeros(self.rows.len().max(size), size),
-            DVector::zeros(self.rows.len().max(size)),
-        );
-        for (k, (row, value)) in self.rows.iter().enumerate() {
-            row.iter().for_each(|&(j, slope)| slopes[(k, j)] = slope);
-            values[k] = -value;
+        let dense = |(row, value): &(Vec<(usize, f64)>, f64)| {
+            let mut slopes = zeros(size);
+            row.iter().for_each(|&(j, slope)| slopes[j] = slope);
+            (slopes, *value)
+        };
+        let (mut left, mut basis, mut step): (Vec<_>, _, _) =
+            (self.rows.iter().map(dense).collect(), Basis::new(size), zeros(size));
+        // Gram-Schmidt with pivoting, after which the rows that others imply have nothing left.
+        while let Some(best) =
+            (0..left.len()).max_by(|&a, &b| norm(&left[a].0).total_cmp(&norm(&left[b].0)))
+        {
+            let (pivot, value) = left.swap_remove(best);
+            if basis.null_space().is_empty() || basis.extend(&pivot, DEPENDENT).is_none() {
+                break;
+            }
+            let square = dot(&pivot, &pivot);
+            axpy(-value / square, &pivot, &mut step);
+            for (row, own) in &mut left {
+                let share = dot(row, &pivot) / square;
+                axpy(-share, &pivot, row);
+                *own -= share * value;
+            }
         }
         let mut hessian = DMatrix::zeros(size, size);
         self.hessian.iter().for_each(|&(i, j, value)| hessian[(i, j)] += value);
         hessian.fill_upper_triangle_with_lower_triangle();
-        let decompose = |matrix: DMatrix<f64>| {
-            all_finite(matrix.as_slice())
-                .then(|| matrix.try_svd(true, true, f64::EPSILON, 100 * size))?
-        };
-        let rows = decompose(slopes)?;
-        let least = DEPENDENT * rows.singular_values.max();
-        let mut step = rows.solve(&values, least).ok()?;
-        let rank = rows.rank(least);
-        if rank < size {
-            let free = rows.v_t?.rows(rank, size - rank).into_owned();
-            let force = &free * (DVector::from_column_slice(&self.gradient) + &hessian * &step);
-            let along = decompose(&free * &hessian * free.transpose())?
-                .solve(&force, DEPENDENT * hessian.amax())
-                .ok()?;
-            step -= free.tr_mul(&along);
+        if basis.rank < size {
+            let free = DMatrix::from_column_slice(size, size - basis.rank, basis.null_space());
+            let force = DVector::from_column_slice(&self.gradient)
+                + &hessian * DVector::from_column_slice(&step);
+            let reduced = Some(free.tr_mul(&(&hessian * &free)))
+                .filter(|reduced| all_finite(reduced.as_slice()))?;
+            let eigen = reduced.try_symmetric_eigen(f64::EPSILON, 100 * size)?;
+            for (direction, &curvature) in
+                (free * eigen.eigenvectors).column_iter().zip(&eigen.eigenvalues)
+            {
+                if curvature.abs() > DEPENDENT * hessian.amax() {
+                    axpy(-direction.dot(&force) / curvature, direction.as_slice(), &mut step);
+                }
+            }
         }
-        Some(step.as_slice().to_vec())
+        Some(step)
     }
 
     fn sparse_step(&self, memory: u64) -> Option<Vec<f64>> {

@@ -6,7 +6,7 @@ use nalgebra::{DMatrix, DMatrixView};
 const MOST_BLUR: f64 = 0.05;
 
 /// Rows with independent normals. A term's normal is its gradient less that of a leading term.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct ActiveSet {
     pub leader: usize,
     /// The others, in the order of the basis.

@@ -12,6 +12,7 @@
 
 use crate::iterate::{Halt, Iterate};
 use crate::linalg::{SparseSystem, max_abs};
+use crate::model::layout::Shape;
 
 /// What keeps pivots off zero, since their order is fixed beforehand: for the unknowns, and for the
 /// rows. Refinement undoes it, but along a chain of equalities only if the second is tiny.
@@ -75,6 +76,17 @@ impl Kkt {
             step: right.clone(),
             right,
         }
+    }
+
+    /// Lets another iterate use it, if that has the same rows.
+    pub fn lend(&mut self, shape: Shape) -> Option<&mut Self> {
+        self.assembled = None;
+        (self.right.len() == shape.unknowns + 1 + shape.rows_and_bounds()).then_some(self)
+    }
+
+    /// Takes it back.
+    pub fn reclaim(&mut self) {
+        self.assembled = None;
     }
 
     /// Fills in the iterate's gradients, and `weight` times its Hessian.

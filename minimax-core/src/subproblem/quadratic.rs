@@ -1,6 +1,6 @@
 //! The QP at the iterate, and its corrections.
 
-use crate::iterate::{Iterate, Jacobian, Multipliers, Point};
+use crate::iterate::{Iterate, Multipliers, Point};
 use crate::linalg::{axpy, norm, zeros};
 use crate::model::layout::Shape;
 use crate::qp::{Data, Failure, Kind, Member, Qp, Row};
@@ -62,7 +62,7 @@ fn data<'a>(at: &'a Iterate, rows: &'a [Row], radius: f64) -> Data<'a> {
 impl Subproblem {
     pub fn new(shape: Shape) -> Self {
         let (n, m) = (shape.unknowns, shape.rows_and_bounds());
-        let expected = Jacobian::expected_slots(shape) + shape.equalities;
+        let expected = shape.expected_gradients() + shape.equalities;
         Self {
             d: zeros(n),
             z: 0.0,

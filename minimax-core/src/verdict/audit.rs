@@ -12,7 +12,7 @@ const GROWTH: f64 = 8.0;
 /// downwards on one side and upwards on the other. Curvature would part them by the square, noise
 /// by no law, and a kink in the same sense on both sides.
 pub(crate) fn wrong_slope(at: &mut Iterate, trial: &mut Point) -> Result<Option<usize>, Halt> {
-    if at.task.functions.has_sure_derivatives() || at.y.support.is_empty() {
+    if at.task.structure.has_sure_derivatives || at.y.support.is_empty() {
         return Ok(None);
     }
     let (mut random, rounding) = (Random::new(1), at.objective_rounding());

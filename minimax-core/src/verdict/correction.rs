@@ -6,13 +6,11 @@ use crate::qp::Failure;
 use crate::subproblem::{ActiveSet, Convexifier, Kkt, Scope, Subproblem};
 use nalgebra::{DMatrix, DVector};
 
-/// The most steps, and how many of them are plain Newton steps.
 const MOST_STEPS: usize = 12;
-const FREE_STEPS: usize = 2;
-/// The probe's own direction is made this much stiffer than the others, so that it is not undone.
+/// The probe's own direction is made this much stiffer than it was, and as stiff as any, so that it is not undone.
 const STIFF: f64 = 1e4;
-
-/// After the plain steps, each is this much stiffer than the last.
+/// A step of more than this share of the last makes the next so much stiffer.
+const CONTRACTION: f64 = 0.25;
 const STIFFENING: f64 = 30.0;
 
 /// What a point must beat to be lower than the iterate.
@@ -29,7 +27,11 @@ impl Goal {
     pub fn is_met(&self, point: &Point, multipliers: f64) -> bool {
         let further = (point.violation - self.violation).max(0.0);
         let cost = if further > 0.0 { (2.0 * multipliers + self.price) * further } else { 0.0 };
-        further <= self.slack && point.objective + cost < self.objective
+        self.is_on_rows(point) && point.objective + cost < self.objective
+    }
+
+    pub fn is_on_rows(&self, point: &Point) -> bool {
+        point.violation <= self.violation + self.slack
     }
 }
 
@@ -47,14 +49,14 @@ pub(super) fn follow(
     if !convexifier.lift(&mut h, curvature) {
         convexifier.flip(&mut h, curvature);
     }
-    let stiffness = STIFF * curvature / dot(&path, &path);
+    let stiffness = (STIFF * curvature).max(max_abs(&h)) / dot(&path, &path);
     h.chunks_exact_mut(n).zip(&path).for_each(|(row, along)| axpy(stiffness * along, &path, row));
     let mut qp = Subproblem::new(at.shape);
     qp.guess_from(at);
     let found = at.excursion(|at| {
         // Stiffness inflates the multipliers, so the least are the truest.
-        let mut price = f64::INFINITY;
-        for step in 1..=MOST_STEPS {
+        let (mut price, mut before) = (f64::INFINITY, f64::INFINITY);
+        for _ in 0..MOST_STEPS {
             if !trial.is_finite() || at.move_to(trial).is_err() {
                 break;
             }
@@ -70,7 +72,7 @@ pub(super) fn follow(
                 return Ok(true);
             }
             // Every move for the objective's sake breaks a curved row anew, so they must die away.
-            if step >= FREE_STEPS {
+            if max_abs(&qp.d) > CONTRACTION * std::mem::replace(&mut before, max_abs(&qp.d)) {
                 scale(STIFFENING, &mut h);
             }
         }

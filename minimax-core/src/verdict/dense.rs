@@ -1,7 +1,7 @@
 //! The local model's fall, by the null-space method and with no curvature added.
 
+use super::certificate::{Certificate, Direction, MOST_BLUR};
 use super::residual::{Residual, net};
-use super::{Certificate, Direction, MOST_BLUR};
 use crate::iterate::{Halt, Iterate, SLOPE_ROUNDING};
 use crate::linalg::{all_finite, axpy, dot, dot_abs, zeros};
 use crate::subproblem::ActiveSet;
@@ -30,6 +30,7 @@ pub(super) fn certify(at: &mut Iterate, tolerance: f64) -> Result<Certificate, H
     let allowed = tolerance * at.point.objective.abs() + at.objective_rounding();
     let (mut set, mut blockers, mut certificate) =
         (ActiveSet::new(n), Vec::new(), Certificate::default());
+    let mut is_rough = at.y.support.len() > 1;
     for _ in 0..MOST_CHANGES + n {
         let forces = forces(at);
         hold(at, &mut set, forces.iter().map(|force| force.0).chain(blockers.iter().copied()));
@@ -59,7 +60,9 @@ pub(super) fn certify(at: &mut Iterate, tolerance: f64) -> Result<Certificate, H
         }
         // Larger multipliers excuse more slope and add more curvature than the final ones may.
         let refined = self::forces(at);
-        if refined[0].1 < SETTLED * forces[0].1 {
+        // And along a curve of optima, their error passes for curvature.
+        let bends_down = certificate.directions.iter().any(|one| one.curvature < 0.0);
+        if refined[0].1 < SETTLED * forces[0].1 || (bends_down && std::mem::take(&mut is_rough)) {
             continue;
         }
         add_weak_directions(at, &mut set, refined, &mut certificate)?;
@@ -127,10 +130,10 @@ fn along_rows(
         }
         left.cancel(at, set);
         left.separate(&mut flat);
-        let plain = at.coordinates.is_whitened().then(|| Residual::in_user_unknowns(at));
+        let plain = at.coordinates.is_preconditioned().then(|| Residual::in_user_unknowns(at));
         for vector in flat {
             let mut slope = left.measure(&vector);
-            // What whitened coordinates cancel in each other is no error in the user's own unknowns.
+            // What preconditioned coordinates cancel in each other is no error in the user's own unknowns.
             if let Some(plain) = &plain {
                 let change: Vec<f64> = (0..n).map(|j| at.coordinates.change(j, &vector)).collect();
                 let (rough, fine) = (residual.measure(&vector), plain.measure(&change));
@@ -138,6 +141,7 @@ fn along_rows(
                     slope = [0, 1].map(|k| slope[k] - rough[k] + fine[k]);
                 }
             }
+            slope[1] = slope[1].max(residual.noise_along(&vector)).max(at.hidden_slope(&vector));
             certificate.push(Direction { slope: net(slope), vector, curvature: 0.0 });
         }
     }
@@ -172,7 +176,7 @@ fn conjugate_directions(
         let unit = |vector: &[f64]| direction(vector, dot(vector, &residual.slopes), 1.0);
         let directions: Vec<_> = vectors.transpose().as_slice().chunks_exact(n).map(unit).collect();
         let is_clear = |(one, _): &(Direction, f64)| {
-            one.curvature > 0.0 && one.slope.abs() > dot_abs(&one.vector, &residual.errors)
+            one.curvature > 0.0 && one.slope.abs() > residual.measure(&one.vector)[1]
         };
         let is_settled = |(one, _): &(Direction, f64)| {
             one.curvature > 0.0 && one.slope.powi(2) <= f64::EPSILON * at.point.objective.abs()
@@ -301,7 +305,11 @@ fn add_weak_directions(
     hold(at, set, forces.into_iter().map(|force| force.0));
     if set.rows.len() < held {
         let level = zeros(at.shape.unknowns);
-        let wider = along_rows(at, set, &Residual { slopes: level.clone(), errors: level })?;
+        let wider = along_rows(
+            at,
+            set,
+            &Residual { slopes: level.clone(), errors: level, noise: Vec::new() },
+        )?;
         (certificate.directions, certificate.has_hessian) = (wider.directions, wider.has_hessian);
     }
     Ok(())

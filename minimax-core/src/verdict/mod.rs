@@ -1,10 +1,15 @@
-//! What a point is: optimal, a saddle, proof of a contradiction, or the start of an endless fall.
-//! Each is a function of the point and its evidence, and none knows how the point was reached.
-//! `docs/verdict.md` states the rules.
+//! Verdict: whether a point is optimal, by the user's whole model, that point and its multipliers.
+//!
+//! Nothing else comes in. The verdict evaluates the model itself, in units, coordinates and a form of its own
+//! choosing, so neither the start nor the path can change it. `docs/verdict.md` states the rules.
 
+mod assessment;
 mod audit;
+mod certificate;
 mod correction;
 mod dense;
+mod freedom;
+pub(crate) mod kinks;
 mod probe;
 mod residual;
 mod sparse;
@@ -12,269 +17,296 @@ mod sparse;
 mod tests;
 pub(crate) mod unbounded;
 
+pub(crate) use assessment::Assessment;
 pub(crate) use audit::wrong_slope;
-pub(crate) use probe::{Finding, Probe};
+pub(crate) use freedom::OtherOptimum;
 
-use crate::iterate::{Halt, Iterate, VALUE_ROUNDING};
-use crate::linalg::zeros;
-use crate::subproblem::{ActiveSet, Kkt};
+use crate::history::Evaluations;
+use crate::iterate::{Evidence, Halt, Iterate, Point, Scaling, Task, VALUE_ROUNDING};
+use crate::plan::{CHEAP_DENSE, prefers_dense_verdict};
+use crate::subproblem::Kkt;
+use certificate::Certificate;
+use probe::Probe;
 
-/// A row further off than this share of the extent is not active, even where no force is stronger
-/// than the barrier's own, as at a saddle in the middle of a box.
-const NEAR: f64 = 1e-3;
-/// Curvature counts while its error is below this share. The errors of conjugate directions couple them,
-/// so a mixture can lose the sum of their shares.
-const MOST_BLUR: f64 = 0.5;
+/// Probes look for falls down to this share of the resolution: a flat top begins with a small one.
+const PROBED: f64 = 1e-4;
+/// With less curvature than this in some direction, the unknowns may act too nearly alike for the sparse form.
+const FIRM: f64 = 1e-6;
+/// Rounding that is more than this share of the objective's variation is a sign of a bad point, not
+/// of the model.
+pub(crate) const ROUNDING_SHARE: f64 = 1e-3;
 
-/// How far the objective can still fall, and what is allowed. All is in the user's units.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Assessment {
-    pub tolerance: f64,
-    /// The magnitude of the objective.
-    pub size: f64,
-    /// The two parts of the fall: the multipliers times their rows' distances, and the Newton
-    /// decrement along the active rows.
-    pub gap: f64,
-    pub decrement: f64,
-    /// The objective's rounding error.
-    pub rounding: f64,
-    /// How much the objective would change if every unknown doubled: term by term, and with the
-    /// curvature's terms allowed to cancel.
-    pub parts: f64,
-    pub doubling: f64,
-    /// The worst ratio of a row's violation to what it is allowed.
-    pub infeasibility: f64,
+#[derive(Debug)]
+pub(crate) enum Finding {
+    /// With the multipliers that show it.
+    Optimal(Evidence),
+    /// The derivatives leave too much of a fall, or a row is broken.
+    Short,
+    /// The derivatives pass, and the values nearby deny them.
+    Doubtful,
+    /// This point is lower, or as low with far less rounding.
+    Better(Vec<f64>),
 }
 
-impl Assessment {
-    pub const UNKNOWN: Self = Self {
-        tolerance: 1.0,
-        size: 0.0,
-        gap: f64::INFINITY,
-        decrement: f64::INFINITY,
-        rounding: 0.0,
-        parts: f64::INFINITY,
-        doubling: f64::INFINITY,
-        infeasibility: f64::INFINITY,
-    };
-
-    pub fn fall(&self) -> f64 {
-        self.gap + self.decrement
-    }
-
-    /// Whether the objective tends to 0 together with its parts, so that it has no scale left.
-    pub fn vanishes(&self) -> bool {
-        self.size <= 2.0 * self.fall() && self.doubling.max(self.fall()) <= self.tolerance.powi(2)
-    }
-
-    /// The fall that passes.
-    pub fn allowed(&self) -> f64 {
-        let usual = self.tolerance * self.size + self.rounding;
-        if self.vanishes() { usual.max(self.tolerance.powi(2)) } else { usual }
-    }
-
-    pub fn passes(&self) -> bool {
-        self.fall() <= self.allowed() && self.infeasibility <= 1.0
-    }
-
-    /// Stationarity, feasibility and complementarity, each at most the tolerance if this passes.
-    pub fn residuals(&self) -> [f64; 3] {
-        let allowed = self.allowed();
-        [ratio(self.decrement, allowed), self.infeasibility, ratio(self.gap, allowed)]
-            .map(|share| self.tolerance * share)
-    }
-}
-
-/// A direction that keeps the active rows in place, with the Lagrangian's derivatives along it.
-#[derive(Clone, Debug)]
-pub(crate) struct Direction {
-    vector: Vec<f64>,
-    slope: f64,
-    /// Less its rounding error, so that it is 0 if it cannot be told from 0.
-    curvature: f64,
-}
-
-impl Direction {
-    /// Twice the fall to the least of a parabola, which also covers any higher power.
-    fn fall(&self) -> f64 {
-        ratio(self.slope.powi(2), self.curvature.abs())
-    }
-}
-
-/// What the local model says, beside the multipliers.
-#[derive(Debug, Default)]
-pub(crate) struct Certificate {
-    /// `rᵀW⁻¹r` in the solver's units, along the directions that have curvature.
-    decrement: f64,
-    /// Infinite if some other direction has a slope that no row stops, and otherwise 0.
-    flat_fall: f64,
-    directions: Vec<Direction>,
-    /// For a dense iterate, the rows that those directions keep in place.
-    held: Option<ActiveSet>,
-    /// Whether some curvature was lost in cancellation, which better coordinates might reveal.
+#[derive(Debug)]
+pub(crate) struct Verdict {
+    pub finding: Finding,
+    pub assessment: Assessment,
+    /// The step to the least of the local model, in the user's unknowns.
+    pub newton_step: Vec<f64>,
+    /// Whether some curvature was lost in cancellation.
     pub is_blurred: bool,
-    /// Whether the values nearby lack some curvature that the directions have.
-    pub is_refuted: bool,
-    /// Whether the Hessian was needed, and so is current.
-    has_hessian: bool,
+    /// Whether every direction has firm curvature that lasts.
+    is_isolated: bool,
+    pub other: Option<OtherOptimum>,
 }
 
-impl Certificate {
-    /// Whether the local model leaves the point free to move in some direction.
-    pub fn has_flat_direction(&self) -> bool {
-        self.directions.iter().any(|one| one.curvature == 0.0)
-    }
+/// What is asked of a verdict, and what it may use.
+pub(crate) struct Means<'m> {
+    pub tolerance: f64,
+    /// Whether to look for another optimum beside one that passes.
+    pub seeks_other: bool,
+    pub counts: &'m mut Evaluations,
+    /// A sparse system whose ordering is already known.
+    pub kkt: Option<&'m mut Kkt>,
+}
 
-    /// The step to the least of the local model, along the directions that have one.
-    pub fn newton_step(&self, n: usize) -> Vec<f64> {
-        let mut step = zeros(n);
-        for Direction { vector, slope, curvature } in
-            self.directions.iter().filter(|one| one.curvature != 0.0)
-        {
-            crate::linalg::axpy(-slope / curvature, vector, &mut step);
+/// The sparse form probes only a few of the flat directions, and cannot precondition. So where it is cheap,
+/// the dense form has the last word on a point that the sparse one has not found to be isolated.
+pub(crate) fn judge(
+    mut task: Task,
+    evidence: &Evidence,
+    mut means: Means,
+) -> Result<Verdict, Halt> {
+    let is_dense = is_dense(&task, evidence);
+    let verdict =
+        Judge::hear(task.reborrow(), evidence, is_dense, &mut means, |judge| judge.decide())?;
+    if is_dense || task.shape.unknowns > CHEAP_DENSE {
+        return Ok(verdict);
+    }
+    let evidence = match &verdict.finding {
+        Finding::Optimal(refined) if !verdict.is_isolated && !task.structure.is_linear => refined,
+        Finding::Short | Finding::Doubtful if evidence.rows.len() <= task.shape.unknowns + 1 => {
+            evidence
         }
-        step
-    }
+        _ => return Ok(verdict),
+    };
+    Judge::hear(task, evidence, true, &mut means, |judge| judge.decide())
 }
 
-/// Refines the iterate's multipliers into the best evidence that they give, and judges by it.
-/// A sparse iterate needs `kkt`.
-pub(crate) fn assess(
-    at: &mut Iterate,
-    kkt: Option<&mut Kkt>,
+/// Any lower point beside one that does not pass.
+pub(crate) fn lower_point(
+    task: Task,
+    evidence: &Evidence,
+    mut means: Means,
+) -> Result<Option<Vec<f64>>, Halt> {
+    let is_dense = is_dense(&task, evidence);
+    Judge::hear(task, evidence, is_dense, &mut means, |judge| {
+        let Some(mut certificate) = judge.prepare()? else { return Ok(None) };
+        judge.precondition(&mut certificate)?;
+        judge.at.evaluate_hessian()?;
+        let is_found = judge.probe().escape(&certificate)?;
+        Ok(is_found.then(|| judge.trial.x.clone()))
+    })
+}
+
+fn is_dense(task: &Task, evidence: &Evidence) -> bool {
+    prefers_dense_verdict(&task.structure, task.shape, evidence.rows.len(), &task.limits)
+}
+
+/// The model at one point.
+struct Judge<'a, 'k> {
+    at: Iterate<'a>,
+    trial: Point,
+    /// For the sparse form.
+    kkt: Option<&'k mut Kkt>,
     tolerance: f64,
-) -> Result<(Assessment, Certificate), Halt> {
-    keep_active_multipliers(at);
-    let mut certificate = match kkt.filter(|_| !at.jacobian.is_dense) {
-        Some(kkt) => sparse::certify(at, kkt)?,
-        None => dense::certify(at, tolerance)?,
-    };
-    let (mut linear_parts, mut defined) = (0.0, true);
-    at.for_each_weighted(|at, _, y, slot| {
-        linear_parts += y.abs() * at.jacobian.slots[slot].parts;
-        defined &= at.jacobian.slots[slot].defined;
-    });
-    let may_vanish = at.point.objective.abs() <= 2.0 * at.gap()
-        && !at.y.support.iter().all(|&row| at.is_linear(row));
-    if may_vanish && !std::mem::replace(&mut certificate.has_hessian, true) {
-        at.evaluate_hessian()?;
-    }
-    let curved_parts = match certificate.has_hessian {
-        true => at.hessian.matrix.form(f64::abs, &at.coordinates.sizes(&at.point.x)),
-        false => 0.0,
-    };
-    let bend = match certificate.has_hessian
-        && linear_parts <= tolerance.powi(2) * at.units.objective
-    {
-        true => at.hessian.matrix.form(|entry| entry, &at.coordinates.doubling(&at.point.x)).abs(),
-        false => curved_parts,
-    };
-    let (one, mut rounding) = (at.units.objective, at.objective_rounding());
-    // At a smooth minimum, rounding the unknowns costs only their curvature. A Hessian can overstate
-    // that, so where it matters it is measured.
-    let curved_rounding = VALUE_ROUNDING.powi(2) * curved_parts;
-    if curved_rounding > rounding + tolerance * at.point.objective.abs() {
-        rounding += curved_rounding.min(at.effect_of_last_digits()?);
-    }
-    // On the way to 0, curvature is lost to rounding before slope is. Probes then measure it.
-    if certificate.has_hessian && at.point.objective.abs() < rounding {
-        certificate.flat_fall = 0.0;
-    }
-    // Slopes from beside a singularity do not say what the rest of the way to a bound is worth.
-    let is_short_of = |&row: &usize| at.shape.is_bound(row) && at.point.values[row] != 0.0;
-    defined &= !(at.is_singular() && at.y.support.iter().any(is_short_of) || is_drowned(at));
-    let assessment = Assessment {
-        tolerance,
-        size: at.objective().abs(),
-        gap: (at.gap() + unpriced_breach(at)) / one,
-        decrement: if defined {
-            (certificate.decrement + certificate.flat_fall) / one
-        } else {
-            f64::INFINITY
-        },
-        rounding: rounding / one,
-        parts: (linear_parts + curved_parts) / one,
-        doubling: (linear_parts + bend) / one,
-        infeasibility: infeasibility(at, tolerance),
-    };
-    at.check_faults().map(|()| (assessment, certificate))
+    /// How much the objective varies over one unit of the unknowns.
+    variation: f64,
+    assessment: Assessment,
+    seeks_other: bool,
 }
 
-/// Whether the rows' multipliers are so large that the objective's slope is lost in the rounding of
-/// theirs. Such multipliers show only that the rows are dependent, which is as true at a maximum.
-fn is_drowned(at: &mut Iterate) -> bool {
-    if at.y.constraint_norm(at.shape) <= 1.0 {
-        return false;
+impl<'a> Judge<'a, '_> {
+    fn hear<T>(
+        task: Task<'a>,
+        evidence: &Evidence,
+        is_dense: bool,
+        means: &mut Means,
+        work: impl FnOnce(&mut Judge<'a, '_>) -> Result<T, Halt>,
+    ) -> Result<T, Halt> {
+        let (mut at, mut own) = (Iterate::new(task, &evidence.x, is_dense), None);
+        at.is_lazy = is_dense;
+        at.adopt(evidence);
+        let lent = means.kkt.as_mut().and_then(|kkt| kkt.lend(at.shape));
+        let kkt = (!is_dense).then(|| lent.unwrap_or_else(|| own.insert(Kkt::new(&at))));
+        let (trial, tolerance) = (Point::new(at.shape), means.tolerance);
+        let mut judge = Judge {
+            at,
+            trial,
+            kkt,
+            tolerance,
+            variation: 0.0,
+            assessment: Assessment::UNKNOWN,
+            seeks_other: means.seeks_other,
+        };
+        let outcome = work(&mut judge);
+        means.counts.add(judge.at.counts);
+        outcome
     }
-    let (errors, mut is_felt, mut is_seen) = (at.slope_rounding(), false, false);
-    at.for_each_weighted(|at, row, y, slot| {
-        at.jacobian.for_each(slot, |j, slope| {
-            is_felt |= at.shape.is_term(row) && slope != 0.0;
-            is_seen |= at.shape.is_term(row) && (y * slope).abs() > errors[j];
-        })
-    });
-    is_felt && !is_seen
-}
 
-/// A barrier leaves a small multiplier on every row. Of a row's share of the force and its
-/// distance, the smaller is the one that tends to 0.
-fn keep_active_multipliers(at: &mut Iterate) {
-    let (shape, mut y) = (at.shape, at.y.clone());
-    let mut strongest = 0.0f64;
-    at.for_each_weighted(|at, _, y, slot| {
-        strongest = strongest.max(y.abs() * at.jacobian.slots[slot].size)
-    });
-    let (heaviest, extent) = (y.heaviest_term(shape), at.extent());
-    y.prune(|row, y| {
-        let size = at.jacobian.find(row).map_or(0.0, |slot| at.jacobian.slots[slot].size);
-        let size = if shape.is_term(row) { size.max(strongest) } else { size };
-        let is_near = at.point.gap(shape, row) <= (y * size / strongest).min(NEAR) * size * extent;
-        shape.is_equality(row) || (y > 0.0 && (is_near || Some(row) == heaviest))
-    });
-    y.normalise(shape, at.point.leader);
-    at.y = y;
-}
-
-/// A row that is broken but has no multiplier may have bought objective all the same. Its price is
-/// unknown, so it pays that of all the others together.
-fn unpriced_breach(at: &mut Iterate) -> f64 {
-    let mut worst = 0.0f64;
-    for row in at.shape.constraints() {
-        let excess = at.shape.excess(row, at.point.values[row]);
-        if excess > worst && at.y.values[row] == 0.0 {
-            worst = worst.max(excess - at.rounding(row));
-        }
-    }
-    worst * at.y.constraint_norm(at.shape)
-}
-
-/// A row holds to the tolerance in the user's units, or relative to `xᵀ∇g` if that is less than 1.
-fn infeasibility(at: &mut Iterate, tolerance: f64) -> f64 {
-    let mut worst = 0.0f64;
-    for row in at.shape.constraints() {
-        let excess = at.shape.excess(row, at.point.values[row]);
-        if excess > 0.0 {
-            let (mut allowed, factor) = (at.rounding(row), at.units.factor(row));
-            if excess > allowed {
-                let (x, mut size, mut slope) = (std::mem::take(&mut at.point.x), 0.0, 0.0);
-                at.for_each_user_slope(row, |j, value| {
-                    (size, slope) = (size + value * x[j], slope + value.abs())
-                });
-                at.point.x = x;
-                // At the origin nothing has a size, and an unknown counts as the tolerance.
-                allowed += factor * tolerance * (size.abs() + tolerance * slope).min(1.0);
+    fn decide(&mut self) -> Result<Verdict, Halt> {
+        let (mut finding, mut certificate) = (Finding::Short, Certificate::default());
+        if let Some(found) = self.prepare()? {
+            certificate = found;
+            finding = self.test(&mut certificate)?;
+            // Cancellation can hide a slope or a curvature, or feign one. But a lower point is one in any coordinates.
+            let is_open = match finding {
+                Finding::Better(_) => false,
+                Finding::Optimal(_) => {
+                    certificate.is_blurred
+                        || (!certificate.is_isolated(0.0) && !self.at.task.structure.is_convex)
+                }
+                Finding::Short | Finding::Doubtful => !self.shows_fall(&certificate)?,
+            };
+            if is_open && self.precondition(&mut certificate)? {
+                finding = self.test(&mut certificate)?;
             }
-            worst = worst.max(ratio(excess, allowed));
+        }
+        // A Hessian of the user's own may be simply wrong. Then the slopes, which have been checked, must give it.
+        let is_doubted = certificate.is_overstated && !self.at.task.structure.has_sure_derivatives;
+        if is_doubted
+            && matches!(finding, Finding::Optimal(_))
+            && std::mem::take(&mut self.at.trusts_hessian)
+        {
+            self.at.drop_preconditioner()?;
+            return self.decide();
+        }
+        let is_isolated = certificate.is_isolated(FIRM);
+        let other = match finding {
+            Finding::Optimal(_) if self.seeks_other => self.other_optimum(&mut certificate)?,
+            _ => None,
+        };
+        let (at, n) = (&self.at, self.at.shape.unknowns);
+        let step = certificate.newton_step(n);
+        Ok(Verdict {
+            finding,
+            assessment: self.assessment,
+            newton_step: (0..n).map(|j| at.coordinates.change(j, &step)).collect(),
+            is_blurred: certificate.is_blurred,
+            is_isolated,
+            other,
+        })
+    }
+
+    /// Chooses the units, and assesses the point in them. There is nothing to assess where the model has
+    /// no finite value or slope.
+    fn prepare(&mut self) -> Result<Option<Certificate>, Halt> {
+        let Self { at, trial, .. } = self;
+        if !at.begin_in_place(trial)? {
+            return Ok(None);
+        }
+        at.y.normalise(at.shape, at.point.leader);
+        self.variation = Scaling::of_answer(at, trial)?;
+        let mut certificate = self.assess()?;
+        let Assessment { size, parts, rounding, resolution, .. } = self.assessment;
+        // A sum of squares has noise that its slope does not show, up to this much.
+        let may_be_noisy = VALUE_ROUNDING * (size * parts).sqrt() > resolution + rounding;
+        if may_be_noisy || !self.assessment.passes() {
+            self.at.measure_noise(&mut self.trial)?;
+            if certificate.has_hessian {
+                self.at.bound_hidden_slopes(size.min(self.variation));
+            }
+            certificate = self.assess()?;
+        }
+        Ok(Some(certificate))
+    }
+
+    /// Whether the values bear out too great a fall along some direction.
+    fn shows_fall(&mut self, certificate: &Certificate) -> Result<bool, Halt> {
+        let Self { at, trial, .. } = self;
+        let allowed = self.assessment.allowed() * at.units.objective;
+        for one in
+            certificate.directions.iter().filter(|one| one.curvature > 0.0 && one.fall() > allowed)
+        {
+            at.try_step(-one.slope / one.curvature, &one.vector, None, trial)?;
+            if at.y.lagrangian(&at.point) - at.y.lagrangian(trial)
+                > allowed + at.objective_rounding()
+            {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// Assesses the point again in better coordinates, and says whether there are any.
+    fn precondition(&mut self, certificate: &mut Certificate) -> Result<bool, Halt> {
+        if self.at.shape.unknowns > CHEAP_DENSE || self.at.coordinates.is_preconditioned() {
+            return Ok(false);
+        }
+        let change = self.at.typical_change(self.variation);
+        let is_new = self.at.precondition(change, &mut self.trial)?;
+        if is_new {
+            self.at.measure_noise(&mut self.trial)?;
+            *certificate = self.assess()?;
+        } else if certificate.has_hessian {
+            // The search has put another in its place.
+            self.at.evaluate_hessian()?;
+        }
+        Ok(is_new)
+    }
+
+    fn assess(&mut self) -> Result<Certificate, Halt> {
+        let (assessment, certificate) =
+            certificate::assess(&mut self.at, self.kkt.as_deref_mut(), self.tolerance)?;
+        self.assessment = Assessment {
+            resolution: self.tolerance * assessment.size.min(self.variation),
+            ..assessment
+        };
+        Ok(certificate)
+    }
+
+    /// Tests what the derivatives say against the values.
+    fn test(&mut self, certificate: &mut Certificate) -> Result<Finding, Halt> {
+        if !self.assessment.passes() {
+            return Ok(Finding::Short);
+        }
+        if let Some(row) = wrong_slope(&mut self.at, &mut self.trial)? {
+            return Err(Halt::WrongSlope(row));
+        }
+        let is_blunt = self.assessment.rounding > self.tolerance * self.assessment.size;
+        let decrement = match freedom::retreat(&mut self.probe(), certificate, is_blunt)? {
+            true => None,
+            false => self.probe().confirm(certificate)?,
+        };
+        let Some(decrement) = decrement else { return Ok(Finding::Better(self.trial.x.clone())) };
+        self.assessment.decrement = self.assessment.decrement.max(decrement);
+        // Where the last digits matter nearly as much as a whole unit does, anything would pass.
+        let Assessment { rounding, parts, .. } = self.assessment;
+        let is_lost =
+            is_blunt && rounding.min(VALUE_ROUNDING * parts) > ROUNDING_SHARE * self.variation;
+        match self.assessment.passes() && !is_lost {
+            true => Ok(Finding::Optimal(self.at.evidence(true))),
+            false => Ok(Finding::Doubtful),
         }
     }
-    worst
-}
 
-/// A quotient in which nothing passes by being NaN, and 0/0 is 0.
-fn ratio(amount: f64, allowed: f64) -> f64 {
-    match amount / allowed {
-        _ if amount == 0.0 => 0.0,
-        quotient if quotient.is_nan() => f64::INFINITY,
-        quotient => quotient,
+    fn other_optimum(
+        &mut self,
+        certificate: &mut Certificate,
+    ) -> Result<Option<OtherOptimum>, Halt> {
+        if let Some(kkt) = &mut self.kkt {
+            sparse::add_linear_directions(&mut self.at, kkt, certificate);
+        }
+        let variation = self.variation;
+        freedom::slide(&mut self.probe(), certificate, variation)
+    }
+
+    fn probe(&mut self) -> Probe<'_, 'a> {
+        let Assessment { rounding, resolution, .. } = self.assessment;
+        let fall = if self.assessment.passes() { self.assessment.fall() } else { 0.0 };
+        let vanishing = self.tolerance.powi(2) * self.variation.min(1.0);
+        let noise = (PROBED * resolution).max(vanishing) + 2.0 * rounding;
+        Probe::new(&mut self.at, &mut self.trial, self.kkt.as_deref_mut(), [noise, fall])
     }
 }

@@ -4,10 +4,10 @@
 //! evaluated where its curvature says that it has risen. Where it has not, or has no curvature,
 //! points are tried at every length that makes a difference, and brought back onto the rows.
 
+use super::certificate::{Certificate, Direction};
 use super::correction::{self, Chord, Goal};
-use super::{Certificate, Direction};
 use crate::iterate::{Halt, Iterate, ON_BOUND, Point, SLOPE_ROUNDING, VALUE_ROUNDING};
-use crate::linalg::{axpy, dot_abs, max_abs, scale, zeros};
+use crate::linalg::{axpy, dot_abs, max_abs, sum_abs, zeros};
 use crate::random::Random;
 use crate::subproblem::Kkt;
 
@@ -15,7 +15,7 @@ use crate::subproblem::Kkt;
 /// well past a point of inflection, and still near.
 const RISE: f64 = 100.0;
 /// A change of this many times the least that counts is no accident of rounding.
-const CLEAR: f64 = 10.0;
+const SIGNIFICANT: f64 = 10.0;
 /// Of the directions without positive curvature, so many are tried alone, so many as the floor of
 /// a valley, and so many mixtures.
 const MOST_ALONE: usize = 64;
@@ -28,21 +28,12 @@ const MOST_QUARTERINGS: usize = 32;
 const MOST_FAILURES: usize = 3;
 /// The factor on a length at which nothing changes.
 const LONG_STRIDE: f64 = 16.0;
-/// A probe is back on the rows when this share of its violation is left.
+/// A probe is back on the rows when this share of its violation is left, and of the rows' own scale.
 const RESTORED: f64 = 1e-6;
 
-#[derive(Debug, PartialEq)]
-pub(crate) enum Finding {
-    /// The trial is a feasible point with a lower objective.
-    Lower,
-    /// None was found. With the curvature that was measured, the decrement is this, in the user's
-    /// units.
-    Decrement(f64),
-}
-
-pub(crate) struct Probe<'p, 'a> {
-    at: &'p mut Iterate<'a>,
-    trial: &'p mut Point,
+pub(super) struct Probe<'p, 'a> {
+    pub at: &'p mut Iterate<'a>,
+    pub trial: &'p mut Point,
     /// The way back to the held rows, which is factorised when first needed.
     chord: Option<Chord<'p>>,
     is_factorised: bool,
@@ -51,20 +42,23 @@ pub(crate) struct Probe<'p, 'a> {
     least: f64,
     lagrangian: f64,
     random: Random,
-    /// The rounding errors of the Lagrangian's slope and curvature, for each coordinate.
+    /// For each coordinate: the rounding error of the Lagrangian's slope, and the root of its curvature's parts.
     errors: [Vec<f64>; 2],
     /// The clear changes of the Lagrangian that the present scan has seen.
     changes: Vec<Change>,
     /// Whether some scan has left its direction unexplained.
     is_unsure: bool,
-    /// Whether some curvature has not lasted.
+    /// Whether the last correction that failed did get back to the rows.
+    is_back: bool,
+    /// Whether some curvature has not lasted, and whether there was less.
     is_refuted: bool,
-    /// The last point tried on each side.
+    is_overstated: bool,
+    /// The last point that the present scan tried on each side. Only the bounds can make the next one the same.
     last: [Vec<f64>; 2],
 }
 
 /// What is seen at one length, on both sides.
-struct Sight {
+struct Reading {
     /// The mean rise of the Lagrangian, the lesser one, and its largest change.
     rise: f64,
     lowest: f64,
@@ -75,20 +69,18 @@ struct Sight {
     is_barred: bool,
 }
 
+impl Reading {
+    fn is_level(&self) -> bool {
+        self.change <= self.least
+    }
+}
+
 struct Change {
     t: f64,
     rise: f64,
     is_barred: bool,
     /// Whether it is a fall from which no way led back to the rows.
     is_lost: bool,
-}
-
-/// Where bringing a trial back to the rows ended.
-#[derive(PartialEq)]
-enum Corrected {
-    Lower,
-    NotLower,
-    OffRows,
 }
 
 /// Ends a search early.
@@ -116,13 +108,14 @@ impl<'p, 'a> Probe<'p, 'a> {
             (noise + fall) * at.units.objective,
             at.y.lagrangian(&at.point),
         );
-        let chord = kkt.filter(|_| !at.jacobian.is_dense).map(Chord::Sparse);
-        let (errors, last, changes, is_unsure, is_refuted) = Default::default();
+        let chord = kkt.map(Chord::Sparse);
+        let (errors, last, changes, is_unsure, is_refuted, is_overstated) = Default::default();
         Self {
             at,
             trial,
             chord,
             is_factorised: false,
+            is_back: true,
             noise,
             least,
             lagrangian,
@@ -131,18 +124,20 @@ impl<'p, 'a> Probe<'p, 'a> {
             changes,
             is_unsure,
             is_refuted,
+            is_overstated,
             random: Random::new(0),
         }
     }
 
-    /// Tests the certificate against the values around the point.
-    pub fn confirm(mut self, certificate: &mut Certificate) -> Result<Finding, Halt> {
+    /// Tests the certificate against the values around the point. Returns the decrement with the curvature that
+    /// was measured, in the user's units, unless the trial is a lower point.
+    pub fn confirm(mut self, certificate: &mut Certificate) -> Result<Option<f64>, Halt> {
         // A linear Lagrangian is what its derivatives say, however far one goes.
         if self.at.y.support.iter().all(|&row| self.at.is_linear(row)) {
-            return Ok(Finding::Decrement(0.0));
+            return Ok(Some(0.0));
         }
         if certificate.directions.is_empty() && !self.at.is_singular() {
-            return Ok(Finding::Decrement(0.0));
+            return Ok(Some(0.0));
         }
         self.prepare(certificate);
         let (curved, mut doubtful): (Vec<_>, Vec<_>) =
@@ -155,7 +150,7 @@ impl<'p, 'a> Probe<'p, 'a> {
                 decrement += direction.slope.abs() * probe.width_of_well(&direction.vector)?;
             }
             // A convex model has no saddle or flat top to find.
-            if !(doubtful.is_empty() || probe.at.task.functions.is_convex()) {
+            if !(doubtful.is_empty() || probe.at.task.structure.is_convex) {
                 probe.search(&doubtful)?;
             }
             if probe.at.is_singular() {
@@ -164,27 +159,24 @@ impl<'p, 'a> Probe<'p, 'a> {
             Ok(if probe.is_unsure { f64::INFINITY } else { decrement / probe.at.units.objective })
         };
         let finding = conclude(search(&mut self));
-        certificate.is_refuted = self.is_refuted;
+        (certificate.is_refuted, certificate.is_overstated) = (self.is_refuted, self.is_overstated);
         finding
     }
 
     /// Looks for any lower point beside one that has no certificate.
-    pub fn escape(mut self, certificate: &mut Certificate) -> Result<Finding, Halt> {
+    pub fn escape(mut self, certificate: &Certificate) -> Result<bool, Halt> {
         self.prepare(certificate);
         let mut sloped: Vec<_> = certificate.directions.iter().collect();
         sloped.sort_by(|a, b| b.fall().total_cmp(&a.fall()));
-        conclude(
-            self.search(&sloped).and_then(|()| self.search_everywhere()).map(|()| f64::INFINITY),
-        )
+        Ok(conclude(self.search(&sloped).and_then(|()| self.search_everywhere()))?.is_none())
     }
 
-    fn prepare(&mut self, certificate: &mut Certificate) {
-        if let Some(set) = certificate.held.take() {
-            self.chord = Some(Chord::Dense(set, Default::default()));
+    pub fn prepare(&mut self, certificate: &Certificate) {
+        if let Some(set) = &certificate.held {
+            self.chord = Some(Chord::Dense(set.clone(), Default::default()));
         }
         self.errors =
             [self.at.slope_rounding(), self.at.hessian.magnitudes(self.at.shape.unknowns)];
-        scale(SLOPE_ROUNDING.sqrt(), &mut self.errors[1]);
     }
 
     /// Returns the decrement along the directions whose curvature does not last.
@@ -199,8 +191,8 @@ impl<'p, 'a> Probe<'p, 'a> {
                 &mut together,
             );
         }
-        let lasts = |sight: &Sight, expected: f64| {
-            (sight.rise - expected).abs().max(sight.change - sight.rise) <= 0.5 * rise
+        let lasts = |reading: &Reading, expected: f64| {
+            (reading.rise - expected).abs().max(reading.change - reading.rise) <= 0.5 * rise
         };
         if curved.is_empty()
             || lasts(&self.look(&together, 1.0, false)?, rise * curved.len() as f64)
@@ -210,21 +202,22 @@ impl<'p, 'a> Probe<'p, 'a> {
         let mut decrement = 0.0;
         for direction in curved {
             let mut t = length(direction);
-            let mut sight = self.look(&direction.vector, t, false)?;
-            if lasts(&sight, rise) {
+            let mut reading = self.look(&direction.vector, t, false)?;
+            if lasts(&reading, rise) {
                 continue;
             }
             self.is_refuted = true;
+            self.is_overstated |= reading.rise < 0.5 * rise && !reading.is_barred;
             self.scan(&direction.vector, false)?;
             for _ in 0..MOST_DOUBLINGS {
-                if sight.change >= 0.5 * rise || sight.is_barred {
+                if reading.change >= 0.5 * rise || reading.is_barred {
                     break;
                 }
                 t *= 2.0;
-                sight = self.look(&direction.vector, t, false)?;
+                reading = self.look(&direction.vector, t, false)?;
             }
-            if sight.rise > 0.0 {
-                decrement += (direction.slope * t).powi(2) / (2.0 * sight.rise);
+            if reading.rise > 0.0 {
+                decrement += (direction.slope * t).powi(2) / (2.0 * reading.rise);
             }
         }
         Ok(decrement)
@@ -234,8 +227,8 @@ impl<'p, 'a> Probe<'p, 'a> {
     fn width_of_well(&mut self, vector: &[f64]) -> Result<f64, Stop> {
         let (mut t, mut width) = (self.at.extent() / max_abs(vector), f64::INFINITY);
         for _ in 0..MOST_DOUBLINGS {
-            let sight = self.look(vector, t, false)?;
-            if sight.lowest <= sight.least {
+            let reading = self.look(vector, t, false)?;
+            if reading.lowest <= reading.least {
                 break;
             }
             (width, t) = (t, 0.5 * t);
@@ -244,17 +237,23 @@ impl<'p, 'a> Probe<'p, 'a> {
     }
 
     fn search(&mut self, directions: &[&Direction]) -> Result<(), Stop> {
-        let mut failures = 0;
+        let mut residual = zeros(self.at.shape.unknowns);
+        self.at.lagrangian_gradient(&mut residual);
+        // Beside a curve of optima, such as that of a free phase, the slope towards it passes for curvature along it.
+        let false_bend = sum_abs(&residual) * self.at.extent();
+        // A direction that is nearly null shows a fall only very far out, so it comes last.
+        let mut level = Vec::new();
         for (k, direction) in directions.iter().take(MOST_ALONE).enumerate() {
-            // The point is refused already, and where one way back to the rows is lost most are.
-            failures += usize::from(self.is_unsure);
-            if failures > MOST_FAILURES {
-                break;
-            }
-            self.scan(&direction.vector, k < MOST_VALLEYS)?;
-            // Curvature that is clearly negative leads down along some curve, if no row bars it.
             let span = self.at.extent() / max_abs(&direction.vector);
-            let bends_down = -0.5 * direction.curvature * span * span > self.noise
+            if self.look(&direction.vector, span, false)?.is_level() {
+                level.push(&direction.vector);
+                continue;
+            }
+            self.scan(&direction.vector, k - level.len() < MOST_VALLEYS)?;
+            // Curvature that is clearly negative leads down along some curve, if no row bars it.
+            let may_be_optima = direction.slope.abs() * span <= self.noise;
+            let least_bend = self.noise + if may_be_optima { false_bend } else { 0.0 };
+            let bends_down = -0.5 * direction.curvature * span * span > least_bend
                 && !self.changes.iter().any(|change| change.is_barred);
             self.is_unsure |= bends_down || self.rises_as_a_parabola();
         }
@@ -265,6 +264,10 @@ impl<'p, 'a> Probe<'p, 'a> {
             }
             self.turn_inwards(&mut mixture);
             self.scan(&mixture, false)?;
+        }
+        for vector in level {
+            self.scan(vector, false)?;
+            self.is_unsure |= self.rises_as_a_parabola();
         }
         Ok(())
     }
@@ -313,38 +316,37 @@ impl<'p, 'a> Probe<'p, 'a> {
             return Ok(());
         }
         self.changes.clear();
-        let (mut sight, mut lowest) = (self.descend(vector, t, in_valley)?, 0.0);
+        self.last = Default::default();
+        let (mut reading, mut lowest) = (self.descend(vector, t, in_valley)?, 0.0);
         let parts = 1.0 + self.at.objective_rounding() / VALUE_ROUNDING;
         for _ in 0..MOST_DOUBLINGS {
             // Nothing can be seen once the step's own rounding outweighs all that the Lagrangian is made of.
-            let is_blind = sight.least - self.least > parts;
+            let is_blind = reading.least - self.least > parts;
             // Noise can make one rise, but not one that grows.
-            if sight.is_barred
+            if reading.is_barred
                 || is_blind
-                || (lowest > CLEAR * sight.least && sight.lowest > 1.5 * lowest)
+                || (lowest > SIGNIFICANT * reading.least && reading.lowest > 1.5 * lowest)
             {
                 break;
             }
-            lowest = sight.lowest;
+            lowest = reading.lowest;
             // The first change after none may lie anywhere in the last long stride.
-            let was_level = sight.change <= sight.least;
+            let was_level = reading.is_level();
             t *= if was_level { LONG_STRIDE } else { 2.0 };
-            sight = self.look(vector, t, false)?;
-            if was_level && sight.change > sight.least {
+            reading = self.look(vector, t, false)?;
+            if was_level && !reading.is_level() {
                 self.descend(vector, 0.5 * t, false)?;
             }
         }
         self.changes.sort_by(|a, b| a.t.abs().total_cmp(&b.t.abs()));
-        let is_lost = |side: f64| {
-            let outwards = self.changes.iter().filter(|change| change.t * side > 0.0);
-            outwards.take_while(|change| change.rise < 0.0).any(|change| change.is_lost)
-        };
-        self.is_unsure |= is_lost(1.0) || is_lost(-1.0);
+        // If even the nearest fall cannot be followed, nothing is known of that side.
+        let nearest = |side: f64| self.changes.iter().find(|change| change.t * side > 0.0);
+        self.is_unsure |= [1.0, -1.0].into_iter().filter_map(nearest).any(|change| change.is_lost);
         Ok(())
     }
 
     /// Shortens `t` until nothing changes, and returns what was seen first.
-    fn descend(&mut self, vector: &[f64], mut t: f64, in_valley: bool) -> Result<Sight, Stop> {
+    fn descend(&mut self, vector: &[f64], mut t: f64, in_valley: bool) -> Result<Reading, Stop> {
         let first = self.look(vector, t, false)?;
         let mut change = first.change;
         for quartering in 1..MOST_QUARTERINGS {
@@ -358,49 +360,77 @@ impl<'p, 'a> Probe<'p, 'a> {
     }
 
     /// With `in_valley`, a rise may be only the wall of a valley that curves away.
-    fn look(&mut self, vector: &[f64], t: f64, in_valley: bool) -> Result<Sight, Stop> {
-        // A long step has rounding errors of its own.
-        let [slope, curvature] = self.errors.each_ref().map(|errors| t * dot_abs(vector, errors));
-        let least = self.least + slope + curvature * curvature;
-        let mut sight =
-            Sight { rise: 0.0, change: 0.0, lowest: f64::INFINITY, least, is_barred: true };
+    fn look(&mut self, vector: &[f64], t: f64, in_valley: bool) -> Result<Reading, Stop> {
+        let least = self.least + self.rounding_of_step(vector, t);
+        let mut reading =
+            Reading { rise: 0.0, change: 0.0, lowest: f64::INFINITY, least, is_barred: true };
         for t in [t, -t] {
             self.at.try_step(t, vector, None, self.trial)?;
-            let (at, trial) = (&*self.at, &*self.trial);
+            let trial = &*self.trial;
             let rise = if trial.is_finite() {
-                at.y.lagrangian(trial) - self.lagrangian
+                self.at.y.lagrangian(trial) - self.lagrangian
             } else {
                 f64::INFINITY
             };
-            let bars = |row: usize| at.y.values[row] == 0.0 && !at.shape.is_equality(row);
-            let is_barred = (bars(trial.leader) && trial.objective > at.point.objective + least)
-                || trial.most_violated.is_some_and(bars);
-            let is_on =
-                |point: &Point, row: usize| point.values[row] == 0.0 && at.y.values[row] == 0.0;
-            let is_clipped = at.shape.bound_rows().any(|row| is_on(trial, row));
-            sight.is_barred &= is_barred
+            let (is_barred, is_clipped, at) = (self.is_barred(least), self.is_clipped(), &*self.at);
+            reading.is_barred &= is_barred
                 || !trial.is_finite()
                 || (trial.x == self.last[usize::from(t < 0.0)] && trial.x != at.point.x);
             self.last[usize::from(t < 0.0)].clone_from(&trial.x);
-            (sight.rise, sight.change) = (sight.rise + 0.5 * rise, sight.change.max(rise.abs()));
-            sight.lowest = sight.lowest.min(rise);
+            (reading.rise, reading.change) =
+                (reading.rise + 0.5 * rise, reading.change.max(rise.abs()));
+            reading.lowest = reading.lowest.min(rise);
             // On the rows the Lagrangian is below the objective, so where it rises nothing is lower.
-            let outcome =
-                match rise < -0.5 * least || (in_valley && rise > least && rise.is_finite()) {
-                    true => self.correct(rise.abs(), least, self.at.point.objective)?,
-                    false => Corrected::NotLower,
-                };
-            if outcome == Corrected::Lower {
+            let is_promising =
+                rise < -0.5 * least || (in_valley && rise > least && rise.is_finite());
+            if is_promising && self.correct(rise.abs(), least, self.at.point.objective)? {
                 return Err(self
                     .go_further(vector, t, least)
                     .map_or_else(Stop::Halt, |()| Stop::Lower));
             }
-            if rise.abs() > CLEAR * least || is_clipped {
-                let is_lost = outcome == Corrected::OffRows && rise < 0.0 && !is_barred;
-                self.changes.push(Change { t, rise, is_barred: is_barred || is_clipped, is_lost });
+            if rise.abs() > SIGNIFICANT * least || is_clipped {
+                let is_barred = is_barred || is_clipped;
+                let is_lost = rise < 0.0 && !is_barred && !self.is_back;
+                self.changes.push(Change { t, rise, is_barred, is_lost });
             }
         }
-        Ok(sight)
+        Ok(reading)
+    }
+
+    /// A long step has rounding errors of its own: those of the derivatives that chose it, and of where it lands.
+    fn rounding_of_step(&self, vector: &[f64], t: f64) -> f64 {
+        let [slope, root] = self.errors.each_ref().map(|errors| t * dot_abs(vector, errors));
+        let coordinates = &self.at.coordinates;
+        let mut landing = 0.0;
+        if coordinates.is_preconditioned() {
+            let moves: Vec<f64> =
+                (0..vector.len()).map(|j| coordinates.change(j, vector)).collect();
+            landing = SLOPE_ROUNDING * t * dot_abs(&coordinates.sizes(&moves), &self.errors[1]);
+        }
+        slope + SLOPE_ROUNDING * root * root + landing * landing
+    }
+
+    /// Whether the trial is past a row with no multiplier: broken, or `least` above the objective.
+    pub fn is_barred(&self, least: f64) -> bool {
+        let (at, trial) = (&*self.at, &*self.trial);
+        let bars = |row: usize| at.y.values[row] == 0.0 && !at.shape.is_equality(row);
+        (bars(trial.leader) && trial.objective > at.point.objective + least)
+            || trial.most_violated.is_some_and(bars)
+    }
+
+    /// Whether it is on a bound with no multiplier.
+    pub fn is_clipped(&self) -> bool {
+        self.at
+            .shape
+            .bound_rows()
+            .any(|row| self.trial.values[row] == 0.0 && self.at.y.values[row] == 0.0)
+    }
+
+    /// Brings the trial back to the rows, and says whether it is then no higher than the point and this allowance.
+    pub fn levels(&mut self, allowance: f64) -> Result<bool, Halt> {
+        let change = (self.at.y.lagrangian(self.trial) - self.lagrangian).abs().max(self.least);
+        let goal = self.goal(change, self.at.point.objective + self.least + allowance);
+        Ok(self.trial.is_finite() && self.reach(&goal, change)?)
     }
 
     /// Lengthens a step that led lower for as long as that gains, to get clear of the flat top.
@@ -409,13 +439,19 @@ impl<'p, 'a> Probe<'p, 'a> {
         for _ in 0..MOST_DOUBLINGS {
             t *= 2.0;
             self.at.try_step(t, vector, None, self.trial)?;
+            // Along a bound it would be another direction, and the steps can find a better one.
+            if self.is_clipped() {
+                break;
+            }
             let fall = self.lagrangian - self.at.y.lagrangian(self.trial);
             if fall > least
                 && self.trial.is_finite()
-                && self.correct(fall, least, best.objective)? == Corrected::Lower
+                && self.correct(fall, least, best.objective)?
             {
                 (best, failures) = (self.trial.clone(), 0);
-            } else if failures == MOST_FAILURES {
+            } else if failures == MOST_FAILURES
+                || self.at.point.objective - best.objective > RISE * least
+            {
                 break;
             } else {
                 failures += 1;
@@ -425,17 +461,27 @@ impl<'p, 'a> Probe<'p, 'a> {
         Ok(())
     }
 
-    /// Brings the trial back to the rows, and says whether it is then `least` below `level`. `change` is
-    /// what the step to it did to the Lagrangian.
-    fn correct(&mut self, change: f64, least: f64, level: f64) -> Result<Corrected, Halt> {
-        let (at, length) = (&mut *self.at, max_abs(&self.trial.step));
-        let rounding = self.trial.most_violated.map_or(0.0, |row| at.rounding(row));
-        let goal = Goal {
-            objective: level - least,
-            violation: at.point.violation + 4.0 * rounding,
-            slack: RESTORED * self.trial.violation,
+    /// The same for `least` below `level`, and for its own rounding error too: far out, noise alone looks lower.
+    /// `change` is what the step to it did to the Lagrangian. A trial that cannot get back was too long.
+    fn correct(&mut self, change: f64, least: f64, level: f64) -> Result<bool, Halt> {
+        let goal = self.goal(change, level - least);
+        Ok(self.reach(&goal, change)?
+            && level - self.trial.objective
+                > SIGNIFICANT * self.at.effect_of_last_digits(self.trial)?)
+    }
+
+    fn goal(&mut self, change: f64, objective: f64) -> Goal {
+        let rounding = self.trial.most_violated.map_or(0.0, |row| self.at.rounding(row));
+        Goal {
+            objective,
+            violation: self.at.point.violation + 4.0 * rounding,
+            slack: RESTORED * self.trial.violation.min(1.0),
             price: change / self.trial.violation.max(f64::MIN_POSITIVE),
-        };
+        }
+    }
+
+    fn reach(&mut self, goal: &Goal, change: f64) -> Result<bool, Halt> {
+        let (at, straight) = (&mut *self.at, self.trial.step.clone());
         if !std::mem::replace(&mut self.is_factorised, true) {
             match &mut self.chord {
                 Some(Chord::Dense(set, triangle)) => *triangle = set.factors(at).1,
@@ -443,27 +489,25 @@ impl<'p, 'a> Probe<'p, 'a> {
                 None => {}
             }
         }
-        let straight = self.trial.step.clone();
         if let Some(chord) = &mut self.chord
-            && chord.project(at, self.trial, &goal)?
+            && chord.project(at, self.trial, goal)?
         {
-            return Ok(Corrected::Lower);
+            return Ok(true);
         }
-        let is_back = self.trial.violation <= goal.violation + goal.slack;
-        if at.jacobian.is_dense {
-            at.try_step(1.0, &straight, None, self.trial)?;
-            if correction::follow(at, self.trial, change / (length * length), &goal)? {
-                return Ok(Corrected::Lower);
-            }
-        }
-        Ok(if is_back { Corrected::NotLower } else { Corrected::OffRows })
+        self.is_back = goal.is_on_rows(self.trial);
+        at.try_step(1.0, &straight, None, self.trial)?;
+        let curvature = change / max_abs(&straight).powi(2);
+        let is_met = at.jacobian.is_dense && correction::follow(at, self.trial, curvature, goal)?;
+        self.is_back |= goal.is_on_rows(self.trial);
+        Ok(is_met)
     }
 }
 
-fn conclude(search: Result<f64, Stop>) -> Result<Finding, Halt> {
+/// There is no result if the search has found a lower point.
+fn conclude<T>(search: Result<T, Stop>) -> Result<Option<T>, Halt> {
     match search {
-        Ok(decrement) => Ok(Finding::Decrement(decrement)),
-        Err(Stop::Lower) => Ok(Finding::Lower),
+        Ok(result) => Ok(Some(result)),
+        Err(Stop::Lower) => Ok(None),
         Err(Stop::Halt(halt)) => Err(halt),
     }
 }

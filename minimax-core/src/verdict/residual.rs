@@ -5,17 +5,26 @@ use crate::linalg::{axpy, dot, dot_abs, max_abs, zeros};
 use crate::subproblem::ActiveSet;
 use nalgebra::{DMatrixView, DVector};
 
+/// A further sample of the noise is unlikely to be this many times the largest of a few.
+pub(super) const NOISE_MARGIN: f64 = 4.0;
+
 /// A gradient of the local model's Lagrangian, with the rounding error of each component.
 #[derive(Clone)]
 pub(super) struct Residual {
     pub slopes: Vec<f64>,
     pub errors: Vec<f64>,
+    /// Samples of the error of the whole, if they were measured.
+    pub noise: Vec<Vec<f64>>,
 }
 
 impl Residual {
     /// At the iterate, in its coordinates.
     pub fn new(at: &mut Iterate) -> Self {
-        let mut residual = Self { slopes: zeros(at.shape.unknowns), errors: at.slope_rounding() };
+        let mut residual = Self {
+            slopes: zeros(at.shape.unknowns),
+            errors: at.slope_rounding(),
+            noise: at.slope_noise.clone(),
+        };
         at.lagrangian_gradient(&mut residual.slopes);
         residual
     }
@@ -38,12 +47,17 @@ impl Residual {
                 false => at.for_each_user_slope(row, add),
             }
         }
-        Self { slopes, errors }
+        Self { slopes, errors, noise: Vec::new() }
     }
 
     /// The slope along a direction, and its rounding error.
     pub fn measure(&self, vector: &[f64]) -> [f64; 2] {
-        [dot(vector, &self.slopes), dot_abs(vector, &self.errors)]
+        [dot(vector, &self.slopes), dot_abs(vector, &self.errors).max(self.noise_along(vector))]
+    }
+
+    pub fn noise_along(&self, vector: &[f64]) -> f64 {
+        NOISE_MARGIN
+            * self.noise.iter().fold(0.0, |most: f64, sample| most.max(dot(vector, sample).abs()))
     }
 
     /// Makes directions orthogonal in the metric of the errors, so that a coordinate with a large

@@ -1,7 +1,8 @@
 //! The local model's fall for a sparse problem. The factorisation only proposes a step and
 //! multipliers; whether they cancel the gradient is checked apart from it.
 
-use super::{Certificate, Direction, MOST_BLUR};
+use super::certificate::{Certificate, Direction, MOST_BLUR};
+use super::residual::NOISE_MARGIN;
 use crate::iterate::{Halt, Iterate, SLOPE_ROUNDING};
 use crate::linalg::{axpy, dot_abs, max_abs, scale};
 use crate::random::Random;
@@ -54,6 +55,17 @@ pub(super) fn certify(at: &mut Iterate, kkt: &mut Kkt) -> Result<Certificate, Ha
     Ok(certificate)
 }
 
+/// A linear Lagrangian needs no directions to pass, but it may have some to move along.
+pub(super) fn add_linear_directions(
+    at: &mut Iterate,
+    kkt: &mut Kkt,
+    certificate: &mut Certificate,
+) {
+    if at.y.support.iter().all(|&row| at.is_linear(row)) {
+        certificate.directions = soft_directions(at, kkt, true);
+    }
+}
+
 /// Factorises the system whose solution is the shortest step that mends the held rows.
 pub(super) fn factorise_projection(at: &Iterate, kkt: &mut Kkt) {
     hold_weighted_rows(at, kkt);
@@ -73,10 +85,17 @@ fn hold_weighted_rows(at: &Iterate, kkt: &mut Kkt) {
 /// Changes the multipliers, and returns a step `d`, such that `∇L + W d` is only rounding.
 fn cancel_gradient(at: &mut Iterate, kkt: &mut Kkt) -> Option<Vec<f64>> {
     let n = at.shape.unknowns;
+    let hidden = at
+        .hidden_slopes
+        .iter()
+        .zip(&at.units.unknown)
+        .map(|(error, unit)| error * unit * at.units.objective)
+        .fold(0.0, f64::max);
     let (mut step, mut residual) = (vec![0.0f64; n], vec![0.0; n]);
     for _ in 0..=MOST_REFINEMENTS {
         at.lagrangian_gradient(&mut residual);
-        let error = max_abs(&at.slope_rounding());
+        let noise = at.slope_noise.iter().map(|noise| max_abs(noise)).fold(0.0, f64::max);
+        let error = max_abs(&at.slope_rounding()).max(NOISE_MARGIN * noise).max(hidden);
         at.hessian.matrix.multiply(|entry| entry, &step, &mut residual);
         let (lengths, mut errors): (Vec<f64>, _) =
             (step.iter().map(|d| SLOPE_ROUNDING * d.abs()).collect(), vec![error; n]);

@@ -13,20 +13,45 @@ const BOWL: Polynomial = &[(1.0, &[]), (1.0, &[A, A]), (3.0, &[B, B])];
 /// `a² + b² - 1`.
 const CIRCLE: Polynomial = &[(1.0, &[A, A]), (1.0, &[B, B]), (-1.0, &[])];
 
-/// The assessment with these multipliers as evidence, and what the probes then find.
+fn evidence(x: &[f64], y: &[f64]) -> Evidence {
+    Evidence {
+        x: x.to_vec(),
+        rows: y.iter().copied().enumerate().collect(),
+        bounds: vec![0.0; x.len()],
+    }
+}
+
 fn judge(sample: &mut Sample, x: &[f64], y: &[f64]) -> (Assessment, Finding) {
-    let mut at = sample.at(x);
-    y.iter().enumerate().for_each(|(row, &y)| at.y.set(row, y));
-    let (assessment, mut certificate) = assess(&mut at, None, TOLERANCE).unwrap();
-    let mut trial = at.point.clone();
-    let probe = Probe::new(&mut at, &mut trial, None, [1e-12, assessment.fall()]);
-    (assessment, probe.confirm(&mut certificate).unwrap())
+    let means = Means {
+        tolerance: TOLERANCE,
+        seeks_other: true,
+        counts: &mut Evaluations::default(),
+        kkt: None,
+    };
+    let verdict = super::judge(sample.task(x.len()), &evidence(x, y), means).unwrap();
+    (verdict.assessment, verdict.finding)
 }
 
 fn is_optimal(sample: &mut Sample, x: &[f64], y: &[f64]) -> bool {
-    let (assessment, finding) = judge(sample, x, y);
-    assessment.passes()
-        && matches!(finding, Finding::Decrement(fall) if fall <= assessment.allowed())
+    matches!(judge(sample, x, y).1, Finding::Optimal(_))
+}
+
+fn has_better(sample: &mut Sample, x: &[f64], y: &[f64]) -> bool {
+    matches!(judge(sample, x, y).1, Finding::Better(_))
+}
+
+/// The unknowns that can move at no cost.
+fn moving(sample: &mut Sample, x: &[f64], y: &[f64]) -> Vec<usize> {
+    let means = Means {
+        tolerance: TOLERANCE,
+        seeks_other: true,
+        counts: &mut Evaluations::default(),
+        kkt: None,
+    };
+    super::judge(sample.task(x.len()), &evidence(x, y), means)
+        .unwrap()
+        .other
+        .map_or(Vec::new(), |other| other.moved)
 }
 
 fn assert_near(found: f64, expected: f64, share: f64) {
@@ -41,7 +66,7 @@ fn the_fall_of_a_smooth_objective_is_twice_its_height_above_the_minimum() {
 #[test]
 fn the_fall_of_linear_terms_is_their_duality_gap() {
     let mut vee = Sample::new(&[&[(1.0, &[A]), (5.0, &[])], &[(-3.0, &[A]), (5.0, &[])]]);
-    assert_near(judge(&mut vee, &[0.01], &[0.5, 0.5]).0.fall(), 0.01, 1e-12);
+    assert_near(judge(&mut vee, &[1e-4], &[0.5, 0.5]).0.fall(), 1e-4, 1e-10);
 }
 
 #[test]
@@ -112,7 +137,7 @@ fn an_objective_that_tends_to_zero_passes_once_its_parts_are_below_the_tolerance
 fn a_saddle_an_inflection_and_a_flat_top_have_a_lower_point_beside_them() {
     for power in 2..=6 {
         let mut top = Sample::new(&[&[(1.0, &[]), (1.0, &[A, A]), (-1.0, &[B; 6][..power])]]);
-        assert_eq!(judge(&mut top, &[0.0, 0.0], &[1.0]).1, Finding::Lower, "power {power}");
+        assert!(has_better(&mut top, &[0.0, 0.0], &[1.0]), "power {power}");
     }
     let mut flat_bottom = Sample::new(&[&[(1.0, &[]), (1.0, &[A, A]), (1.0, &[B; 4])]]);
     assert!(is_optimal(&mut flat_bottom, &[0.0, 0.0], &[1.0]));
@@ -121,8 +146,38 @@ fn a_saddle_an_inflection_and_a_flat_top_have_a_lower_point_beside_them() {
 #[test]
 fn a_probe_follows_a_curved_equality() {
     let mut top = Sample::new(&[&[(-1.0, &[A; 4])]]).zero(CIRCLE);
-    assert_eq!(judge(&mut top, &[0.0, 1.0], &[1.0]).1, Finding::Lower);
+    assert!(has_better(&mut top, &[0.0, 1.0], &[1.0]));
     assert!(is_optimal(&mut top, &[1.0, 0.0], &[1.0, 2.0]));
+}
+
+#[test]
+fn a_circle_of_optima_passes_and_is_not_unique() {
+    let mut ring = Sample::new(&[&[(-1.0, &[A, A]), (-1.0, &[B, B])]]).at_most_zero(CIRCLE);
+    assert!(is_optimal(&mut ring, &[0.6, 0.8], &[1.0, 1.0]));
+    assert_eq!(moving(&mut ring, &[0.6, 0.8], &[1.0, 1.0]), [A, B]);
+}
+
+#[test]
+fn a_flat_bottom_is_unique_and_an_unknown_that_nothing_holds_is_not() {
+    let mut flat_bottom = Sample::new(&[&[(1.0, &[]), (1.0, &[A, A]), (1.0, &[B; 4])]]);
+    assert_eq!(moving(&mut flat_bottom, &[0.0, 0.0], &[1.0]), [0; 0]);
+    assert_eq!(
+        moving(&mut Sample::new(&[&[(1.0, &[]), (1.0, &[A, A])]]), &[0.0, 0.0], &[1.0]),
+        [B]
+    );
+}
+
+#[test]
+fn rounding_that_a_null_direction_brings_is_no_excuse() {
+    let side = |sign: f64| (vec![sign, sign], -sign);
+    let mut sum = Sample::linear(vec![side(1.0), side(-1.0)]);
+    assert!(is_optimal(&mut sum, &[0.5, 0.5], &[0.5, 0.5]));
+    assert!(has_better(&mut sum, &[1e16, -1e16], &[0.5, 0.5]));
+}
+
+#[test]
+fn a_point_with_no_finite_value_is_short() {
+    assert!(matches!(judge(&mut Sample::new(&[BOWL]), &[1e200, 0.0], &[1.0]).1, Finding::Short));
 }
 
 #[test]

@@ -2,7 +2,7 @@
 //! judged by its slope. Any other is followed until the numbers overflow.
 
 use crate::iterate::{Halt, Iterate, Point, SLOPE_ROUNDING};
-use crate::linalg::{largest, max_abs};
+use crate::linalg::{largest, max_abs, zeros};
 use crate::random::Random;
 
 /// This many times further out than the point, powers overflow, and a row may be undefined for no
@@ -14,11 +14,13 @@ const STRIDE: f64 = 1e4;
 /// is constant, and that of any bounded function dies away.
 const STEADY: f64 = 0.999;
 /// A fall is told from noise by this factor, and the noise is sampled this often.
-const CLEAR: f64 = 1e3;
+const ABOVE_NOISE: f64 = 1e3;
 const SHAKES: usize = 4;
+/// Noise excuses a row only on a ray whose fall is this far above it. Any other may be nearly a null direction.
+const HALF_THE_DIGITS: f64 = 1e7;
 
 /// The objective along a path that goes ever further.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Descent {
     distance: f64,
     objective: f64,
@@ -83,44 +85,85 @@ pub(crate) fn falls_for_ever(
     slopes.retain(|one| !at.is_linear(one.0));
     let curved = slopes;
     let first = max_abs(&at.point.x).max(1.0) / size;
-    if !is_clear_fall(at, ray, STRIDE * first, trial)? {
+    let ahead = |at: &Iterate, t: f64| -> Vec<f64> {
+        at.point.x.iter().zip(ray).map(|(x, along)| x + t * along).collect()
+    };
+    let clarity = clarity_of_fall(at, &ahead(at, STRIDE * first), trial)?;
+    if clarity <= ABOVE_NOISE {
         return Ok(false);
     }
     let (mut t, mut descent) = (first, Descent::new(first, at.point.objective));
+    let (violation, exact) = (at.point.violation, zeros(shape.rows()));
     while !curved.is_empty() && (STRIDE * t * size).is_finite() {
         t *= STRIDE;
-        let x: Vec<f64> = at.point.x.iter().zip(ray).map(|(x, along)| x + t * along).collect();
-        at.try_point(&x, trial)?;
-        let holds = |&(row, _, error): &(usize, f64, f64)| {
-            let allowed = at.point.violation + if shape.is_equality(row) { t * error } else { 0.0 };
-            shape.is_term(row) || shape.excess(row, trial.values[row]) <= allowed
+        let far = ahead(at, t);
+        at.try_point(&far, trial)?;
+        let values = trial.values.clone();
+        let goes_on = |descent: &mut Descent, noise: &[f64]| {
+            let holds = |&(row, _, error): &(usize, f64, f64)| {
+                let allowed = violation + if shape.is_equality(row) { t * error } else { 0.0 };
+                shape.is_term(row) || shape.excess(row, values[row]) <= allowed + noise[row]
+            };
+            let terms: Vec<f64> = (0..shape.terms).map(|row| values[row] - noise[row]).collect();
+            curved.iter().all(holds) && descent.advance(t, largest(&terms).1 + t * price)
         };
-        let objective = largest(&trial.values[..shape.terms]).1;
-        if !(curved.iter().all(holds) && descent.advance(t, objective + t * price)) {
-            return Ok(t > OVERFLOW * first && trial.values.iter().any(|value| value.is_nan()));
+        let mut before = descent.clone();
+        if goes_on(&mut descent, &exact) {
+            continue;
+        }
+        // In mixed unknowns no ray is exact, and far enough out the curved rows feel its last digits.
+        descent = before.clone();
+        let noise: Vec<f64> =
+            shaken_ranges(at, &far, trial)?.iter().map(|range| range.1 - range.0).collect();
+        let is_noise = clarity > HALF_THE_DIGITS && goes_on(&mut before, &noise);
+        if !is_noise || t > OVERFLOW * first {
+            return Ok(
+                t > OVERFLOW * first && (is_noise || values.iter().any(|value| value.is_nan()))
+            );
         }
     }
     Ok(true)
 }
 
-/// Whether each term's fall to `t` is far more than changes in the last digits make there. Along a flat
+/// Whether each term's fall to `far` is far more than changes in the last digits make there. Along a flat
 /// valley rounding leaves a curvature of either sign, and its fall is as steady as a true one.
-fn is_clear_fall(at: &mut Iterate, ray: &[f64], t: f64, trial: &mut Point) -> Result<bool, Halt> {
+pub(crate) fn is_clear_fall(
+    at: &mut Iterate,
+    far: &[f64],
+    trial: &mut Point,
+) -> Result<bool, Halt> {
+    Ok(clarity_of_fall(at, far, trial)? > ABOVE_NOISE)
+}
+
+/// The least ratio of those two.
+fn clarity_of_fall(at: &mut Iterate, far: &[f64], trial: &mut Point) -> Result<f64, Halt> {
+    let ranges = shaken_ranges(at, far, trial)?;
+    let clarity = |&(lowest, highest): &(f64, f64)| match highest {
+        f64::NEG_INFINITY => f64::INFINITY,
+        // NaN becomes 0.
+        _ => ((at.point.objective - highest) / (highest - lowest)).max(0.0),
+    };
+    Ok(ranges[..at.shape.terms].iter().map(clarity).fold(f64::INFINITY, f64::min))
+}
+
+/// The least and the greatest value of each row when the last digits of a point are changed.
+fn shaken_ranges(
+    at: &mut Iterate,
+    far: &[f64],
+    trial: &mut Point,
+) -> Result<Vec<(f64, f64)>, Halt> {
     let mut random = Random::new(0);
-    let mut ranges = vec![(f64::INFINITY, f64::NEG_INFINITY); at.shape.terms];
+    let mut ranges = vec![(f64::INFINITY, f64::NEG_INFINITY); at.shape.rows()];
     for _ in 0..SHAKES {
         let shaken = |j: usize| {
-            let x = (at.point.x[j] + t * ray[j]) * (1.0 + SLOPE_ROUNDING * random.signed());
+            let x = far[j] * (1.0 + SLOPE_ROUNDING * random.signed());
             x.clamp(at.task.lower[j], at.task.upper[j])
         };
-        let x: Vec<f64> = (0..ray.len()).map(shaken).collect();
+        let x: Vec<f64> = (0..far.len()).map(shaken).collect();
         at.try_point(&x, trial)?;
         for (range, &value) in ranges.iter_mut().zip(&trial.values) {
             *range = (range.0.min(value), range.1.max(value));
         }
     }
-    let is_clear = |&(lowest, highest): &(f64, f64)| {
-        highest == f64::NEG_INFINITY || at.point.objective - highest > CLEAR * (highest - lowest)
-    };
-    Ok(ranges.iter().all(is_clear))
+    Ok(ranges)
 }

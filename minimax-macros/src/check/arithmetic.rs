@@ -7,6 +7,7 @@ use super::kinks::Kinks;
 use super::tree::{Facts, Node, Op, Operand, Ty, Whole};
 use crate::mistake::{At, Result, refuse};
 use crate::parse::syntax::{Expr, Factor};
+use minimax_functions::rounding::Total;
 
 impl Checker<'_> {
     pub(super) fn sum(&mut self, parts: &[(bool, Expr)], need: Need, at: At) -> Result<Node> {
@@ -20,8 +21,10 @@ impl Checker<'_> {
         let signed = |(minus, part): &(bool, Node)| {
             part.as_constant().map(|value| if *minus { -value } else { value })
         };
-        if let Some(value) = parts.iter().map(signed).sum::<Option<f64>>() {
-            return Ok(Node::constant(value + 0.0, whole, at));
+        if let Some(total) =
+            parts.iter().try_fold(Total::ZERO, |total, part| Some(total.plus(signed(part)?)))
+        {
+            return Ok(Node::constant(total.value(), whole, at));
         }
         let kinks = |(minus, part): &(bool, Node)| part.kinks().negated_if(*minus);
         let ty = match &parts[..] {

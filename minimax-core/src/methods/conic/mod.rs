@@ -2,10 +2,10 @@
 //! eigenvalues of nearly linear parts. It takes each row as a cone, with Mehrotra's (1992) predictor and
 //! corrector. It has no line search, and declines whatever it is not quick at.
 
-mod length;
 mod matrix;
 mod newton;
 mod scaling;
+mod second_order;
 mod system;
 
 use super::Algorithm;
@@ -26,7 +26,7 @@ const LEAST_ROOM: f64 = 1e-2;
 /// In the first step a plain row is not pulled to its limit, but this weight holds what nothing else does.
 const PLAIN_WEIGHT: f64 = 1e-2;
 /// The active rows stand out once the gap is below this share of the level.
-const CLEAR: f64 = 1e-4;
+const IDENTIFIED: f64 = 1e-4;
 /// The gap is lowered to this share of the tolerance. Off the central path the point has only half its
 /// digits, so up to so many steps then centre it.
 const AIM: f64 = 0.1;
@@ -52,8 +52,8 @@ pub(super) struct Conic {
 
 impl Algorithm for Conic {
     fn restart(&mut self, at: &mut Iterate) -> Result<(), Halt> {
-        let cones = at.task.functions.cones().filter(|_| self.weights.is_empty());
-        self.census = cones.ok_or(Halt::Declined)?.census();
+        self.census =
+            at.task.structure.cones.filter(|_| self.weights.is_empty()).ok_or(Halt::Declined)?;
         Ok(())
     }
 
@@ -156,7 +156,7 @@ impl Conic {
 
     /// What the gap is measured against. A level that tends to 0 gives way to the first room.
     fn size(&self) -> f64 {
-        self.level.abs().max(CLEAR * CLEAR * self.room)
+        self.level.abs().max(IDENTIFIED * IDENTIFIED * self.room)
     }
 
     fn newton(&mut self, at: &mut Iterate) -> Option<(Vec<f64>, f64)> {
@@ -168,19 +168,20 @@ impl Conic {
         self.system.read_curvature(at, &self.scaling.cones, y);
         self.system.factorise(&self.scaling)?;
         let least = self.aim * self.size();
-        self.centrings +=
-            usize::from(self.centrings > 0 || (self.gap() <= 2.0 * least && self.left <= CLEAR));
+        self.centrings += usize::from(
+            self.centrings > 0 || (self.gap() <= 2.0 * least && self.left <= IDENTIFIED),
+        );
         let newton = Newton::new(&self.system, &self.scaling, &mut self.variables);
         let Advance { step, length, left } =
             if self.centrings > 0 { newton.centre() } else { newton.advance(least) };
         (length > SHORTEST && self.centrings <= MOST_CENTRINGS).then_some(())?;
         self.left *= left;
-        if self.gap() <= CLEAR * self.size() && self.left <= CLEAR {
+        if self.gap() <= IDENTIFIED * self.size() && self.left <= IDENTIFIED {
             self.share(at)?;
         }
         // Multipliers that grow on are those of a contradiction, and kinks rounded about them will show it.
         let growth = (self.gap() + self.variables.kappa) / self.first_gap;
-        if growth * CLEAR > 1.0 {
+        if growth * IDENTIFIED > 1.0 {
             self.suggest(at);
         }
         (growth * f64::EPSILON < 1.0).then_some((step, length))
@@ -207,6 +208,7 @@ impl Conic {
         let extremes = self.extremes(&self.variables.slacks)?;
         self.suggest(at);
         at.y.clear();
+        let omitted = at.task.omitted;
         for (k, row) in at.shape.one_sided().enumerate() {
             let (own, weight) = (self.scaling.cones[k].entries.clone(), self.weights[k]);
             let y = dot(&self.scaling.axis[own.clone()], &self.variables.y[own.clone()]);
@@ -216,6 +218,7 @@ impl Conic {
         }
         at.shape
             .equality_rows()
+            .filter(|&row| !omitted.has_row(row))
             .zip(&self.variables.prices)
             .for_each(|(row, y)| at.y.set(row, y * in_units(at, row)));
         Some(())

@@ -135,7 +135,7 @@ impl Scaling {
 
 #[cfg(test)]
 mod tests {
-    use super::super::{length::Length, matrix::Matrix};
+    use super::super::{matrix::Matrix, second_order::SecondOrder};
     use super::*;
     use crate::linalg::{axpy, max_abs};
 
@@ -143,7 +143,7 @@ mod tests {
 
     fn scaling(y: &[f64]) -> Scaling {
         let cone = |entries, algebra| Cone { entries, algebra };
-        let cones = vec![cone(0..1, &Length), cone(1..4, &Length), cone(4..8, &Matrix)];
+        let cones = vec![cone(0..1, &SecondOrder), cone(1..4, &SecondOrder), cone(4..8, &Matrix)];
         let mut scaling = Scaling { cones, ..Scaling::default() };
         scaling.set(&SLACKS, y).unwrap();
         scaling

@@ -1,8 +1,8 @@
 //! The rows as cones, linearised in the user's unknowns and the level, and their normal equations.
 
-use super::length::Length;
 use super::matrix::Matrix;
 use super::scaling::{Cone, Scaling, Squares};
+use super::second_order::SecondOrder;
 use crate::iterate::Iterate;
 use crate::linalg::blocked::{combine_rows, multiply_rows};
 use crate::linalg::{axpy, cholesky, dot, max_abs, solve_lower, solve_lower_transposed, zeros};
@@ -25,6 +25,7 @@ pub(super) struct System {
     terms: usize,
     /// The gradients of the equalities and the fixed unknowns, each with its value.
     equalities: Vec<(Vec<f64>, f64)>,
+    fixed: Vec<usize>,
     width: usize,
     /// The lower triangle of the smooth rows' weighted Hessians, if any are curved.
     curvature: Vec<f64>,
@@ -60,6 +61,8 @@ impl System {
                 let (j, side) = at.bound(row);
                 let bound = if side > 0.0 { at.task.upper[j] } else { at.task.lower[j] };
                 entries.push(side * (bound - at.point.x[j]), |out| out.add(j, -side));
+            } else if at.task.omitted.has_row(row) {
+                entries.push(-at.point.values[row], |_| {});
             } else {
                 at.task.functions.cones()?.split(row, &mut entries);
             }
@@ -74,7 +77,7 @@ impl System {
                 continue;
             }
             let cone = |algebra| Cone { entries: first..first + count, algebra };
-            scaling.cones.push(if entries.is_matrix { cone(&Matrix) } else { cone(&Length) });
+            scaling.cones.push(if entries.is_matrix { cone(&Matrix) } else { cone(&SecondOrder) });
             scaling.axis.extend(axis);
             for (k, normal) in entries.gradients.chunks_exact(n).enumerate() {
                 let is_kept = (k > 0 && !entries.is_matrix) || max_abs(normal) > 0.0;
@@ -85,13 +88,14 @@ impl System {
             (is_whole && self.normals.len() as u64 <= at.task.limits.memory / 32).then_some(())?;
         }
         self.equalities.clear();
-        for row in shape.equality_rows() {
+        for row in shape.equality_rows().filter(|&row| !at.task.omitted.has_row(row)) {
             let mut normal = zeros(n + 1);
             at.task.functions.gradient(&at.point.x, row, &mut Gradient::dense(&mut normal[..n]));
             self.equalities.push((normal, at.point.values[row] / at.units.factor(row)));
         }
         let axis = |j: usize| ((0..=n).map(|k| f64::from(k == j)).collect(), 0.0);
-        self.equalities.extend((0..n).filter(|&j| at.coordinates.is_fixed(j)).map(axis));
+        self.equalities.extend(at.coordinates.fixed.iter().copied().map(axis));
+        self.fixed.clone_from(&at.coordinates.fixed);
         Some(())
     }
 
@@ -142,6 +146,11 @@ impl System {
         }
         squares.flush();
         squares.sum.iter_mut().step_by(width + 1).for_each(|entry| *entry *= 1.0 + GUARD);
+        // Curvature in a fixed unknown changes no step, and the matrix may be singular without it.
+        for &j in &self.fixed {
+            let entry = &mut squares.sum[j * (width + 1)];
+            *entry += if *entry > 0.0 { *entry } else { 1.0 };
+        }
         self.factor = squares;
         cholesky(&mut self.factor.sum, width, |_, pivot| pivot.is_finite()).then_some(())?;
         self.reduced = self.equalities.iter().map(|equality| equality.0.clone()).collect();

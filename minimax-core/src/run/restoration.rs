@@ -1,14 +1,15 @@
 //! Finding a feasible point, or the rows that rule one out.
 
-use super::choice::CHEAP_DENSE;
 use super::journal::Journal;
-use super::judging::Judgement;
-use super::{Driver, Settings, WarmStart};
+use super::stages::Stage;
+use super::{Run, Runaway, Settings, WarmStart};
+use crate::analysis::Structure;
 use crate::globalization::{FEASIBLE, NEARLY_FEASIBLE, Violations};
 use crate::history::Step;
-use crate::iterate::{Halt, Refutation, Task};
+use crate::iterate::{Halt, Omitted, Refutation, Task};
 use crate::model::layout::Shape;
 use crate::options::{Hessian, Method};
+use crate::plan::{CHEAP_DENSE, Engine};
 use crate::random::Random;
 
 const MOST_ITERATIONS: usize = 200;
@@ -27,9 +28,10 @@ pub(super) struct Attempt {
     pub is_feasible: bool,
 }
 
-impl Driver<'_, '_> {
+impl Run<'_, '_> {
     /// Moves to a point whose violation is at most `goal`, or halts with the reason that there is none.
-    pub(super) fn restore(&mut self, goal: f64) -> Result<Judgement, Halt> {
+    pub(super) fn restore(&mut self, goal: f64) -> Result<(), Halt> {
+        self.journal.route.push(Stage::Restoration);
         let x = match self.find_feasible_point(self.at.point.x.clone(), goal) {
             Err(Halt::Infeasible(refutation))
                 if self.progress.was_feasible && !refutation.certain =>
@@ -41,8 +43,8 @@ impl Driver<'_, '_> {
         if self.progress.count_restoration() {
             return Err(Halt::Stalled);
         }
-        self.at.try_point(&x, &mut self.trial)?;
-        self.jump(Step::Restoration)
+        self.journal.route.push(Stage::Engine(self.engine));
+        self.jump(&x, Step::Restoration)
     }
 
     /// Unknowns can also run away from rows that contradict each other, and far out rounding hides
@@ -53,20 +55,25 @@ impl Driver<'_, '_> {
             return halt;
         }
         let start = self.runaway.start.clone();
-        let search = |driver: &mut Self| {
-            driver.at.try_point(&start, &mut driver.trial)?;
-            driver.at.move_to(&mut driver.trial)?;
-            driver.survey.forget();
-            driver.at.unwhiten()?;
-            driver.survey.update(&mut driver.at, &mut driver.trial, |_| 0.0)?;
-            driver.find_feasible_point(start.clone(), 0.0)
+        let search = |run: &mut Self| {
+            run.at.try_point(&start, &mut run.trial)?;
+            run.at.move_to(&mut run.trial)?;
+            run.scaling.forget();
+            run.at.drop_preconditioner()?;
+            run.scaling.update(&mut run.at, &mut run.trial, |_| 0.0)?;
+            run.find_feasible_point(start.clone(), 0.0)
         };
         search(self).err().unwrap_or(halt)
     }
 
     fn find_feasible_point(&mut self, mut start: Vec<f64>, goal: f64) -> Result<Vec<f64>, Halt> {
-        let weights: Vec<_> =
-            self.at.shape.constraints().map(|row| (row, self.at.units.factor(row))).collect();
+        let weights: Vec<_> = self
+            .at
+            .shape
+            .constraints()
+            .filter(|&row| !self.at.task.omitted.has_row(row))
+            .map(|row| (row, self.at.units.factor(row)))
+            .collect();
         let linear: Vec<_> =
             weights.iter().copied().filter(|weight| self.at.is_linear(weight.0)).collect();
         let (mut closest, mut least, mut random) = (None::<Attempt>, f64::INFINITY, Random::new(0));
@@ -87,7 +94,7 @@ impl Driver<'_, '_> {
                 closest = Some(attempt);
             }
             // A convex violation has one minimum, which another start may only reach more easily.
-            if (closest.is_some() || number > 0) && self.at.task.functions.is_convex() {
+            if (closest.is_some() || number > 0) && self.at.task.structure.is_convex {
                 break;
             }
             let task = &self.at.task;
@@ -126,25 +133,53 @@ impl Driver<'_, '_> {
         goal: f64,
     ) -> Result<Attempt, Halt> {
         let (at, tolerance) = (&mut self.at, self.settings.tolerance);
-        let method = if at.jacobian.is_dense { Method::Sqp } else { Method::InteriorPoint };
+        let engine =
+            if at.jacobian.is_dense { Engine::Dense(Method::Sqp) } else { Engine::Barrier };
         // Every feasible point is an answer, and a barrier would wander among them for ever.
         let target = if goal < 0.0 { goal } else { goal.max(FEASIBLE) };
         let settings = Settings {
-            method,
             hessian: Hessian::Exact,
             target,
+            seeks_other: false,
             tolerance: tolerance.min(0.1 * NEARLY_FEASIBLE),
             ..self.settings
         };
-        let warm = WarmStart { was_whitened: at.coordinates.is_whitened(), ..WarmStart::default() };
+        let warm = WarmStart {
+            was_preconditioned: at.coordinates.is_preconditioned(),
+            ..WarmStart::default()
+        };
+        let is_linear = weights.iter().all(|weight| at.is_linear(weight.0));
+        let structure = Structure {
+            is_linear,
+            is_convex: is_linear || at.task.structure.is_convex,
+            cones: None,
+            ..at.task.structure
+        };
         let mut violations =
             Violations::new(at.task.functions, at.shape, weights, 2.0 * goal.min(0.0));
         let shape =
             Shape { unknowns: start.len(), terms: violations.pieces.len() + 1, ..Shape::default() };
         let Task { lower, upper, limits, deadline, .. } = at.task;
         let mut journal = Journal::new(MOST_ITERATIONS, 0);
-        let task = Task { functions: &mut violations, shape, lower, upper, limits, deadline };
-        let outcome = super::solve(task, start, &warm, &settings, &mut journal);
+        let mut task = Task {
+            functions: &mut violations,
+            shape,
+            structure,
+            lower,
+            upper,
+            omitted: Omitted::NOTHING,
+            limits,
+            deadline,
+        };
+        let reduced = self.reduced.same_unknowns(&task);
+        let outcome = super::solve(
+            task.reborrow(),
+            &reduced,
+            (start, &warm, Runaway::new(start)),
+            engine,
+            &settings,
+            &mut journal,
+        );
         at.counts.add(journal.counts);
         let row_of = |&(piece, _): &(usize, f64)| Some(violations.pieces.get(piece)?.0);
         let rows: Vec<usize> = outcome.warm.multipliers.iter().filter_map(row_of).collect();
@@ -156,7 +191,7 @@ impl Driver<'_, '_> {
             weights.iter().map(|&(row, weight)| weight * excess(row)).fold(0.0, f64::max);
         let is_tolerable = violation <= NEARLY_FEASIBLE
             && weights.iter().all(|weight| excess(weight.0) <= tolerance);
-        let is_clear = violation > 2.0 * outcome.accuracy() && !is_tolerable;
+        let is_clear = violation > 2.0 * outcome.assessment.accuracy() && !is_tolerable;
         let (is_feasible, conflict) = match outcome.end {
             Err(halt @ (Halt::TimeLimit | Halt::TooLarge(_))) => return Err(halt),
             Ok(()) => (!is_clear, is_clear.then_some(rows)),

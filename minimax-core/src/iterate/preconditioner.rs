@@ -51,17 +51,18 @@ impl Iterate<'_> {
         })
     }
 
-    /// Whitens the coordinates if they are nearly dependent, and says whether it did. A step of 1 in
+    /// Preconditions the coordinates if they are nearly dependent, and says whether it did. A step of 1 in
     /// any of them then changes the objective by about `variation`, or some row as much.
-    pub fn whiten(&mut self, variation: f64, spare: &mut Point) -> Result<bool, Halt> {
+    pub fn precondition(&mut self, variation: f64, spare: &mut Point) -> Result<bool, Halt> {
         let n = self.shape.unknowns;
         if !self.jacobian.is_dense || n == 1 {
             return Ok(false);
         }
-        let mut changed = false;
+        let (mut changed, mut is_null) = (false, vec![false; n]);
         for pass in 1..=MOST_PASSES {
             let (response, mut basis) = (self.response()?, self.basis());
-            let (found, felt) = self.orthogonalise(response, &mut basis, pass < MOST_PASSES);
+            let (found, felt) =
+                self.orthogonalise(response, &mut basis, &is_null, pass < MOST_PASSES);
             if found == Pass::Independent || !self.set_basis(&basis) {
                 break;
             }
@@ -72,12 +73,19 @@ impl Iterate<'_> {
             let sizes = self.coordinates.sizes(&self.point.x);
             let mut length = 1.0;
             for k in felt {
-                length = self.natural_length(k, length, spare)?;
-                basis.column_mut(k).scale_mut(length.max(RESOLVED * sizes[k]));
+                let natural = self.natural_length(k, length, spare)?;
+                (length, is_null[k]) = (natural.unwrap_or(length), natural.is_none());
+                let factor = natural.map_or(1.0 / self.stretch(&basis, k), |length| {
+                    length.max(RESOLVED * sizes[k])
+                });
+                basis.column_mut(k).scale_mut(factor);
             }
             self.set_basis(&basis);
             self.linearize()?;
-            if found == Pass::Recombined {
+            // What so long a coordinate responds with may be only what it has kept of the others.
+            let may_leak = !self.is_all_linear()
+                && (0..n).any(|k| self.stretch(&basis, k).powi(2) * f64::EPSILON > 1.0);
+            if found == Pass::Recombined && !may_leak {
                 break;
             }
         }
@@ -86,14 +94,20 @@ impl Iterate<'_> {
 
     /// The length of step along one coordinate that changes some row by about 1. It is measured on
     /// the values, since a direction with next to no slope and curvature may soon gain both. The
-    /// search starts from a `guess`.
-    fn natural_length(&mut self, k: usize, guess: f64, spare: &mut Point) -> Result<f64, Halt> {
+    /// search starts from a `guess`. There is none for a null direction: one that the rows respond to by no
+    /// more than the rounding of so long a step.
+    fn natural_length(
+        &mut self,
+        k: usize,
+        guess: f64,
+        spare: &mut Point,
+    ) -> Result<Option<f64>, Halt> {
         let (mut d, rows) = (vec![0.0; self.shape.unknowns], self.shape.rows());
         d[k] = 1.0;
         if self.is_all_linear() {
             let mut slopes = vec![0.0; self.shape.rows_and_bounds()];
             self.slopes(&d, &mut slopes);
-            return Ok(1.0 / max_abs(&slopes[..rows]));
+            return Ok(Some(1.0 / max_abs(&slopes[..rows])).filter(|length| length.is_finite()));
         }
         let mut rounding = 0.0f64;
         for row in self.sample_rows(2) {
@@ -127,16 +141,46 @@ impl Iterate<'_> {
                 break;
             }
             if was_short.replace(is_short) == Some(!is_short) {
-                return Ok(if is_short { length } else { length / RESCALING });
+                let is_distant = |x: &[f64]| {
+                    x.iter()
+                        .zip(&self.units.unknown)
+                        .any(|(x, unit)| x.abs() > unit / LINEARLY_DEPENDENT)
+                };
+                let is_noise = is_distant(&spare.x) && self.is_noise(spare)?;
+                return Ok((!is_noise).then_some(if is_short {
+                    length
+                } else {
+                    length / RESCALING
+                }));
             }
             length *= if is_short { RESCALING } else { 1.0 / RESCALING };
         }
-        Ok(1.0)
+        Ok(None)
+    }
+
+    /// Whether the last digits of a point are enough to change some row by as much as a natural step does.
+    fn is_noise(&mut self, far: &Point) -> Result<bool, Halt> {
+        let (rows, mut most) = (self.shape.rows(), 0.0f64);
+        self.shake(far, |_, shaken| {
+            most = (0..rows)
+                .map(|row| (shaken.values[row] - far.values[row]).abs())
+                .fold(most, f64::max)
+        })?;
+        Ok(most * RESCALING.powi(2) > 1.0)
+    }
+
+    /// The most units by which a coordinate moves any unknown.
+    fn stretch(&self, basis: &DMatrix<f64>, k: usize) -> f64 {
+        basis
+            .column(k)
+            .iter()
+            .zip(&self.units.unknown)
+            .fold(0.0, |most, (entry, unit)| most.max(entry.abs() / unit))
     }
 
     fn basis(&self) -> DMatrix<f64> {
         match self.shape.unknowns {
-            n if self.coordinates.is_whitened() => {
+            n if self.coordinates.is_preconditioned() => {
                 DMatrix::from_row_slice(n, n, &self.coordinates.basis)
             }
             _ => DMatrix::from_diagonal(&self.coordinates.diagonal.clone().into()),
@@ -160,7 +204,7 @@ impl Iterate<'_> {
     }
 
     /// About `density` rows for each unknown, spread over the terms and over the constraints.
-    fn sample_rows(&self, density: usize) -> Vec<usize> {
+    pub(super) fn sample_rows(&self, density: usize) -> Vec<usize> {
         let most = density * (self.shape.unknowns + 2);
         let spread = |rows: std::ops::Range<usize>| rows.clone().step_by((rows.len() / most) | 1);
         spread(0..self.shape.terms).chain(spread(self.shape.constraints())).collect()
@@ -204,12 +248,13 @@ impl Iterate<'_> {
         &self,
         response: Response,
         basis: &mut DMatrix<f64>,
+        is_null: &[bool],
         may_guess: bool,
     ) -> (Pass, Vec<usize>) {
         let (n, Response { mut columns, errors }) = (self.shape.unknowns, response);
         let lengths: Vec<f64> = columns.column_iter().map(|column| column.norm()).collect();
         // The length of each of the user's own columns, which sets the rounding of a combination.
-        let own: Vec<f64> = match self.coordinates.is_whitened() {
+        let own: Vec<f64> = match self.coordinates.is_preconditioned() {
             true => {
                 let inverse = DMatrix::from_row_slice(n, n, &self.coordinates.inverse);
                 (&columns * inverse).column_iter().map(|column| column.norm()).collect()
@@ -223,7 +268,7 @@ impl Iterate<'_> {
         }
         let mut mixture = DMatrix::<f64>::identity(n, n);
         let (mut found, mut left): (_, Vec<usize>) = (Pass::Independent, (0..n).collect());
-        left.retain(|&k| lengths[k] > 0.0 && !self.coordinates.is_fixed(k));
+        left.retain(|&k| lengths[k] > 0.0 && !is_null[k] && !self.coordinates.is_fixed(k));
         let mut felt = left.clone();
         while !left.is_empty() {
             let rank =
@@ -234,8 +279,7 @@ impl Iterate<'_> {
             let length = pivot.norm();
             let rounding = SLOPE_ROUNDING * dot_abs(basis.column(k).as_slice(), &own);
             let error = dot_abs(mixture.column(k).as_slice(), errors.as_slice());
-            let stretched =
-                (0..n).map(|j| basis[(j, k)] / self.units.unknown[j]).collect::<Vec<_>>();
+            let stretch = self.stretch(basis, k);
             let factor = if length > rounding.max(error) {
                 for &other in left.iter().filter(|_| !on_bound[k]) {
                     let share = pivot.dot(&columns.column(other)) / (length * length);
@@ -253,11 +297,11 @@ impl Iterate<'_> {
                 lengths[k] / error
             } else {
                 // Nothing responds to this direction, and long steps along it would only cost digits.
-                if max_abs(&stretched) * LINEARLY_DEPENDENT > 1.0 && found == Pass::Independent {
+                if stretch * LINEARLY_DEPENDENT > 1.0 && found == Pass::Independent {
                     found = Pass::Recombined;
                 }
                 felt.retain(|&other| other != k);
-                1.0 / max_abs(&stretched)
+                1.0 / stretch
             };
             basis.column_mut(k).scale_mut(factor);
         }
@@ -269,8 +313,8 @@ impl Iterate<'_> {
 mod tests {
     use crate::iterate::sample::Sample;
 
-    fn whiten(at: &mut super::Iterate) -> bool {
-        at.whiten(1.0, &mut at.point.clone()).unwrap()
+    fn precondition(at: &mut super::Iterate) -> bool {
+        at.precondition(1.0, &mut at.point.clone()).unwrap()
     }
 
     fn powers(degree: usize) -> Sample {
@@ -282,9 +326,9 @@ mod tests {
     fn powers_become_independent_and_are_then_left_alone() {
         let mut sample = powers(10);
         let mut at = sample.at(&[0.0; 11]);
-        assert!(at.looks_dependent() && whiten(&mut at));
-        assert!(!at.looks_dependent() && !whiten(&mut at));
-        assert!(!whiten(&mut powers(2).at(&[0.0; 3])));
+        assert!(at.looks_dependent() && precondition(&mut at));
+        assert!(!at.looks_dependent() && !precondition(&mut at));
+        assert!(!precondition(&mut powers(2).at(&[0.0; 3])));
     }
 
     #[test]
@@ -292,7 +336,7 @@ mod tests {
         let row = |t: f64| (vec![1.0, 1.0 + 1e-9 * t, 0.3], 0.0);
         let mut sample = Sample::linear(vec![row(0.0), row(1.0), row(2.0), row(3.0)]);
         let mut at = sample.at(&[0.0; 3]);
-        assert!(whiten(&mut at));
+        assert!(precondition(&mut at));
         assert!((0..3).all(|j| at.coordinates.reach(j) < 1e11), "{:?}", at.coordinates);
     }
 }

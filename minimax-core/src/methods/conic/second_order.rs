@@ -4,7 +4,7 @@
 use super::scaling::{Algebra, Squares};
 use crate::linalg::{axpy, dot, norm};
 
-pub(super) struct Length;
+pub(super) struct SecondOrder;
 
 /// The bilinear form of the determinant. It serves for scaled vectors, which are well inside the cone.
 fn form(a: &[f64], b: &[f64]) -> f64 {
@@ -16,7 +16,7 @@ fn determinant(v: &[f64]) -> f64 {
     (v[0] - length) * (v[0] + length)
 }
 
-impl Algebra for Length {
+impl Algebra for SecondOrder {
     fn extremes(&self, v: &[f64]) -> Option<(f64, f64)> {
         Some((v[0] - norm(&v[1..]), v[0] + norm(&v[1..])))
     }

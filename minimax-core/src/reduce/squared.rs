@@ -1,14 +1,14 @@
-//! A model with its lengths squared, which has the same optima. A barrier on a length has no bounded
+//! A model with its norms squared, which has the same optima. A barrier on a norm has no bounded
 //! curvature near 0, and one on its square is as tame as a barrier on a linear row.
 
-use super::curvature::Curvature;
-use super::derivatives::{Gradient, SparseGradient};
-use super::functions::Functions;
-use super::layout::Shape;
+use crate::model::curvature::Curvature;
+use crate::model::derivatives::{Gradient, SparseGradient};
+use crate::model::functions::Functions;
+use crate::model::layout::Shape;
 
 pub(crate) struct Squared<'a> {
     functions: &'a mut dyn Functions,
-    /// For each row that is squared: what is added to its length.
+    /// For each row that is squared: what is added to its norm.
     offsets: Vec<Option<f64>>,
     /// The rows at the prepared point, before they are squared.
     values: Vec<f64>,
@@ -16,35 +16,43 @@ pub(crate) struct Squared<'a> {
     entries: Vec<(u32, f64)>,
 }
 
-/// `length |length|` keeps the order of any terms, whatever their signs.
-fn square(length: f64) -> f64 {
-    length * length.abs()
+/// `norm |norm|` keeps the order of any terms, whatever their signs.
+fn square(norm: f64) -> f64 {
+    norm * norm.abs()
 }
 
 impl<'a> Squared<'a> {
-    /// The terms are squared all or none. There is nothing to gain unless most rows are lengths.
-    pub fn new(functions: &'a mut dyn Functions, shape: Shape) -> Option<Self> {
-        let lengths = (0..shape.terms).filter(|&row| functions.length_offset(row) == Some(0.0));
-        let has_terms = 3 * lengths.count() >= shape.terms;
+    /// The terms are squared all or none, and only if a third of them are norms.
+    pub fn new(functions: &'a mut dyn Functions, shape: Shape) -> Self {
+        let cones = functions.cones();
+        let norm_offset = |row: usize| cones.as_ref()?.norm_offset(row);
+        let has_terms = 3 * (0..shape.terms).filter(|&row| norm_offset(row) == Some(0.0)).count()
+            >= shape.terms;
         let offset = |row: usize| match shape.is_term(row) {
             true => has_terms.then_some(0.0),
-            false => functions
-                .length_offset(row)
-                .filter(|&offset| offset < 0.0 && !shape.is_equality(row)),
+            false => norm_offset(row).filter(|&offset| offset < 0.0 && !shape.is_equality(row)),
         };
-        let offsets: Vec<_> = (0..shape.rows()).map(offset).collect();
+        let offsets = (0..shape.rows()).map(offset).collect();
         let (values, scratch) = (vec![0.0; shape.rows()], SparseGradient::new(shape.unknowns));
-        let is_worthwhile = 8 * offsets.iter().flatten().count() >= shape.rows();
-        is_worthwhile.then_some(Self { functions, offsets, values, scratch, entries: Vec::new() })
+        Self { functions, offsets, values, scratch, entries: Vec::new() }
     }
 
     pub fn has_terms(&self) -> bool {
         self.offsets[0].is_some()
     }
 
-    /// The derivative of a row here in the row of the model, at the prepared point. A multiplier here
-    /// times that is the model's.
-    pub fn rate(&self, row: usize) -> f64 {
+    /// Turns multipliers at `x` into the model's own.
+    pub fn invert(&mut self, x: &[f64], shape: Shape, multipliers: &mut Vec<(usize, f64)>) {
+        self.prepare(x);
+        multipliers.iter_mut().for_each(|(row, y)| *y *= self.rate(*row));
+        let total: f64 =
+            multipliers.iter().filter(|entry| shape.is_term(entry.0)).map(|entry| entry.1).sum();
+        multipliers.iter_mut().for_each(|entry| entry.1 /= total);
+        multipliers.retain(|entry| entry.1.is_finite());
+    }
+
+    /// The derivative of a row here in the row of the model, at the prepared point.
+    fn rate(&self, row: usize) -> f64 {
         self.offsets[row].map_or(1.0, |offset| 2.0 * (self.values[row] - offset).abs())
     }
 }
@@ -82,9 +90,5 @@ impl Functions for Squared<'_> {
 
     fn is_linear(&self, row: usize) -> bool {
         self.offsets[row].is_none() && self.functions.is_linear(row)
-    }
-
-    fn has_sure_derivatives(&self) -> bool {
-        true
     }
 }

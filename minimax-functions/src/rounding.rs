@@ -33,8 +33,9 @@ pub fn tan(angle: f64) -> f64 {
     beyond_rounding(angle.tan(), angle)
 }
 
+/// Both at once.
 #[inline]
-pub(crate) fn sin_cos(angle: f64) -> (f64, f64) {
+pub fn sin_cos(angle: f64) -> (f64, f64) {
     let (sin, cos) = angle.sin_cos();
     (beyond_rounding(sin, angle), beyond_rounding(cos, angle))
 }

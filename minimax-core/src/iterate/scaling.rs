@@ -5,7 +5,7 @@
 //! as they are unless they are far off, so a well-scaled problem is solved as written.
 
 use super::coordinates::Units;
-use super::{Halt, Iterate, Point};
+use super::{Halt, Iterate, Point, VALUE_ROUNDING};
 use crate::linalg::zeros;
 use crate::model::layout::Shape;
 
@@ -15,12 +15,14 @@ const OBJECTIVE_ZONE: f64 = 2048.0;
 const CONSTRAINT_ZONE: f64 = 64.0;
 /// The share of an unknown's size that is too short to be its unit at a start.
 const FLAT_TOP: f64 = 1e-11;
+/// What is left at the origin of a size of 1.
+const ORIGIN: f64 = 1e-12;
 /// A point that is this near to a bound, in its unknown's unit, may be resting on it.
 pub(crate) const ON_BOUND: f64 = 1e-6;
 
 /// Estimates units from the derivatives at a point. All its numbers are in the user's units.
 #[derive(Debug)]
-pub(crate) struct Survey {
+pub(crate) struct Scaling {
     /// For each unknown: the steepest slope of a term, the curvature, and its apparent size.
     slope: Vec<f64>,
     curvature: Vec<f64>,
@@ -29,17 +31,19 @@ pub(crate) struct Survey {
     length: Vec<f64>,
     /// The same for the objective alone.
     objective_length: Vec<f64>,
-    /// The point of the last survey, if there was one.
+    /// The point of the last update, if there was one.
     last: Vec<f64>,
     last_objective: f64,
     units: Units,
     entries: Vec<(usize, f64)>,
     votes: Vec<f64>,
-    /// How much the objective varies over one unit, by the first survey.
+    /// How much the objective varies over one unit, by the first update.
     pub first_variation: f64,
+    /// Whether the point may be an answer, where small slopes are no sign of a small scale.
+    is_stationary: bool,
 }
 
-impl Survey {
+impl Scaling {
     pub fn new(shape: Shape) -> Self {
         let n = shape.unknowns;
         let vector = || zeros(n);
@@ -55,10 +59,20 @@ impl Survey {
             entries: Vec::with_capacity(n),
             votes: Vec::with_capacity(n + 8),
             first_variation: 0.0,
+            is_stationary: false,
         }
     }
 
-    /// Makes the next survey a first one.
+    /// Gives a point that may be an answer its units, by nothing but the model there. Returns how much the
+    /// objective varies over one unit.
+    pub fn of_answer(at: &mut Iterate, spare: &mut Point) -> Result<f64, Halt> {
+        let mut scaling = Self { is_stationary: true, ..Self::new(at.shape) };
+        scaling.update(at, spare, |_| 0.0)?;
+        at.reset_position();
+        Ok(scaling.first_variation)
+    }
+
+    /// Makes the next update a first one.
     pub fn forget(&mut self) {
         self.last.clear();
     }
@@ -76,7 +90,7 @@ impl Survey {
         for j in 0..n {
             self.size[j] = at.point.x[j].abs().max(travel(j));
         }
-        let spread = self.survey_terms(at);
+        let spread = self.read_terms(at);
         let mut level = at.point.objective.abs() / at.units.objective;
         self.curvature.fill(0.0);
         let (mut variation, mut sharp) = self.objective_variation(at, [spread, level]);
@@ -113,7 +127,7 @@ impl Survey {
             self.length[j] = if length > 0.0 { length } else { f64::INFINITY };
         }
         self.objective_length.copy_from_slice(&self.length);
-        self.survey_constraints(at);
+        self.read_constraints(at);
         self.choose_lengths(at, sharp);
         self.choose_factors(at, level);
         let changed = self.units != at.units;
@@ -146,7 +160,7 @@ impl Survey {
     }
 
     /// Fills `slope` from a sample of the terms, and returns the spread of their values.
-    fn survey_terms(&mut self, at: &mut Iterate) -> f64 {
+    fn read_terms(&mut self, at: &mut Iterate) -> f64 {
         self.slope.fill(0.0);
         let mut least = at.point.objective;
         for row in sampled_terms(at) {
@@ -167,7 +181,10 @@ impl Survey {
         let by_size = median(votes, unknowns.clone().map(|j| over(j, self.size[j])), as_written);
         let by_newton =
             median(votes, unknowns.clone().map(|j| slope[j] * slope[j] / curvature[j]), as_written);
-        let voted = median(votes, [as_written, by_size, by_newton, spread, level], as_written);
+        let by_newton = if self.is_stationary { 0.0 } else { by_newton };
+        let signs = [as_written, by_size, by_newton, spread, level]
+            .map(|sign| heeded(sign, as_written, self.is_stationary));
+        let voted = median(votes, signs, as_written);
         // Near an answer the other signs shrink to nothing, but the ground just covered does not.
         // Most unknowns may have settled while a few still have far to go, so here the largest counts.
         let recent = most(
@@ -180,19 +197,33 @@ impl Survey {
         ((if sharp { bent } else { voted }).max(recent), sharp)
     }
 
-    fn survey_constraints(&mut self, at: &mut Iterate) {
+    fn read_constraints(&mut self, at: &mut Iterate) {
+        // The rows with multipliers decide an answer, and a sample of many others is enough.
+        let stride = if self.is_stationary {
+            (at.shape.constraints().len() / (4 * at.shape.unknowns + 8)) | 1
+        } else {
+            1
+        };
         for row in at.shape.constraints() {
+            if !row.is_multiple_of(stride) && at.y.values[row] == 0.0 {
+                continue;
+            }
             self.read_row(at, row);
             let entries = self.entries.iter();
             let as_written = most(entries.clone().map(|entry| entry.1));
             let by_size = most(entries.clone().map(|&(j, value)| value * self.size[j]));
-            let level = at.point.values[row].abs() / at.units.factor(row);
+            let level = if self.is_stationary {
+                0.0
+            } else {
+                at.point.values[row].abs() / at.units.factor(row)
+            };
             let by_objective =
                 most(entries.clone().map(|&(j, value)| value * self.objective_length[j]));
             // A row's value says little once it is nearly active, so the objective counts twice.
             let variation = median(
                 &mut self.votes,
-                [as_written, by_size, level, by_objective, by_objective],
+                [as_written, by_size, level, by_objective, by_objective]
+                    .map(|sign| heeded(sign, as_written, self.is_stationary)),
                 as_written,
             );
             entries.for_each(|&(j, value)| self.length[j] = self.length[j].min(variation / value));
@@ -241,7 +272,9 @@ impl Survey {
                 .iter()
                 .fold(0.0, |most: f64, &(j, value)| most.max(value * self.length[j]));
             if !at.task.functions.is_linear(row) || size == 0.0 {
-                size = size.max(at.point.values[row].abs() / at.units.factor(row) / 16.0);
+                // A value that fixed unknowns leave as their rounding error is no sign of scale.
+                let parts = if size == 0.0 { at.slot(row).parts } else { 0.0 };
+                size = size.max((at.point.values[row].abs() + parts) / at.units.factor(row) / 16.0);
             }
             adjust(&mut self.units.constraint[row - at.shape.terms], size, CONSTRAINT_ZONE);
         }
@@ -263,9 +296,21 @@ impl Survey {
 }
 
 impl Iterate<'_> {
+    /// A change of the objective that is large but not out of place, to measure steps by. It is at most
+    /// `variation`, unless that would leave it fewer than six digits.
+    pub fn typical_change(&mut self, variation: f64) -> f64 {
+        let least_term =
+            self.point.values[..self.shape.terms].iter().copied().fold(f64::INFINITY, f64::min);
+        let spread = (self.point.objective - least_term) / self.units.objective;
+        let size = spread.max(self.objective().abs()).min(variation);
+        let change = size
+            .max(1e6 * VALUE_ROUNDING * self.slot(self.point.leader).parts / self.units.objective);
+        if change.is_normal() { change } else { variation }
+    }
+
     /// Goes back to diagonal coordinates.
-    pub fn unwhiten(&mut self) -> Result<(), Halt> {
-        if !self.coordinates.is_whitened() {
+    pub fn drop_preconditioner(&mut self) -> Result<(), Halt> {
+        if !self.coordinates.is_preconditioned() {
             return Ok(());
         }
         self.coordinates.basis.clear();
@@ -317,6 +362,11 @@ fn sampled_terms(at: &Iterate) -> impl Iterator<Item = usize> + use<> {
     // An odd stride meets both signs of an `abs`.
     let stride = if at.is_lazy { (shape.terms / (2 * shape.unknowns + 4)) | 1 } else { 1 };
     (0..shape.terms).step_by(stride).chain([at.point.leader])
+}
+
+/// An answer at the origin has sizes and values that are 0 but for rounding, and no sign of scale.
+fn heeded(sign: f64, as_written: f64, is_stationary: bool) -> f64 {
+    if is_stationary && sign < ORIGIN * as_written.min(1.0) { 0.0 } else { sign }
 }
 
 fn most(sizes: impl Iterator<Item = f64>) -> f64 {

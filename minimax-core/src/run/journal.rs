@@ -1,5 +1,6 @@
 //! Counting iterations, and telling the user about them.
 
+use super::stages::Route;
 use crate::clock::{self, QUIET};
 use crate::history::{Evaluations, Iteration, Step};
 use crate::iterate::Halt;
@@ -16,6 +17,9 @@ const FIRST_ROOM: usize = 1000 / size_of::<Iteration>();
 pub(crate) struct Journal<'a> {
     pub history: Vec<Iteration>,
     pub counts: Evaluations,
+    pub route: Route,
+    /// Whether the route names what was reduced. The nodes of a search would each name something else.
+    pub lists_reductions: bool,
     pub max_iterations: usize,
     pub observer: Option<Observer<'a>>,
     pub verbose: bool,
@@ -33,7 +37,14 @@ impl Journal<'_> {
     pub fn new(max_iterations: usize, visible: usize) -> Self {
         let (history, waiting) =
             (Vec::with_capacity(max_iterations.min(FIRST_ROOM)), Vec::with_capacity(visible));
-        Self { history, waiting, max_iterations, visible, ..Self::default() }
+        Self {
+            history,
+            waiting,
+            max_iterations,
+            visible,
+            lists_reductions: visible > 0,
+            ..Self::default()
+        }
     }
 
     pub fn check_limit(&self) -> Result<(), Halt> {

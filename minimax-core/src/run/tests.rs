@@ -19,9 +19,13 @@ fn run(mut sample: Sample, start: &[f64], journal: &mut Journal) -> Outcome {
         tuning: Tuning::default(),
         limits: Limits::default(),
         deadline: Deadline::default(),
+        seeks_other: false,
         target: f64::NEG_INFINITY,
     };
-    solve(sample.task(start.len()), start, &WarmStart::default(), &settings, journal)
+    let (task, from) =
+        (sample.task(start.len()), (start, &WarmStart::default(), Runaway::new(start)));
+    let reduced = Reduced::whole(&task);
+    solve(task, &reduced, from, Engine::Dense(Method::Sqp), &settings, journal)
 }
 
 #[test]

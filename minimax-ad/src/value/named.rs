@@ -4,12 +4,9 @@
 //! the name means where the model stands, and holds the code for both meanings. Where it is ours, a
 //! sink that takes any arguments stands in for the user's function.
 
-use crate::bind::Builder;
 use crate::record::symbol::Symbol;
 use crate::results::{Outputs, Results};
-use crate::value::Value;
 use minimax_core::Error;
-use minimax_functions::Function;
 use std::marker::PhantomData;
 
 /// What shows the macro that a name is the language's own. These functions work only inside a model.
@@ -137,18 +134,5 @@ impl<F: Copy> Theirs<F> {
         _: impl FnOnce() -> Result<T, Error>,
     ) -> Result<Option<Own>, Error> {
         Ok(None)
-    }
-}
-
-impl Builder<'_> {
-    /// One of the prelude's functions. `text` is the call as written.
-    pub fn named(
-        &self,
-        function: Function,
-        arguments: &[&Value],
-        text: &'static str,
-    ) -> Result<Value, Error> {
-        self.note_builtin(function);
-        self.apply(function, arguments, text)
     }
 }

@@ -1,11 +1,11 @@
 //! Noticing that the unknowns run away, and finding a way out for the verdict to check.
 
-use super::Driver;
+use super::Run;
 use crate::iterate::{Halt, Iterate, Ray};
 use crate::linalg::max_abs;
 use crate::lp::{self, Slope};
-use crate::verdict::unbounded::{Descent, falls_for_ever};
-use crate::verdict::{Assessment, Certificate};
+use crate::verdict::unbounded::{Descent, falls_for_ever, is_clear_fall};
+use crate::verdict::{Assessment, ROUNDING_SHARE};
 
 /// Distances are in each unknown's own unit, or its size at the start if that is more. A ray is
 /// sought from the first on. From the second the iteration is not expected to come back, and at the
@@ -21,10 +21,6 @@ const LEAST_STRIDES: usize = 3;
 const SETTLING: f64 = 1e-3;
 /// A second fall within this share of the first comes from a slope: a well gives none, and a power several.
 const STRAIGHT: f64 = 0.5;
-
-/// Rounding that is more than this share of the objective's variation is a sign of a bad point, not
-/// of the model.
-pub(super) const SWALLOWED: f64 = 1e-3;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Runaway {
@@ -63,10 +59,6 @@ impl Runaway {
         (0..x.len()).map(|j| self.travel(at, x, j)).fold(0.0, f64::max)
     }
 
-    pub fn is_gone(&self, at: &Iterate) -> bool {
-        !self.unit.is_empty() && self.distance(at, &at.point.x) > GONE
-    }
-
     fn culprits(&self, at: &Iterate, x: &[f64]) -> Vec<usize> {
         let farthest = self.distance(at, x);
         let least = farthest.powf(0.3).min(farthest);
@@ -75,30 +67,30 @@ impl Runaway {
 
     /// Halts if a point passes only because it is so far out: the objective has levelled off with
     /// the optimum still as far again, or rounding has swallowed everything that the start showed.
-    pub(super) fn refuse_asymptote(
+    fn refuse_asymptote(
         &self,
         at: &Iterate,
         assessment: &Assessment,
-        certificate: &Certificate,
+        is_blurred: bool,
+        newton_step: &[f64],
     ) -> Result<(), Halt> {
         let x = &at.point.x;
         let Assessment { tolerance, size, rounding, parts, .. } = *assessment;
         let is_blunt = rounding > tolerance * size;
         // Far out along a valley, the slope that leads further is lost among parts that cancel.
-        let is_adrift = (certificate.is_blurred && is_blunt)
-            || (rounding > self.first_size && size < SWALLOWED * parts);
-        let is_swallowed = is_adrift || (is_blunt && rounding > SWALLOWED * self.first_size);
+        let is_adrift = (is_blurred && is_blunt)
+            || (rounding > self.first_size && size < ROUNDING_SHARE * parts);
+        let is_swallowed = is_adrift || (is_blunt && rounding > ROUNDING_SHARE * self.first_size);
         // Mixed unknowns can start so large that only the objective shows how far they have gone.
         let fall = self.first_objective - at.objective();
         let has_plunged =
-            self.first_size < SWALLOWED * fall && SWALLOWED * fall < assessment.rounding;
+            self.first_size < ROUNDING_SHARE * fall && ROUNDING_SHARE * fall < assessment.rounding;
         if self.distance(at, x) < SUSPICIOUS && !has_plunged {
             return Ok(());
         }
-        let step = certificate.newton_step(x.len());
-        let goes_on = |&j: &usize| at.coordinates.change(j, &step) / (x[j] - self.start[j]) > 0.1;
+        let goes_on = |&j: &usize| newton_step[j] / (x[j] - self.start[j]) > 0.1;
         let culprits = self.culprits(at, x);
-        let far = if at.coordinates.is_whitened() { GONE } else { FAR };
+        let far = if at.coordinates.is_preconditioned() { GONE } else { FAR };
         match is_swallowed
             || culprits.iter().filter(|&&j| self.travel(at, x, j) >= far).any(goes_on)
         {
@@ -108,10 +100,23 @@ impl Runaway {
     }
 }
 
-impl Driver<'_, '_> {
+impl Run<'_, '_> {
+    /// The guards that need the path. They can only hold back a point that has passed.
+    pub(super) fn refuse_runaway(
+        &mut self,
+        is_blurred: bool,
+        newton_step: &[f64],
+    ) -> Result<(), Halt> {
+        self.runaway.refuse_asymptote(&self.at, &self.assessment, is_blurred, newton_step)?;
+        if self.assessment.rounding > self.settings.tolerance * self.progress.variation() {
+            self.refuse_hidden_slope()?;
+        }
+        self.refuse_plateau()
+    }
+
     /// Halts if unknowns have run so far that no row notices them come half the way back. The point
     /// is then on a plateau at infinity, where slopes and curvatures say nothing.
-    pub(super) fn refuse_plateau(&mut self) -> Result<(), Halt> {
+    fn refuse_plateau(&mut self) -> Result<(), Halt> {
         let Self { at, runaway, trial, assessment, .. } = self;
         let is_far = |&j: &usize| runaway.travel(at, &at.point.x, j) >= FAR;
         let far: Vec<usize> = (0..at.shape.unknowns).filter(is_far).collect();
@@ -131,7 +136,7 @@ impl Driver<'_, '_> {
 
     /// Halts if going the whole way from the start once more gains about as much again. Rounding can hide a
     /// slope from every short step, but not from that one.
-    pub(super) fn refuse_hidden_slope(&mut self) -> Result<(), Halt> {
+    fn refuse_hidden_slope(&mut self) -> Result<(), Halt> {
         let Self { at, runaway, trial, assessment, .. } = self;
         let fall = runaway.first_objective - at.objective();
         if fall <= runaway.first_size.max(assessment.allowed()) {
@@ -159,6 +164,7 @@ impl Driver<'_, '_> {
         }
         let mut ray: Vec<f64> =
             at.point.x.iter().zip(&trial.x).map(|(new, old)| new - old).collect();
+        let mut mixed = ray.clone();
         let fastest = ray
             .iter()
             .zip(&runaway.unit)
@@ -171,6 +177,10 @@ impl Driver<'_, '_> {
             }
         }
         self.refuse_ray(&ray)?;
+        if self.at.jacobian.is_dense && !self.at.is_all_linear() {
+            self.at.straighten(&mut mixed)?;
+            self.refuse_ray(&mixed)?;
+        }
         if distance >= self.runaway.next_search {
             let has_just_gone = distance > GONE && self.runaway.next_search <= GONE * SUSPICIOUS;
             self.runaway.next_search = distance.max(1.0) * SUSPICIOUS;
@@ -186,7 +196,7 @@ impl Driver<'_, '_> {
     pub(super) fn conclude_runaway(&mut self) -> Result<(), Halt> {
         let Self { at, runaway, .. } = self;
         let has_fallen = runaway.first_objective - at.objective() > runaway.first_size;
-        let far = if at.coordinates.is_whitened() && !has_fallen { GONE } else { FAR };
+        let far = if at.coordinates.is_preconditioned() && !has_fallen { GONE } else { FAR };
         if runaway.distance(at, &at.point.x) < far {
             return Ok(());
         }
@@ -259,27 +269,22 @@ impl Driver<'_, '_> {
                 x[j] += (x[j] - self.runaway.start[j])
                     * self.runaway.travel(&self.at, &x, j).powf(0.25);
             }
-            let trial = &mut self.trial;
-            let weights: Vec<_> = self.at.excursion(|at| {
-                at.try_point(&x, trial)?;
-                let is_defined = trial.is_finite() && at.move_to(trial).is_ok();
-                let rows = at.shape.constraints().filter(|_| is_defined);
-                Ok(rows
-                    .map(|row| {
-                        (row, at.units.factor(row) * (f64::EPSILON / at.rounding(row)).min(1.0))
-                    })
-                    .collect())
-            })?;
-            if weights.is_empty() {
-                return Ok(());
-            }
+            let Some(weights) = self.weights_at(&x)? else { return Ok(()) };
             let attempt = self.least_violation(&weights, &x, 0.0)?;
+            // On the way back the rows' parts may have shrunk, and their rounding with them.
+            let Some(weights) = self.weights_at(&attempt.x)? else { return Ok(()) };
+            let attempt = if attempt.is_feasible {
+                self.least_violation(&weights, &attempt.x, 0.0)?
+            } else {
+                attempt
+            };
             let (distance, objective) = (
                 self.runaway.distance(&self.at, &attempt.x),
                 self.trial.objective / self.at.units.objective,
             );
             if !(attempt.is_feasible
                 && distance > 10.0 * before
+                && is_clear_fall(&mut self.at, &attempt.x, &mut self.trial)?
                 && descent.advance(distance, objective))
             {
                 return self.at.excursion(|_| Ok(()));
@@ -287,5 +292,18 @@ impl Driver<'_, '_> {
             x = attempt.x;
         }
         Err(Halt::Unbounded(Box::new(Ray { unknowns: culprits, far: x })))
+    }
+
+    /// Weighs each constraint by the size of its parts at a far point, if the model is defined there.
+    fn weights_at(&mut self, x: &[f64]) -> Result<Option<Vec<(usize, f64)>>, Halt> {
+        let trial = &mut self.trial;
+        self.at.excursion(|at| {
+            at.try_point(x, trial)?;
+            let is_defined = trial.is_finite() && at.move_to(trial).is_ok();
+            let rows = at.shape.constraints();
+            let weigh =
+                |row| (row, at.units.factor(row) * (f64::EPSILON / at.rounding(row)).min(1.0));
+            Ok(is_defined.then(|| rows.map(weigh).collect()))
+        })
     }
 }

@@ -1,9 +1,9 @@
 //! The best point so far, the ground covered, and whether the iteration is still getting anywhere.
 
 use super::WarmStart;
-use super::runaway::SWALLOWED;
 use crate::globalization::NEARLY_FEASIBLE;
-use crate::iterate::{Halt, Iterate, VALUE_ROUNDING};
+use crate::iterate::{Halt, Iterate};
+use crate::verdict::ROUNDING_SHARE;
 
 /// A method has stalled after this many steps that change nothing; or that leave the violation
 /// nearly as it was, before a feasible point was seen and after.
@@ -53,15 +53,15 @@ pub(super) struct Progress {
     /// The objective's variation near the start, or in an earlier solve; and its first value.
     variation: f64,
     first_objective: f64,
-    pub blinding: Option<f64>,
+    pub excessive_rounding: Option<f64>,
     objective: Patience,
     violation: Patience,
     last_violation: f64,
     residual: Patience,
     stalls: Patience,
     restorations: Patience,
-    /// The iteration at which whitening was last tried.
-    whitened_at: Option<usize>,
+    /// The iteration at which preconditioning was last tried.
+    preconditioned_at: Option<usize>,
 }
 
 impl Progress {
@@ -77,14 +77,14 @@ impl Progress {
             reach: Vec::new(),
             variation: warm.variation,
             first_objective: 0.0,
-            blinding: warm.blinding,
+            excessive_rounding: warm.excessive_rounding,
             objective,
             violation,
             last_violation: 0.0,
             residual,
             stalls,
             restorations,
-            whitened_at: None,
+            preconditioned_at: None,
         }
     }
 
@@ -92,9 +92,9 @@ impl Progress {
         (self.variation, self.first_objective) = (self.variation.max(variation), at.objective());
         // A linear model has no better place to offer, and may cancel to its last three digits.
         let rounding = at.rounding(at.point.leader) / at.units.objective;
-        let change = self.typical_change(at);
-        let share = if at.is_all_linear() { SWALLOWED } else { SWALLOWED.powi(2) };
-        self.blinding.get_or_insert((rounding / SWALLOWED).max(share * change));
+        let change = at.typical_change(self.variation);
+        let share = if at.is_all_linear() { ROUNDING_SHARE } else { ROUNDING_SHARE.powi(2) };
+        self.excessive_rounding.get_or_insert((rounding / ROUNDING_SHARE).max(share * change));
         self.note(at);
         self.began_feasible = self.was_feasible;
     }
@@ -106,17 +106,6 @@ impl Progress {
 
     pub fn variation(&self) -> f64 {
         self.variation
-    }
-
-    /// A change of the objective that is large but not out of place, to measure steps by.
-    pub fn typical_change(&self, at: &mut Iterate) -> f64 {
-        let least_term =
-            at.point.values[..at.shape.terms].iter().copied().fold(f64::INFINITY, f64::min);
-        let spread = (at.point.objective - least_term) / at.units.objective;
-        let size = spread.max(at.objective().abs()).min(self.variation);
-        let change =
-            size.max(VALUE_ROUNDING * at.slot(at.point.leader).parts / at.units.objective / STALE);
-        if change.is_normal() { change } else { self.variation }
     }
 
     /// Takes in a new point, and returns its objective and violation in the user's units.
@@ -193,10 +182,10 @@ impl Progress {
         self.restorations.note_fall(self.record, STALE) > MOST_RESTORATIONS
     }
 
-    /// Whitening is tried once at an iteration, and not at the next few.
-    pub fn may_whiten(&mut self, iteration: usize) -> bool {
-        let may = self.whitened_at.is_none_or(|last| iteration >= last + MOST_IDLE / 2);
-        self.whitened_at = if may { Some(iteration) } else { self.whitened_at };
+    /// Preconditioning is tried once at an iteration, and not at the next few.
+    pub fn may_precondition(&mut self, iteration: usize) -> bool {
+        let may = self.preconditioned_at.is_none_or(|last| iteration >= last + MOST_IDLE / 2);
+        self.preconditioned_at = if may { Some(iteration) } else { self.preconditioned_at };
         may
     }
 }
