@@ -30,7 +30,7 @@ run_fresh() {
 }
 
 # The first fresh package builds them, which is all that verifying would do.
-cargo package --manifest-path "$root/Cargo.toml" --workspace --allow-dirty --no-verify --quiet
+cargo package --manifest-path "$root/Cargo.toml" --workspace --exclude generators --allow-dirty --no-verify --quiet
 patches=
 for crate in "$CARGO_TARGET_DIR"/package/*.crate; do
     tar -xzf "$crate" -C "$work"

@@ -1,22 +1,8 @@
 //! No method may give a false verdict on seeded random problems whose truth is known.
 
-mod curve;
-mod dice;
-mod disguised;
-mod fit;
-mod judge;
-mod kinked;
-mod local;
-#[path = "../support/nnls.rs"]
-mod nnls;
-mod row;
-mod smooth;
-mod spare;
-mod survey;
-
+use generators::{Family, Tally, curve, finite, survey, untidy};
 use minimax::prelude::*;
 use std::ops::Range;
-use survey::{Family, Tally, curve, finite, survey, untidy};
 
 const OTHERS: [Method; 6] = [
     Method::FilterSqp,

@@ -16,6 +16,8 @@ const ROUNDING: f64 = 4.0 * f64::EPSILON;
 /// Noise is sought on lines with these spacings, in each unknown's size, until the results move at
 /// every point of one. A simulator that rounds coarsely is flat on the first.
 const SPACINGS: [f64; 4] = [1e-7, 1e-5, 1e-4, 1e-3];
+/// Even on the longest of those a smooth function has no differences of this order.
+const NOISE_ORDER: usize = 4;
 /// Noise is measured again when some unknown has moved by this share of its size.
 const MOVED: f64 = 0.3;
 /// No step is more than this share of its unknown's size.
@@ -131,7 +133,8 @@ impl<'a> Opaque<'a> {
             };
             let line: [Vec<f64>; NOISE_POINTS] = std::array::from_fn(|k| self.run(room, &point(k)));
             for (result, noise) in noise.iter_mut().enumerate() {
-                *noise = noise_of(std::array::from_fn(|k| line[k][result])).max(*noise);
+                *noise =
+                    noise_of(std::array::from_fn(|k| line[k][result]), NOISE_ORDER).max(*noise);
             }
             if line.windows(2).all(|pair| pair[0] != pair[1]) && largest(&noise) == 0.0 {
                 break;

@@ -11,8 +11,9 @@ pub(crate) const VALUE_ROUNDING: f64 = 2.0 * f64::EPSILON;
 /// The same for a derivative, which has also been through the chain rule and a factorisation.
 pub(crate) const SLOPE_ROUNDING: f64 = 16.0 * f64::EPSILON;
 
-/// Noise is measured on this many points in a line, by differences of this order.
+/// Noise is measured on this many points in a line.
 pub const NOISE_POINTS: usize = 12;
+/// Differences of this order keep their sign on the walls of a well, so those do not pass for noise.
 const NOISE_ORDER: usize = 2;
 /// So many points are tried that differ only in their last digits.
 const SHAKES: usize = 4;
@@ -134,7 +135,7 @@ impl Iterate<'_> {
                 table.iter_mut().zip(&spare.values).for_each(|(line, &value)| line[k] = value);
             }
             for (noise, &line) in noise.iter_mut().zip(&table).filter(|entry| *entry.0 == 0.0) {
-                *noise = noise_of(line);
+                *noise = noise_of(line, NOISE_ORDER);
             }
         }
         // Far out, no step on that line changes a digit. The shaking is three times the rounding that counts.
@@ -160,21 +161,24 @@ impl Iterate<'_> {
 }
 
 /// Three standard deviations of the noise in evenly spaced values, or 0 if they show no more
-/// than their own last digit.
-pub fn noise_of(mut values: [f64; NOISE_POINTS]) -> f64 {
+/// than their own last digit. A smooth function must have next to no differences of this order.
+pub fn noise_of(mut values: [f64; NOISE_POINTS], order: usize) -> f64 {
     let expected = VALUE_ROUNDING * max_abs(&values);
-    for order in 1..=NOISE_ORDER {
-        (0..NOISE_POINTS - order).for_each(|k| values[k] = values[k + 1] - values[k]);
+    // What the differences multiply a variance by.
+    let mut gain = 1.0;
+    for step in 1..=order {
+        (0..NOISE_POINTS - step).for_each(|k| values[k] = values[k + 1] - values[k]);
+        gain *= 4.0 - 2.0 / step as f64;
     }
-    let differences = &mut values[..NOISE_POINTS - NOISE_ORDER];
+    let differences = &mut values[..NOISE_POINTS - order];
     // Where they keep their sign, the line has left the point's own noise behind: for a pole, or the walls of a well.
     let turns = differences.windows(2).filter(|pair| (pair[0] < 0.0) != (pair[1] < 0.0)).count();
     if turns < 3 || !crate::linalg::all_finite(differences) {
         return 0.0;
     }
-    // The median is blind to one kink. Differences of order 2 multiply a deviation by √6.
+    // The median is blind to one kink.
     differences.sort_unstable_by(|a, b| a.abs().total_cmp(&b.abs()));
-    let deviation = differences[differences.len() / 2].abs() / (0.67 * 6f64.sqrt());
+    let deviation = differences[differences.len() / 2].abs() / (0.67 * f64::sqrt(gain));
     if deviation > expected { 3.0 * deviation } else { 0.0 }
 }
 
@@ -183,7 +187,7 @@ mod tests {
     use super::*;
 
     fn sampled(f: impl Fn(f64) -> f64) -> f64 {
-        noise_of(std::array::from_fn(|k| f(k as f64)))
+        noise_of(std::array::from_fn(|k| f(k as f64)), 4)
     }
 
     #[test]

@@ -89,8 +89,9 @@ impl Run<'_, '_> {
                 }
                 Finding::Better(x) => return self.jump(&x, Step::Escape).map(|()| None),
                 Finding::Short | Finding::Doubtful => {
-                    self.next_verdict = self.journal.history.len() + self.wait;
-                    self.wait = (2 * self.wait).max(1);
+                    let iterations = self.journal.history.len();
+                    self.next_verdict = iterations + self.wait;
+                    self.wait = (2 * self.wait).clamp(1, iterations + 1);
                 }
                 Finding::Optimal(_) => {}
             }

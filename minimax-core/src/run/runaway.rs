@@ -108,7 +108,9 @@ impl Run<'_, '_> {
         newton_step: &[f64],
     ) -> Result<(), Halt> {
         self.runaway.refuse_asymptote(&self.at, &self.assessment, is_blurred, newton_step)?;
-        if self.assessment.rounding > self.settings.tolerance * self.progress.variation() {
+        let is_far = self.runaway.distance(&self.at, &self.at.point.x) >= FAR;
+        if is_far || self.assessment.rounding > self.settings.tolerance * self.progress.variation()
+        {
             self.refuse_hidden_slope()?;
         }
         self.refuse_plateau()

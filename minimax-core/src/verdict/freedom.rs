@@ -59,9 +59,12 @@ pub(super) fn slide(
     for vector in
         (soft.len() > 1).then_some(&mixture).into_iter().chain(soft.into_iter().take(MOST_ALONE))
     {
+        // A preconditioner stretches a flat direction, and so far out only rounding would be seen.
+        let change = in_units(probe.at, |j| probe.at.coordinates.change(j, vector));
+        let length = max_abs(vector).max(max_abs(&change));
         for sign in [1.0, -1.0] {
             for reach in REACHES {
-                let t = sign * reach * extent / max_abs(vector);
+                let t = sign * reach * extent / length;
                 probe.at.try_step(t, vector, None, probe.trial)?;
                 let is_barred = probe.is_barred(0.0) || probe.is_clipped();
                 if probe.levels(0.0)? {

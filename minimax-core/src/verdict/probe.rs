@@ -228,10 +228,13 @@ impl<'p, 'a> Probe<'p, 'a> {
         let (mut t, mut width) = (self.at.extent() / max_abs(vector), f64::INFINITY);
         for _ in 0..MOST_DOUBLINGS {
             let reading = self.look(vector, t, false)?;
-            if reading.lowest <= reading.least {
+            if reading.lowest > reading.least {
+                (width, t) = (t, 0.5 * t);
+            } else if reading.is_level() && width.is_infinite() {
+                t *= 2.0;
+            } else {
                 break;
             }
-            (width, t) = (t, 0.5 * t);
         }
         Ok(width)
     }

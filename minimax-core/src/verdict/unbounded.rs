@@ -92,6 +92,8 @@ pub(crate) fn falls_for_ever(
     if clarity <= ABOVE_NOISE {
         return Ok(false);
     }
+    // Noise can hide a row's growth far out, but its slope here still shows it.
+    let may_be_noise = clarity > HALF_THE_DIGITS && !curved.iter().any(stops);
     let (mut t, mut descent) = (first, Descent::new(first, at.point.objective));
     let (violation, exact) = (at.point.violation, zeros(shape.rows()));
     while !curved.is_empty() && (STRIDE * t * size).is_finite() {
@@ -115,7 +117,7 @@ pub(crate) fn falls_for_ever(
         descent = before.clone();
         let noise: Vec<f64> =
             shaken_ranges(at, &far, trial)?.iter().map(|range| range.1 - range.0).collect();
-        let is_noise = clarity > HALF_THE_DIGITS && goes_on(&mut before, &noise);
+        let is_noise = may_be_noise && goes_on(&mut before, &noise);
         if !is_noise || t > OVERFLOW * first {
             return Ok(
                 t > OVERFLOW * first && (is_noise || values.iter().any(|value| value.is_nan()))
