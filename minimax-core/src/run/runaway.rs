@@ -113,27 +113,7 @@ impl Run<'_, '_> {
         {
             self.refuse_hidden_slope()?;
         }
-        self.refuse_plateau()
-    }
-
-    /// Halts if unknowns have run so far that no row notices them come half the way back. The point
-    /// is then on a plateau at infinity, where slopes and curvatures say nothing.
-    fn refuse_plateau(&mut self) -> Result<(), Halt> {
-        let Self { at, runaway, trial, assessment, .. } = self;
-        let is_far = |&j: &usize| runaway.travel(at, &at.point.x, j) >= FAR;
-        let far: Vec<usize> = (0..at.shape.unknowns).filter(is_far).collect();
-        if far.is_empty() || at.is_all_linear() || assessment.vanishes() {
-            return Ok(());
-        }
-        let mut x = at.point.x.clone();
-        far.iter().for_each(|&j| x[j] = 0.5 * (x[j] + runaway.start[j]));
-        at.try_point(&x, trial)?;
-        let change =
-            |(row, y): (usize, f64)| (y * (trial.values[row] - at.point.values[row])).abs();
-        match at.y.iter().map(change).sum::<f64>() <= assessment.allowed() * at.units.objective {
-            true => Err(Halt::Diverging(far)),
-            false => Ok(()),
-        }
+        Ok(())
     }
 
     /// Halts if going the whole way from the start once more gains about as much again. Rounding can hide a

@@ -2,8 +2,7 @@
 
 use super::barrier::Barrier;
 use crate::iterate::{Halt, Iterate};
-use crate::linalg::{dot, max_abs};
-use crate::random::Random;
+use crate::linalg::dot;
 use crate::subproblem::Kkt;
 
 /// A step is refined to the first share of its right side, and a mere prediction to its root. If it stays above the second, the
@@ -27,21 +26,12 @@ pub(super) struct Newton {
     last_shift: f64,
     /// Whether the last step needed none for that.
     pub is_convex: bool,
-    /// For how many iterations in a row a shift has been needed.
-    shifted_for: u64,
 }
 
 impl Newton {
     pub fn new(at: &Iterate) -> Self {
         let gradient = vec![0.0; at.shape.unknowns];
-        Self {
-            kkt: Kkt::new(at),
-            gradient,
-            shift: 0.0,
-            last_shift: 0.0,
-            is_convex: true,
-            shifted_for: 0,
-        }
+        Self { kkt: Kkt::new(at), gradient, shift: 0.0, last_shift: 0.0, is_convex: true }
     }
 
     /// A step far beyond the scale of the unknowns is shortened by adding curvature.
@@ -72,7 +62,6 @@ impl Newton {
             }
             kept = (least, length);
         }
-        self.shifted_for = if self.shift > 0.0 { self.shifted_for + 1 } else { 0 };
         Ok(())
     }
 
@@ -122,13 +111,6 @@ impl Newton {
     pub fn solve(&mut self, at: &Iterate, barrier: &Barrier, residuals: &[f64]) -> f64 {
         let (right, rows) = self.kkt.right.split_at_mut(at.shape.unknowns + 1);
         right.iter_mut().zip(&self.gradient).for_each(|(right, gradient)| *right = -gradient);
-        // Symmetry can hold the iterates on a ridge, where the shift slows every other unknown.
-        if self.shift > 0.0 && self.shifted_for >= 4 && self.shifted_for.is_power_of_two() {
-            let (mut random, size) = (Random::new(0), SLIGHT * max_abs(&self.gradient));
-            for j in (0..self.gradient.len()).filter(|&j| !at.coordinates.is_fixed(j)) {
-                right[j] += size * random.signed();
-            }
-        }
         right[self.gradient.len()] = barrier.term_total() - barrier.weight;
         rows.iter_mut().zip(residuals).for_each(|(right, residual)| *right = -residual);
         at.shape.one_sided().for_each(|row| {
@@ -139,6 +121,6 @@ impl Newton {
     }
 
     pub fn forget_shift(&mut self) {
-        (self.last_shift, self.shifted_for) = (0.0, 0);
+        self.last_shift = 0.0;
     }
 }
