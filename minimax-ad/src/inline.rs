@@ -1,4 +1,5 @@
-use crate::bind::Builder;
+use crate::bind::{Walk, serve};
+use minimax_core::support::{Work, reading};
 use minimax_core::{Binding, Error, Instance, Problem, Solution, Vars};
 use std::marker::PhantomData;
 
@@ -10,7 +11,7 @@ pub struct Inline<'a, V, F> {
     vars: PhantomData<fn() -> V>,
 }
 
-impl<'a, V: Vars, F: Fn(&Builder<'a>) -> Result<(), Error>> Inline<'a, V, F> {
+impl<'a, V: Vars, F: Fn(&mut dyn FnMut(Walk<'_, 'a>))> Inline<'a, V, F> {
     /// Wraps a model's generated code.
     pub fn new(maximize: bool, model: F) -> Self {
         Self { model, maximize, borrows: PhantomData, vars: PhantomData }
@@ -25,11 +26,15 @@ impl<'a, V: Vars, F: Fn(&Builder<'a>) -> Result<(), Error>> Inline<'a, V, F> {
     }
 }
 
-impl<'a, V: Vars, F: Fn(&Builder<'a>) -> Result<(), Error>> Problem for Inline<'a, V, F> {
+impl<'a, V: Vars, F: Fn(&mut dyn FnMut(Walk<'_, 'a>))> Problem for Inline<'a, V, F> {
     type Vars = V;
 
     fn bind(&self, binding: &Binding) -> Result<Instance<'_>, Error> {
-        crate::bind::bind(binding, self.maximize, &self.model)
+        reading(self, |bind| bind(binding))
+    }
+
+    fn __keep_data<'p>(&'p self, work: Work<'_, 'p>) {
+        serve(self.maximize, &self.model, work);
     }
 }
 

@@ -35,11 +35,12 @@ pub mod support {
     pub use crate::algebra::arithmetic::Collected;
     pub use crate::algebra::data::Datum;
     pub use crate::bind::memo::Memo;
-    pub use crate::bind::{Builder, Demand, Load, bind};
+    pub use crate::bind::{Builder, Demand, Load, Repeat, serve};
     pub use crate::data::callee::{Callee, Plain};
     pub use crate::data::carrier::{bends, deliver, passed, slopes, symbols};
     pub use crate::data::dispatch::{Held, Of, Outcome};
-    pub use crate::data::number::{FromNumber, argument, real, whole};
+    pub use crate::data::number::{FromNumber, argument, in_cell, real, whole};
+    pub use crate::data::site::Site;
     pub use crate::data::table::{Spread, at, cell, spread};
     pub use crate::data::whole::{quotient, remainder};
     pub use crate::data::{Extreme, comparable, truth};
@@ -51,7 +52,7 @@ pub mod support {
     pub use crate::value::Value;
     pub use crate::value::named::{Any, Like, Name, Theirs, Unused};
     pub use crate::value::parts::complexes;
-    pub use minimax_core::support::Domain;
+    pub use minimax_core::support::{Domain, Work, reading};
     pub use minimax_functions::rounding::{Total, cos, sin, tan};
     pub use minimax_functions::{Fold, Function};
 
@@ -70,6 +71,7 @@ pub mod support {
             IndexByPosition as _, IndexByValue as _, KeepCopy as _, KeepReference as _,
             PassCopy as _, PassReal as _, PassReference as _, ResultAsItIs as _, ResultIsReal as _,
         };
+        pub use crate::data::site::{RememberCopy as _, RememberNothing as _};
         pub use crate::value::named::{NameIsOurs as _, NameIsTheirs as _};
     }
 }

@@ -3,6 +3,7 @@
 
 use crate::number::dual::{Bend, MOST_SLOTS, Seeded, Slope};
 use crate::results::Outputs;
+use minimax_core::support::Deadline;
 
 /// Room that all the calls of one graph share.
 #[derive(Default)]
@@ -12,6 +13,8 @@ pub(crate) struct Seeds {
     pub outputs: Outputs,
     /// How many nodes the records that the calls keep have in all.
     pub recorded: usize,
+    /// A Hessian that takes many runs is left unfinished once this has passed.
+    pub deadline: Deadline,
 }
 
 impl Seeds {
@@ -51,6 +54,9 @@ impl Seeds {
         self.bends.extend(arguments.iter().map(|&value| Bend::from(value)));
         let pairs = arguments.len().div_ceil(2).max(2);
         for (high, low) in (1..pairs).flat_map(|high| (0..high).map(move |low| (high, low))) {
+            if low > 0 && self.deadline.has_passed() {
+                return;
+            }
             let seeded = [2 * low, 2 * low + 1, 2 * high, 2 * high + 1];
             let present = || seeded.into_iter().enumerate().filter(|&(_, k)| k < arguments.len());
             present().for_each(|(slot, k)| self.bends[k] = Bend::seed(arguments[k], slot));

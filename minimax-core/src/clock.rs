@@ -5,8 +5,16 @@ use std::fmt::Arguments;
 use std::io::Write;
 use std::time::{Duration, Instant};
 
+/// Bare WebAssembly has no clock, and `Instant::now` traps there.
+pub(crate) const EXISTS: bool = !cfg!(all(target_family = "wasm", target_os = "unknown"));
 /// A verbose solve is silent for about this long at most.
 pub(crate) const QUIET: Duration = Duration::from_millis(500);
+
+/// Describing the best point may take a tenth of the time limit more, and at least this long.
+const LEAST_GRACE: Duration = Duration::from_millis(200);
+const GRACE_DIVISOR: u32 = 10;
+
+const LEAST_TIMED: usize = 256;
 
 thread_local! {
     static PRINTED_AT: Cell<Option<Instant>> = const { Cell::new(None) };
@@ -16,6 +24,8 @@ thread_local! {
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Deadline {
     end: Option<Instant>,
+    /// How long past that the report may take.
+    grace: Duration,
     /// When the solve began, if it is verbose.
     began: Option<Instant>,
 }
@@ -23,7 +33,17 @@ pub struct Deadline {
 impl Deadline {
     pub(crate) fn after(limit: Option<Duration>, is_verbose: bool) -> Self {
         let end = limit.and_then(|limit| Instant::now().checked_add(limit));
-        Self { end, began: is_verbose.then(Instant::now) }
+        let grace = LEAST_GRACE.max(limit.unwrap_or_default() / GRACE_DIVISOR);
+        Self { end, grace, began: is_verbose.then(Instant::now) }
+    }
+
+    /// For the last evaluations, which only describe the best point.
+    pub(crate) fn for_the_report(self) -> Self {
+        Self {
+            end: self.end.and_then(|end| end.checked_add(self.grace)),
+            grace: Duration::ZERO,
+            ..self
+        }
     }
 
     /// Whether the time is up.
@@ -34,6 +54,13 @@ impl Deadline {
             print(format_args!("      still working after {:.1} s", began.elapsed().as_secs_f64()));
         }
         self.end.is_some_and(|end| Instant::now() >= end)
+    }
+
+    /// The same within dense algebra of this order, where a small one is too quick to look at the clock.
+    /// Whoever stops for it leaves a result that is worth nothing, and the next evaluation ends the run.
+    #[inline]
+    pub(crate) fn has_passed_at(self, order: usize) -> bool {
+        order >= LEAST_TIMED && self.has_passed()
     }
 
     pub(crate) fn seconds_left(self) -> f64 {

@@ -75,7 +75,7 @@ pub mod support {
     pub use crate::clock::Deadline;
     pub use crate::format::Number;
     pub use crate::iterate::{NOISE_POINTS, noise_of};
-    pub use crate::linalg::{dot, zeros};
+    pub use crate::linalg::{dot, symmetric_eigen, zeros};
     pub use crate::model::block::{Block, Domain};
     pub use crate::model::cones::{Census, Cone, Cones, Entries};
     pub use crate::model::derivatives::SparseGradient;
@@ -84,4 +84,5 @@ pub mod support {
     pub use crate::model::profile::{Enclosure, Profile, Trace};
     pub use crate::model::sampling::{MOST_DIMENSIONS, Sampling, Stencil, inner_point};
     pub use crate::model::vars::Reader;
+    pub use crate::solver::problem::{Work, reading};
 }

@@ -4,7 +4,7 @@ use crate::error::{Error, ErrorKind};
 use crate::random::Random;
 use crate::report::solution::{Answer, Solution};
 use crate::solver::Solver;
-use crate::solver::problem::Problem;
+use crate::solver::problem::{Problem, reading};
 use std::ops::ControlFlow;
 
 /// Solves a problem from seeded random starts. The result is the same on any number of cores.
@@ -108,7 +108,7 @@ impl Multistart {
             .map(|j| (model.start[j], model.lower[j], model.upper[j]))
             .collect();
         drop(model);
-        let solve = |solver: &Solver| solver.answer(&|binding| problem.bind(binding), None);
+        let solve = |solver: &Solver| reading(problem, |bind| solver.answer(bind, None));
         let optima = self.search(&regions, &solve, &mut observer)?;
         Ok(optima.into_iter().map(Answer::into_solution).collect())
     }

@@ -11,6 +11,8 @@ pub(crate) struct At {
     pub last: Span,
     /// Where the checker keeps the text, for messages while binding.
     pub text: Option<u32>,
+    /// For data that no interval's variable changes, where it keeps what is known of them.
+    pub steady: Option<u32>,
 }
 
 impl PartialEq for At {
@@ -21,7 +23,7 @@ impl PartialEq for At {
 
 impl From<Span> for At {
     fn from(span: Span) -> Self {
-        Self { first: span, last: span, text: None }
+        Self { first: span, last: span, text: None, steady: None }
     }
 }
 
@@ -33,7 +35,7 @@ impl From<&Ident> for At {
 
 impl At {
     pub fn to(self, end: Self) -> Self {
-        Self { first: self.first, last: end.last, text: None }
+        Self { first: self.first, last: end.last, text: None, steady: None }
     }
 }
 

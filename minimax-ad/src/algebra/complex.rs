@@ -2,6 +2,8 @@
 
 use crate::bind::Builder;
 use crate::graph::expr::Expr;
+use crate::graph::kernel::Builtin;
+use crate::number::complex::{root, sech_squared, shrinking};
 use crate::record::operation::{Binary, Unary};
 use crate::value::{Scalar, invalid};
 use minimax_core::Error;
@@ -13,6 +15,10 @@ use std::f64::consts::{LN_2, LN_10};
 const MOST_FACTORS: f64 = 1024.0;
 
 type Outcome = Result<Scalar, Error>;
+
+fn is_data(number: Scalar) -> bool {
+    number.parts().all(Expr::is_constant)
+}
 
 impl Builder<'_> {
     #[inline]
@@ -67,6 +73,25 @@ impl Builder<'_> {
 
     pub(super) fn divide_scalars(&self, a: Scalar, b: Scalar) -> Outcome {
         if let Some(im) = b.im {
+            if is_data(b) {
+                let factor = shrinking(b.re.offset, im.offset);
+                let (re, im) = (b.re.offset * factor, im.offset * factor);
+                // Scaling the dividend first keeps a reciprocal from leaving the range that the quotient is in.
+                let [ahead, behind] = if is_data(a) { [factor, 1.0] } else { [1.0, factor] };
+                let part = |part: f64| Expr::constant(part / (re * re + im * im) * behind);
+                let a = if ahead == 1.0 {
+                    a
+                } else {
+                    self.multiply_scalars(a, Expr::constant(ahead).into())?
+                };
+                return self.multiply_scalars(a, Scalar::complex(part(re), part(-im)));
+            }
+            if !self.is_tracing() {
+                let part = |slots: [Expr; 2]| self.builtin(Builtin::Reciprocal, &slots, &[]);
+                let inverse = Scalar::complex(part([b.re, im])?, self.negative(part([im, b.re])?));
+                return self.multiply_scalars(a, inverse);
+            }
+            // A record shows its divisors.
             let square = self.products([(b.re, b.re), (im, im)].into_iter())?;
             return self
                 .multiply_scalars(a, self.divide_scalars(self.conjugate(b), square.into())?);
@@ -79,7 +104,7 @@ impl Builder<'_> {
 
     pub(super) fn raise_scalar(&self, base: Scalar, exponent: Scalar, text: &str) -> Outcome {
         let (power, one) = (exponent.re.offset, Scalar::from(Expr::constant(1.0)));
-        let is_data = exponent.im.is_none() && exponent.re.is_constant();
+        let is_data = exponent.im.is_none() && is_data(exponent);
         match (base.im, exponent.im) {
             (None, _) if is_data => Ok(self.to_power(base.re, power)?.into()),
             (None, None) => Ok(self.binary(Binary::Pow, base.re, exponent.re)?.into()),
@@ -93,16 +118,56 @@ impl Builder<'_> {
                 }
                 if power < 0.0 { self.divide_scalars(one, product) } else { Ok(product) }
             }
-            _ if is_data && power > 0.0 && base.parts().all(Expr::is_zero) => Ok(base),
-            _ => {
-                let logarithm = self.function(
-                    Function::Ln,
-                    Scalar::complex(base.re, base.imaginary_part()),
-                    text,
-                )?;
-                self.function(Function::Exp, self.multiply_scalars(exponent, logarithm)?, text)
+            _ if base.parts().all(Expr::is_zero)
+                && (is_data || power != 0.0 || !exponent.re.is_constant()) =>
+            {
+                Ok(Scalar::complex(
+                    self.binary(Binary::Pow, base.re, exponent.re)?,
+                    Expr::constant(0.0),
+                ))
             }
+            (Some(im), _) if is_data && power == 0.5 => self.square_root(base.re, im, text),
+            _ => self.raise_by_logarithm(base, exponent, text),
         }
+    }
+
+    fn raise_by_logarithm(&self, base: Scalar, exponent: Scalar, text: &str) -> Outcome {
+        let logarithm =
+            self.function(Function::Ln, Scalar::complex(base.re, base.imaginary_part()), text)?;
+        self.function(Function::Exp, self.multiply_scalars(exponent, logarithm)?, text)
+    }
+
+    fn square_root(&self, re: Expr, im: Expr, text: &str) -> Outcome {
+        let [re, im] = match Scalar::complex(re, im) {
+            whole if is_data(whole) => root(re.offset, im.offset).map(Expr::constant),
+            // A record cannot branch.
+            whole if self.is_tracing() => {
+                return self.raise_by_logarithm(whole, Expr::constant(0.5).into(), text);
+            }
+            _ => [
+                self.builtin(Builtin::Root, &[re, im], &[0.0])?,
+                self.builtin(Builtin::Root, &[re, im], &[1.0])?,
+            ],
+        };
+        Ok(Scalar::complex(re, im))
+    }
+
+    /// `sinh / cosh` over `cosh² re`, which would overflow.
+    fn hyperbolic_tangent(&self, re: Expr, im: Expr) -> Outcome {
+        let (tanh, sin, cos) = (
+            self.unary(Unary::Tanh, re)?,
+            self.unary(Unary::Sin, im)?,
+            self.unary(Unary::Cos, im)?,
+        );
+        let square = self.times(tanh, tanh)?;
+        let sech = match re.is_constant() {
+            true => Expr::constant(sech_squared(re.offset)),
+            false if self.is_tracing() => self.plus(Expr::constant(1.0), self.negative(square)),
+            false => self.builtin(Builtin::SechSquared, &[re], &[])?,
+        };
+        let faded = self.times(cos, sech)?;
+        let divisor = self.plus(square, self.times(cos, faded)?);
+        self.divide_scalars(Scalar::complex(tanh, self.times(sin, faded)?), divisor.into())
     }
 
     /// A function of one number.
@@ -117,7 +182,11 @@ impl Builder<'_> {
                     (if a.re.is_zero() { 1.0 } else { a.re.offset.exp() }, sin_cos(im.offset));
                 return Ok(Scalar::complex(Expr::constant(size * cos), Expr::constant(size * sin)));
             }
-            (Function::Tan, _) => {
+            (Function::Tan, Some(im)) => {
+                let turned = self.hyperbolic_tangent(im, a.re)?;
+                return Ok(Scalar::complex(turned.imaginary_part(), turned.re));
+            }
+            (Function::Tan, None) => {
                 return self.divide_scalars(of(Function::Sin)?, of(Function::Cos)?);
             }
             (Function::Recip, _) => return self.divide_scalars(number(1.0), a),
@@ -154,7 +223,7 @@ impl Builder<'_> {
             }
             Function::Sinh => Scalar::complex(product(Sinh, Cos)?, product(Cosh, Sin)?),
             Function::Cosh => Scalar::complex(product(Cosh, Cos)?, product(Sinh, Sin)?),
-            Function::Tanh => self.divide_scalars(of(Function::Sinh)?, of(Function::Cosh)?)?,
+            Function::Tanh => self.hyperbolic_tangent(re, im)?,
             _ => {
                 return Err(invalid!(
                     "`{text}` takes real numbers, and this is complex; use `re`, `im` or `abs` first"

@@ -2,7 +2,7 @@
 
 use crate::bind::Builder;
 use crate::data::dispatch::{Of, Source};
-use crate::data::number::{Number, real};
+use crate::data::number::{Number, real, unsound};
 use crate::data::spaced::Spaced;
 use crate::data::table::{Flatten, Grid, Table};
 use crate::graph::expr::Expr;
@@ -45,7 +45,7 @@ macro_rules! numbers {
             #[inline]
             fn value(&self, _: &Builder, text: &str) -> Outcome { real(self, text).map(Value::real) }
             #[inline]
-            fn plain(&self) -> Option<f64> { Some(self.number()).filter(|value| !value.is_nan()) }
+            fn plain(&self) -> Option<f64> { self.is_sound().then(|| self.number()) }
         }
     )*};
 }
@@ -105,9 +105,18 @@ fn list<'i, T: Data + 'i>(
     match width.filter(|_| is_matrix) {
         Some(width) => Ok(Value::table(Shape::Matrix(count, width), table)),
         None => {
-            Ok(Value::stack(items.map(|item| item.value(builder, text)).collect::<Result<_, _>>()?))
+            let mut all = Vec::with_capacity(count);
+            for (k, item) in items.enumerate() {
+                builder.append(&mut all, part(item, builder, text, format_args!("[{k}]"))?)?;
+            }
+            Ok(Value::stack(all))
         }
     }
+}
+
+/// A part that fails is read again under its own name.
+fn part<T: Data>(item: &T, builder: &Builder, text: &str, place: std::fmt::Arguments) -> Outcome {
+    item.value(builder, text).or_else(|_| item.value(builder, &format!("{text}{place}")))
 }
 
 macro_rules! lists {
@@ -144,7 +153,7 @@ macro_rules! tuples {
         #[diagnostic::do_not_recommend]
         impl<$($part: Data),*> Data for ($($part,)*) {
             fn value(&self, builder: &Builder, text: &str) -> Outcome {
-                Ok(Value::stack(vec![$(self.$position.value(builder, text)?),*]))
+                Ok(Value::stack(vec![$(part(&self.$position, builder, text, format_args!(".{}", $position))?),*]))
             }
         }
     )*};
@@ -165,8 +174,17 @@ impl<T: Data, R: Dim, C: Dim, S: RawStorage<T, R, C>> Data for Matrix<T, R, C, S
         Ok(match all.clone().map(T::plain).collect() {
             Some(data) => Value::table(shape, data),
             None => {
-                let scalar = |item: &T| item.value(builder, text)?.single(text);
-                Value::array(shape, all.map(scalar).collect::<Result<_, _>>()?)
+                let scalar = |(k, item): (usize, &T)| match shape {
+                    Shape::Matrix(..) => part(
+                        item,
+                        builder,
+                        text,
+                        format_args!("[{}][{}]", k / columns, k % columns),
+                    )?
+                    .single(text),
+                    _ => part(item, builder, text, format_args!("[{k}]"))?.single(text),
+                };
+                Value::array(shape, all.enumerate().map(scalar).collect::<Result<_, _>>()?)
             }
         })
     }
@@ -216,10 +234,13 @@ pub trait ChoicesOfTable {
 }
 
 impl<T: Flatten + ?Sized> ChoicesOfTable for &Of<&T> {
-    fn minimax_choices(&self, _: &Builder, _: &str) -> Result<Vec<f64>, Error> {
-        let mut all = Vec::new();
-        self.0.flatten(&mut all);
-        Ok(all)
+    fn minimax_choices(&self, _: &Builder, text: &str) -> Result<Vec<f64>, Error> {
+        let (mut all, mut is_exact) = (Vec::new(), true);
+        self.0.flatten(&mut |number| {
+            all.push(number.number());
+            is_exact &= number.lost() == 0;
+        });
+        if is_exact { Ok(all) } else { Err(unsound(0.0, &format!("{text}[..]"))) }
     }
 }
 
@@ -230,14 +251,16 @@ pub trait ChoicesOfIterator<T> {
 }
 
 impl<T> ChoicesOfIterator<T> for Of<&T> {
-    fn minimax_choices(&self, builder: &Builder, _: &str) -> Result<Vec<f64>, Error>
+    fn minimax_choices(&self, builder: &Builder, text: &str) -> Result<Vec<f64>, Error>
     where
         T: Source<Item: Number>,
     {
-        Ok(builder
-            .items(self.0.items(), crate::bind::Load::Steps)?
-            .map(|item| item.0.number())
-            .collect())
+        let items = builder.items(self.0.items(), crate::bind::Load::Steps)?;
+        let exact = |item: &T::Item| match item.lost() {
+            0 => Ok(item.number()),
+            _ => Err(unsound(0.0, &format!("{text}[..]"))),
+        };
+        items.map(|item| exact(&item.0)).collect()
     }
 }
 
@@ -302,12 +325,9 @@ impl Grid for Datum {
 }
 
 impl Flatten for Datum {
-    fn flatten(&self, out: &mut Vec<f64>) {
-        out.extend(
-            self.value
-                .elements()
-                .iter()
-                .map(|one| if one.im.is_none() { one.re.offset } else { f64::NAN }),
-        );
+    fn flatten(&self, visit: &mut dyn FnMut(&dyn Number)) {
+        for one in self.value.elements().iter() {
+            visit(&if one.im.is_none() { one.re.offset } else { f64::NAN });
+        }
     }
 }

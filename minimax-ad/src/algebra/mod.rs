@@ -7,3 +7,5 @@ mod complex;
 pub(crate) mod data;
 mod functions;
 mod matrices;
+#[cfg(test)]
+mod tests;

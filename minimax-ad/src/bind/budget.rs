@@ -4,6 +4,7 @@
 //! limit, what it has used for its turns so far is projected over all its turns.
 
 use super::Builder;
+use crate::value::{Scalar, Value};
 use minimax_core::{Error, Limits};
 use std::cell::{Cell, RefCell};
 
@@ -27,6 +28,9 @@ const TRACKED: usize = 8;
 const NOTICEABLE: f64 = 1.0 / 128.0;
 /// A triangular loop that starts with its longest turns is overestimated twofold.
 const DOUBT: f64 = 2.5;
+
+/// An element of a matrix is held in its row, and then in the whole.
+const ELEMENT_BYTES: f64 = 2.0 * size_of::<Scalar>() as f64;
 
 #[derive(Debug, Default)]
 pub(super) struct Budget {
@@ -54,6 +58,7 @@ impl Builder<'_> {
         let bytes = state.tape.bytes()
             + collected as f64
             + 40.0 * rows
+            + 16.0 * state.layout.names.indices.len() as f64
             + Limits::solver_bytes(state.start.len() as f64, rows);
         [self.budget.steps.get(), rows, bytes]
     }
@@ -125,6 +130,26 @@ impl Builder<'_> {
             *abort = self.check_budget(0.0, Load::Steps).err();
         }
         abort.is_none()
+    }
+
+    /// Adds to a list that will be stacked. Rows that are long make a matrix, which must fit.
+    #[inline]
+    pub fn append(&self, list: &mut Vec<Value>, item: Value) -> Result<(), Error> {
+        if let Value::Array(row) = &item {
+            self.binding
+                .limits
+                .check_memory(ELEMENT_BYTES * row.shape.count() as f64 * (list.len() + 1) as f64)?;
+        }
+        list.push(item);
+        Ok(())
+    }
+
+    /// The same for plain lists.
+    #[inline]
+    pub fn append_row<T>(&self, list: &mut Vec<Vec<T>>, row: Vec<T>) -> Result<(), Error> {
+        self.binding.limits.check_memory((size_of_val(&row[..]) * (list.len() + 1)) as f64)?;
+        list.push(row);
+        Ok(())
     }
 
     /// Charges for work that is no loop of the model's: calls of `let` functions can multiply without one.

@@ -1,7 +1,10 @@
 //! The sources of `for` clauses.
 
 use super::{Builder, Load};
-use crate::data::whole::expect_whole;
+use crate::data::dispatch::{Held, Items};
+use crate::data::site::Site;
+use crate::data::table::Table;
+use crate::data::whole::{LARGEST_EXACT, expect_whole};
 use minimax_core::Error;
 
 /// A loop that keeps the budget informed of its progress.
@@ -27,6 +30,61 @@ impl<I: Iterator> Iterator for Turns<'_, '_, I> {
         self.items.next()
     }
 }
+
+impl<I: ExactSizeIterator> Turns<'_, '_, I> {
+    /// For data that cannot be kept: fails unless there are as many as in the first binding.
+    pub fn as_many_as(self, site: &Site<usize>, turn: &[u64], text: &str) -> Result<Self, Error> {
+        let count = self.items.len();
+        match *site.get(turn).unwrap_or_else(|| site.keep(turn, count)) {
+            first if first == count => Ok(self),
+            first => Err(Error::invalid_model(format!(
+                "the length of `{text}` has changed from {first} to {count} during the solve; take a copy of it with `let`"
+            ))),
+        }
+    }
+}
+
+/// The items of a loop, which are the same in every binding. An iterator runs only once.
+pub trait Repeat<'s> {
+    /// What that takes keeping.
+    type Kept: 's;
+    /// The items.
+    type Again: Iterator;
+    /// Those of the first binding.
+    fn repeat(
+        self,
+        site: &'s Site<Self::Kept>,
+        turn: &[u64],
+        builder: &Builder,
+    ) -> Result<Self::Again, Error>;
+}
+
+impl<'s, T: Table + ?Sized> Repeat<'s> for Items<'_, T> {
+    type Kept = ();
+    type Again = Self;
+
+    fn repeat(self, _: &Site<()>, _: &[u64], _: &Builder) -> Result<Self, Error> {
+        Ok(self)
+    }
+}
+
+macro_rules! iterators {
+    ($([$($generics:tt)*] $iterator:ty),*) => {$(
+        impl<'s, T: 's, $($generics)*> Repeat<'s> for $iterator {
+            type Kept = Vec<T>;
+            type Again = std::slice::Iter<'s, T>;
+
+            fn repeat(self, site: &'s Site<Vec<T>>, turn: &[u64], builder: &Builder) -> Result<Self::Again, Error> {
+                Ok(match site.get(turn) {
+                    Some(kept) => kept.iter(),
+                    None => site.keep(turn, builder.collected(self.map(|item| item.0))?).iter(),
+                })
+            }
+        }
+    )*};
+}
+
+iterators!([I: Iterator<Item = T>] std::iter::Map<I, fn(T) -> Held<T>>, [] Box<dyn Iterator<Item = Held<T>> + '_>);
 
 impl<I> Drop for Turns<'_, '_, I> {
     #[inline]
@@ -80,7 +138,17 @@ impl<'a> Builder<'a> {
         let count = (expect_whole(end, "the end of a range")?
             - expect_whole(first, "the start of a range")?)
         .max(0.0);
-        self.turns(Evenly { first, step: 1.0, last: end - 1.0, next: 0.0, count }, count, load)
+        let turns = self.turns(
+            Evenly { first, step: 1.0, last: end - 1.0, next: 0.0, count },
+            count,
+            load,
+        )?;
+        if first.abs().max(end.abs()) >= LARGEST_EXACT && first <= end {
+            return Err(Error::invalid_model(format!(
+                "the range `{first}..{end}` reaches 2^53, past which `f64` cannot hold every whole number; count from 0"
+            )));
+        }
+        Ok(turns)
     }
 
     /// `count` evenly spaced numbers from `lo` to `hi`.
@@ -100,6 +168,12 @@ impl<'a> Builder<'a> {
         items: I,
         load: Load,
     ) -> Loop<'_, 'a, std::vec::IntoIter<I::Item>> {
+        let collected = self.collected(items)?;
+        let length = collected.len() as f64;
+        self.turns(collected.into_iter(), length, load)
+    }
+
+    fn collected<I: Iterator>(&self, items: I) -> Result<Vec<I::Item>, Error> {
         let limits = &self.binding.limits;
         let check = |count: usize| {
             limits.check_memory(16.0 * count as f64 * size_of::<I::Item>().max(1) as f64)
@@ -110,7 +184,6 @@ impl<'a> Builder<'a> {
             check(collected.len())?;
             collected.push(item);
         }
-        let length = collected.len() as f64;
-        self.turns(collected.into_iter(), length, load)
+        Ok(collected)
     }
 }

@@ -14,13 +14,14 @@ mod tracing;
 mod unknowns;
 
 pub use budget::Load;
+pub use loops::Repeat;
 pub use rows::Demand;
 
 use crate::graph::expr::Expr;
 use crate::graph::routine::Origin;
 use crate::graph::tape::Tape;
 use budget::Budget;
-use minimax_core::support::{Domain, Layout, Sampling, Side};
+use minimax_core::support::{Deadline, Domain, Layout, Sampling, Side, Work};
 use minimax_core::{Binding, Error, Instance};
 use minimax_functions::Function;
 use std::cell::{Cell, RefCell};
@@ -64,14 +65,23 @@ struct Rows {
     sides: Vec<Option<Side>>,
 }
 
+/// A model's generated code, which tells a builder what it finds.
+pub type Walk<'w, 'a> = &'w dyn Fn(&Builder<'a>) -> Result<(), Error>;
+
+/// Lets `work` bind a model as often as it likes. `frame` holds the data that are kept meanwhile.
+pub fn serve<'a: 'p, 'p>(
+    maximize: bool,
+    frame: &dyn Fn(&mut dyn FnMut(Walk<'_, 'a>)),
+    work: Work<'_, 'p>,
+) {
+    frame(&mut |model| work(&|binding| bind(binding, maximize, model)));
+}
+
 /// Runs a model's generated code, and returns the problem that it describes.
-///
-/// # Errors
-/// When the data are bad or the problem is past the limits.
-pub fn bind<'a>(
+pub(crate) fn bind<'a>(
     binding: &Binding,
     maximize: bool,
-    model: &dyn Fn(&Builder<'a>) -> Result<(), Error>,
+    model: Walk<'_, 'a>,
 ) -> Result<Instance<'a>, Error> {
     let state = State {
         tape: Tape::new(),
@@ -109,7 +119,7 @@ pub fn bind<'a>(
     // A loop that was cut short is the cause of whatever went wrong after it.
     let outcome = builder.budget.take_abort().map_or(outcome, Err);
     let state = builder.state.into_inner();
-    let Err(error) = outcome else { return Ok(state.finish()) };
+    let Err(error) = outcome else { return Ok(state.finish(binding.deadline)) };
     Err(match (state.declaration, state.layout.names.families.last()) {
         (None, Some(family)) => error.within(&family.mention(&state.index)),
         (text, _) => error.within(text.unwrap_or("the model")),
@@ -162,7 +172,7 @@ impl<'a> State<'a> {
         self.terms.exprs.len() + self.inequalities.exprs.len() + self.equalities.exprs.len()
     }
 
-    fn finish(self) -> Instance<'a> {
+    fn finish(self, deadline: Deadline) -> Instance<'a> {
         let Self {
             tape,
             mut layout,
@@ -196,7 +206,7 @@ impl<'a> State<'a> {
         }
         let is_convex = tracing.as_ref().is_some_and(|tracing| tracing.is_convex(&lower, &upper));
         let mut graph = tape.finish(start.len(), rows.exprs, hidden);
-        graph.first_equality = counts.0 + counts.1;
+        (graph.first_equality, graph.seeds.deadline) = (counts.0 + counts.1, deadline);
         graph.drop_cancelled(counts.0);
         layout.differenced = graph.routines(Origin::Differences);
         layout.has_sure_derivatives = graph.routines(Origin::UsersCode).is_empty();

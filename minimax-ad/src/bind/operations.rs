@@ -35,7 +35,12 @@ impl Builder<'_> {
         operands.iter().map(each).collect()
     }
 
-    fn builtin(&self, kernel: Builtin, slots: &[Expr], constants: &[f64]) -> Result<Expr, Error> {
+    pub(crate) fn builtin(
+        &self,
+        kernel: Builtin,
+        slots: &[Expr],
+        constants: &[f64],
+    ) -> Result<Expr, Error> {
         let slots = self.smooth(slots)?;
         Ok(self.state.borrow_mut().tape.builtin(kernel, &slots, constants))
     }

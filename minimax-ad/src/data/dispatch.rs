@@ -193,7 +193,8 @@ pub trait EqualNumbers {
 
 impl<A: Number, B: Number> EqualNumbers for &Of<(&A, &B)> {
     fn minimax_equal(&self) -> bool {
-        self.0.0.number() == self.0.1.number()
+        let (a, b) = self.0;
+        a.number() == b.number() && a.lost() == b.lost()
     }
 }
 

@@ -4,6 +4,7 @@ pub(crate) mod callee;
 pub(crate) mod carrier;
 pub(crate) mod dispatch;
 pub(crate) mod number;
+pub(crate) mod site;
 pub(crate) mod spaced;
 pub(crate) mod table;
 pub(crate) mod whole;

@@ -15,16 +15,33 @@ pub trait Number {
     /// Its value.
     fn number(&self) -> f64;
 
-    /// The same for data that are written as `text`, which must not be NaN.
+    /// What its value lacks, if it is a whole number that `f64` cannot hold.
+    #[inline]
+    fn lost(&self) -> i128 {
+        0
+    }
+
+    /// Whether it can stand in a formula.
+    #[inline]
+    fn is_sound(&self) -> bool {
+        !self.number().is_nan()
+    }
+
+    /// Its value if so, for data that are written as `text`.
     #[inline]
     fn checked(&self, text: &str) -> Result<f64, Error> {
-        #[cold]
-        fn not_a_number(text: &str) -> Error {
-            Error::invalid_model(format!("`{text}` is NaN; check the data"))
-        }
-        let value = self.number();
-        if value.is_nan() { Err(not_a_number(text)) } else { Ok(value) }
+        if self.is_sound() { Ok(self.number()) } else { Err(unsound(self.number(), text)) }
     }
+}
+
+#[cold]
+pub(crate) fn unsound(value: f64, text: &str) -> Error {
+    Error::invalid_model(match value.is_nan() {
+        true => format!("`{text}` is NaN; check the data"),
+        false => format!(
+            "`{text}` is a whole number past 2^53 that `f64` cannot hold; take an offset off the data, or convert them"
+        ),
+    })
 }
 
 /// Rust data that can be an index or a size.
@@ -65,6 +82,16 @@ macro_rules! integers {
         impl Number for $type {
             #[inline]
             fn number(&self) -> f64 { *self as f64 }
+            #[inline]
+            fn lost(&self) -> i128 {
+                // The greatest value rounds up out of the type, and comes back one short.
+                let back = self.number() as Self;
+                let is_past = back == Self::MAX && Self::BITS > f64::MANTISSA_DIGITS;
+                (*self as i128).wrapping_sub(back as i128) - i128::from(is_past)
+            }
+            /// The greatest value stands for "no limit", and loses nothing that matters.
+            #[inline]
+            fn is_sound(&self) -> bool { self.lost() == 0 || *self == Self::MAX }
         }
         impl Whole for $type {
             #[inline]
@@ -130,6 +157,10 @@ macro_rules! pointers {
         impl<T: Number + ?Sized> Number for $pointer {
             #[inline]
             fn number(&self) -> f64 { T::number(self) }
+            #[inline]
+            fn lost(&self) -> i128 { T::lost(self) }
+            #[inline]
+            fn is_sound(&self) -> bool { T::is_sound(self) }
         }
         #[diagnostic::do_not_recommend]
         impl<T: Whole + ?Sized> Whole for $pointer {
@@ -145,6 +176,20 @@ pointers!(&T, &mut T, Box<T>);
 #[inline]
 pub fn real<T: Number + ?Sized>(data: &T, text: &str) -> Result<f64, Error> {
     data.checked(text)
+}
+
+/// Adds to an error the cell of `name` that the number came from.
+#[inline]
+pub fn in_cell(number: Result<f64, Error>, name: &str, indices: &[f64]) -> Result<f64, Error> {
+    #[cold]
+    fn located(error: Error, name: &str, indices: &[f64]) -> Error {
+        let indices: String = indices.iter().map(|index| format!("[{index}]")).collect();
+        Error::invalid_model(format!("{error} at `{name}{indices}`"))
+    }
+    match number {
+        Err(error) => Err(located(error, name, indices)),
+        number => number,
+    }
 }
 
 /// Reads an index or a size.

@@ -9,7 +9,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 /// A bound or a start.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub enum Spread {
     /// The same for every element.
     One(f64),
@@ -55,15 +55,15 @@ pub trait Grid {
 pub trait Flatten {
     /// Whether it is one number, which serves for every element.
     const IS_ONE: bool = false;
-    /// Appends its numbers, row by row.
-    fn flatten(&self, out: &mut Vec<f64>);
+    /// Visits its numbers, row by row.
+    fn flatten(&self, visit: &mut dyn FnMut(&dyn Number));
 }
 
 macro_rules! numbers {
     ($($type:ty)*) => {$(
         impl Flatten for $type {
             const IS_ONE: bool = true;
-            fn flatten(&self, out: &mut Vec<f64>) { out.push(self.number()); }
+            fn flatten(&self, visit: &mut dyn FnMut(&dyn Number)) { visit(self); }
         }
     )*};
 }
@@ -88,7 +88,7 @@ macro_rules! lists {
             }
         }
         impl<$($generics)*> Flatten for $list where T: Flatten {
-            fn flatten(&self, out: &mut Vec<f64>) { self.iter().for_each(|item| item.flatten(out)); }
+            fn flatten(&self, visit: &mut dyn FnMut(&dyn Number)) { self.iter().for_each(|item| item.flatten(visit)); }
         }
     )*};
 }
@@ -113,7 +113,7 @@ macro_rules! pointers {
         }
         impl<T: Flatten + ?Sized $($bound)*> Flatten for $pointer {
             const IS_ONE: bool = T::IS_ONE;
-            fn flatten(&self, out: &mut Vec<f64>) { T::flatten(self, out); }
+            fn flatten(&self, visit: &mut dyn FnMut(&dyn Number)) { T::flatten(self, visit); }
         }
     )*};
 }
@@ -123,7 +123,7 @@ pointers!([] &T, [] &mut T, [] Box<T>, [] Rc<T>, [] Arc<T>, [+ ToOwned] std::bor
 macro_rules! tuples {
     ($(($($part:ident $position:tt),*))*) => {$(
         impl<$($part: Flatten),*> Flatten for ($($part,)*) {
-            fn flatten(&self, out: &mut Vec<f64>) { $(self.$position.flatten(out);)* }
+            fn flatten(&self, visit: &mut dyn FnMut(&dyn Number)) { $(self.$position.flatten(visit);)* }
         }
     )*};
 }
@@ -154,8 +154,8 @@ impl<T, R: Dim, C: Dim, S: RawStorage<T, R, C>> Grid for Matrix<T, R, C, S> {
 }
 
 impl<T: Flatten, R: Dim, C: Dim, S: RawStorage<T, R, C>> Flatten for Matrix<T, R, C, S> {
-    fn flatten(&self, out: &mut Vec<f64>) {
-        (0..self.nrows()).for_each(|i| (0..self.ncols()).for_each(|j| self[(i, j)].flatten(out)));
+    fn flatten(&self, visit: &mut dyn FnMut(&dyn Number)) {
+        (0..self.nrows()).for_each(|i| (0..self.ncols()).for_each(|j| self[(i, j)].flatten(visit)));
     }
 }
 
@@ -172,8 +172,8 @@ impl<T: Scalar, const D: usize> Table for Point<T, D> {
 }
 
 impl<T: Scalar + Flatten, const D: usize> Flatten for Point<T, D> {
-    fn flatten(&self, out: &mut Vec<f64>) {
-        self.coords.flatten(out);
+    fn flatten(&self, visit: &mut dyn FnMut(&dyn Number)) {
+        self.coords.flatten(visit);
     }
 }
 
@@ -222,6 +222,6 @@ pub fn cell<'a, T: Grid + ?Sized>(
 /// Reads a bound or a start.
 pub fn spread<T: Flatten + ?Sized>(data: &T) -> Spread {
     let mut numbers = Vec::new();
-    data.flatten(&mut numbers);
+    data.flatten(&mut |number| numbers.push(number.number()));
     if T::IS_ONE { Spread::One(numbers[0]) } else { Spread::Each(numbers) }
 }

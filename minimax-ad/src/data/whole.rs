@@ -3,6 +3,9 @@
 use minimax_core::Error;
 use minimax_core::support::Number;
 
+/// From here on a whole number may have been rounded.
+pub(crate) const LARGEST_EXACT: f64 = (1u64 << f64::MANTISSA_DIGITS) as f64;
+
 #[inline]
 pub(crate) fn expect_whole(value: f64, what: &str) -> Result<f64, Error> {
     #[cold]
@@ -47,12 +50,11 @@ pub(crate) fn position(
 }
 
 fn operands(a: f64, b: f64, operator: &str) -> Result<(i64, i64), Error> {
-    const EXACT: f64 = (1u64 << 53) as f64;
-    let exact = |value: f64| value.abs() <= EXACT && value as i64 as f64 == value;
+    let exact = |value: f64| value.abs() < LARGEST_EXACT && value as i64 as f64 == value;
     if exact(a) && exact(b) && b != 0.0 {
         return Ok((a as i64, b as i64));
     }
-    let fault = if b == 0.0 { "divides by zero" } else { "needs whole numbers of at most 2^53" };
+    let fault = if b == 0.0 { "divides by zero" } else { "needs whole numbers below 2^53" };
     Err(Error::invalid_model(format!("`{a} {operator} {b}` {fault}")))
 }
 

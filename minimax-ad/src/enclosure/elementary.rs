@@ -10,7 +10,7 @@ const ONE: Interval = Interval::ONE;
 pub(crate) fn range(function: Unary, x: Interval) -> Interval {
     let within = |lo: f64, hi: f64| Interval::new(x.lo.max(lo), x.hi.min(hi));
     let (unit, half) = (within(-1.0, 1.0), Interval::from(0.5));
-    // Rust's own inverse hyperbolic functions lose digits, so they are built from `ln_1p`.
+    // The inverse hyperbolic functions are built from `ln_1p`, so that only the platform's errors count.
     let by_ends = |x: Interval, of: &dyn Fn(Interval) -> Interval| {
         Interval::new(of(x.lo.into()).lo, of(x.hi.into()).hi)
     };
@@ -139,7 +139,11 @@ fn integral(derivative: Vec<Interval>, factor: Interval) -> Vec<Interval> {
 /// Those of `f = qᵖ` with `q = constant + sign x²`, from `q f' = p q' f`.
 fn quadric_power(x: Interval, constant: f64, sign: f64, power: f64, order: usize) -> Vec<Interval> {
     let (sign, p) = (Interval::from(sign), Interval::from(power));
-    let q = [Interval::from(constant) + sign * x.powi(2), sign * (x + x), sign];
+    let mut q = [Interval::from(constant) + sign * x.powi(2), sign * (x + x), sign];
+    // Beside a root, only the factors keep their digits.
+    if sign.lo == -constant {
+        q[0] = q[0].meet(sign * (x - ONE) * (x + ONE));
+    }
     if q[0].lo <= 0.0 {
         return rough(Interval::ENTIRE, order);
     }

@@ -9,7 +9,7 @@ use crate::record::operation::Unary;
 /// An exponential that dies away counts as this negative power.
 const DECAY: f64 = 64.0;
 /// Powers are multiples of its inverse, so that they add without rounding.
-const GRAIN: f64 = 1024.0;
+pub(super) const GRAIN: f64 = 1024.0;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Growth {

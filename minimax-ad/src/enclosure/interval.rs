@@ -6,7 +6,7 @@
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
 /// Twice the largest error that glibc documents for any function used here.
-const LIBRARY_ULPS: f64 = 4.0;
+pub(crate) const LIBRARY_ULPS: f64 = 4.0;
 /// Below this the error of a product may itself underflow.
 const TINY: f64 = 1e-280;
 

@@ -3,7 +3,10 @@
 mod elementary;
 mod growth;
 mod interval;
+#[cfg(test)]
+pub(crate) mod precise;
 mod series;
+mod singular;
 mod taylor;
 #[cfg(test)]
 mod tests;
@@ -13,8 +16,11 @@ use crate::record::program::Program;
 pub(crate) use elementary::range;
 use growth::Tail;
 pub(crate) use interval::Interval;
+#[cfg(test)]
+pub(crate) use interval::LIBRARY_ULPS;
 use minimax_core::support::Enclosure;
 use series::Monomials;
+use singular::Beside;
 use std::f64::consts::FRAC_PI_2;
 use taylor::Taylor;
 
@@ -153,11 +159,11 @@ impl Encloser {
                 taylor.narrow(cell);
             }
             let Interval { lo, hi } = value.at_point[0];
-            return Enclosure {
-                upper: taylor.range(&value).hi,
-                at_point: (lo, hi),
-                shares: taylor.shares(&value),
+            let upper = match (taylor.range(&value).hi, cell) {
+                (f64::INFINITY, &[ends]) => beside(program, x, ends, about[0]),
+                (upper, _) => upper,
             };
+            return Enclosure { upper, at_point: (lo, hi), shares: taylor.shares(&value) };
         };
         let (tail, (lo, hi)) = (Tail { cell, axis }, cell[axis]);
         let upper = if lo >= 1.0 || hi <= -1.0 {
@@ -171,4 +177,21 @@ impl Encloser {
             shares: vec![f64::INFINITY; cell.len()],
         }
     }
+}
+
+/// A bound over a short cell that holds a singular point.
+fn beside(program: &Program, x: &[f64], (lo, hi): (f64, f64), centre: f64) -> f64 {
+    if !(lo < hi && (lo..=hi).contains(&centre) && hi - lo <= 0.5) {
+        return f64::INFINITY;
+    }
+    let upper = |(side, end): (f64, f64)| {
+        let reach = (Interval::from(end) - centre.into()).magnitude();
+        let beside = Beside { centre, side, reach };
+        beside.range(&beside.run(program, x)).hi
+    };
+    [(-1.0, lo), (1.0, hi)]
+        .into_iter()
+        .filter(|one| one.1 != centre)
+        .map(upper)
+        .fold(f64::MIN, f64::max)
 }

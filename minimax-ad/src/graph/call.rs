@@ -58,24 +58,27 @@ pub(crate) struct Function<'a> {
     call: Box<dyn Call + 'a>,
     expected: Expected,
     kept: Cell<Option<Box<Recorded>>>,
+    /// Whether dual numbers have met the root of a product with a factor of 0.
+    needs_record: Cell<bool>,
 }
 
 impl<'a> Function<'a> {
     pub fn new(call: Box<dyn Call + 'a>, expected: Expected) -> Self {
-        Self { call, expected, kept: Cell::new(None) }
+        Self { call, expected, kept: Cell::new(None), needs_record: Cell::new(false) }
+    }
+
+    fn prefers_record(&self, arguments: &[f64]) -> bool {
+        arguments.len() >= LEAST_ARGUMENTS || self.needs_record.get()
     }
 
     /// Lets `work` use a record of the function at these arguments, and says whether it succeeded.
-    /// It fails where the record has 0 times infinity, which dual numbers can tell apart.
+    /// A record and dual numbers each have cases of 0 times infinity that the other can tell apart.
     fn with_record(
         &self,
         room: &mut Seeds,
         arguments: &[f64],
         work: impl FnOnce(&mut Recorded) -> bool,
     ) -> bool {
-        if arguments.len() < LEAST_ARGUMENTS {
-            return false;
-        }
         let kept = self.kept.take().inspect(|record| room.recorded -= record.size());
         let run = |symbols: &[Symbol]| {
             room.outputs.clear();
@@ -113,21 +116,33 @@ impl Routine for Function<'_> {
     }
 
     fn partials(&self, room: &mut Seeds, arguments: &[f64], out: &mut [f64]) {
-        if !self.with_record(room, arguments, |record| record.partials(arguments, out)) {
-            room.partials(arguments, out, |seeded, outputs| {
-                self.call.slope(seeded, outputs) && self.expected.fits(outputs)
-            });
+        let was_recorded = self.prefers_record(arguments);
+        if was_recorded
+            && self.with_record(room, arguments, |record| record.partials(arguments, out))
+        {
+            return;
+        }
+        room.partials(arguments, out, |seeded, outputs| {
+            self.call.slope(seeded, outputs) && self.expected.fits(outputs)
+        });
+        if !was_recorded && out.iter().any(|partial| partial.is_nan()) {
+            let mut other = out.to_vec();
+            if self.with_record(room, arguments, |record| record.partials(arguments, &mut other)) {
+                out.copy_from_slice(&other);
+                self.needs_record.set(true);
+            }
         }
     }
 
     fn hessian(&self, room: &mut Seeds, arguments: &[f64], weights: &[f64], out: &mut dyn Bends) {
         let from_record = |record: &mut Recorded| {
             let entries = record.hessian(arguments, weights);
-            let entries = entries.filter(|entries| entries.iter().all(|entry| entry.2.is_finite()));
+            let entries =
+                Some(entries).filter(|entries| entries.iter().all(|entry| entry.2.is_finite()));
             let each = |&(i, j, value): &(u32, u32, f64)| out.entry(i as usize, j as usize, value);
             entries.map(|entries| entries.iter().for_each(each)).is_some()
         };
-        if !self.with_record(room, arguments, from_record) {
+        if !(self.prefers_record(arguments) && self.with_record(room, arguments, from_record)) {
             let run = |seeded: &[Bend], outputs: &mut Outputs| {
                 self.call.bend(seeded, outputs) && self.expected.fits(outputs)
             };

@@ -143,8 +143,8 @@ impl Graph<'_> {
     pub(super) fn differentiate(&mut self) {
         for batch in &self.batches {
             let work = self.edges.work(batch);
-            let Edges { nodes, children, weights, .. } = &mut self.edges;
-            let nodes = &nodes[batch.nodes.clone()];
+            let Edges { nodes, children, weights, unknowns } = &mut self.edges;
+            let (every, nodes, unknowns) = (&*nodes, &nodes[batch.nodes.clone()], *unknowns);
             match batch.operation {
                 Operation::Linear => {}
                 Operation::Kernel(routines) => {
@@ -164,17 +164,23 @@ impl Graph<'_> {
                         work,
                         |first, out| {
                             (routines.partials)(routines.part(all, first, out.len() / width), out);
-                            if out.iter().fold(false, |any, partial| any | partial.is_nan()) {
+                            if out.iter().fold(false, |any, partial| any | !partial.is_finite()) {
                                 let undefined = out
                                     .iter_mut()
                                     .enumerate()
-                                    .filter(|(_, partial)| partial.is_nan());
+                                    .filter(|(_, partial)| !partial.is_finite());
+                                let is_constant = |slot: u32| {
+                                    (slot as usize)
+                                        .checked_sub(unknowns)
+                                        .is_some_and(|node| every[node].count == 0)
+                                };
                                 let ignored = |k: usize| {
-                                    ignores_slot(
-                                        routines,
-                                        routines.part(all, first + k / width, 1),
-                                        k % width,
-                                    )
+                                    is_constant(all.slots[first * width + k])
+                                        || ignores_slot(
+                                            routines,
+                                            routines.part(all, first + k / width, 1),
+                                            k % width,
+                                        )
                                 };
                                 undefined
                                     .filter(|&(k, _)| ignored(k))

@@ -1,5 +1,6 @@
 //! Kernels: smooth formulas of a few slots, each run over all its instances in one loop.
 
+use crate::number::complex::{reciprocal, root, sech_squared};
 use crate::number::dual::{First, Second, Seeded};
 use crate::number::real::Real;
 use crate::record::operation::{Binary, Unary};
@@ -148,15 +149,23 @@ pub(crate) enum Builtin {
     OfTwo,
     /// The constant is the power.
     Power,
+    /// `a / (a² + b²)`, the real part of a complex reciprocal.
+    Reciprocal,
+    /// The real part of a complex square root, or with a constant of 1 the imaginary part.
+    Root,
+    SechSquared,
 }
 
 impl Builtin {
-    pub const ALL: [&Routines; 5] = [
+    pub const ALL: [&Routines; 8] = [
         &Routines::of::<Times, 2, 0>(),
         &Routines::of::<Scaled, 2, 0>(),
         &Routines::of::<OfOne, 1, 1>(),
         &Routines::of::<OfTwo, 2, 1>(),
         &Routines::of::<Power, 1, 1>(),
+        &Routines::of::<Reciprocal, 2, 0>(),
+        &Routines::of::<Root, 2, 1>(),
+        &Routines::of::<SechSquared, 1, 0>(),
     ];
 }
 
@@ -165,6 +174,9 @@ struct Scaled;
 struct OfOne;
 struct OfTwo;
 struct Power;
+struct Reciprocal;
+struct Root;
+struct SechSquared;
 
 impl Kernel<2, 0> for Times {
     fn formula<D: Real>([a, b]: [D; 2], _: [f64; 0]) -> D {
@@ -193,5 +205,23 @@ impl Kernel<2, 1> for OfTwo {
 impl Kernel<1, 1> for Power {
     fn formula<D: Real>([a]: [D; 1], [power]: [f64; 1]) -> D {
         a.powf(power)
+    }
+}
+
+impl Kernel<2, 0> for Reciprocal {
+    fn formula<D: Real>([a, b]: [D; 2], _: [f64; 0]) -> D {
+        reciprocal(a, b)
+    }
+}
+
+impl Kernel<2, 1> for Root {
+    fn formula<D: Real>([re, im]: [D; 2], [part]: [f64; 1]) -> D {
+        root(re, im)[part as usize]
+    }
+}
+
+impl Kernel<1, 0> for SechSquared {
+    fn formula<D: Real>([a]: [D; 1], _: [f64; 0]) -> D {
+        sech_squared(a)
     }
 }

@@ -138,7 +138,7 @@ pub(crate) struct Graph<'a> {
     scratch: Vec<f64>,
     walker: Walker,
     arguments: Vec<f64>,
-    seeds: Seeds,
+    pub seeds: Seeds,
     curvature: hessian::Room,
 }
 

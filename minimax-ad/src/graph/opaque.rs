@@ -230,6 +230,7 @@ impl Routine for Opaque<'_> {
         let local = &mut *self.local.borrow_mut();
         let pairs = || (0..x.len()).flat_map(|i| (0..i).map(move |j| (i, j)));
         if local.mixed.is_empty() {
+            let deadline = room.deadline;
             let mixed = |(i, j): (usize, usize)| {
                 let (a, b) = (&local.axes[i], &local.axes[j]);
                 let both = self.run_moved(room, x, &[(i, a.places[0]), (j, b.places[0])]);
@@ -238,7 +239,7 @@ impl Routine for Opaque<'_> {
                     |k: usize| (both[k] - a.results[0][k]) - (b.results[0][k] - local.here[k]);
                 (0..both.len()).map(|k| if area == 0.0 { 0.0 } else { twist(k) / area }).collect()
             };
-            local.mixed = pairs().map(mixed).collect();
+            local.mixed = pairs().take_while(|_| !deadline.has_passed()).map(mixed).collect();
         }
         let weighted = |bends: &[f64]| {
             bends.iter().zip(weights).filter(|pair| *pair.1 != 0.0).map(|(bend, y)| bend * y).sum()

@@ -59,7 +59,7 @@ impl Recorded {
     }
 
     /// The lower triangle. Positions may repeat.
-    pub fn hessian(&mut self, arguments: &[f64], weights: &[f64]) -> Option<&[(u32, u32, f64)]> {
+    pub fn hessian(&mut self, arguments: &[f64], weights: &[f64]) -> &[(u32, u32, f64)] {
         self.graph.prepare(arguments);
         self.hessian.list(|out| _ = self.graph.hessian(arguments, weights, out))
     }

@@ -6,12 +6,11 @@
 
 use super::expr::Expr;
 use super::routine::Bends;
-use nalgebra::{DMatrix, SymmetricEigen};
+use minimax_core::support::symmetric_eigen;
+use nalgebra::DMatrix;
 
 /// Eigenvalues this close, beside the largest magnitude, are equal but for rounding.
 const TIED: f64 = 64.0 * f64::EPSILON;
-/// The QR iteration needs a few sweeps for each eigenvalue.
-const MOST_SWEEPS: usize = 100;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Spectral {
@@ -48,10 +47,7 @@ impl Spectral {
             matrix += centre * width;
             top -= 0.5 * width * centre.norm_squared();
         }
-        let is_finite = matrix.iter().all(|entry| entry.is_finite());
-        let eigen =
-            is_finite.then(|| SymmetricEigen::try_new(matrix, f64::EPSILON, MOST_SWEEPS * n));
-        let Some(eigen) = eigen.flatten() else {
+        let Some(eigen) = symmetric_eigen(matrix) else {
             let (values, vectors) = (vec![f64::NAN; n], DMatrix::repeat(n, n, f64::NAN));
             return Spectrum { values, vectors, shares: vec![1.0], width, top: f64::NAN };
         };

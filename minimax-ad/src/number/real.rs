@@ -50,15 +50,16 @@ impl Real for f64 {
     }
 }
 
-/// Writes methods from rows of `name: rule |x, f| (first, second)`, where `f` is the value.
+/// Writes methods from rows of `name from owner: rule |x, f| (first, second)`, where `f` is the value.
+/// Rust's own inverse hyperbolic functions lose digits and overflow, so those come from libm.
 macro_rules! table {
-    ($($name:ident: $rule:ident |$x:ident, $f:tt| $slopes:expr;)*) => {$(
+    ($($name:ident from $owner:ident: $rule:ident |$x:ident, $f:tt| $slopes:expr;)*) => {$(
         #[doc = concat!("As [`f64::", stringify!($name), "`].")]
         #[inline(always)]
         #[must_use]
         fn $name(self) -> Self {
             let $x = self.value();
-            let value = f64::$name($x);
+            let value = $owner::$name($x);
             self.$rule(value, || {
                 let $f = value;
                 $slopes
@@ -103,29 +104,29 @@ pub trait Real:
     fn value(self) -> f64;
 
     table! {
-        recip: chain |_x, f| (-f * f, 2.0 * f * f * f);
-        sqrt: chain_singular |x, f| (0.5 / f.abs(), -0.25 / (f * x).abs());
-        cbrt: chain_singular |x, f| (1.0 / (3.0 * f * f), -2.0 / (9.0 * f * f * x));
-        exp: chain |_x, f| (f, f);
-        exp2: chain |_x, f| (LN_2 * f, LN_2 * LN_2 * f);
-        exp_m1: chain |x, _| (x.exp(), x.exp());
-        ln: chain |x, _| (1.0 / x, -1.0 / x / x);
-        ln_1p: chain |x, _| (1.0 / (1.0 + x), -1.0 / (1.0 + x).powi(2));
-        log2: chain |x, _| (1.0 / (LN_2 * x), -1.0 / (LN_2 * x) / x);
-        log10: chain |x, _| (1.0 / (LN_10 * x), -1.0 / (LN_10 * x) / x);
-        sin: chain |x, f| (x.cos(), -f);
-        cos: chain |x, f| (-x.sin(), -f);
-        tan: chain |_x, f| (1.0 + f * f, 2.0 * f * (1.0 + f * f));
-        asin: chain_singular |x, _| inverse_root(x, ((1.0 - x) * (1.0 + x)).sqrt(), 1.0, 1.0);
-        acos: chain_singular |x, _| inverse_root(x, ((1.0 - x) * (1.0 + x)).sqrt(), -1.0, -1.0);
-        atan: chain |x, _| { let slope = 1.0 / (1.0 + x * x); (slope, -2.0 * (x * slope) * slope) };
-        sinh: chain |x, f| (x.cosh(), f);
-        cosh: chain |x, f| (x.sinh(), f);
-        tanh: chain |x, f| { let slope = x.cosh().recip().powi(2); (slope, -2.0 * f * slope) };
-        asinh: chain |x, _| inverse_root(x, x.hypot(1.0), 1.0, -1.0);
-        acosh: chain_singular |x, _| inverse_root(x, (x - 1.0).sqrt() * (x + 1.0).sqrt(), 1.0, -1.0);
-        atanh: chain |x, _| { let slope = 1.0 / ((1.0 - x) * (1.0 + x)); (slope, 2.0 * x * slope * slope) };
-        abs: chain |x, _| (1f64.copysign(x), 0.0);
+        recip from f64: chain |_x, f| (-f * f, 2.0 * f * f * f);
+        sqrt from f64: chain_singular |x, f| (0.5 / f.abs(), -0.25 / (f * x).abs());
+        cbrt from f64: chain_singular |x, f| (1.0 / (3.0 * f * f), -2.0 / (9.0 * f * f * x));
+        exp from f64: chain |_x, f| (f, f);
+        exp2 from f64: chain |_x, f| (LN_2 * f, LN_2 * LN_2 * f);
+        exp_m1 from f64: chain |x, _| (x.exp(), x.exp());
+        ln from f64: chain |x, _| (1.0 / x, -1.0 / x / x);
+        ln_1p from f64: chain |x, _| (1.0 / (1.0 + x), -1.0 / (1.0 + x).powi(2));
+        log2 from f64: chain |x, _| (1.0 / (LN_2 * x), -1.0 / (LN_2 * x) / x);
+        log10 from f64: chain |x, _| (1.0 / (LN_10 * x), -1.0 / (LN_10 * x) / x);
+        sin from f64: chain |x, f| (x.cos(), -f);
+        cos from f64: chain |x, f| (-x.sin(), -f);
+        tan from f64: chain |_x, f| (1.0 + f * f, 2.0 * f * (1.0 + f * f));
+        asin from f64: chain_singular |x, _| inverse_root(x, ((1.0 - x) * (1.0 + x)).sqrt(), 1.0, 1.0);
+        acos from f64: chain_singular |x, _| inverse_root(x, ((1.0 - x) * (1.0 + x)).sqrt(), -1.0, -1.0);
+        atan from f64: chain |x, _| { let slope = 1.0 / (1.0 + x * x); (slope, -2.0 * (x * slope) * slope) };
+        sinh from f64: chain |x, f| (x.cosh(), f);
+        cosh from f64: chain |x, f| (x.sinh(), f);
+        tanh from f64: chain |x, f| { let slope = x.cosh().recip().powi(2); (slope, -2.0 * f * slope) };
+        asinh from libm: chain |x, _| inverse_root(x, x.hypot(1.0), 1.0, -1.0);
+        acosh from libm: chain_singular |x, _| inverse_root(x, (x - 1.0).sqrt() * (x + 1.0).sqrt(), 1.0, -1.0);
+        atanh from libm: chain |x, _| { let slope = 1.0 / ((1.0 - x) * (1.0 + x)); (slope, 2.0 * x * slope * slope) };
+        abs from f64: chain |x, _| (1f64.copysign(x), 0.0);
     }
 
     /// The sine and the cosine.

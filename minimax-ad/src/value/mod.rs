@@ -123,6 +123,16 @@ fn new_id() -> u64 {
     LAST.fetch_add(1, Relaxed)
 }
 
+impl Value {
+    /// What identifies data from one binding to the next. That of one real number is its bits.
+    pub fn fingerprint(&self) -> u64 {
+        let parts = self.elements().iter().flat_map(|one| one.parts()).collect::<Vec<_>>();
+        parts.iter().fold(0, |so_far: u64, part| {
+            so_far.rotate_left(5).wrapping_mul(0x517c_c1b7_2722_0a95) ^ part.offset.to_bits()
+        })
+    }
+}
+
 impl<T: Into<Scalar>> From<T> for Value {
     #[inline]
     fn from(scalar: T) -> Self {

@@ -5,7 +5,6 @@ use super::proof::{Levels, Proof, prove};
 use super::sampler::curves;
 use super::search::Peak;
 use super::{Exchange, Round};
-use crate::clock::Deadline;
 use crate::error::{BestPoint, Error};
 use crate::iterate::Halt;
 use crate::linalg::largest;
@@ -46,7 +45,7 @@ impl<'a> Exchange<'_, '_, 'a> {
         Ok(best)
     }
 
-    /// The error for a halt in `solved`. One more search is worth going past the time limit for.
+    /// The error for a halt in `solved`. One more search is worth going a little past the time limit for.
     pub(super) fn explain(
         &mut self,
         halt: &Halt,
@@ -54,7 +53,7 @@ impl<'a> Exchange<'_, '_, 'a> {
         solved: &mut Model,
         journal: &Journal,
     ) -> Error {
-        self.search.sampler.binding.deadline = Deadline::default();
+        self.search.sampler.binding.deadline = self.settings.deadline.for_the_report();
         if let Halt::Stalled | Halt::Diverging(_) = halt
             && let Ok(Some((band, point))) = self.towering_tail()
         {
@@ -94,7 +93,9 @@ impl<'a> Exchange<'_, '_, 'a> {
             Ok(model) => model,
             Err(error) => return error,
         };
-        let row = curves(&mut model)[band].rows[0].unwrap_or(0);
+        // A filter may have left the point out.
+        let family = model.layout.name_family(model.layout.bands[band].family);
+        let row = curves(&mut model)[band].rows[0].unwrap_or(family);
         self.explain(&halt(row), outcome, &mut model, journal)
     }
 

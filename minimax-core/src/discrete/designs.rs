@@ -61,7 +61,11 @@ impl Search<'_, '_, '_, '_> {
                 Relaxed::Solved(bound, start, _) => (x, value) = (start.x, Some(bound.value)),
                 Relaxed::Infeasible { is_certain } => self.is_certain &= is_certain,
                 Relaxed::Unknown(outcome) => match &outcome.end {
-                    Err(Halt::NoValue(_)) => self.is_certain = false,
+                    Err(halt @ Halt::NoValue(_)) => {
+                        let model = &mut self.relaxation.model;
+                        self.undefined
+                            .get_or_insert_with(|| explain(halt, &outcome, model, &[], None));
+                    }
                     Err(halt @ Halt::Unbounded(_)) => {
                         return Err(
                             explain(halt, &outcome, &mut self.relaxation.model, &[], None).into()

@@ -95,10 +95,14 @@ impl Search<'_, '_, '_, '_> {
 
     fn conclude(&mut self) -> Result<Answer, Error> {
         let bound = self.bound();
-        let Some(best) = self.best.as_mut() else { return Err(self.infeasible()) };
+        let Some(best) = self.best.as_mut() else {
+            return Err(self.undefined.take().map_or_else(
+                || self.infeasible(),
+                |error| Error::new(error.kind(), error.to_string()),
+            ));
+        };
         let (known, x) = (best.answer.take(), best.x.clone());
-        // The design is known, so the time that is left does not matter any more.
-        self.relaxation.settings.deadline = Default::default();
+        self.relaxation.settings.deadline = self.relaxation.settings.deadline.for_the_report();
         let fixed: Vec<_> = self.relaxation.stepped.iter().map(|&(j, _)| (x[j], x[j])).collect();
         let answer = known.map_or_else(|| self.solve_whole(&fixed, &x, self.request.prove), Ok);
         let mut answer = answer.map_err(|error| self.with_best(error))?;

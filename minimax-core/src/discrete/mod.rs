@@ -89,6 +89,8 @@ struct Search<'b, 'a, 'j, 'o> {
     /// Whether any node was judged by a relaxation, and whether every infeasible one is surely so.
     has_relaxed: bool,
     is_certain: bool,
+    /// Why the real unknowns' start has no value, if some choice was dropped for that.
+    undefined: Option<Error>,
 }
 
 /// `model` is bound anywhere, and is at the start.
@@ -122,6 +124,7 @@ pub(crate) fn solve<'b, 'a>(
         random: Random::new(0),
         has_relaxed: false,
         is_certain: true,
+        undefined: None,
         is_convex: false,
         bind,
         request,
@@ -188,10 +191,15 @@ impl Search<'_, '_, '_, '_> {
             Err(error) => match error.kind() {
                 ErrorKind::Unbounded => (x.to_vec(), Some(error)),
                 ErrorKind::Infeasible if error.is_certain() => return Err(error.into()),
-                ErrorKind::Infeasible
-                | ErrorKind::Stalled
-                | ErrorKind::IterationLimit
-                | ErrorKind::NotFinite => (x.to_vec(), None),
+                ErrorKind::NotFinite => {
+                    // With no rows, nothing else can rule a choice out.
+                    self.undefined =
+                        self.relaxation.model.shape.constraints().is_empty().then_some(error);
+                    (x.to_vec(), None)
+                }
+                ErrorKind::Infeasible | ErrorKind::Stalled | ErrorKind::IterationLimit => {
+                    (x.to_vec(), None)
+                }
                 _ => return Err(error.into()),
             },
         };

@@ -38,7 +38,7 @@ pub(crate) struct SearchDirection {
 
 impl SearchDirection {
     pub fn new(at: &Iterate, kind: Hessian) -> Self {
-        Self { model: HessianModel::new(at.shape.unknowns, kind), qp: Subproblem::new(at.shape) }
+        Self { model: HessianModel::new(at, kind), qp: Subproblem::new(at.shape) }
     }
 
     /// Forgets the Hessian model. An exact Hessian needs multipliers, so one plain QP supplies them.

@@ -191,7 +191,7 @@ impl<'a> Iterate<'a> {
         point.x.iter_mut().enumerate().for_each(|(j, x)| *x = x.clamp(lower[j], upper[j]));
         for (value, &(j, side)) in point.values[rows..].iter_mut().zip(&self.bounds) {
             let room = if side > 0.0 { upper[j] - point.x[j] } else { point.x[j] - lower[j] };
-            *value = -room.min(FARTHEST_BOUND * self.units.unknown[j]);
+            *value = -room.min(FARTHEST_BOUND * self.units.unknown[j]).min(f64::MAX);
         }
         if crate::linalg::all_finite(&point.x) {
             self.counts.values += 1;
@@ -234,7 +234,8 @@ impl<'a> Iterate<'a> {
         }
         self.evaluate(trial)?;
         if !trial.is_finite() && length < 1e-6 * self.extent() {
-            self.undefined_nearby = trial.values.iter().position(|value| !value.is_finite());
+            self.undefined_nearby =
+                trial.values[..self.shape.rows()].iter().position(|value| !value.is_finite());
         }
         Ok(())
     }

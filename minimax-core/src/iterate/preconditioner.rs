@@ -5,7 +5,7 @@
 //! recombined until its columns are orthogonal.
 
 use super::{Halt, Iterate, Point, SLOPE_ROUNDING};
-use crate::linalg::{all_finite, cholesky, dot_abs, max_abs};
+use crate::linalg::{all_finite, cholesky, dot_abs, max_abs, symmetric_eigen_until, triangle_of};
 use crate::model::curvature::Rebased;
 use nalgebra::{DMatrix, DVector};
 
@@ -63,6 +63,7 @@ impl Iterate<'_> {
             let (response, mut basis) = (self.response()?, self.basis());
             let (found, felt) =
                 self.orthogonalise(response, &mut basis, &is_null, pass < MOST_PASSES);
+            self.check_faults()?;
             if found == Pass::Independent || !self.set_basis(&basis) {
                 break;
             }
@@ -231,15 +232,15 @@ impl Iterate<'_> {
             // Over a step of 1 the curvature changes the rows about as much as their slopes do.
             let weight = rows.amax().max(hessian.amax()).sqrt();
             errors = DVector::from_vec(self.hessian.rounding(n)) * weight;
-            if let Some(eigen) = hessian.try_symmetric_eigen(f64::EPSILON, 100 * n) {
+            if let Some(eigen) = symmetric_eigen_until(hessian, self.task.deadline) {
                 let roots = eigen.eigenvalues.map(|value| weight * value.abs().sqrt());
                 rows = rows.insert_rows(0, n, 0.0);
                 rows.rows_mut(0, n)
                     .copy_from(&(DMatrix::from_diagonal(&roots) * eigen.eigenvectors.transpose()));
             }
         }
-        self.check_faults()?;
-        Ok(Response { columns: rows.qr().unpack_r(), errors })
+        let columns = triangle_of(rows, self.task.deadline);
+        self.check_faults().map(|()| Response { columns, errors })
     }
 
     /// Gram-Schmidt with pivoting on the response, done alike to the columns of `basis`. Also
@@ -270,7 +271,7 @@ impl Iterate<'_> {
         let (mut found, mut left): (_, Vec<usize>) = (Pass::Independent, (0..n).collect());
         left.retain(|&k| lengths[k] > 0.0 && !is_null[k] && !self.coordinates.is_fixed(k));
         let mut felt = left.clone();
-        while !left.is_empty() {
+        while !(left.is_empty() || self.task.deadline.has_passed_at(n)) {
             let rank =
                 |&k: &usize| columns.column(k).norm() / lengths[k] - 2.0 * f64::from(on_bound[k]);
             let best = (0..left.len()).max_by(|&a, &b| rank(&left[a]).total_cmp(&rank(&left[b])));

@@ -1,7 +1,7 @@
 //! Turning a rough way out into a direction of recession, to its last digits.
 
 use super::{Halt, Iterate};
-use crate::linalg::{all_finite, axpy, dot, max_abs};
+use crate::linalg::{all_finite, axpy, dot, max_abs, symmetric_eigen_until};
 use nalgebra::{DMatrix, DVector};
 
 /// Each pass gains as many digits as the Hessian has.
@@ -42,9 +42,8 @@ impl Iterate<'_> {
                     error.axpy(weight * slope, &normal, 1.0);
                 }
             }
-            let is_finite = all_finite(matrix.as_slice()) && all_finite(error.as_slice());
-            let Some(eigen) =
-                is_finite.then(|| matrix.try_symmetric_eigen(f64::EPSILON, 100 * n)).flatten()
+            let Some(eigen) = symmetric_eigen_until(matrix, self.task.deadline)
+                .filter(|_| all_finite(error.as_slice()))
             else {
                 break;
             };

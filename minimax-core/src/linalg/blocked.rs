@@ -4,6 +4,7 @@
 //! Work is cut by its size alone, so the number of threads changes no bit.
 
 use super::{axpy, dot, small_cholesky, solve_lower};
+use crate::clock::Deadline;
 use nalgebra::{DMatrixView, DMatrixViewMut, Dyn};
 
 /// Below this size blocks gain nothing.
@@ -148,10 +149,13 @@ pub(crate) struct Lu {
 }
 
 impl Lu {
-    /// There are none if some pivot is at most `least`.
-    pub fn new(mut a: Vec<f64>, n: usize, least: f64) -> Option<Self> {
+    /// There are none if some pivot is at most `least`, or the time runs out.
+    pub fn new(mut a: Vec<f64>, n: usize, least: f64, deadline: Deadline) -> Option<Self> {
         let (mut swaps, mut panel) = (Vec::with_capacity(n), Vec::new());
         for first in (0..n).step_by(PANEL) {
+            if deadline.has_passed_at(n) {
+                return None;
+            }
             // The panel is factorised by columns, in which its long loops are contiguous.
             let (width, height) = (PANEL.min(n - first), n - first);
             panel.clear();
@@ -245,13 +249,15 @@ mod tests {
     fn lu_solves_both_ways_and_refuses_a_singular_matrix() {
         for n in [1, 48, 97, 203] {
             let (entries, b) = (random(n * n), DVector::from_vec(random(n)));
-            let (a, lu) =
-                (DMatrix::from_row_slice(n, n, &entries), Lu::new(entries, n, 0.0).unwrap());
+            let (a, lu) = (
+                DMatrix::from_row_slice(n, n, &entries),
+                Lu::new(entries, n, 0.0, Deadline::default()).unwrap(),
+            );
             let (mut x, mut y) = (b.clone(), b.clone());
             lu.solve(x.as_mut_slice());
             lu.solve_transposed(y.as_mut_slice());
             assert!((&a * x - &b).amax().max((a.tr_mul(&y) - b).amax()) < 1e-10, "{n}");
         }
-        assert!(Lu::new(vec![1.0, 2.0, 2.0, 4.0], 2, 1e-12).is_none());
+        assert!(Lu::new(vec![1.0, 2.0, 2.0, 4.0], 2, 1e-12, Deadline::default()).is_none());
     }
 }

@@ -1,4 +1,50 @@
-use super::{axpy, dot, max_abs, norm, rotate_rows, set_diagonal, zeros};
+use super::{all_finite, axpy, dot, max_abs, norm, rotate_rows, set_diagonal, zeros};
+use crate::clock::Deadline;
+use crate::random::Random;
+use nalgebra::{DMatrix, DVector, Dyn, SymmetricEigen};
+
+/// The QR iteration needs a few sweeps for each eigenvalue.
+const MOST_SWEEPS: usize = 100;
+/// Sound factors give the matrix back to this many roundings for each row.
+const BACKWARD_ERROR: f64 = 64.0 * f64::EPSILON;
+/// nalgebra's routine cannot be interrupted, and past this size takes too long for that.
+const MOST_UNINTERRUPTED: usize = 400;
+
+/// The eigenvalues and vectors of a matrix given by its lower triangle, unless that is not finite.
+///
+/// This is the only call of nalgebra's routine, which can return NaN when entries differ hugely. Its
+/// factors are checked on one vector, and ours take over if they fail.
+pub fn symmetric_eigen(matrix: DMatrix<f64>) -> Option<SymmetricEigen<f64, Dyn>> {
+    symmetric_eigen_until(matrix, Deadline::default())
+}
+
+/// The same, with none if the time runs out.
+pub(crate) fn symmetric_eigen_until(
+    mut matrix: DMatrix<f64>,
+    deadline: Deadline,
+) -> Option<SymmetricEigen<f64, Dyn>> {
+    matrix.fill_upper_triangle_with_lower_triangle();
+    let (n, size) = (matrix.nrows(), max_abs(matrix.as_slice()).max(f64::MIN_POSITIVE));
+    if n == 0 || !all_finite(matrix.as_slice()) {
+        return None;
+    }
+    let mut random = Random::new(0);
+    let probe = DVector::from_fn(n, |_, _| random.signed() / n as f64);
+    let is_sound = |eigen: &SymmetricEigen<f64, Dyn>| {
+        let along = eigen.eigenvectors.tr_mul(&probe).component_mul(&eigen.eigenvalues);
+        let error = &eigen.eigenvectors * along - &matrix * &probe;
+        error.iter().all(|error| error.abs() <= BACKWARD_ERROR * size)
+    };
+    let theirs = (n <= MOST_UNINTERRUPTED)
+        .then(|| matrix.clone().try_symmetric_eigen(f64::EPSILON, MOST_SWEEPS * n));
+    theirs.flatten().filter(is_sound).or_else(|| {
+        let mut own = Eigen::new(n, deadline);
+        own.factorise((matrix / size).as_mut_slice(), n);
+        let eigenvalues = DVector::from_vec(own.values) * size;
+        let eigenvectors = DMatrix::from_vec(n, n, own.vectors);
+        (!deadline.has_passed_at(n)).then_some(SymmetricEigen { eigenvalues, eigenvectors })
+    })
+}
 
 /// The symmetric eigenproblem by tridiagonal reduction and implicit QR steps (Golub and Van Loan
 /// 2013, section 8.3), in room set aside once. nalgebra's routine allocates at every call.
@@ -8,22 +54,32 @@ pub(crate) struct Eigen {
     beside: Vec<f64>,
     vectors: Vec<f64>,
     work: Vec<f64>,
+    deadline: Deadline,
 }
 
 impl Eigen {
-    pub fn new(most: usize) -> Self {
+    pub fn new(most: usize, deadline: Deadline) -> Self {
         let vector = || zeros(most);
-        Self { values: vector(), beside: vector(), vectors: zeros(most * most), work: vector() }
+        Self {
+            values: vector(),
+            beside: vector(),
+            vectors: zeros(most * most),
+            work: vector(),
+            deadline,
+        }
     }
 
-    /// Replaces each eigenvalue `e` of the `n` by `n` matrix by `change(e)`.
+    /// Replaces each eigenvalue `e` of the `n` by `n` matrix by `change(e)`. Once the time is up, the result
+    /// is worth nothing.
     pub fn map(&mut self, a: &mut [f64], n: usize, change: impl Fn(f64) -> f64) {
         let size = max_abs(a).max(f64::MIN_POSITIVE);
         a.iter_mut().for_each(|entry| *entry /= size);
-        self.reduce(a, n);
-        self.diagonalise(n);
+        self.factorise(a, n);
         a.fill(0.0);
         for (vector, value) in self.vectors.chunks_exact(n).zip(&self.values[..n]) {
+            if self.deadline.has_passed_at(n) {
+                return;
+            }
             let value = change(value * size);
             for i in 0..n {
                 axpy(value * vector[i], &vector[..=i], &mut a[i * n..][..=i]);
@@ -36,11 +92,17 @@ impl Eigen {
         }
     }
 
+    /// The entries must be at most 1.
+    fn factorise(&mut self, a: &mut [f64], n: usize) {
+        self.reduce(a, n);
+        self.diagonalise(n);
+    }
+
     /// Leaves `A = Vᵀ T V`, with the tridiagonal `T` in `values` and `beside`.
     fn reduce(&mut self, a: &mut [f64], n: usize) {
         let vectors = &mut self.vectors[..n * n];
         set_diagonal(vectors, n, 1.0);
-        for k in 0..n {
+        for k in (0..n).take_while(|_| !self.deadline.has_passed_at(n)) {
             let (head, tail) = a.split_at_mut((k + 1) * n);
             self.values[k] = head[k * n + k];
             let v = &mut head[k * n + k + 1..];
@@ -79,7 +141,7 @@ impl Eigen {
             while last > 0 && negligible(e[last - 1]) {
                 last -= 1;
             }
-            if last == 0 {
+            if last == 0 || self.deadline.has_passed_at(n) {
                 return;
             }
             let first = (1..last).rev().find(|&k| negligible(e[k - 1])).unwrap_or(0);
@@ -110,8 +172,24 @@ impl Eigen {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::random::Random;
-    use nalgebra::DMatrix;
+
+    #[test]
+    fn entries_of_any_size_give_the_matrix_back() {
+        let mut random = Random::new(2);
+        for case in 0..3000 {
+            let n = 2 + case % 6;
+            let entry = |_, _| {
+                [0.0, 1.0, -1.0, 1e-100, 1e-160, 1e-20 * random.unit()]
+                    [(6.0 * random.unit()) as usize]
+            };
+            let mut matrix = DMatrix::from_fn(n, n, entry);
+            matrix.fill_upper_triangle_with_lower_triangle();
+            let eigen = symmetric_eigen(matrix.clone()).unwrap();
+            let square = eigen.eigenvectors.tr_mul(&eigen.eigenvectors) - DMatrix::identity(n, n);
+            let errors = (eigen.recompose() - &matrix) / matrix.amax().max(f64::MIN_POSITIVE);
+            assert!(errors.iter().chain(&square).all(|error| error.abs() < 1e-11), "{matrix}");
+        }
+    }
 
     #[test]
     fn flipping_eigenvalues_agrees_with_nalgebra() {
@@ -128,7 +206,8 @@ mod tests {
             expected.eigenvalues.apply(|value| *value = value.abs() + 1.0);
 
             let mut flipped = matrix.clone();
-            Eigen::new(16).map(flipped.as_mut_slice(), n, |value| value.abs() + 1.0);
+            Eigen::new(16, Deadline::default())
+                .map(flipped.as_mut_slice(), n, |value| value.abs() + 1.0);
             assert!((flipped - expected.recompose()).amax() < 1e-9, "case {case}");
         }
     }

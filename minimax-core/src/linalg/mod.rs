@@ -11,7 +11,8 @@ pub(crate) mod rank;
 mod sparse;
 
 pub(crate) use basis::Basis;
-pub(crate) use eigen::Eigen;
+pub use eigen::symmetric_eigen;
+pub(crate) use eigen::{Eigen, symmetric_eigen_until};
 pub(crate) use sparse::SparseSystem;
 
 /// `vec![0.0; length]`. That asks for zeroed memory, which glibc does not take from its cache of
@@ -159,6 +160,25 @@ fn small_cholesky(
         }
     }
     true
+}
+
+/// The triangle of a QR factorisation by reflections. It is worth nothing once the time is up.
+pub(crate) fn triangle_of(
+    mut a: nalgebra::DMatrix<f64>,
+    deadline: crate::clock::Deadline,
+) -> nalgebra::DMatrix<f64> {
+    let (rows, columns) = a.shape();
+    for k in (0..rows.min(columns)).take_while(|_| !deadline.has_passed_at(columns)) {
+        let (done, rest) = a.as_mut_slice().split_at_mut((k + 1) * rows);
+        let mirror = &mut done[k * rows + k..];
+        let length = -norm(mirror).copysign(mirror[0]);
+        mirror[0] -= length;
+        for column in rest.chunks_exact_mut(rows).filter(|_| length != 0.0) {
+            axpy(dot(mirror, &column[k..]) / length / mirror[0], mirror, &mut column[k..]);
+        }
+        mirror[0] = length;
+    }
+    a.rows(0, rows.min(columns)).upper_triangle()
 }
 
 /// Solves `L x = b` in place, for a lower triangle with rows `stride` apart.

@@ -42,7 +42,11 @@ impl Basis {
         let (size, mut matrix) = (rows.len(), Vec::with_capacity(rows.len() * rows.len()));
         rows.iter().for_each(|&row| program.normal(row, &mut matrix));
         let least = LEAST_PIVOT * max_abs(&matrix);
-        Some(Self { rows, factors: Lu::new(matrix, size, least)?, pivots: Vec::new() })
+        Some(Self {
+            rows,
+            factors: Lu::new(matrix, size, least, Deadline::default())?,
+            pivots: Vec::new(),
+        })
     }
 
     /// Turns changes of the rows into the step that makes them.

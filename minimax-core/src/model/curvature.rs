@@ -9,6 +9,8 @@ const LONG: usize = 24;
 const FILLING: usize = 100;
 /// Squares are added up whenever they have this many entries.
 const BATCH: usize = 1 << 15;
+/// A list may have this many entries, however small its matrix.
+const LEAST_LISTED: usize = 1 << 12;
 
 /// Collects a weighted sum of the rows' Hessians. It starts at zero.
 #[derive(Debug, Default)]
@@ -74,15 +76,24 @@ impl Curvature {
     /// Room for [`list`](Self::list).
     #[doc(hidden)]
     pub fn listing(unknowns: usize) -> Self {
-        Self::new_sparse(unknowns, 8 * unknowns * unknowns)
+        Self::new_sparse(unknowns, LEAST_LISTED.max(unknowns * unknowns))
     }
 
-    /// The entries that `write` adds, unless they far outnumber those of the whole matrix.
+    /// The entries that `write` adds. Once they outnumber those of the whole matrix, they are summed in one.
     #[doc(hidden)]
-    pub fn list(&mut self, write: impl FnOnce(&mut Self)) -> Option<&[(u32, u32, f64)]> {
+    pub fn list(&mut self, mut write: impl FnMut(&mut Self)) -> &[(u32, u32, f64)] {
         self.clear();
         write(self);
-        (!self.overflowed).then_some(&self.entries)
+        if self.overflowed {
+            *self = Self { keeps_squares: true, ..Self::new_dense(self.unknowns) };
+            write(self);
+        }
+        self.gather();
+        for (i, row) in self.dense.chunks_exact(self.unknowns).enumerate() {
+            let filled = row[..=i].iter().enumerate().filter(|entry| *entry.1 != 0.0);
+            self.entries.extend(filled.map(|(j, &value)| (i as u32, j as u32, value)));
+        }
+        &self.entries
     }
 
     #[inline]

@@ -2,6 +2,7 @@ use super::block::{Domain, LARGEST_WHOLE};
 use super::functions::{Binding, Functions};
 use super::layout::{Layout, Shape};
 use super::profile::Trace;
+use super::sampling::Sampling;
 use crate::error::Error;
 use crate::format::Number;
 use crate::limits::Limits;
@@ -89,6 +90,26 @@ impl<'a> Instance<'a> {
 
     pub(crate) fn confined(self, ranges: &[(usize, (f64, f64))]) -> Self {
         Self { confined: Some(ranges.to_vec()), ..self }
+    }
+
+    /// Fails unless it has as many declared unknowns and bands as the first binding. A problem that
+    /// wraps another cannot keep its data.
+    pub(crate) fn as_large_as(
+        self,
+        (unknowns, bands): (usize, usize),
+        binding: &Binding,
+    ) -> Result<Self, Error> {
+        let is_traced = matches!(binding.sampling, Sampling::Traced(..));
+        match &self.layout {
+            Some(layout)
+                if !is_traced && (layout.visible(), layout.bands.len()) != (unknowns, bands) =>
+            {
+                Err(Error::invalid_model(
+                    "the model's sizes have changed during the solve; give it data that stay the same",
+                ))
+            }
+            _ => Ok(self),
+        }
     }
 
     pub(crate) fn validate(self, binding: &Binding) -> Result<Model<'a>, Error> {

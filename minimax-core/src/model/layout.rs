@@ -360,6 +360,12 @@ impl Layout {
         self.blocks.last().map_or(0, |block| block.first + block.len())
     }
 
+    /// The family of each band, and the most items at one of its samples.
+    pub(crate) fn band_sizes(&self) -> Vec<(usize, usize)> {
+        let most = |band: &Band| band.first_items.windows(2).map(|pair| pair[1] - pair[0]).max();
+        self.bands.iter().map(|band| (band.family, most(band).unwrap_or(0))).collect()
+    }
+
     /// Turns the solver's objective into the user's.
     pub(crate) fn sense(&self) -> f64 {
         if self.maximize { -1.0 } else { 1.0 }
@@ -379,8 +385,18 @@ impl Layout {
     }
 
     pub(crate) fn mention_row(&self, row: usize) -> String {
-        let (family, index) = self.names.get(self.item_of_row[row] as usize);
-        family.mention(index)
+        match self.item_of_row.get(row) {
+            Some(&item) => {
+                let (family, index) = self.names.get(item as usize);
+                family.mention(index)
+            }
+            None => self.names.families[row - self.item_of_row.len()].mention(&[]),
+        }
+    }
+
+    /// A number past the rows that [`mention_row`](Self::mention_row) takes for a whole family.
+    pub(crate) fn name_family(&self, family: usize) -> usize {
+        self.item_of_row.len() + family
     }
 
     /// The band and the sample that an item comes from, if any.

@@ -32,9 +32,9 @@ options! {
         /// β: the factor by which the search shortens the step.
         beta: f64 = 0.6, "above 0 and at most 0.99" if shrinking;
         /// δ: the least curvature that the Pantoja-Mayne update takes as it is.
-        delta: f64 = 0.01, "positive" if positive;
+        delta: f64 = 1e-4, "positive" if positive;
         /// ξ: the most curvature that the update adds in every direction.
-        xi: f64 = 0.01, "positive" if positive;
+        xi: f64 = 1e-4, "positive" if positive;
         /// How many iterates the search remembers; 1 makes it monotone.
         memory: usize = 3, "from 1 to 100" if |memory| (1..=100).contains(&memory);
         /// Whether to solve the linear system that defeats the Maratos effect.

@@ -3,6 +3,7 @@
 mod display;
 pub(crate) mod explain;
 mod faint;
+mod lookup;
 #[cfg(feature = "plot")]
 pub(crate) mod plot;
 pub(crate) mod solution;

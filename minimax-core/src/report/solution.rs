@@ -1,3 +1,4 @@
+use super::lookup::Lookup;
 use super::table::{Entry, Table};
 use crate::error::Error;
 use crate::history::{Evaluations, Iteration};
@@ -14,6 +15,7 @@ use crate::run::stages::Route;
 use crate::run::{Outcome, WarmStart};
 use crate::verdict::Assessment;
 use std::fmt;
+use std::sync::OnceLock;
 
 /// A point at which the optimality conditions were checked and hold. It is a local optimum.
 ///
@@ -22,6 +24,7 @@ use std::fmt;
 pub struct Solution<V> {
     vars: V,
     pub(crate) answer: Answer,
+    lookup: OnceLock<Lookup>,
 }
 
 /// Everything in a solution that does not depend on the user's types.
@@ -68,6 +71,8 @@ pub(crate) struct Searched {
 #[derive(Clone, Debug)]
 pub(crate) struct Seed {
     pub shape: Shape,
+    /// The family of each band, and the most items at one of its samples.
+    pub bands: Vec<(usize, usize)>,
     pub warm: WarmStart,
     pub discretisation: Discretisation,
 }
@@ -110,7 +115,7 @@ impl Answer {
         let faint =
             super::faint::remark(&mut model, outcome.warm.multipliers.iter().map(|entry| entry.0));
         let (visible, sense) = (model.layout.visible(), model.layout.sense());
-        let accuracy = outcome.assessment.accuracy();
+        let (accuracy, bands) = (outcome.assessment.accuracy(), model.layout.band_sizes());
         let (mut x, mut bound_prices) = (outcome.x, outcome.bound_multipliers);
         x.truncate(visible);
         bound_prices.truncate(visible);
@@ -141,6 +146,7 @@ impl Answer {
             counts: journal.counts,
             seed: Seed {
                 shape: model.shape,
+                bands,
                 warm: outcome.warm,
                 discretisation: Discretisation::default(),
             },
@@ -159,7 +165,7 @@ impl Answer {
 
     pub fn into_solution<V: Vars>(self) -> Solution<V> {
         let vars = V::read(&mut Reader { x: &self.x, blocks: self.blocks.iter() });
-        Solution { vars, answer: self }
+        Solution { vars, answer: self, lookup: OnceLock::new() }
     }
 }
 
@@ -283,17 +289,14 @@ impl<V> Solution<V> {
     }
 
     fn find(&self, is_term: bool, label: &str, index: &[f64]) -> Option<Entry<'_>> {
-        // A point of a `linspace` may differ from its decimal spelling in the last digits.
-        let same = |(a, b): (&f64, &f64)| {
-            (a - b).abs() <= 1e-12 * a.abs() || (*b == 0.0 && a.abs() < 1e-15)
-        };
-        let mut entries = self
-            .answer
-            .table
-            .entries(|_, caption| caption.is_term == is_term && caption.label == label);
-        entries.find(|entry| {
-            entry.index().len() == index.len() && entry.index().iter().zip(index).all(same)
-        })
+        let (table, names) = (&self.answer.table, &self.answer.table.names);
+        let lookup = self.lookup.get_or_init(|| Lookup::new(names));
+        let captions = names.families.iter().map(|family| family.caption).enumerate();
+        let mut families =
+            captions.filter(|(_, caption)| caption.is_term == is_term && caption.label == label);
+        families
+            .find_map(|(family, _)| lookup.find(names, family, index))
+            .map(|item| table.entry(item))
     }
 }
 

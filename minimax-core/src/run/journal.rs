@@ -21,6 +21,8 @@ pub(crate) struct Journal<'a> {
     /// Whether the route names what was reduced. The nodes of a search would each name something else.
     pub lists_reductions: bool,
     pub max_iterations: usize,
+    /// The user's limit, less the steps that restorations have taken. The one above may be lower for a while.
+    allowed: usize,
     pub observer: Option<Observer<'a>>,
     pub verbose: bool,
     pub maximize: bool,
@@ -41,6 +43,7 @@ impl Journal<'_> {
             history,
             waiting,
             max_iterations,
+            allowed: max_iterations,
             visible,
             lists_reductions: visible > 0,
             ..Self::default()
@@ -48,7 +51,20 @@ impl Journal<'_> {
     }
 
     pub fn check_limit(&self) -> Result<(), Halt> {
-        if self.history.len() < self.max_iterations { Ok(()) } else { Err(Halt::IterationLimit) }
+        if self.history.len() < self.max_iterations.min(self.allowed) {
+            Ok(())
+        } else {
+            Err(Halt::IterationLimit)
+        }
+    }
+
+    pub fn iterations_left(&self) -> usize {
+        self.allowed.saturating_sub(self.history.len())
+    }
+
+    /// Counts steps that have no entry of their own against the limit.
+    pub fn charge(&mut self, iterations: usize) {
+        self.allowed = self.allowed.saturating_sub(iterations);
     }
 
     /// Runs `work` for at most `patience` more iterations.

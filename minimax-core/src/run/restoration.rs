@@ -8,7 +8,7 @@ use crate::globalization::{FEASIBLE, NEARLY_FEASIBLE, Violations};
 use crate::history::Step;
 use crate::iterate::{Halt, Omitted, Refutation, Task};
 use crate::model::layout::Shape;
-use crate::options::{Hessian, Method};
+use crate::options::Method;
 use crate::plan::{CHEAP_DENSE, Engine};
 use crate::random::Random;
 
@@ -26,12 +26,13 @@ pub(super) struct Attempt {
     conflict: Option<Vec<usize>>,
     /// Whether it reached its goal, or a minimum that cannot be told from zero.
     pub is_feasible: bool,
+    iterations: usize,
 }
 
 impl Run<'_, '_> {
     /// Moves to a point whose violation is at most `goal`, or halts with the reason that there is none.
     pub(super) fn restore(&mut self, goal: f64) -> Result<(), Halt> {
-        self.journal.route.push(Stage::Restoration);
+        self.journal.route.push(Stage::Restoration(self.restoring_engine()));
         let x = match self.find_feasible_point(self.at.point.x.clone(), goal) {
             Err(Halt::Infeasible(refutation))
                 if self.progress.was_feasible && !refutation.certain =>
@@ -45,6 +46,15 @@ impl Run<'_, '_> {
         }
         self.journal.route.push(Stage::Engine(self.engine));
         self.jump(&x, Step::Restoration)
+    }
+
+    /// Gradient projection solves no QP, so it is its own first phase.
+    fn restoring_engine(&self) -> Engine {
+        match self.engine {
+            own @ Engine::Dense(Method::GradientProjection) => own,
+            _ if self.at.jacobian.is_dense => Engine::Dense(Method::Sqp),
+            _ => Engine::Barrier,
+        }
     }
 
     /// Unknowns can also run away from rows that contradict each other, and far out rounding hides
@@ -79,10 +89,15 @@ impl Run<'_, '_> {
         let (mut closest, mut least, mut random) = (None::<Attempt>, f64::INFINITY, Random::new(0));
         for number in 0..STARTS[usize::from(start.len() > CHEAP_DENSE)] {
             let mut attempt = self.least_violation(&weights, &start, goal)?;
+            // One entry of the history stands for the search. Other starts only confirm what it has found.
+            self.journal.charge(if number == 0 { attempt.iterations.saturating_sub(1) } else { 0 });
             if attempt.is_feasible {
                 return Ok(attempt.x);
             }
             self.refuse_if_proved(&mut attempt)?;
+            if self.journal.iterations_left() <= 1 {
+                return Err(Halt::IterationLimit);
+            }
             if number == 0 && (1..weights.len()).contains(&linear.len()) {
                 let mut attempt = self.least_violation(&linear, &attempt.x, 0.0)?;
                 self.refuse_if_proved(&mut attempt)?;
@@ -132,13 +147,11 @@ impl Run<'_, '_> {
         start: &[f64],
         goal: f64,
     ) -> Result<Attempt, Halt> {
-        let (at, tolerance) = (&mut self.at, self.settings.tolerance);
-        let engine =
-            if at.jacobian.is_dense { Engine::Dense(Method::Sqp) } else { Engine::Barrier };
+        let (engine, at, tolerance) =
+            (self.restoring_engine(), &mut self.at, self.settings.tolerance);
         // Every feasible point is an answer, and a barrier would wander among them for ever.
         let target = if goal < 0.0 { goal } else { goal.max(FEASIBLE) };
         let settings = Settings {
-            hessian: Hessian::Exact,
             target,
             seeks_other: false,
             tolerance: tolerance.min(0.1 * NEARLY_FEASIBLE),
@@ -160,7 +173,7 @@ impl Run<'_, '_> {
         let shape =
             Shape { unknowns: start.len(), terms: violations.pieces.len() + 1, ..Shape::default() };
         let Task { lower, upper, limits, deadline, .. } = at.task;
-        let mut journal = Journal::new(MOST_ITERATIONS, 0);
+        let mut journal = Journal::new(MOST_ITERATIONS.min(self.journal.iterations_left()), 0);
         let mut task = Task {
             functions: &mut violations,
             shape,
@@ -198,6 +211,12 @@ impl Run<'_, '_> {
             Err(halt) => (matches!(halt, Halt::Reached) || violation <= NEARLY_FEASIBLE, None),
         };
         let is_feasible = is_feasible && self.trial.is_finite();
-        Ok(Attempt { x: outcome.x, violation, conflict, is_feasible })
+        Ok(Attempt {
+            x: outcome.x,
+            violation,
+            conflict,
+            is_feasible,
+            iterations: journal.history.len(),
+        })
     }
 }

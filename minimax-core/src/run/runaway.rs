@@ -13,6 +13,8 @@ use crate::verdict::{Assessment, ROUNDING_SHARE};
 const SUSPICIOUS: f64 = 1e5;
 const FAR: f64 = 1e9;
 const GONE: f64 = 1e20;
+/// From this many iterations on, a ray is also sought each time that they have doubled.
+const LONG_RUN: usize = 32;
 /// Past this, squares overflow.
 const HORIZON: f64 = 1e150;
 /// One stride leaves the start behind, one measures the rate of fall, and one shows it steady.
@@ -113,7 +115,28 @@ impl Run<'_, '_> {
         {
             self.refuse_hidden_slope()?;
         }
-        Ok(())
+        if is_far { self.refuse_plateau() } else { Ok(()) }
+    }
+
+    /// Halts if unknowns that matter have run so far that no row notices them come half the way back. The
+    /// point is then on a plateau at infinity, where slopes and curvatures say nothing.
+    fn refuse_plateau(&mut self) -> Result<(), Halt> {
+        let Self { at, runaway, trial, assessment, .. } = self;
+        let is_far = |&j: &usize| runaway.travel(at, &at.point.x, j) >= FAR;
+        let far: Vec<usize> = (0..at.shape.unknowns).filter(is_far).collect();
+        let mut is_noticed = |share: f64| -> Result<bool, Halt> {
+            let mut x = at.point.x.clone();
+            far.iter().for_each(|&j| x[j] = (1.0 - share) * x[j] + share * runaway.start[j]);
+            at.try_point(&x, trial)?;
+            let change =
+                |(row, y): (usize, f64)| (y * (trial.values[row] - at.point.values[row])).abs();
+            let change: f64 = at.y.iter().map(change).sum();
+            Ok(change.is_nan() || change > assessment.allowed() * at.units.objective)
+        };
+        match !assessment.vanishes() && !is_noticed(0.5)? && is_noticed(1.0)? {
+            true => Err(Halt::Diverging(far)),
+            false => Ok(()),
+        }
     }
 
     /// Halts if going the whole way from the start once more gains about as much again. Rounding can hide a
@@ -141,7 +164,13 @@ impl Run<'_, '_> {
         let Self { at, runaway, trial, .. } = self;
         let distance = runaway.distance(at, &at.point.x);
         let fall = (runaway.first_objective - at.objective()) / runaway.first_size;
-        if fall <= 0.0 || distance.max(fall) < SUSPICIOUS || at.point.objective >= trial.objective {
+        // A method whose steps cannot grow never gets far along a ray.
+        let iterations = self.journal.history.len();
+        let is_due = iterations >= LONG_RUN && iterations.is_power_of_two();
+        if fall <= 0.0
+            || !(is_due
+                || (distance.max(fall) >= SUSPICIOUS && at.point.objective < trial.objective))
+        {
             return Ok(());
         }
         let mut ray: Vec<f64> =
@@ -163,7 +192,10 @@ impl Run<'_, '_> {
             self.at.straighten(&mut mixed)?;
             self.refuse_ray(&mixed)?;
         }
-        if distance >= self.runaway.next_search {
+        if is_due && self.at.is_all_linear() {
+            self.seek_ray()?;
+        }
+        if distance.max(fall) >= SUSPICIOUS && distance >= self.runaway.next_search {
             let has_just_gone = distance > GONE && self.runaway.next_search <= GONE * SUSPICIOUS;
             self.runaway.next_search = distance.max(1.0) * SUSPICIOUS;
             self.seek_ray()?;

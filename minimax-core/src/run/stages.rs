@@ -11,7 +11,7 @@ pub(crate) enum Stage {
     /// In the user's names.
     Reduced(String),
     Engine(Engine),
-    Restoration,
+    Restoration(Engine),
     Exchange,
     Branching,
 }
@@ -61,7 +61,7 @@ impl fmt::Display for Stage {
             Self::Engine(Engine::Vertex) => "simplex",
             Self::Engine(Engine::Conic) => "conic interior point",
             Self::Engine(Engine::RoundedKinks) => "rounded kinks",
-            Self::Restoration => "restoration",
+            Self::Restoration(engine) => return write!(f, "restoration by {}", engine.method()),
             Self::Exchange => "exchange over the intervals",
             Self::Branching => "branch and bound",
         })

@@ -21,7 +21,7 @@ use crate::report::solution::{Answer, Seed, Solution};
 use crate::route;
 use crate::run::journal::{Journal, Observer};
 use crate::run::{Settings, WarmStart};
-use problem::Problem;
+use problem::{Problem, reading};
 use std::ops::ControlFlow;
 use std::time::Duration;
 
@@ -175,7 +175,7 @@ impl Solver {
     /// # Errors
     /// Whenever no point was found at which the optimality conditions hold.
     pub fn solve<P: Problem + ?Sized>(&self, problem: &P) -> Result<Solution<P::Vars>, Error> {
-        self.answer(&|binding| problem.bind(binding), None).map(Answer::into_solution)
+        reading(problem, |bind| self.answer(bind, None)).map(Answer::into_solution)
     }
 
     /// Solves, and shows `observer` each iteration with its unknowns. If that returns `Break`,
@@ -188,8 +188,7 @@ impl Solver {
         problem: &P,
         mut observer: impl FnMut(&Iteration, &[f64]) -> ControlFlow<()>,
     ) -> Result<Solution<P::Vars>, Error> {
-        self.answer(&|binding| problem.bind(binding), Some(&mut observer))
-            .map(Answer::into_solution)
+        reading(problem, |bind| self.answer(bind, Some(&mut observer))).map(Answer::into_solution)
     }
 
     /// Checks the options, and binds the problem at the chosen start.
@@ -214,6 +213,11 @@ impl Solver {
         }
         if method == Method::InteriorPoint && hessian != Hessian::Exact {
             return Err(Error::invalid_option("`Method::InteriorPoint` needs `Hessian::Exact`"));
+        }
+        if !crate::clock::EXISTS && (self.time_limit.is_some() || self.verbose) {
+            return Err(Error::invalid_option(
+                "this target has no clock, so leave out `time_limit` and `verbose`",
+            ));
         }
         let deadline = Deadline::after(self.time_limit, self.verbose);
         let binding = Binding {
@@ -258,6 +262,8 @@ impl Solver {
 
     pub(crate) fn answer(&self, bind: Bind, observer: Option<Observer>) -> Result<Answer, Error> {
         let (model, settings) = self.prepare(bind)?;
+        let first = (model.layout.visible(), model.layout.bands.len());
+        let bind: Bind = &|binding| bind(binding)?.as_large_as(first, binding);
         let mut journal = Journal::new(self.max_iterations, model.layout.visible());
         (journal.observer, journal.verbose, journal.maximize) =
             (observer, self.verbose, model.layout.maximize);

@@ -2,7 +2,7 @@ use super::Solver;
 use super::evaluator::Evaluator;
 use crate::error::Error;
 use crate::model::functions::Binding;
-use crate::model::instance::Instance;
+use crate::model::instance::{Bind, Instance};
 use crate::model::vars::Vars;
 use crate::report::solution::Solution;
 
@@ -62,6 +62,25 @@ pub trait Problem {
         let binding = Binding::default();
         Ok(Evaluator::new(self.bind(&binding)?.validate(&binding)?, &binding.limits))
     }
+
+    /// Calls `work` once, with a way to bind that gives the same data each time.
+    #[doc(hidden)]
+    fn __keep_data<'p>(&'p self, work: Work<'_, 'p>) {
+        work(&|binding| self.bind(binding));
+    }
+}
+
+/// What is done with a problem while its data are kept.
+pub type Work<'w, 'p> = &'w mut dyn FnMut(Bind<'_, 'p>);
+
+/// Does `work` on one reading of a problem's data.
+pub fn reading<'p, P: Problem + ?Sized, T>(
+    problem: &'p P,
+    work: impl FnOnce(Bind<'_, 'p>) -> T,
+) -> T {
+    let (mut work, mut result) = (Some(work), None);
+    problem.__keep_data(&mut |bind| result = work.take().map(|work| work(bind)));
+    result.expect("the work is done once")
 }
 
 impl<P: Problem + ?Sized> Problem for &P {
@@ -69,5 +88,9 @@ impl<P: Problem + ?Sized> Problem for &P {
 
     fn bind(&self, binding: &Binding) -> Result<Instance<'_>, Error> {
         P::bind(self, binding)
+    }
+
+    fn __keep_data<'p>(&'p self, work: Work<'_, 'p>) {
+        P::__keep_data(self, work);
     }
 }

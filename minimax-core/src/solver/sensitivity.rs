@@ -2,10 +2,12 @@
 //! model, with the same terms, rows and bounds active (Fiacco 1976).
 
 use super::Solver;
-use super::problem::Problem;
+use super::problem::{Problem, reading};
 use crate::continuum;
 use crate::error::{Error, ErrorKind};
-use crate::linalg::{Basis, SparseSystem, all_finite, axpy, dot, max_abs, norm, zeros};
+use crate::linalg::{
+    Basis, SparseSystem, all_finite, axpy, dot, max_abs, norm, symmetric_eigen, zeros,
+};
 use crate::model::curvature::Curvature;
 use crate::model::derivatives::SparseGradient;
 use crate::model::instance::{Bind, Model};
@@ -48,7 +50,7 @@ impl<V> Solution<V> {
     /// # Errors
     /// When `changed` has bad data, or other sizes than the solved model.
     pub fn sensitivity<P: Problem + ?Sized>(&self, changed: &P) -> Result<Sensitivity, Error> {
-        predict(&self.answer, &|binding| changed.bind(binding))
+        reading(changed, |bind| predict(&self.answer, bind))
     }
 }
 
@@ -62,6 +64,11 @@ fn predict(answer: &Answer, bind: Bind) -> Result<Sensitivity, Error> {
     let solver = Solver { seed: Some(answer.seed.clone()), ..Solver::new().start(&answer.x) };
     let (mut model, settings) =
         solver.prepare(bind).map_err(|error| error.within("the changed model"))?;
+    if !has_same_sizes(answer, &model) {
+        return Err(Error::invalid_option(
+            "the changed model has other numbers of terms or rows than the solved one; change only its data",
+        ));
+    }
     let change = |objective: f64, x: &[f64]| Sensitivity {
         objective: objective - answer.table.objective,
         x: x.iter().zip(&answer.x).map(|(new, old)| new - old).collect(),
@@ -87,10 +94,6 @@ fn predict(answer: &Answer, bind: Bind) -> Result<Sensitivity, Error> {
         let active = answer.seed.discretisation.clone();
         (model, multipliers) =
             continuum::at_contacts(bind, &x, active, solver.resolution, &settings)?;
-    } else if model.shape != answer.seed.shape {
-        return Err(Error::invalid_option(
-            "the changed model has other numbers of terms or rows than the solved one; change only its data",
-        ));
     }
     model.start_from(&x);
     let conditions = Conditions::new(&mut model, &multipliers, &is_held, settings.limits.memory)?;
@@ -111,6 +114,25 @@ fn predict(answer: &Answer, bind: Bind) -> Result<Sensitivity, Error> {
             "the changed model has no finite values and derivatives at this answer; change its data less",
         )),
     }
+}
+
+/// `model` has one sample in each band, at which a filter may have left out some items.
+fn has_same_sizes(answer: &Answer, model: &Model) -> bool {
+    let (old, new, bands) = (&answer.table.names, &model.layout.names, model.layout.band_sizes());
+    let is_alike = |family: usize| {
+        answer.table.is_continuous(family)
+            || old.items_of(family).len() == new.items_of(family).len()
+    };
+    answer.blocks.iter().map(|block| &block.shape).eq(model
+        .layout
+        .blocks
+        .iter()
+        .map(|block| &block.shape))
+        && old.families.len() == new.families.len()
+        && (0..old.families.len()).all(is_alike)
+        && bands.len() == answer.seed.bands.len()
+        && bands.iter().zip(&answer.seed.bands).all(|(new, old)| new.0 == old.0 && new.1 <= old.1)
+        && (!bands.is_empty() || answer.seed.warm.was_on_kink || model.shape == answer.seed.shape)
 }
 
 /// The linearised conditions, in the unknowns and then the level, each in a unit of its own.
@@ -221,9 +243,7 @@ impl Conditions {
             let free = DMatrix::from_column_slice(size, size - basis.rank, basis.null_space());
             let force = DVector::from_column_slice(&self.gradient)
                 + &hessian * DVector::from_column_slice(&step);
-            let reduced = Some(free.tr_mul(&(&hessian * &free)))
-                .filter(|reduced| all_finite(reduced.as_slice()))?;
-            let eigen = reduced.try_symmetric_eigen(f64::EPSILON, 100 * size)?;
+            let eigen = symmetric_eigen(free.tr_mul(&(&hessian * &free)))?;
             for (direction, &curvature) in
                 (free * eigen.eigenvectors).column_iter().zip(&eigen.eigenvalues)
             {

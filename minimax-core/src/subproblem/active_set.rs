@@ -63,7 +63,8 @@ impl ActiveSet {
     /// Takes in a row if more than this share of its gradient, and more than its rounding error,
     /// lies outside the span of the others.
     pub fn add(&mut self, at: &mut Iterate, row: usize, share: f64) -> bool {
-        if row == self.leader || self.is_full() {
+        if row == self.leader || self.is_full() || at.task.deadline.has_passed_at(self.normal.len())
+        {
             return false;
         }
         let both = [row, self.leader].into_iter().take(1 + usize::from(at.shape.is_term(row)));

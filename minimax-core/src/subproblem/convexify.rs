@@ -1,5 +1,6 @@
 //! Making the Hessian positive definite while changing the step as little as possible.
 
+use crate::clock::Deadline;
 use crate::linalg::{Basis, Eigen, axpy, cholesky, dot, max_abs, solve_lower, zeros};
 
 /// The least eigenvalue that is left, as a share of the largest entry: anywhere, so that the QP
@@ -14,6 +15,7 @@ const CHOLESKY_ROUNDING: f64 = 1e-13;
 #[derive(Debug)]
 pub(crate) struct Convexifier {
     n: usize,
+    deadline: Deadline,
     eigen: Eigen,
     rotated: Vec<f64>,
     block: Vec<f64>,
@@ -22,11 +24,12 @@ pub(crate) struct Convexifier {
 }
 
 impl Convexifier {
-    pub fn new(n: usize) -> Self {
+    pub fn new(n: usize, deadline: Deadline) -> Self {
         let matrix = || zeros(n * n);
         Self {
             n,
-            eigen: Eigen::new(n),
+            deadline,
+            eigen: Eigen::new(n, deadline),
             rotated: matrix(),
             block: matrix(),
             factor: matrix(),
@@ -58,9 +61,10 @@ impl Convexifier {
         if across == 0 || along == 0 {
             return self.flip(h, floor.max(LEAST_SHARE * max_abs(h)));
         }
-        let Self { eigen, rotated, block, factor, coupling, .. } = self;
+        let (deadline, Self { eigen, rotated, block, factor, coupling, .. }) =
+            (self.deadline, self);
         let size = max_abs(h);
-        rotate(h, &basis.vectors, n, block, rotated);
+        rotate(h, &basis.vectors, n, block, rotated, deadline);
 
         let zz = &mut block[..along * along];
         copy_block(rotated, n, across, zz, along);
@@ -99,7 +103,7 @@ impl Convexifier {
         for (i, j) in (0..n).flat_map(|i| (0..n).map(move |j| (i, j))) {
             factor[i * n + j] = basis.vectors[j * n + i];
         }
-        rotate(rotated, factor, n, block, h);
+        rotate(rotated, factor, n, block, h, deadline);
     }
 }
 
@@ -119,9 +123,9 @@ fn lift(h: &mut [f64], n: usize, floor: f64, factor: &mut [f64]) -> bool {
 }
 
 /// `out = Q A Qᵀ` for a symmetric `A`.
-fn rotate(a: &[f64], q: &[f64], n: usize, work: &mut [f64], out: &mut [f64]) {
+fn rotate(a: &[f64], q: &[f64], n: usize, work: &mut [f64], out: &mut [f64], deadline: Deadline) {
     let work = &mut work[..n];
-    for (i, qi) in q.chunks_exact(n).enumerate() {
+    for (i, qi) in q.chunks_exact(n).enumerate().take_while(|_| !deadline.has_passed_at(n)) {
         work.iter_mut().zip(a.chunks_exact(n)).for_each(|(work, row)| *work = dot(row, qi));
         for (j, qj) in q.chunks_exact(n).enumerate().take(i + 1) {
             let value = dot(work, qj);

@@ -28,8 +28,9 @@ pub(crate) struct HessianModel {
 }
 
 impl HessianModel {
-    pub fn new(n: usize, kind: Hessian) -> Self {
-        let (convexifier, active) = (Convexifier::new(n), ActiveSet::new(n));
+    pub fn new(at: &Iterate, kind: Hessian) -> Self {
+        let n = at.shape.unknowns;
+        let (convexifier, active) = (Convexifier::new(n, at.task.deadline), ActiveSet::new(n));
         let secant = Secant::new(if kind == Hessian::Bfgs { n } else { 0 });
         Self { kind, matrix: zeros(n * n), convexifier, caution: 1.0, active, secant, n }
     }
@@ -49,6 +50,7 @@ impl HessianModel {
             let floor = f64::EPSILON * max_abs(h);
             if !self.convexifier.lift(h, floor) {
                 self.convexifier.raise(h, LEAST_SECANT);
+                at.check_faults()?;
             }
             return Ok(());
         }
@@ -65,6 +67,7 @@ impl HessianModel {
             }
             self.convexifier.flip_blocks(h, &self.active.basis, floor);
             scale(self.caution, h);
+            at.check_faults()?;
         }
         Ok(())
     }

@@ -8,7 +8,7 @@ use crate::linalg::{axpy, dot, multiply, zeros};
 pub(crate) enum Damping {
     /// Powell (1978): blend it with `Hs`.
     Powell,
-    /// Pantoja and Mayne (1991): add a multiple of `κs + NNᵀs`, for the active gradients `N`.
+    /// Pantoja and Mayne (1991): add a multiple of `κs + NNᵀs`, for the active normals `N`.
     PantojaMayne { delta: f64, kappa: f64 },
 }
 
@@ -48,9 +48,16 @@ impl Secant {
         if let Damping::PantojaMayne { kappa, .. } = damping {
             self.mend.fill(0.0);
             axpy(kappa, &self.step, &mut self.mend);
-            at.for_each_weighted(|at, _, _, slot| {
-                let gradient = at.jacobian.gradient(slot);
-                axpy(dot(gradient, &self.step), gradient, &mut self.mend);
+            // A term's normal is its gradient less the terms' mean, so that no step along a ridge gains curvature.
+            let Self { step, mend, change: mean, image: normal, .. } = self;
+            mean.fill(0.0);
+            at.for_each_weighted(|at, row, y, slot| {
+                at.jacobian.add_to(slot, if at.shape.is_term(row) { y } else { 0.0 }, mean)
+            });
+            at.for_each_weighted(|at, row, _, slot| {
+                normal.copy_from_slice(at.jacobian.gradient(slot));
+                axpy(-f64::from(at.shape.is_term(row)), mean, normal);
+                axpy(dot(normal, step), normal, mend);
             });
         }
     }

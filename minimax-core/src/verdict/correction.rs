@@ -45,7 +45,7 @@ pub(super) fn follow(
 ) -> Result<bool, Halt> {
     let (n, mut path) = (at.shape.unknowns, trial.step.clone());
     let (radius, mut h) = (max_abs(&path), at.hessian.matrix.dense.clone());
-    let mut convexifier = Convexifier::new(n);
+    let mut convexifier = Convexifier::new(n, at.task.deadline);
     if !convexifier.lift(&mut h, curvature) {
         convexifier.flip(&mut h, curvature);
     }

@@ -3,7 +3,7 @@
 use super::certificate::{Certificate, Direction, MOST_BLUR};
 use super::residual::{Residual, net};
 use crate::iterate::{Halt, Iterate, SLOPE_ROUNDING};
-use crate::linalg::{all_finite, axpy, dot, dot_abs, zeros};
+use crate::linalg::{all_finite, axpy, dot, dot_abs, symmetric_eigen_until, zeros};
 use crate::subproblem::ActiveSet;
 use nalgebra::DMatrixView;
 
@@ -187,7 +187,7 @@ fn conjugate_directions(
             return Some(directions);
         }
     }
-    let eigen = reduced.try_symmetric_eigen(f64::EPSILON, 100 * n)?;
+    let eigen = symmetric_eigen_until(reduced, at.task.deadline)?;
     let mut vectors = null_space * eigen.eigenvectors;
     // An eigenvector's error hides any curvature that is far below the largest, so the parts along
     // the stiff directions are taken out of the others.

@@ -39,10 +39,11 @@ impl Checker<'_> {
         term: &syntax::Term,
         check: impl FnOnce(&mut Self, &Expr) -> Result<Node>,
     ) -> Result<Term> {
-        let outer = self.locals.len();
+        let outer = (self.locals.len(), self.turns.len());
         let clauses = self.clauses(&term.clauses, false)?;
         let value = check(self, &term.value)?;
-        self.locals.truncate(outer);
+        self.locals.truncate(outer.0);
+        self.turns.truncate(outer.1);
         Ok(Term { value, clauses })
     }
 
@@ -55,6 +56,7 @@ impl Checker<'_> {
         let (mut clauses, mut position, outer) = (Vec::new(), 0, self.locals.len());
         let mut region = Region::default();
         for clause in written {
+            let first = self.locals.len();
             if let syntax::Clause::For(pattern, source) = clause
                 && self.is_interval(source)
             {
@@ -65,6 +67,7 @@ impl Checker<'_> {
                     );
                 }
                 self.add_interval(&mut region, pattern, source, position, outer)?;
+                self.locals[first..].iter_mut().for_each(|local| local.2 = true);
                 position += 1;
                 continue;
             }
@@ -77,7 +80,12 @@ impl Checker<'_> {
                 clauses.push(Clause::If(condition));
                 continue;
             };
-            clauses.push(Clause::For { position, source: self.source(pattern, source, outer)? });
+            let (source, moves) =
+                self.watching(|checker| checker.source(pattern, source, outer))?;
+            let counter = self.new_id();
+            self.locals[first..].iter_mut().for_each(|local| local.2 = moves);
+            self.turns.push((!moves).then_some(counter));
+            clauses.push(Clause::For { position, source, counter });
             position += 1;
         }
         clauses.extend(region.open());
@@ -141,7 +149,8 @@ impl Checker<'_> {
                 ),
             };
             return Ok(Source::Items {
-                pattern: self.pattern(pattern, &item, outer)?,
+                pattern: self.pattern(pattern, &item, &data, outer)?,
+                lasts: self.lasts(&data),
                 data: Box::new(data),
                 text: brief(source),
             });
@@ -156,7 +165,7 @@ impl Checker<'_> {
         if spelling != "_" && self.locals[outer..].iter().any(|local| local.0 == spelling) {
             refuse!(name, "`{name}` is declared twice; rename one of them");
         }
-        self.locals.push((spelling, value));
+        self.locals.push((spelling, value, false));
         Ok(())
     }
 
@@ -179,10 +188,20 @@ impl Checker<'_> {
         }
     }
 
-    fn pattern(&mut self, pattern: &syntax::Pattern, ty: &Ty, outer: usize) -> Result<Pattern> {
+    fn pattern(
+        &mut self,
+        pattern: &syntax::Pattern,
+        ty: &Ty,
+        data: &Node,
+        outer: usize,
+    ) -> Result<Pattern> {
         let (parts, at) = match pattern {
             syntax::Pattern::Name(name) => {
                 let id = self.new_id();
+                // The items of an iterator last only where they are kept.
+                if data.at.steady.is_some() {
+                    self.note_lasting(id, data);
+                }
                 self.bind(
                     name,
                     Node {
@@ -210,7 +229,7 @@ impl Checker<'_> {
         let parts = parts
             .iter()
             .zip(&types)
-            .map(|(part, ty)| self.pattern(part, ty, outer))
+            .map(|(part, ty)| self.pattern(part, ty, data, outer))
             .collect::<Result<_>>()?;
         Ok(if is_tuple { Pattern::Tuple(parts, at) } else { Pattern::Array(parts, at) })
     }

@@ -34,9 +34,13 @@ impl Checker<'_> {
             );
         }
         self.depth += 1;
-        let node = self.dispatch(expr, need);
+        let checked = self.watching(|checker| checker.dispatch(expr, need));
         self.depth -= 1;
-        node.map(|node| self.with_text(node, expr))
+        let (mut node, moves) = checked?;
+        if !moves {
+            self.note_steady(&mut node, expr);
+        }
+        Ok(self.with_text(node, expr))
     }
 
     /// Keeps the text of an operation that may be done on values, for its errors while binding.

@@ -2,13 +2,15 @@
 //!
 //! A function of numbers becomes one closure for each choice of which arguments depend on unknowns,
 //! so the code grows with the text and not with the calls. A function that takes a vector or a
-//! struct is written out at each call, since a closure cannot be generic.
+//! struct is written out at each call, since a closure cannot be generic. Deep in a chain of those, a
+//! vector that has a name at the top of the model is built into a closure instead.
 
 use super::Checker;
 use super::expr::Need;
 use super::form::Form;
 use super::opening::Reach;
 use super::scope::{Global, spelling};
+use super::steady::Context;
 use super::tree::{Id, Node, Op, Statement, Ty};
 use crate::mistake::{At, Result, refuse};
 use crate::parse::syntax::{Clause, Expr, Kind, Let, Relation, Term};
@@ -18,11 +20,25 @@ use std::collections::BTreeSet;
 
 /// The longest chain of functions that call one another.
 const LONGEST_CHAIN: usize = 100;
+/// Each level that is written out can double the code.
+const MOST_WRITTEN_OUT: usize = 2;
+
+/// An argument, and whether it may move with an interval's variable.
+type Given = (Node, bool);
+
+/// What a closure is made for.
+#[derive(PartialEq)]
+enum Parameter {
+    /// Its type, the least reach that opens it, and whether it moves.
+    Passed(Ty, Option<Reach>, bool),
+    /// A name from the top of the model.
+    Fixed(String),
+}
 
 /// A function checked for one list of argument types.
 pub(super) struct Instance {
     function: usize,
-    signature: Vec<(Ty, Option<Reach>)>,
+    signature: Vec<Parameter>,
     id: Id,
     result: Ty,
     uses: BTreeSet<usize>,
@@ -46,7 +62,8 @@ impl<'m> Checker<'m> {
     pub(super) fn check_uncalled(&mut self, position: usize) -> Result<()> {
         let Global::Function { definition, .. } = self.globals[position] else { return Ok(()) };
         if !self.called.contains(&position) {
-            let data = |name: &Ident| Node::local(0, Ty::Rust { temporary: false }, name.into());
+            let data =
+                |name: &Ident| (Node::local(0, Ty::Rust { temporary: false }, name.into()), true);
             let (kept, uses) = (self.statements.len(), self.uses.clone());
             self.body(
                 position,
@@ -125,21 +142,17 @@ impl<'m> Checker<'m> {
         for (written, structured) in
             super::calls::plain(name, arguments, structured.len())?.into_iter().zip(structured)
         {
-            let value = self.any(written, Need::Real)?;
-            let is_number = matches!(value.ty, Ty::Rust { .. }) && !structured;
-            values.push(if is_number {
-                self.as_number(value, written, Need::Real)?
-            } else {
-                value
-            });
+            let (mut value, moves) = self.watching(|checker| checker.any(written, Need::Real))?;
+            if matches!(value.ty, Ty::Rust { .. }) && !structured {
+                value = self.as_number(value, written, Need::Real)?;
+            }
+            values.push((value, moves));
         }
-        let instance = match values
-            .iter()
-            .all(|value| matches!(value.ty, Ty::Number(_) | Ty::Formula(_) | Ty::Value(_)))
-        {
-            true => self.instance(position, definition, &values, at)?,
-            false => return self.write_out(position, definition, values, at),
+        let Some(signature) = values.iter().map(|given| self.parameter(given)).collect() else {
+            return self.write_out(position, definition, values, name, at);
         };
+        let instance = self.instance(position, definition, signature, &values, at)?;
+        let values: Vec<Node> = values.into_iter().map(|given| given.0).filter(is_passed).collect();
         let Instance { id, result, uses, chain, .. } = &self.instances[instance];
         self.uses.extend(uses);
         self.chain = self.chain.max(*chain);
@@ -155,11 +168,14 @@ impl<'m> Checker<'m> {
     }
 
     /// The body with only its parameters and the names above it in scope.
-    fn body(&mut self, position: usize, definition: &Let, arguments: Vec<Node>) -> Result<Node> {
+    fn body(&mut self, position: usize, definition: &Let, arguments: Vec<Given>) -> Result<Node> {
         let caller =
             (std::mem::take(&mut self.locals), std::mem::replace(&mut self.visible, position));
-        for (parameter, argument) in definition.parameters.iter().flatten().zip(arguments) {
-            self.bind(parameter, argument, 0)?;
+        for (k, (parameter, given)) in
+            definition.parameters.iter().flatten().zip(arguments).enumerate()
+        {
+            self.bind(parameter, given.0, 0)?;
+            self.locals[k].2 = given.1;
         }
         let mut body = self.any(&definition.value, Need::Real)?;
         match body.ty {
@@ -176,24 +192,39 @@ impl<'m> Checker<'m> {
         self.openable.least(node).map(Reach::through_function)
     }
 
+    /// There is none if the call must be written out.
+    fn parameter(&self, (value, moves): &Given) -> Option<Parameter> {
+        let ty = match value.ty {
+            Ty::Formula(kinks) => Ty::Formula(kinks.at_top()),
+            Ty::Value(form) => {
+                Ty::Value(Form { kinks: form.kinks.map(|kinks| kinks.at_top()), ..form })
+            }
+            Ty::Number(_) => value.ty.clone(),
+            _ if self.context.calls.len() < MOST_WRITTEN_OUT => return None,
+            _ => return self.name_at_the_top(value).map(Parameter::Fixed),
+        };
+        // Only a number of the data can tell one call from another in every binding.
+        let moves = *moves || !matches!(ty, Ty::Number(_));
+        Some(Parameter::Passed(ty, self.through_function(value), moves))
+    }
+
+    fn name_at_the_top(&self, value: &Node) -> Option<String> {
+        let is_it =
+            |global: &Global| matches!(global, Global::Value { node, .. } if node.op == value.op);
+        match &value.op {
+            Op::External(tokens) => Some(tokens.0.to_string()),
+            _ => self.globals.iter().position(is_it).map(|position| format!("#{position}")),
+        }
+    }
+
     fn instance(
         &mut self,
         position: usize,
         definition: &Let,
-        values: &[Node],
+        signature: Vec<Parameter>,
+        values: &[Given],
         at: At,
     ) -> Result<usize> {
-        let shallow = |value: &Node| {
-            let ty = match value.ty {
-                Ty::Formula(kinks) => Ty::Formula(kinks.at_top()),
-                Ty::Value(form) => {
-                    Ty::Value(Form { kinks: form.kinks.map(|kinks| kinks.at_top()), ..form })
-                }
-                _ => value.ty.clone(),
-            };
-            (ty, self.through_function(value))
-        };
-        let signature: Vec<_> = values.iter().map(shallow).collect();
         if let Some(known) = self
             .instances
             .iter()
@@ -201,15 +232,32 @@ impl<'m> Checker<'m> {
         {
             return Ok(known);
         }
-        let parameter = |(ty, reach): &(Ty, Option<Reach>)| {
-            let id = self.new_id();
-            self.openable.note(id, *reach);
-            Node::local(id, ty.clone(), at)
-        };
-        let parameters: Vec<Node> = signature.iter().map(parameter).collect();
+        let (mut arguments, mut turns, mut context) = (Vec::new(), Vec::new(), Context::default());
+        for (parameter, given) in signature.iter().zip(values) {
+            match parameter {
+                Parameter::Passed(ty, reach, moves) => {
+                    let id = self.new_id();
+                    self.openable.note(id, *reach);
+                    arguments.push((Node::local(id, ty.clone(), at), *moves));
+                    turns.push((!moves).then_some(id));
+                    context.fixed.push(None);
+                }
+                Parameter::Fixed(name) => {
+                    arguments.push(given.clone());
+                    context.fixed.push(Some(name.clone()));
+                }
+            }
+        }
+        let parameters = arguments.iter().map(|given| given.0.clone()).filter(is_passed).collect();
         let (caller_uses, caller_chain) =
             (std::mem::take(&mut self.uses), std::mem::take(&mut self.chain));
-        let body = self.body(position, definition, parameters.clone())?;
+        let caller = (
+            std::mem::replace(&mut self.turns, turns),
+            std::mem::replace(&mut self.context, context),
+            self.moves,
+        );
+        let body = self.body(position, definition, arguments)?;
+        (self.turns, self.context, self.moves) = caller;
         let (uses, chain) = (
             std::mem::replace(&mut self.uses, caller_uses),
             std::mem::replace(&mut self.chain, caller_chain) + 1,
@@ -240,7 +288,7 @@ impl<'m> Checker<'m> {
             uses,
             chain,
         });
-        self.statements.push(Statement::Function { id, parameters, body, remember });
+        self.statements.push(Statement::Function { id, parameters, body, remember, chain });
         Ok(self.instances.len() - 1)
     }
 
@@ -248,11 +296,15 @@ impl<'m> Checker<'m> {
         &mut self,
         position: usize,
         definition: &Let,
-        values: Vec<Node>,
+        values: Vec<Given>,
+        name: &Ident,
         at: At,
     ) -> Result<Node> {
+        let (values, moves): (Vec<_>, Vec<_>) = values.into_iter().unzip();
         let (lets, arguments) = self.bind_arguments(values);
-        let body = self.body(position, definition, arguments)?;
+        self.context.calls.push(std::ptr::from_ref(name).cast());
+        let body = self.body(position, definition, arguments.into_iter().zip(moves).collect())?;
+        self.context.calls.pop();
         Ok(Node { ty: body.ty.clone(), op: Op::Block(lets, Box::new(body)), at })
     }
 
@@ -268,10 +320,16 @@ impl<'m> Checker<'m> {
             } else {
                 let id = self.new_id();
                 self.openable.note(id, self.openable.least(&value));
+                self.note_lasting(id, &value);
                 arguments.push(Node::local(id, value.ty.clone(), value.at));
                 lets.push((id, value));
             }
         }
         (lets, arguments)
     }
+}
+
+/// Whether a closure can take it.
+fn is_passed(value: &Node) -> bool {
+    matches!(value.ty, Ty::Number(_) | Ty::Formula(_) | Ty::Value(_))
 }

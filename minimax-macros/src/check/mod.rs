@@ -16,6 +16,7 @@ mod regions;
 mod rust;
 mod scope;
 mod squares;
+pub(crate) mod steady;
 mod tracing;
 pub(crate) mod tree;
 mod values;
@@ -38,8 +39,16 @@ struct Checker<'m> {
     order: BTreeMap<String, usize>,
     globals: Vec<Global<'m>>,
     visible: usize,
-    /// Loop variables and parameters, innermost last.
-    locals: Vec<(String, Node)>,
+    /// Loop variables and parameters, innermost last, and whether each may move with an interval's variable.
+    locals: Vec<(String, Node, bool)>,
+    /// Whether what is being checked has used one that does.
+    moves: bool,
+    turns: Vec<steady::Turn>,
+    context: steady::Context,
+    sites: steady::Sites,
+    steady: Vec<steady::Steady>,
+    /// The locals whose borrows last for the whole solve.
+    lasting: BTreeSet<Id>,
     /// The names taken from Rust: the first use, a near miss in the model, and whether it is called.
     outside: BTreeMap<String, (Ident, Option<String>, bool)>,
     unknowns: Vec<Unknown>,
@@ -74,13 +83,20 @@ pub(crate) fn model(model: &syntax::Model, header: Option<&syn::DeriveInput>) ->
     checker.check_all(model, header)?;
     (0..checker.globals.len()).try_for_each(|position| checker.check_uncalled(position))?;
     checker.expect_all_used()?;
-    let origins = std::mem::take(&mut checker.origins);
-    let mut tracer =
-        Checker { receiver: header.map(receiver), is_tracing: true, origins, ..Checker::default() };
-    let is_traced =
-        (checker.has_intervals || checker.has_steps()) && tracer.check_all(model, header).is_ok();
+    let (origins, sites) =
+        (std::mem::take(&mut checker.origins), std::mem::take(&mut checker.sites));
+    let mut tracer = Checker {
+        receiver: header.map(receiver),
+        is_tracing: true,
+        origins,
+        sites,
+        ..Checker::default()
+    };
+    let is_bound_again = checker.has_intervals || checker.has_steps();
+    let is_traced = is_bound_again && tracer.check_all(model, header).is_ok();
     Ok(Model {
         maximize: model.maximize,
+        is_bound_again,
         hints: checker.hints(),
         unknowns: std::mem::take(&mut checker.unknowns),
         graph: checker.into_pass(),
@@ -103,7 +119,12 @@ impl<'m> Checker<'m> {
     }
 
     fn into_pass(self) -> Pass {
-        Pass { statements: self.statements, openable: self.openable, texts: self.texts }
+        Pass {
+            statements: self.statements,
+            openable: self.openable,
+            texts: self.texts,
+            steady: self.steady,
+        }
     }
 
     /// A search over steps asks the record whether the model is convex.
@@ -229,7 +250,9 @@ impl<'m> Checker<'m> {
         let before = (self.visible, self.chain, self.nodes);
         let body = self.body_of(sides, clauses, role);
         self.locals.clear();
+        self.turns.clear();
         (self.visible, self.chain, self.nodes) = before;
+        self.context = steady::Context::default();
         body.map_err(|_| tracing::UNTRACEABLE.into())
     }
 
@@ -247,6 +270,7 @@ impl<'m> Checker<'m> {
         };
         let mut sides = sides.iter().map(side).collect::<Result<Vec<_>>>()?;
         self.locals.clear();
+        self.turns.clear();
         let (_, field) = self.common(&sides)?;
         let reach = match sides.iter().any(|side| side.ty.is_wide()) {
             true if field == form::Field::Real => Some(Reach::Functions),

@@ -81,9 +81,9 @@ impl Checker<'_> {
             let is_position = self.is_position(written, &value, borrowed)?;
             if matches!(value.ty, Ty::Value(_)) && form.kinks.is_none() {
                 value = Node {
+                    at: At { steady: value.at.steady, ..at },
                     op: Op::Export(Box::new(value), brief(written)),
                     ty: Ty::Rust { temporary: true },
-                    at,
                 };
             }
             let (is_list, is_complex) = (!form.shape.is_scalar(), form.field != Field::Real);

@@ -80,7 +80,9 @@ impl<'m> Checker<'m> {
 
     pub(super) fn name(&mut self, name: &Ident) -> Result<Node> {
         let at = At::from(name);
-        if let Some(local) = self.local(name) {
+        if let Some((_, local, moves)) = self.locals.iter().rfind(|local| local.0 == spelling(name))
+        {
+            self.moves |= moves;
             return Ok(Node { at, ..local.clone() });
         }
         let external =

@@ -3,6 +3,7 @@
 use super::form::{Field, Form, Shape};
 use super::kinks::Kinks;
 use super::opening::{Openable, Reach};
+use super::steady::Steady;
 use crate::mistake::At;
 use crate::parse::syntax::{Domain, Factor, Relation, Unknown};
 use minimax_functions::{Fold, Function};
@@ -12,8 +13,10 @@ use proc_macro2::{Ident, TokenStream};
 pub(crate) struct Model {
     pub maximize: bool,
     pub unknowns: Vec<Unknown>,
+    /// Whether it has intervals or steps, so that one solve binds it many times.
+    pub is_bound_again: bool,
     pub graph: Pass,
-    /// If it has intervals or steps: the same with the intervals' variables as formulas, to be recorded.
+    /// If so: the same with the intervals' variables as formulas, to be recorded.
     pub traced: Option<Pass>,
     /// Names that the compiler should offer if one it is asked for does not exist, and whether
     /// each is a function.
@@ -26,6 +29,8 @@ pub(crate) struct Pass {
     pub openable: Openable,
     /// See [`At::text`].
     pub texts: Vec<String>,
+    /// See [`At::steady`].
+    pub steady: Vec<Steady>,
 }
 
 /// The number of a local variable in the generated code.
@@ -51,6 +56,8 @@ pub(crate) enum Statement {
         parameters: Vec<Node>,
         body: Node,
         remember: bool,
+        /// How many functions call one another from here down.
+        chain: usize,
     },
     Family(Family),
 }
@@ -86,6 +93,8 @@ pub(crate) enum Clause {
     For {
         position: usize,
         source: Source,
+        /// The local that counts its turns.
+        counter: Id,
     },
     If(Node),
     /// All the intervals of a term or row.
@@ -110,6 +119,8 @@ pub(crate) enum Source {
         pattern: Pattern,
         data: Box<Node>,
         text: String,
+        /// Whether the data outlive the binding.
+        lasts: bool,
     },
     /// The items of a value, with its text.
     Values(Id, Box<Node>, String),

@@ -89,8 +89,12 @@ impl Emitter<'_> {
             if argument.is_position {
                 return quote!(0f64);
             }
-            let (is_receiver, value, text) =
-                (call.is_method && k == 0, self.place(&argument.value), &argument.text);
+            let (is_receiver, text) = (call.is_method && k == 0, &argument.text);
+            let value = if is_receiver {
+                self.receiver(&argument.value)
+            } else {
+                self.place(&argument.value)
+            };
             match argument.value.ty {
                 // A number that may be whole takes the parameter's type.
                 Ty::Number(facts) if facts.whole != Whole::No && !argument.borrowed => {

@@ -1,8 +1,9 @@
 //! `for` and `if` clauses as Rust's loops.
 
+use super::steady::Kept;
 use super::{Emitter, local, span};
 use crate::check::opening::Reach;
-use crate::check::tree::{Clause, Interval, Pattern, Source};
+use crate::check::tree::{Clause, Id, Interval, Pattern, Source};
 use proc_macro2::TokenStream;
 use quote::quote_spanned;
 
@@ -32,14 +33,14 @@ impl Emitter<'_> {
                     quote!(if #condition { #code })
                 }
                 Clause::Region(intervals) => self.region(intervals, &code),
-                Clause::For { position, source } => {
+                Clause::For { position, source, counter } => {
                     let load = match purpose {
                         Purpose::Parts if k + 1 == clauses.len() => quote!(Parts),
                         Purpose::Family if k + 1 == clauses.len() => quote!(Rows),
                         _ => quote!(Steps),
                     };
                     let noted = (purpose == Purpose::Family).then_some(*position);
-                    self.for_loop(source, &quote!(__minimax::Load::#load), noted, &code)
+                    self.for_loop(source, *counter, &quote!(__minimax::Load::#load), noted, &code)
                 }
             };
         }
@@ -65,12 +66,21 @@ impl Emitter<'_> {
     fn for_loop(
         &mut self,
         source: &Source,
+        counter: Id,
         load: &TokenStream,
         noted: Option<usize>,
         body: &TokenStream,
     ) -> TokenStream {
-        let note =
-            |value: TokenStream| noted.map(|position| quote!(__minimax_b.turn(#position, #value);));
+        let (counter, is_counted) = (local(counter), self.is_bound_again);
+        let turn = match source {
+            Source::Range(..) | Source::Linspace(..) => quote!(__minimax_at),
+            _ => quote!(__minimax_count as ::core::primitive::f64),
+        };
+        let note = |value: TokenStream| {
+            let counted = is_counted.then(|| quote!(let #counter: ::core::primitive::f64 = #turn;));
+            let noted = noted.map(|position| quote!(__minimax_b.turn(#position, #value);));
+            quote!(#counted #noted)
+        };
         match source {
             Source::Range(id, ends) => {
                 let (name, [first, end], note) = (
@@ -94,15 +104,23 @@ impl Emitter<'_> {
                 let items = quote!(__minimax_b.items(#value.items(#text)?, #load)?);
                 quote!(for (__minimax_count, #name) in ::core::iter::Iterator::enumerate(#items) { #note #body })
             }
-            Source::Items { pattern, data, text } => {
-                let (at, pattern, data) = (data.at, pattern_tokens(pattern), self.reference(data));
-                let items =
-                    quote_spanned!(span(at)=> (&&&__minimax::Of(#data)).minimax_items(#text)?);
+            Source::Items { pattern, data, text, lasts } => {
+                let (pattern, reference) = (pattern_tokens(pattern), self.reference(data));
+                let items = quote_spanned!(span(data.at)=> (&&&__minimax::Of(#reference)).minimax_items(#text)?);
+                let items = match self.site(data, if *lasts { Kept::Items } else { Kept::Length }) {
+                    None => quote!(__minimax_b.items(#items, #load)?),
+                    Some((site, key)) if *lasts => {
+                        quote!(__minimax_b.items(__minimax::Repeat::repeat(#items, &#site, #key, __minimax_b)?, #load)?)
+                    }
+                    Some((site, key)) => {
+                        quote!(__minimax_b.items(#items, #load)?.as_many_as(&#site, #key, #text)?)
+                    }
+                };
                 let note = note(quote!(
                     (&&__minimax::Of(&*__minimax_item)).minimax_index(__minimax_count)
                 ));
                 quote! {
-                    for (__minimax_count, __minimax_item) in ::core::iter::Iterator::enumerate(__minimax_b.items(#items, #load)?) {
+                    for (__minimax_count, __minimax_item) in ::core::iter::Iterator::enumerate(#items) {
                         let #pattern = &*__minimax_item;
                         #note
                         #body

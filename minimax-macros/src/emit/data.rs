@@ -1,11 +1,12 @@
 //! Code for whatever depends on no unknown.
 
 use super::clauses::Purpose;
+use super::steady::Kept;
 use super::{Emitter, local, number, span};
 use crate::check::tree::{Id, Node, Op, Operand, Term, Tokens, Ty};
 use crate::parse::syntax::{Factor, Relation};
 use minimax_functions::{Fold, Function};
-use proc_macro2::TokenStream;
+use proc_macro2::{Span, TokenStream};
 use quote::{format_ident, quote_spanned};
 
 /// A longer chain of operations is written as statements, which cost the compiler no depth.
@@ -19,7 +20,8 @@ impl Emitter<'_> {
             (Ty::Number(_), _) => self.real(node),
             (Ty::Condition, _) => self.condition(node),
             (Ty::Value(_), _) => self.array(node, None),
-            (_, Op::List(_) | Op::Tuple(_) | Op::Apply(..) | Op::Block(..)) => self.place(node),
+            (_, Op::List(_) | Op::Tuple(_) | Op::Apply(..)) => self.made(node),
+            (_, Op::Block(..)) => self.place(node),
             _ => {
                 let place = self.reference(node);
                 quote!(::core::clone::Clone::clone(#place))
@@ -43,7 +45,6 @@ impl Emitter<'_> {
             }
             Op::Single(inner, text) => self.single(node, inner, text.as_deref()),
             Op::Named(call) => self.named_on_data(call, node.at),
-            Op::Export(value, text) => self.export(value, text),
             Op::Local { id, is_reference } => {
                 let name = local(*id);
                 if *is_reference { quote_spanned!(at=> (*#name)) } else { quote!(#name) }
@@ -53,15 +54,28 @@ impl Emitter<'_> {
                 quote_spanned!(at=> (#base.#member))
             }
             Op::Index { base, indices, text } => {
-                let function =
-                    format_ident!("{}", if indices.len() == 1 { "at" } else { "cell" }, span = at);
-                let (base, indices) = (
-                    self.reference(base),
-                    indices.iter().map(|index| self.real(index)).collect::<Vec<_>>(),
-                );
-                quote_spanned!(at=> (*__minimax::#function(#base, #(#indices,)* #text)?))
+                let indices: Vec<_> = indices.iter().map(|index| self.real(index)).collect();
+                self.cell(base, &indices, text, at)
             }
-            Op::Rust(call) => self.data_call(call, &call.callee.0, at),
+            Op::Rust(_)
+            | Op::Range(_)
+            | Op::List(_)
+            | Op::Tuple(_)
+            | Op::Apply(..)
+            | Op::Export(..) => self.made_once(node),
+            Op::Block(lets, body) => {
+                let body = self.value(body);
+                self.block(lets, &body)
+            }
+            _ => self.value(node),
+        }
+    }
+
+    /// A new temporary.
+    pub(super) fn made(&mut self, node: &Node) -> TokenStream {
+        match &node.op {
+            Op::Export(value, text) => self.export(value, text),
+            Op::Rust(call) => self.data_call(call, &call.callee.0, span(node.at)),
             Op::Range(ends) => {
                 let [first, end] = ends.each_ref().map(|end| self.real(end));
                 quote!((#first as ::core::primitive::i64..#end as ::core::primitive::i64))
@@ -72,11 +86,7 @@ impl Emitter<'_> {
                 quote!((#(#parts,)*))
             }
             Op::Apply(id, arguments) => self.apply(*id, arguments),
-            Op::Block(lets, body) => {
-                let body = self.value(body);
-                self.block(lets, &body)
-            }
-            _ => self.value(node),
+            _ => self.place(node),
         }
     }
 
@@ -94,7 +104,10 @@ impl Emitter<'_> {
         let push = |term: &Term| {
             self.loops(&term.clauses, Purpose::Parts, |emitter| {
                 let value = emitter.value(&term.value);
-                quote!(__minimax_list.push(#value);)
+                match term.value.ty {
+                    Ty::List(..) => quote!(__minimax_b.append_row(&mut __minimax_list, #value)?;),
+                    _ => quote!(__minimax_list.push(#value);),
+                }
             })
         };
         let pushes: TokenStream = terms.iter().map(push).collect();
@@ -106,12 +119,8 @@ impl Emitter<'_> {
         match &node.op {
             Op::Constant(value) => number(*value),
             Op::Read { data, whole, text } => {
-                let data = self.reference(data);
-                if *whole {
-                    quote_spanned!(span(node.at)=> __minimax::whole(#data))
-                } else {
-                    quote_spanned!(span(node.at)=> (__minimax::real(#data, #text)?))
-                }
+                let number = self.number_in(data, *whole, text, span(node.at));
+                self.read_once(data, Kept::Number, number)
             }
             Op::Size { id, depth } => {
                 let name = local(*id);
@@ -140,6 +149,7 @@ impl Emitter<'_> {
                 let name = format_ident!("{}", function.name());
                 let owner = match function {
                     Function::Sin | Function::Cos | Function::Tan => quote!(__minimax),
+                    Function::Asinh | Function::Acosh | Function::Atanh => quote!(__minimax::Real),
                     _ => quote!(::core::primitive::f64),
                 };
                 quote!(#owner::#name(#(#arguments),*))
@@ -148,6 +158,34 @@ impl Emitter<'_> {
             Op::If(branches, otherwise) => self.choice(branches, otherwise, Self::real),
             _ => self.place(node),
         }
+    }
+
+    /// An error names the cell, by the values of its indices.
+    fn number_in(&mut self, data: &Node, is_whole: bool, text: &str, at: Span) -> TokenStream {
+        let (Op::Index { base, indices, text: name }, false) = (&data.op, is_whole) else {
+            let data = self.reference(data);
+            return match is_whole {
+                true => quote_spanned!(at=> __minimax::whole(#data)),
+                false => quote_spanned!(at=> (__minimax::real(#data, #text)?)),
+            };
+        };
+        let values: Vec<_> = indices.iter().map(|index| self.real(index)).collect();
+        let indices: Vec<_> = (0..indices.len()).map(|k| quote!(__minimax_cell[#k])).collect();
+        let cell = self.cell(base, &indices, name, span(data.at));
+        let cell = quote_spanned!(span(data.at)=> &#cell);
+        let number = quote_spanned!(at=> __minimax::real(#cell, #text));
+        quote!(({
+            let __minimax_cell = [#(#values),*];
+            let __minimax_number = __minimax::in_cell(#number, #name, &__minimax_cell)?;
+            __minimax_number
+        }))
+    }
+
+    fn cell(&mut self, base: &Node, indices: &[TokenStream], text: &str, at: Span) -> TokenStream {
+        let function =
+            format_ident!("{}", if indices.len() == 1 { "at" } else { "cell" }, span = at);
+        let base = self.reference(base);
+        quote_spanned!(at=> (*__minimax::#function(#base, #(#indices,)* #text)?))
     }
 
     pub(super) fn chain<T>(
@@ -246,7 +284,11 @@ impl Emitter<'_> {
             }
             _ => {
                 let data = self.reference(node);
-                quote_spanned!(span(node.at)=> __minimax::truth(#data))
+                self.read_once(
+                    node,
+                    Kept::Truth,
+                    quote_spanned!(span(node.at)=> __minimax::truth(#data)),
+                )
             }
         }
     }

@@ -9,15 +9,18 @@ pub(super) fn problem(
     header: Option<&syn::DeriveInput>,
     unknowns: &[Unknown],
     maximize: bool,
-    statements: &TokenStream,
+    [sites, statements]: [&TokenStream; 2],
     error: Option<TokenStream>,
 ) -> TokenStream {
     let closure = quote! {
-        |__minimax_b| {
+        |__minimax_solve| {
             use #library::__private as __minimax;
             use #library::__private::dispatch::*;
-            #statements
-            ::core::result::Result::Ok(())
+            #sites
+            __minimax_solve(&|__minimax_b| {
+                #statements
+                ::core::result::Result::Ok(())
+            })
         }
     };
     let quiet = quote!(#[allow(unused, nonstandard_style, clippy::all, clippy::pedantic, clippy::nursery, clippy::restriction)]);
@@ -60,7 +63,11 @@ pub(super) fn problem(
             type Vars = #vars_name;
 
             fn bind(&#receiver, __minimax_binding: &#library::Binding) -> #instance {
-                #library::__private::bind(__minimax_binding, #maximize, &#closure)
+                #library::__private::reading(#receiver, |__minimax_bind| __minimax_bind(__minimax_binding))
+            }
+
+            fn __keep_data<'__minimax>(&'__minimax #receiver, __minimax_work: #library::__private::Work<'_, '__minimax>) {
+                #library::__private::serve(#maximize, &#closure, __minimax_work);
             }
         }
 

@@ -5,7 +5,7 @@
 
 use super::formula::{Coefficient, linear_operand};
 use super::{Emitter, number};
-use crate::check::tree::{Node, Op, Operand};
+use crate::check::tree::{Node, Op, Operand, Whole};
 use crate::parse::syntax::Factor;
 use minimax_functions::{Function, Kind};
 use proc_macro2::TokenStream;
@@ -77,6 +77,20 @@ impl<'n> Plan<'n> {
                 };
                 Self::join(formulas.iter().map(|operand| &operand.value), true, product)
                     .unwrap_or_else(|| Self::slot(node))
+            }
+            // Outside the kernel a factor of 0 leaves a constant, whose root has no slope to be infinite.
+            Op::Function(function @ (Function::Sqrt | Function::Cbrt), arguments)
+                if may_vanish(&arguments[0]) =>
+            {
+                Self {
+                    shape: Shape::Function(*function, vec![Shape::Slot(&arguments[0])]),
+                    size: 2,
+                    ..Self::slot(&arguments[0])
+                }
+            }
+            Op::Power(pair) if may_vanish(&pair[0]) && is_fraction(&pair[1]) => {
+                let shape = Shape::Power(Box::new([Shape::Slot(&pair[0]), Shape::Data(&pair[1])]));
+                Self { shape, size: 3, ..Self::slot(&pair[0]) }
             }
             Op::Power(pair) => {
                 let power = |mut shapes: Vec<_>| {
@@ -150,6 +164,25 @@ fn add_slots<'n>(slots: &mut Vec<&'n Node>, more: &[&'n Node]) {
             slots.push(slot);
         }
     }
+}
+
+/// Whether a factor from the data can make it 0 for all unknowns.
+fn may_vanish(node: &Node) -> bool {
+    let is_datum = |one: &Operand| {
+        one.factor == Factor::Times && !one.value.is_formula() && one.value.as_constant().is_none()
+    };
+    match &node.op {
+        Op::Product(operands) => node.is_formula() && operands.iter().any(is_datum),
+        Op::Sum(parts) => parts.iter().all(|part| may_vanish(&part.1)),
+        _ => false,
+    }
+}
+
+/// Whether it is data that need not be whole.
+fn is_fraction(node: &Node) -> bool {
+    !node.is_formula()
+        && node.facts().whole != Whole::Yes
+        && node.as_constant().is_none_or(|value| value.fract() != 0.0)
 }
 
 fn is_linear(node: &Node) -> bool {
@@ -271,6 +304,30 @@ impl Writer<'_, '_, '_> {
 }
 
 impl Emitter<'_> {
+    fn slot(&mut self, node: &Node) -> TokenStream {
+        let formula = self.formula(node);
+        if !may_vanish(node) {
+            return formula;
+        }
+        let vanishes = self.vanishes(node);
+        quote!((if #vanishes { __minimax::Expr::constant(0f64) } else { #formula }))
+    }
+
+    fn vanishes(&mut self, node: &Node) -> TokenStream {
+        match &node.op {
+            Op::Sum(parts) => {
+                let parts = parts.iter().map(|part| self.vanishes(&part.1));
+                quote!((#(#parts)&&*))
+            }
+            Op::Product(operands) => {
+                let data: Vec<_> = operands.iter().filter(|one| !one.value.is_formula()).collect();
+                let factor = self.product(number(1.0), &data);
+                quote!((#factor == 0f64))
+            }
+            _ => quote!(false),
+        }
+    }
+
     /// Defines the kernel unless an equal one exists, and makes one instance of it.
     pub(super) fn kernel(&mut self, plan: &Plan) -> TokenStream {
         let mut writer = Writer { emitter: self, slots: &plan.slots, constants: Vec::new() };
@@ -292,7 +349,7 @@ impl Emitter<'_> {
                 static #routines: __minimax::Routines = __minimax::Routines::of::<#name, #n, #p>();
             });
         }
-        let slots = plan.slots.iter().map(|slot| self.formula(slot));
+        let slots = plan.slots.iter().map(|slot| self.slot(slot));
         quote!((__minimax_b.kernel(#number, &#routines, &[#(#slots),*], &[#(#constants),*])?))
     }
 }

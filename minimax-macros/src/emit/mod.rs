@@ -15,6 +15,7 @@ mod formula;
 mod items;
 mod kernel;
 mod statements;
+mod steady;
 mod symbols;
 mod values;
 
@@ -35,6 +36,7 @@ struct Emitter<'m> {
     is_hot: bool,
     /// Whether formulas are written as symbols.
     is_tracing: bool,
+    is_bound_again: bool,
     pass: Option<&'m Pass>,
     /// Those of each `let` function.
     parameters: BTreeMap<Id, &'m [Node]>,
@@ -70,7 +72,7 @@ pub(crate) fn model(
     header: Option<&syn::DeriveInput>,
     model: &Model,
 ) -> TokenStream {
-    let mut emitter = Emitter::default();
+    let mut emitter = Emitter { is_bound_again: model.is_bound_again, ..Emitter::default() };
     let mut statements = emitter.pass(&model.graph);
     if let Some(traced) = &model.traced {
         emitter.is_tracing = true;
@@ -82,12 +84,14 @@ pub(crate) fn model(
         false => quote!(const #name: () = ();),
     });
     let kernels = &emitter.kernels;
+    let sites =
+        if model.is_bound_again { steady::declarations(&statements) } else { TokenStream::new() };
     items::problem(
         library,
         header,
         &model.unknowns,
         model.maximize,
-        &quote!(#(#hints)* #(#kernels)* #statements),
+        [&sites, &quote!(#(#hints)* #(#kernels)* #statements)],
         None,
     )
 }
@@ -104,7 +108,7 @@ pub(crate) fn stub(
         header,
         unknowns,
         false,
-        &TokenStream::new(),
+        [&TokenStream::new(); 2],
         Some(mistake.into_compile_error()),
     )
 }

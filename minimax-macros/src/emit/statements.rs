@@ -1,12 +1,17 @@
 //! Declarations, terms and rows.
 
 use super::clauses::Purpose;
+use super::steady::Kept;
 use super::{Emitter, local, span};
 use crate::check::opening::Reach;
 use crate::check::tree::{Body, Family, Id, Node, Op, Statement, Ty};
 use crate::parse::syntax::{Domain, Relation};
 use proc_macro2::TokenStream;
 use quote::quote_spanned;
+
+/// A closure's type holds those of the closures that it calls, and rustc walks that tree once for each
+/// path. Further up a chain the type is erased.
+const LONGEST_TYPED_CHAIN: usize = 2;
 
 impl Emitter<'_> {
     pub(super) fn statements(&mut self, statements: &[Statement]) -> TokenStream {
@@ -35,8 +40,8 @@ impl Emitter<'_> {
                 let (place, binding) = (format!("`let {name}`"), self.binding(*id, value));
                 quote!(__minimax_b.enter(#place); #binding)
             }
-            Statement::Function { id, parameters, body, remember } => {
-                self.hot(|emitter| emitter.function(*id, parameters, body, *remember))
+            Statement::Function { id, parameters, body, remember, chain } => {
+                self.hot(|emitter| emitter.function(*id, parameters, body, *remember, *chain))
             }
             Statement::Family(family) => self.family(family),
         }
@@ -67,7 +72,8 @@ impl Emitter<'_> {
         let values = match node.ty.is_bulky() {
             true => {
                 let data = self.reference(node);
-                quote_spanned!(span(node.at)=> (&&__minimax::Of(#data)).minimax_choices(__minimax_b, #text)?)
+                let read = quote_spanned!(span(node.at)=> (&&__minimax::Of(#data)).minimax_choices(__minimax_b, #text)?);
+                self.read_once(node, Kept::Choices, read)
             }
             false => {
                 let value = self.array(node, Some(Reach::Functions));
@@ -91,7 +97,11 @@ impl Emitter<'_> {
         }
         if node.ty.is_bulky() {
             let data = self.reference(node);
-            return quote_spanned!(span(node.at)=> __minimax::spread(#data));
+            return self.read_once(
+                node,
+                Kept::Spread,
+                quote_spanned!(span(node.at)=> __minimax::spread(#data)),
+            );
         }
         let value = self.real(node);
         quote!(__minimax::Spread::One(#value))
@@ -103,13 +113,15 @@ impl Emitter<'_> {
         parameters: &[Node],
         body: &Node,
         remember: bool,
+        chain: usize,
     ) -> TokenStream {
         let (name, value) = (local(id), self.value_of(id, body));
-        let (mut declared, mut key) = (Vec::new(), Vec::new());
+        let (mut declared, mut types, mut key) = (Vec::new(), Vec::new(), Vec::new());
         for parameter in parameters {
             let Op::Local { id, .. } = parameter.op else { continue };
             let (name, ty) = (local(id), self.type_of(id, &parameter.ty));
             declared.push(quote!(#name: #ty));
+            types.push(ty);
             match parameter.is_formula() {
                 _ if self.holds_value(id, &parameter.ty) => {
                     key.extend((0..6usize).map(|k| quote!(#name.key()[#k])))
@@ -119,14 +131,18 @@ impl Emitter<'_> {
             }
         }
         let result = self.type_of(id, &body.ty);
-        let signature =
-            quote!(|#(#declared),*| -> ::core::result::Result<#result, __minimax::Error>);
+        let result = quote!(::core::result::Result<#result, __minimax::Error>);
+        let start = match chain > LONGEST_TYPED_CHAIN {
+            true => quote!(let #name: &dyn ::core::ops::Fn(#(#types),*) -> #result = &),
+            false => quote!(let #name =),
+        };
+        let start = quote!(#start |#(#declared),*| -> #result);
         if !remember {
-            return quote!(let #name = #signature { ::core::result::Result::Ok(#value) };);
+            return quote!(#start { ::core::result::Result::Ok(#value) };);
         }
         quote! {
             let __minimax_memo = <__minimax::Memo<_, _> as ::core::default::Default>::default();
-            let #name = #signature {
+            #start {
                 let __minimax_key = [#(#key),*];
                 match __minimax_memo.get(&__minimax_key) {
                     ::core::option::Option::Some(__minimax_known) => ::core::result::Result::Ok(__minimax_known),

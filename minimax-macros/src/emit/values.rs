@@ -1,6 +1,7 @@
 //! Code for what may be complex, a vector or a matrix, and for the plain formulas that are opened.
 
 use super::clauses::Purpose;
+use super::steady::Kept;
 use super::{Emitter, local, number, span, variant};
 use crate::check::form::Field;
 use crate::check::opening::Reach;
@@ -182,7 +183,7 @@ impl<'m> Emitter<'m> {
                 let push = |term: &Term| {
                     self.loops(&term.clauses, Purpose::Parts, |emitter| {
                         let value = emitter.array(&term.value, reach);
-                        quote!(__minimax_list.push(#value);)
+                        quote!(__minimax_b.append(&mut __minimax_list, #value)?;)
                     })
                 };
                 let pushes: TokenStream = terms.iter().map(push).collect();
@@ -206,7 +207,8 @@ impl<'m> Emitter<'m> {
 
     fn read(&mut self, data: &Node, text: &str) -> TokenStream {
         let reference = self.reference(data);
-        quote_spanned!(span(data.at)=> (__minimax_b.read(#reference, #text)?))
+        let read = quote_spanned!(span(data.at)=> (__minimax_b.read(#reference, #text)?));
+        self.read_once(data, Kept::Value, read)
     }
 
     /// Plain data are multiplied as numbers, which takes in any whole arithmetic, and applied last.

@@ -62,7 +62,7 @@ impl Cursor {
 
     /// From a place to the last token taken.
     pub fn since(&self, first: Span) -> At {
-        At { first, last: self.previous().map_or(first, TokenTree::span), text: None }
+        At::from(first).to(self.previous().map_or(first, TokenTree::span).into())
     }
 
     pub fn advance(&mut self) -> Option<TokenTree> {
@@ -113,6 +113,17 @@ impl Cursor {
         } else {
             (self.sees_word_at(0, "subject") && self.sees_word_at(1, "to")).then_some(2)
         }
+    }
+
+    /// Whether a `.` stands here that ends a sentence, and starts no field.
+    pub fn sees_full_stop(&self) -> bool {
+        let ends_clause = [",", ";"].iter().any(|mark| self.sees_at(1, mark));
+        let is_before_words = self.sees_word_at(1, "subject") && self.sees_word_at(2, "to");
+        self.sees(".") && (self.peek(1).is_none() || ends_clause || is_before_words)
+    }
+
+    pub fn full_stop(&self) -> syn::Error {
+        mistake(self.here(), "a model has no full stop; remove it")
     }
 
     pub fn take_subject_to(&mut self) -> bool {

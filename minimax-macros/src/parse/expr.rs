@@ -147,6 +147,8 @@ impl Cursor {
         loop {
             let kind = if let Some(group) = self.take_group(Delimiter::Bracket) {
                 self.index(value, &group)?
+            } else if self.sees_full_stop() {
+                return Err(self.full_stop());
             } else if !self.sees("..") && self.take(".") {
                 self.member(start, value)?
             } else {
@@ -258,6 +260,10 @@ impl Cursor {
                 self.advance();
                 Kind::Literal(word.into())
             }
+            _ if self.sees("||") => {
+                refuse!(start, "a model has no double bars; for `||v||` write `norm(v)`")
+            }
+            _ if self.sees("|") => refuse!(start, "a model has no bars; for `|e|` write `abs(e)`"),
             _ => {
                 let path = self.path()?;
                 self.maybe_call(path)?

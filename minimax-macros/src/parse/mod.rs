@@ -238,6 +238,10 @@ impl Cursor {
     fn after_objective(&self, closed: bool, has_rows: bool) -> syn::Error {
         let message = if self.sees_word_at(0, "var") || self.sees_word_at(0, "let") {
             "declarations come before the objective; move this up"
+        } else if !has_rows && self.sees_misspelt_subject_to() {
+            "the rows follow `s.t.`, with both its stops, or `subject to`"
+        } else if self.sees_full_stop() {
+            return self.full_stop();
         } else if self.sees_statement() {
             "a model has one objective; join several with `max(...)`"
         } else if has_rows && self.sees_subject_to().is_some() {
@@ -252,6 +256,14 @@ impl Cursor {
             return self.unexpected("`s.t.`");
         };
         crate::mistake::mistake(self.here(), message)
+    }
+
+    fn sees_misspelt_subject_to(&self) -> bool {
+        let is_either = |ahead: usize, words: [&str; 2]| {
+            words.iter().any(|word| self.sees_word_at(ahead, word))
+        };
+        (is_either(0, ["s", "S"]) && self.sees_at(1, ".") && is_either(2, ["t", "T"]))
+            || is_either(0, ["st", "such"])
     }
 
     fn rows(&mut self) -> Result<Vec<Row>> {

@@ -105,6 +105,11 @@ pub(super) struct Scatter {
 }
 
 impl Scatter {
+    /// About how many points [`new`](Self::new) gives.
+    pub fn count(dimensions: usize, count: f64) -> f64 {
+        count + if dimensions <= MOST_GRIDDED { 0.0 } else { (dimensions as f64).exp2() }
+    }
+
     /// About `count` points. A scatter has every corner besides, and many points on faces.
     pub fn new(dimensions: usize, count: usize) -> Self {
         if dimensions <= MOST_GRIDDED {

@@ -130,7 +130,7 @@ pub(in crate::continuum) fn brackets(samples: &[Sample], wanted: &Wanted) -> Vec
 }
 
 /// The stretches that bend far more sharply than their surroundings, and those between crowded peaks.
-/// A peak narrower than a cell reductions one sample out of line even on a slope, where it is no maximum.
+/// A peak narrower than a cell lifts one sample out of line even on a slope, where it is no maximum.
 fn doubtful_windows(samples: &[Sample], noise: f64) -> Vec<(f64, f64)> {
     let bend = |three: &[Sample]| {
         let share = (three[1].0 - three[0].0) / (three[2].0 - three[0].0);

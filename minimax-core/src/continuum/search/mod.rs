@@ -8,7 +8,9 @@ pub(super) mod surface;
 
 use super::sampler::{Curve, Domain, Sampler, curves};
 use crate::error::Error;
+use crate::limits::Limits;
 use crate::linalg::{largest, max_abs};
+use crate::model::functions::Binding;
 use crate::model::instance::{Model, expect_terms};
 use crate::model::sampling::inner_point;
 use crate::random::Random;
@@ -19,6 +21,8 @@ use surface::Surface;
 /// for each unknown, which may each bring a peak.
 const BOX_DENSITY: usize = 4;
 const CELLS_PER_UNKNOWN: usize = 5;
+/// Each coordinate of a sample is held in its scatter, in the list that is bound, and in the model's names.
+const COORDINATE_BYTES: f64 = 56.0;
 /// So many samples at which a band is undefined are tried as a 0/0. More are a stretch.
 const MOST_SUSPECTS: usize = 64;
 /// Past this many times its finite end, or 1, an infinite interval counts as its tail.
@@ -92,28 +96,36 @@ impl<'b, 'a> Search<'b, 'a> {
         let generic = x.iter().enumerate().map(vary).collect();
         let shares = shares(&sampler.domains);
         let mut search = Self { sampler, scan: model, scatters: Vec::new(), shares, generic };
-        let (limits, cells) = (
-            search.sampler.binding.limits,
-            resolution.max(CELLS_PER_UNKNOWN * x.len() / search.bands()),
-        );
-        let least_rows = cells as f64 * search.bands() as f64;
-        limits
-            .check_rows(least_rows)
-            .and(limits.check_memory(crate::limits::Limits::solver_bytes(0.0, least_rows)))?;
+        let Binding { limits, deadline, .. } = search.sampler.binding;
+        let ripple_cells = |share: f64| (share * (CELLS_PER_UNKNOWN * x.len()) as f64) as usize;
+        let (mut rows, mut bytes) = (0.0, 0.0);
+        for (Domain { ends, .. }, &share) in search.sampler.domains.iter().zip(&search.shares) {
+            let cells = resolution.max(ripple_cells(share)) as f64;
+            let count = if ends.len() > 1 {
+                Scatter::count(ends.len(), BOX_DENSITY as f64 * cells)
+            } else {
+                cells
+            };
+            rows += count;
+            bytes += count * COORDINATE_BYTES * ends.len() as f64;
+        }
+        limits.check_rows(rows)?;
+        limits.check_memory(bytes + Limits::solver_bytes(0.0, rows))?;
         search.sampler.trace(&search.generic);
         let mut points = Vec::new();
-        for (Domain { ends, .. }, share) in search.sampler.domains.iter().zip(&search.shares) {
-            let ripple_cells = (share * (CELLS_PER_UNKNOWN * x.len()) as f64) as usize;
-            let cells = resolution.max(ripple_cells);
+        for (Domain { ends, .. }, &share) in search.sampler.domains.iter().zip(&search.shares) {
+            if deadline.has_passed() {
+                return Err(Error::out_of_time());
+            }
+            let cells = resolution.max(ripple_cells(share));
             let scatter = if ends.len() > 1 {
                 Scatter::new(ends.len(), BOX_DENSITY * cells)
             } else {
                 Scatter::default()
             };
-            points.push(if let &[(lo, hi)] = &ends[..] {
-                grid::line(lo, hi, cells, ripple_cells)
-            } else {
-                scatter.points(ends)
+            points.push(match ends[..] {
+                [(lo, hi)] => grid::line(lo, hi, cells, ripple_cells(share)),
+                _ => scatter.points(ends),
             });
             search.scatters.push(scatter);
         }

@@ -5,7 +5,7 @@ use super::line::PRECISION;
 use super::{Peak, Wanted};
 use crate::continuum::sampler::Sampler;
 use crate::error::Error;
-use crate::linalg::{all_finite, largest};
+use crate::linalg::{largest, symmetric_eigen};
 use nalgebra::{DMatrix, DVector};
 
 /// Climbs start from at most this many samples, beside one for each unknown, among so many of the
@@ -143,12 +143,7 @@ impl Surface<'_, '_, '_> {
     /// One projected Newton step, with the curvature turned downwards.
     fn newton_step(&mut self, peak: &mut Peak, small: f64) -> Result<bool, Error> {
         let Shape { axes, gradient, hessian } = self.shape(&peak.point)?;
-        let is_usable = !axes.is_empty() && all_finite(hessian.as_slice());
-        let Some(eigen) =
-            is_usable.then(|| hessian.try_symmetric_eigen(f64::EPSILON, 1000)).flatten()
-        else {
-            return Ok(false);
-        };
+        let Some(eigen) = symmetric_eigen(hessian) else { return Ok(false) };
         let along = |slope: f64, bend: f64| {
             slope / bend.abs().max(slope.abs() / LONGEST_STEP).max(f64::MIN_POSITIVE)
         };

@@ -2,10 +2,8 @@
 //! leaves the centre diagonal. A scaling holds `T`, and then a factor on it all.
 
 use super::scaling::{Algebra, Squares};
-use nalgebra::{DMatrix, Dyn, SymmetricEigen};
-
-/// The QR iteration needs a few sweeps for each eigenvalue.
-const MOST_SWEEPS: usize = 100;
+use crate::linalg::symmetric_eigen;
+use nalgebra::DMatrix;
 
 pub(super) struct Matrix;
 
@@ -14,20 +12,14 @@ fn square(entries: &[f64]) -> DMatrix<f64> {
     DMatrix::from_column_slice(order, order, &entries[..order * order])
 }
 
-fn eigen(matrix: DMatrix<f64>) -> Option<SymmetricEigen<f64, Dyn>> {
-    let most = MOST_SWEEPS * matrix.nrows();
-    crate::linalg::all_finite(matrix.as_slice()).then_some(())?;
-    matrix.try_symmetric_eigen(f64::EPSILON, most)
-}
-
 impl Algebra for Matrix {
     fn extremes(&self, v: &[f64]) -> Option<(f64, f64)> {
-        eigen(square(v)).map(|eigen| (eigen.eigenvalues.min(), eigen.eigenvalues.max()))
+        symmetric_eigen(square(v)).map(|eigen| (eigen.eigenvalues.min(), eigen.eigenvalues.max()))
     }
 
     fn scale(&self, s: &[f64], y: &[f64], w: &mut [f64], centre: &mut [f64]) -> Option<()> {
         let lower = square(y).cholesky()?.unpack();
-        let product = eigen(lower.tr_mul(&(square(s) * &lower)))?;
+        let product = symmetric_eigen(lower.tr_mul(&(square(s) * &lower)))?;
         let mut turn = (lower * product.eigenvectors).transpose();
         centre.fill(0.0);
         for (k, value) in product.eigenvalues.iter().enumerate() {

@@ -5,14 +5,13 @@ mod penalised;
 mod projection;
 
 use super::Algorithm;
-use crate::globalization::{Forecast, NEARLY_FEASIBLE, SHORTEST};
+use crate::globalization::{Forecast, SHORTEST};
 use crate::history::{Iteration, Step};
 use crate::iterate::{Halt, Iterate, Point};
-use crate::linalg::{largest, max_abs};
+use crate::linalg::{cholesky, max_abs};
 use crate::options::{GradientProjectionOptions, Hessian};
 use crate::subproblem::{Damping, HessianModel};
 use finish::Finish;
-use nalgebra::DMatrix;
 use penalised::Penalised;
 use projection::{Projection, project};
 
@@ -41,7 +40,7 @@ pub(super) struct GradientProjection {
 impl GradientProjection {
     pub fn new(at: &Iterate, hessian: Hessian, options: GradientProjectionOptions) -> Self {
         let (problem, projection, set, kept) = Default::default();
-        let model = HessianModel::new(at.shape.unknowns, hessian);
+        let model = HessianModel::new(at, hessian);
         Self {
             options,
             model,
@@ -55,24 +54,29 @@ impl GradientProjection {
         }
     }
 
-    /// The Cholesky factor of the Hessian model.
-    fn metric(&mut self, at: &mut Iterate) -> Result<Option<DMatrix<f64>>, Halt> {
+    /// The Cholesky factor of the Hessian model. The paper's formulas mix gaps with squared slopes, so
+    /// where the model is flatter than a slope over the extent, that takes its place.
+    fn metric(&mut self, at: &mut Iterate) -> Result<Option<Vec<f64>>, Halt> {
         let (n, model) = (at.shape.unknowns, &mut self.model);
         if model.kind == Hessian::Bfgs {
             model.update(at)?;
-        } else if self.options.metric {
-            at.y.normalise(at.shape, at.point.leader);
-            at.evaluate_hessian()?;
-            let h = &mut model.matrix;
-            h.copy_from_slice(&at.hessian.matrix.dense);
-            let floor = LEAST_METRIC
-                * max_abs(h).max(at.steepness() / at.extent()).max(f64::MIN_POSITIVE.sqrt());
-            if !model.convexifier.lift(h, floor) {
-                model.convexifier.flip(h, floor);
-            }
         }
-        let matrix = self.options.metric.then(|| DMatrix::from_column_slice(n, n, &model.matrix));
-        Ok(matrix.and_then(DMatrix::cholesky).map(|factor| factor.unpack()))
+        if !self.options.metric {
+            return Ok(None);
+        }
+        at.y.normalise(at.shape, at.point.leader);
+        if model.kind == Hessian::Exact {
+            at.evaluate_hessian()?;
+            model.matrix.copy_from_slice(&at.hessian.matrix.dense);
+        }
+        let (mut h, size) = (model.matrix.clone(), max_abs(&model.matrix));
+        let least = if model.kind == Hessian::Exact { LEAST_METRIC * size } else { 0.0 };
+        let floor = least.max(at.steepness() / at.extent() - size).max(f64::MIN_POSITIVE.sqrt());
+        if !model.convexifier.lift(&mut h, floor) {
+            model.convexifier.flip(&mut h, floor);
+        }
+        at.check_faults()?;
+        Ok(cholesky(&mut h, n, |_, _| true).then_some(h))
     }
 
     /// The step length that the paper's search accepts, and the objective that it reaches.
@@ -104,18 +108,22 @@ impl GradientProjection {
     }
 
     /// Tries the rows with multipliers, heaviest first. Among nearly parallel rows the multipliers
-    /// are spread out and the gaps say more, so then nearest first.
-    fn try_finish(&mut self, at: &mut Iterate) -> Result<(), Halt> {
+    /// are spread out and the gaps say more, so then nearest first. The last try guesses nothing, and
+    /// takes the rows as it meets them, with up to so many `changes`.
+    fn try_finish(&mut self, at: &mut Iterate, changes: usize) -> Result<(), Halt> {
         let mut rows = at.y.support.clone();
         rows.sort_by(|&a, &b| at.y.values[b].total_cmp(&at.y.values[a]));
         let ceiling = if at.point.violation > 0.0 { f64::INFINITY } else { at.point.objective };
         for _ in 0..1 + usize::from(rows.len() > at.shape.unknowns + 1) {
             if self.options.newton_finish && self.finish.is_none() {
-                self.finish = finish::attempt(at, &mut self.model, &rows, ceiling)?;
+                self.finish = finish::attempt(at, &mut self.model, (&rows, 0), ceiling)?;
                 rows.sort_by(|&a, &b| {
                     at.point.gap(at.shape, a).total_cmp(&at.point.gap(at.shape, b))
                 });
             }
+        }
+        if changes > 0 && self.options.newton_finish && self.finish.is_none() {
+            self.finish = finish::attempt(at, &mut self.model, (&[], changes), ceiling)?;
         }
         Ok(())
     }
@@ -133,7 +141,7 @@ impl Algorithm for GradientProjection {
         (self.problem, self.threshold) = (Penalised::new(at), self.options.epsilon);
         (self.steps, self.finish) = (0, None);
         self.kept.clear();
-        if at.y.support.is_empty() { Ok(()) } else { self.try_finish(at) }
+        if at.y.support.is_empty() { Ok(()) } else { self.try_finish(at, 0) }
     }
 
     fn plan(&mut self, at: &mut Iterate) -> Result<Forecast, Halt> {
@@ -145,8 +153,7 @@ impl Algorithm for GradientProjection {
                 decrement: if has_ended { 0.0 } else { at.gap() },
             });
         }
-        let (row, excess) = largest(&at.point.values[at.shape.terms..at.shape.first_equality()]);
-        if excess > 0.0 && excess > at.rounding(at.shape.terms + row) + NEARLY_FEASIBLE {
+        if self.problem.is_broken(at) {
             return Err(Halt::Restore(-INSIDE));
         }
         let metric = self.metric(at)?;
@@ -154,7 +161,8 @@ impl Algorithm for GradientProjection {
         self.set = self.problem.working_set(at, self.threshold, &self.kept, active);
         loop {
             let projected =
-                project(at, &self.problem, (&self.set, active), metric.as_ref(), &self.options);
+                project(at, &self.problem, (&self.set, active), metric.as_deref(), &self.options);
+            at.check_faults()?;
             self.projection = projected.ok_or(Halt::Stalled)?;
             let Projection { mu, leader_mu, rho, .. } = &self.projection;
             self.problem.set_multipliers(at, &self.set, mu, *leader_mu);
@@ -165,7 +173,7 @@ impl Algorithm for GradientProjection {
         // Linear convergence would stop at the bound on the rounding error, and that is pessimistic.
         let forecast = Forecast { gap: at.gap(), decrement: self.projection.decrement };
         if forecast.gap > 0.0 && forecast.gap <= at.objective_rounding() {
-            self.try_finish(at)?;
+            self.try_finish(at, 0)?;
         }
         if self.finish.is_some() { self.plan(at) } else { Ok(forecast) }
     }
@@ -173,15 +181,20 @@ impl Algorithm for GradientProjection {
     fn step(&mut self, at: &mut Iterate, trial: &mut Point) -> Result<Iteration, Halt> {
         self.steps += 1;
         if self.steps.is_multiple_of(PATIENCE) {
-            self.try_finish(at)?;
+            // A change of rows costs as much as a step, so walks that fail at most double the work.
+            let may_walk = (self.steps / PATIENCE).is_power_of_two();
+            self.try_finish(at, if may_walk { self.steps } else { 0 })?;
         }
         if self.finish.is_some() {
             return self.next_of_finish(trial).ok_or(Halt::Stalled);
         }
         self.threshold = self.options.epsilon.min(self.projection.rho.sqrt());
         self.kept = at.y.support.clone();
-        let Some((t, reached)) = self.search(at, trial)? else {
-            self.try_finish(at)?;
+        let before = self.problem.objective(&at.point);
+        let Some((t, reached)) =
+            self.search(at, trial)?.filter(|&(t, reached)| reached < before || t >= 1.0)
+        else {
+            self.try_finish(at, usize::MAX)?;
             return self.next_of_finish(trial).ok_or(Halt::Stalled);
         };
         self.model.note_step(at, trial, Damping::Powell);

@@ -1,6 +1,7 @@
-//! The problem as gradient projection needs it: terms, and inequalities that the point meets. Each
-//! equality is an inequality on the side where the point is, and a penalty draws the point onto it.
+//! The problem as gradient projection needs it: terms, and inequalities that the point meets. A linear
+//! equality is met too, and the projection keeps it so. A curved one is an inequality on the side where the point is, and a penalty draws the point onto it.
 
+use crate::globalization::NEARLY_FEASIBLE;
 use crate::iterate::{Halt, Iterate, Point};
 use crate::linalg::{axpy, max_abs};
 use crate::model::layout::Shape;
@@ -14,6 +15,7 @@ const LARGEST_PENALTY: f64 = 1e12;
 #[derive(Default)]
 pub(super) struct Penalised {
     shape: Shape,
+    /// For each equality; 0 for a linear one.
     signs: Vec<f64>,
     penalty: f64,
     /// The most by which an equality may be off.
@@ -23,7 +25,12 @@ pub(super) struct Penalised {
 impl Penalised {
     pub fn new(at: &Iterate) -> Self {
         let equalities = &at.point.values[at.shape.equality_rows()];
-        let signs = equalities.iter().map(|&value| if value > 0.0 { -1.0 } else { 1.0 }).collect();
+        let side = |row: usize| if at.point.values[row] > 0.0 { -1.0 } else { 1.0 };
+        let signs = at
+            .shape
+            .equality_rows()
+            .map(|row| if at.is_linear(row) { 0.0 } else { side(row) })
+            .collect();
         Self { shape: at.shape, signs, penalty: 1.0, cap: 2.0 * max_abs(equalities).max(1.0) }
     }
 
@@ -33,6 +40,23 @@ impl Penalised {
         } else {
             1.0
         }
+    }
+
+    /// Whether it is a linear equality.
+    pub fn is_held(&self, row: usize) -> bool {
+        self.sign(row) == 0.0
+    }
+
+    /// Whether some row that the method must keep is broken.
+    pub fn is_broken(&self, at: &mut Iterate) -> bool {
+        let mut kept = self
+            .shape
+            .constraints()
+            .filter(|&row| !self.shape.is_equality(row) || self.is_held(row));
+        kept.any(|row| {
+            let excess = self.shape.excess(row, at.point.values[row]);
+            excess > NEARLY_FEASIBLE && excess > at.rounding(row) + NEARLY_FEASIBLE
+        })
     }
 
     pub fn objective(&self, point: &Point) -> f64 {
@@ -50,7 +74,8 @@ impl Penalised {
     }
 
     pub fn normal(&self, at: &mut Iterate, active: &mut ActiveSet, row: usize) -> Vec<f64> {
-        active.normal(at, row).iter().map(|entry| self.sign(row) * entry).collect()
+        let sign = if self.is_held(row) { 1.0 } else { self.sign(row) };
+        active.normal(at, row).iter().map(|entry| sign * entry).collect()
     }
 
     pub fn gap(&self, at: &Iterate, row: usize) -> f64 {
@@ -88,13 +113,19 @@ impl Penalised {
         at.y.clear();
         at.y.set(at.point.leader, leader_mu.max(0.0));
         for (&row, &mu) in set.iter().zip(mu) {
-            let is_equality = self.shape.is_equality(row);
-            at.y.set(
-                row,
-                if is_equality { self.sign(row) * (mu - self.penalty) } else { mu.max(0.0) },
-            );
+            let y = match self.shape.is_equality(row) {
+                true if self.is_held(row) => mu,
+                true => self.sign(row) * (mu - self.penalty),
+                false => mu.max(0.0),
+            };
+            at.y.set(row, y);
         }
         at.y.normalise(self.shape, at.point.leader);
+    }
+
+    fn most_off(&self, point: &Point) -> f64 {
+        let off = |row: usize| (self.sign(row) * point.values[row]).abs();
+        self.shape.equality_rows().map(off).fold(0.0, f64::max)
     }
 
     /// Doubles the penalty if it is too weak to hold an equality, and says whether it did.
@@ -105,9 +136,10 @@ impl Penalised {
         mu: &[f64],
         rho: f64,
     ) -> Result<bool, Halt> {
-        let off = max_abs(&at.point.values[self.shape.equality_rows()]);
-        let is_weak =
-            |(&row, &mu): (&usize, &f64)| self.shape.is_equality(row) && mu < 0.1 * self.penalty;
+        let off = self.most_off(&at.point);
+        let is_weak = |(&row, &mu): (&usize, &f64)| {
+            self.shape.is_equality(row) && !self.is_held(row) && mu < 0.1 * self.penalty
+        };
         let raise =
             ((rho < 1.0 && off > 0.0) || off > 0.75 * self.cap) && set.iter().zip(mu).any(is_weak);
         if raise {
@@ -137,7 +169,7 @@ impl Penalised {
             |&row: &usize| self.sign(row) * new[row] > (self.sign(row) * old[row]).max(0.0);
         let broken = self.shape.constraints().find(is_broken);
         kept.push(broken.unwrap_or(trial.leader));
-        let capped = max_abs(&new[self.shape.equality_rows()]) <= self.cap;
+        let capped = self.most_off(trial) <= self.cap;
         Ok((trial.is_finite() && broken.is_none() && capped).then(|| self.objective(trial)))
     }
 }

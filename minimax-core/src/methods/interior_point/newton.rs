@@ -12,8 +12,8 @@ const BROKEN_DOWN: f64 = 0.5;
 /// The first shift that is tried, in the barrier's unit; and the least and the largest of any.
 const FIRST_SHIFT: f64 = 1e-4;
 const SHIFTS: (f64, f64) = (1e-9, 1e30);
-/// The size of the random force that breaks a symmetry, and of the curvature that keeps the barrier
-/// from pushing without end along a direction that nothing else cares about.
+/// The curvature that keeps the barrier from pushing without end along a direction that nothing else
+/// cares about.
 const SLIGHT: f64 = 1e-3;
 
 #[derive(Debug)]

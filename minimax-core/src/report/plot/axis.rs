@@ -3,6 +3,10 @@
 use crate::format::Number;
 use std::ops::Range;
 
+/// A range below this share of its ends, or below the second, is drawn as one value.
+const FLAT: f64 = 1e-13;
+const TINY: f64 = 1e-300;
+
 /// Places are of order 1 whatever the numbers are, since plotters finds no ticks in a tiny range.
 pub(super) struct Axis {
     /// The number at place 1, or none if places are logarithms to base 10.
@@ -15,14 +19,17 @@ impl Axis {
     pub fn new(values: impl Iterator<Item = f64>, is_logarithmic: bool, share: f64) -> Self {
         let values = values.map(|value| if is_logarithmic { value.log10() } else { value });
         let (lo, hi) = extremes(values.filter(|value| value.is_finite())).unwrap_or((0.0, 1.0));
-        let margin = match hi {
-            _ if hi - lo > 1e-13 * hi.abs() => share * (hi - lo),
-            0.0 => 1.0,
-            _ => 0.1 * hi.abs(),
+        // Halves, since the whole range may overflow.
+        let (half, size) = (0.5 * hi - 0.5 * lo, lo.abs().max(hi.abs()));
+        let least = if is_logarithmic { FLAT } else { TINY };
+        let margin = match size {
+            _ if half > (FLAT * size).max(least) => 2.0 * share * half,
+            _ if size <= least => 1.0,
+            _ => 0.1 * size,
         };
-        let unit = (!is_logarithmic).then(|| 10f64.powf((hi - lo + margin).log10().floor()));
+        let unit = (!is_logarithmic).then(|| 10f64.powf((half + 0.5 * margin).log10().floor()));
         let scale = unit.unwrap_or(1.0);
-        Self { unit, places: (lo - margin) / scale..(hi + margin) / scale }
+        Self { unit, places: lo / scale - margin / scale..hi / scale + margin / scale }
     }
 
     pub fn place(&self, value: f64) -> f64 {
