@@ -29,13 +29,12 @@ fn a_curve_that_grows_without_end_has_no_worst_case() {
 }
 
 #[test]
-fn a_design_may_be_what_keeps_a_curve_from_growing() {
+fn a_curve_that_only_an_exact_design_keeps_from_growing_is_refused() {
     let problem = minimax! {
         var a, b;
         minimize max(abs(a + b * t - sqrt(1 + t^2)) for t in interval(0, INFINITY))
     };
-    let Ok(solution) = problem.solve() else { return };
-    assert!((solution.objective() - 0.5).abs() <= solution.accuracy().max(1e-7), "{solution}");
+    assert_fails(problem.solve(), ErrorKind::NotFinite, &["growing"]);
 }
 
 #[test]

@@ -111,3 +111,36 @@ fn what_cannot_be_followed_is_refused_by_name() {
 fn a_model_without_intervals_is_bounded_by_its_terms() {
     assert_proves(&minimax! { var a; minimize max((a - 1)^2, (a + 1)^2) }, 1.0);
 }
+
+#[test]
+fn a_peak_that_the_proof_finds_in_a_row_joins_the_problem() {
+    let problem = minimax! {
+        var gain;
+        minimize (gain - 1)^2
+        s.t. gain * exp(-((t - 0.7) / 1e-6)^2) <= 0.5 for t in interval(0, 1)
+    };
+    assert_reaches(prove(&problem), 0.25);
+}
+
+#[test]
+fn a_filter_may_leave_nothing_of_a_row() {
+    let problem = minimax! {
+        var a;
+        minimize max((a - t)^2 for t in interval(0, 1))
+        s.t. floor: a >= t for t in interval(0, 1) if t > 2
+    };
+    assert_reaches(problem.solve(), 0.25);
+    assert_fails(prove(&problem), ErrorKind::Unproved, &["floor"]);
+}
+
+#[test]
+fn singular_ends_with_a_limit_are_proved() {
+    let entropy = minimax! { var a; minimize max(abs(a + t * ln(t)) for t in interval(0, 1)) };
+    assert_proves(&entropy, 0.5 / std::f64::consts::E);
+    // The error is that of Sollya's `remez`.
+    let roots = minimax! {
+        var c[3];
+        minimize max(abs(sqrt(1 - t) * sum(c[k] * t^k for k in 0..3) / acos(t) - 1) for t in interval(0, 1))
+    };
+    assert!((3.911354e-4..3.912e-4).contains(&prove(&roots).unwrap().proved_bound().unwrap()));
+}

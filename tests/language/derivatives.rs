@@ -170,3 +170,13 @@ fn the_evaluator_numbers_terms_then_inequalities_then_equalities() {
     assert_eq!(derivatives.hessian(1).unwrap(), [[0.0, -1.0], [-1.0, 0.0]]);
     assert!(derivatives.gradient(5).is_err());
 }
+
+#[test]
+fn the_root_of_a_product_with_a_zero_factor_has_no_slope() {
+    let problem = minimax! {
+        var x = 1, y = 1;
+        minimize max(sqrt(t * x * y) + x * sqrt(t * exp(y)) + (x - 2)^2 + (y - 2)^2 for t in [0.0])
+    };
+    let mut evaluator = problem.evaluator().unwrap();
+    assert_eq!(evaluator.at(&[1.0, 3.0]).unwrap().gradient(0).unwrap(), [-2.0, 2.0]);
+}

@@ -1,6 +1,6 @@
 //! No method may give a false verdict on seeded random problems whose truth is known.
 
-use generators::{Family, Tally, curve, finite, survey, untidy};
+use generators::{Family, Tally, curve, finite, linear, survey, untidy};
 use minimax::prelude::*;
 use std::ops::Range;
 
@@ -38,7 +38,8 @@ fn survey_untidy(usual: Range<u64>) {
     assert!(100 * tally.covered >= 98 * tally.known && 100 * tally.right >= 92 * tally.tried);
 }
 
-fn survey_others(hessian: Hessian, usual: Range<u64>) {
+/// Each method must give the right verdict on `percent` of the problems, and a false one on none.
+fn survey_others(family: Family, hessian: Hessian, usual: Range<u64>, percent: usize) {
     let mut false_verdicts = Vec::new();
     let swap = |method| {
         if (method, hessian) == (Method::InteriorPoint, Hessian::Bfgs) {
@@ -49,9 +50,9 @@ fn survey_others(hessian: Hessian, usual: Range<u64>) {
     };
     for method in OTHERS.map(swap) {
         let tally =
-            survey(&Solver::new().method(method).hessian(hessian), finite, seeds(usual.clone()));
+            survey(&Solver::new().method(method).hessian(hessian), family, seeds(usual.clone()));
         println!("{method:?} {hessian:?}: {tally}");
-        assert!(2 * tally.right >= tally.tried, "giving up on most is no way to be honest");
+        assert!(100 * tally.right >= percent * tally.tried, "{method:?}: {tally}");
         false_verdicts.extend(tally.false_verdicts.iter().map(|why| format!("{method:?}, {why}")));
     }
     assert!(false_verdicts.is_empty(), "{false_verdicts:#?}");
@@ -84,12 +85,14 @@ fn no_peak_of_a_planted_curve_is_missed() {
 
 #[test]
 fn no_method_gives_a_false_verdict_with_exact_hessians() {
-    survey_others(Hessian::Exact, 0..24);
+    survey_others(finite, Hessian::Exact, 0..24, 85);
+    survey_others(linear, Hessian::Exact, 0..24, 90);
 }
 
 #[test]
 fn no_method_gives_a_false_verdict_with_bfgs() {
-    survey_others(Hessian::Bfgs, 40..64);
+    survey_others(finite, Hessian::Bfgs, 40..64, 85);
+    survey_others(linear, Hessian::Bfgs, 40..64, 90);
 }
 
 #[test]
@@ -113,8 +116,10 @@ fn five_thousand_curves() {
 #[test]
 #[ignore = "takes minutes; run with --release"]
 fn a_thousand_problems_for_each_other_method() {
-    survey_others(Hessian::Exact, 0..1000);
-    survey_others(Hessian::Bfgs, 0..1000);
+    for hessian in [Hessian::Exact, Hessian::Bfgs] {
+        survey_others(finite, hessian, 0..1000, 95);
+        survey_others(linear, hessian, 0..1000, 97);
+    }
 }
 
 #[test]

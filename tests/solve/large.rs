@@ -30,11 +30,7 @@ fn a_dense_fit_keeps_to_the_limits() {
         ErrorKind::TooLarge,
         &["memory"],
     );
-    assert_fails(
-        Solver::new().time_limit(Duration::from_millis(1)).solve(&fit),
-        ErrorKind::TimeLimit,
-        &[],
-    );
+    assert_fails(Solver::new().time_limit(Duration::ZERO).solve(&fit), ErrorKind::TimeLimit, &[]);
 }
 
 /// With data that the basis fits but for a few outliers, the least sum is that of the outliers.

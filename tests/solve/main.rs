@@ -4,10 +4,12 @@
 mod assertions;
 mod bad_input;
 mod degeneracy;
+mod designs;
 mod exploring;
 mod hand_written;
 mod intervals;
 mod large;
+mod limits;
 mod marks;
 mod padding;
 #[cfg(feature = "plot")]
@@ -17,6 +19,7 @@ mod problems;
 mod redundancy;
 mod references;
 mod reports;
+mod sensitivity;
 mod sparse;
 mod starts;
 mod stationarity;

@@ -97,3 +97,14 @@ fn a_box_is_drawn_as_two_lines_and_a_row_with_its_limit() {
     assert_eq!(lines(&solution.plot_terms(&["miss"]).unwrap()), 2);
     assert!(has_label(&solution.plot_terms(&["cap"]).unwrap(), "limit"));
 }
+
+#[test]
+fn values_that_underflow_or_span_the_whole_range_are_drawn() {
+    let tiny =
+        minimax! { var x in 0..=1; minimize max(exp(-t) + x for t in linspace(745, 800, 9)) };
+    let huge = minimax! { var x in 0..=1; minimize max(1e308 * t + x for t in linspace(-1, 1, 9)) };
+    for svg in [tiny.solve().unwrap().plot_terms(&[]), huge.solve().unwrap().plot_terms(&[])] {
+        let svg = svg.unwrap();
+        assert!(svg.contains("<circle") && !svg.contains("NaN"), "{svg}");
+    }
+}

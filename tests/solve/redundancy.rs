@@ -237,9 +237,16 @@ fn the_route_lists_what_ran_in_order() {
     let circle = minimax! { var x = 3, y = 4; minimize max(x, y) s.t. x^2 + y^2 <= 2 };
     assert_eq!(circle.solve().unwrap().route().to_string(), "Sqp");
     let off_rows = Solver::new().method(Method::GradientProjection).solve(&circle).unwrap();
-    assert!(off_rows.route().to_string().starts_with("GradientProjection"), "{}", off_rows.route());
+    let route = off_rows.route().to_string();
+    assert!(
+        route.contains("restoration by GradientProjection") && !route.contains("Sqp"),
+        "{route}"
+    );
     let at_centre = minimax! { var x, y; minimize x + y s.t. x^2 + y^2 == 2 };
-    assert_eq!(at_centre.solve().unwrap().route().to_string(), "Sqp, then restoration, then Sqp");
+    assert_eq!(
+        at_centre.solve().unwrap().route().to_string(),
+        "Sqp, then restoration by Sqp, then Sqp"
+    );
     let on_kink = minimax! { var x[2] = 1; minimize norm(x - 3) + 0.1 * x[0] };
     assert!(
         on_kink

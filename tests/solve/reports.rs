@@ -68,3 +68,44 @@ fn only_a_verbose_solver_prints_and_only_to_standard_error() {
     assert!(loud_error.starts_with("iter") && loud_error.lines().count() > 1, "{loud_error}");
     assert!(streams("slowly")[1].contains("still working after"));
 }
+
+#[test]
+fn methods_and_hessians_have_names() {
+    for method in crate::assertions::all_methods() {
+        assert_eq!(method.to_string().parse(), Ok(method));
+    }
+    assert_eq!(
+        ("trust-region-filter".parse(), "bfgs".parse()),
+        (Ok(Method::TrustRegionFilter), Ok(Hessian::Bfgs))
+    );
+    let error = "newton".parse::<Method>().unwrap_err().to_string();
+    assert!(error.contains("`newton`") && error.contains("`FilterSqp`"));
+}
+
+#[test]
+fn the_long_report_has_every_term_and_row() {
+    let solution =
+        minimax! { var y[40]; minimize max(far: abs(y - 3)) s.t. low: y >= -1, top: y[0] <= 1 }
+            .solve()
+            .unwrap();
+    assert!(
+        format!("{solution:#}").contains("low[39]") && !format!("{solution}").contains("low[39]")
+    );
+}
+
+#[test]
+fn every_row_is_found_by_its_label_and_index() {
+    let solution = minimax! {
+        var y[50][40];
+        minimize max(size: y[i][j] for i in 0..50 for j in 0..40)
+        s.t. floor: y[i][j] >= i - j for j in 0..40 for i in 0..50 if i != j
+    };
+    let solution = solution.solve().unwrap();
+    for row in solution.rows() {
+        assert_eq!(solution.row("floor", row.index()).unwrap().index(), row.index());
+    }
+    assert!(
+        solution.row("floor", &[3.0, 3.0]).is_none() && solution.row("size", &[0.0, 1.0]).is_none()
+    );
+    assert_eq!(solution.term("size", &[49.0, 0.0]).unwrap().index(), [49.0, 0.0]);
+}

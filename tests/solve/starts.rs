@@ -102,3 +102,12 @@ fn an_optimum_on_the_edge_of_the_domain_with_no_bound_is_no_success() {
     let error = assert_fails(problem.solve(), ErrorKind::NotFinite, &["`edge`", "add bounds"]);
     assert_near(error.best().unwrap().x()[0], 0.0, 1e-5);
 }
+
+#[test]
+fn the_widest_finite_bounds_are_no_harder_than_none() {
+    let problem = minimax! {
+        var y in f64::MIN..=f64::MAX, z in f64::MIN..=f64::MAX;
+        minimize max((y - 1)^2, (z - y)^2) s.t. y + z >= 5
+    };
+    crate::support::assert_all_reach(&problem, 1.0);
+}

@@ -1,10 +1,8 @@
-//! Failures that explain themselves, and limits that hold.
+//! Failures that explain themselves.
 
-use crate::problems::{awkward, classic, papers, scale};
+use crate::problems::{awkward, papers};
 use crate::support::{all_methods, assert_fails, assert_near};
 use minimax::prelude::*;
-use std::ops::ControlFlow;
-use std::time::Duration;
 
 #[test]
 fn linear_rows_that_conflict_are_listed_and_certain() {
@@ -88,64 +86,16 @@ fn a_far_optimum_is_not_unbounded() {
 fn a_pole_is_no_optimum() {
     for method in all_methods() {
         let solver = Solver::new().method(method);
-        assert!(
-            solver.solve(&minimax! { var t in 0..=1 = 0.5; minimize ln(t) }).is_err(),
-            "{method:?}"
-        );
-        assert!(solver.solve(&minimax! { var t = 0.7; minimize -1 / t^2 }).is_err(), "{method:?}");
-    }
-}
-
-#[test]
-fn the_iteration_limit_keeps_the_best_point_to_go_on_from() {
-    let reference = classic::spiral();
-    for method in all_methods() {
-        let result = Solver::new().method(method).max_iterations(3).solve(&*reference.problem);
-        let error =
-            assert_fails(result, ErrorKind::IterationLimit, &["3 iterations", "max_iterations"]);
-        assert_eq!(error.history().len(), 3);
-        assert!(
-            reference.is_right(
-                &Solver::new().start(error.best().unwrap().x()).solve(&*reference.problem)
-            )
-        );
-    }
-}
-
-#[test]
-fn the_time_limit_holds_under_every_method() {
-    for method in all_methods() {
-        let solver = Solver::new().method(method).time_limit(Duration::from_micros(300));
-        assert_fails(
-            solver.solve(&*scale::packing().problem),
-            ErrorKind::TimeLimit,
-            &["time_limit"],
-        );
-    }
-}
-
-#[test]
-fn the_observer_sees_every_step_and_can_stop_the_solve() {
-    let problem = papers::hu_hu_3().problem;
-    for method in all_methods() {
-        let (solver, mut seen) = (Solver::new().method(method), Vec::new());
-        let solution = solver
-            .solve_observed(&*problem, |step, x| {
-                seen.push((step.number(), step.objective(), step.residual(), x.to_vec()));
-                ControlFlow::Continue(())
-            })
-            .unwrap();
-        let (number, objective, residual, x) = seen.last().unwrap();
-        assert_eq!((*number, seen.len()), (solution.iterations(), solution.iterations()));
-        assert_eq!((*objective, &x[..]), (solution.objective(), solution.x()));
-        assert!(*residual < seen[0].2);
-
-        let stop = |step: &minimax::Iteration, _: &[f64]| {
-            if step.number() == 2 { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
-        };
-        let error =
-            assert_fails(solver.solve_observed(&*problem, stop), ErrorKind::Interrupted, &[]);
-        assert!(error.history().len() == 2 && error.best().is_some());
+        let logarithm = solver.solve(&minimax! { var t in 0..=1 = 0.5; minimize ln(t) });
+        let reciprocal = solver.solve(&minimax! { var t = 0.7; minimize -1 / t^2 });
+        for error in [logarithm.unwrap_err(), reciprocal.unwrap_err()] {
+            let best = error.best().unwrap();
+            let claims_nothing = matches!(
+                error.kind(),
+                ErrorKind::Stalled | ErrorKind::IterationLimit | ErrorKind::NotFinite
+            );
+            assert!(claims_nothing && best.x()[0].abs() < 1e-6, "{method:?}: {error}");
+        }
     }
 }
 

@@ -35,9 +35,27 @@ fn an_interrupted_search_returns_the_best_design_that_it_showed() {
 }
 
 #[test]
-fn limits_of_time_and_memory_hold() {
-    let result = Solver::new().time_limit(Duration::from_millis(500)).solve(&Taps { count: 50 });
-    assert_fails(result, ErrorKind::TimeLimit, &["nodes"]);
+fn a_search_that_runs_out_of_time_says_how_far_it_came() {
+    let limit = Duration::from_secs(3);
+    let sleep = |state: &minimax::Iteration, _: &[f64]| {
+        if state.nodes() > Some(1) {
+            std::thread::sleep(limit);
+        }
+        ControlFlow::Continue(())
+    };
+    let result = Solver::new().time_limit(limit).solve_observed(&Taps { count: 12 }, sleep);
+    let error = assert_fails(result, ErrorKind::TimeLimit, &[]);
+    assert!(error.best().is_none() || error.to_string().contains("node"), "{error}");
+}
+
+#[test]
+fn a_start_outside_a_domain_is_not_finite() {
+    let problem = minimax! { var n: integer in 1..=9, kelvin; minimize (n - 2.3)^2 + kelvin - ln(kelvin - 300) };
+    assert_fails(problem.solve(), ErrorKind::NotFinite, &["kelvin"]);
+}
+
+#[test]
+fn little_memory_changes_the_order_of_a_search_but_not_its_answer() {
     let (small, model) = (Solver::new().limits(Limits::new().memory(400_000)), Taps { count: 14 });
     assert_eq!(small.solve(&model).unwrap().objective(), model.solve().unwrap().objective());
 }

@@ -13,30 +13,43 @@ macro_rules! trials {
     };
 }
 
-trials!("released": own_names own_names_by_a_glob);
-trials!("verdict": accuracy_is_honest derivative_thrown_away nearly_parallel_unknowns stiff_valley);
-trials!("intervals": damper_at_all_frequencies decades error_reports_its_point hump_at_the_low_end plane_over_a_square proved_needle proved_polynomial six_tolerances);
-trials!("textbook": along_a_kink fractional_delay input_shaper matrix_fit opaque_controller pentagon_theta pinking_in_decibels reading_a_result sizes_that_differ springs steered_array stress two_depots);
-trials!("steps": eight_bit_taps no_whole_number_fits shift_and_add stock_resistors);
 trials!("designs":
-    achromat array_with_a_null_at_endfire biquad_six_bits buck_lmi_by_elements
+    achromat along_a_kink array_with_a_null_at_endfire biquad_six_bits buck_lmi_by_elements
     cantilever_by_inequality cities_in_even_groups coil_pairs crest_over_a_whole_period
     cylindricity_by_point_and_direction decay_rate_of_two_plants delay_equaliser depots_relaxed
     e_optimal_quartic_design ellipsoid_by_volume_near_the_origin enclosing_ball_in_100_dimensions
     fair_beams_with_fixed_phases fair_sinr_by_a_level fir_2d flatness_over_the_normals_length
-    four_bar game_of_greatest_entropy iir_elliptic largest_share_of_a_wrench lead_phase_margin
-    least_peak_power_for_a_target lyapunov_with_a_start motor_lmi peak_shaving_for_a_quarter
-    pid_ms_mt quarter_car riaa_proved rotor_balancing roundness_of_a_far_fillet sensors_by_min_eig
-    shear_frame snubber state_feedback_by_a_linear_level thermistor_from_a_handbook thinned_array
-    tournament_game triangulation_over_depth valve_spring wood_berry_by_solve
+    four_bar fractional_delay game_of_greatest_entropy iir_elliptic input_shaper
+    largest_share_of_a_wrench lead_phase_margin least_peak_power_for_a_target lyapunov_with_a_start
+    matrix_fit motor_lmi opaque_controller peak_shaving_for_a_quarter pentagon_theta pid_ms_mt
+    pinking_in_decibels quarter_car riaa_proved rotor_balancing roundness_of_a_far_fillet
+    sensors_by_min_eig shear_frame snubber springs state_feedback_by_a_linear_level steered_array
+    stress thermistor_from_a_handbook thinned_array tournament_game triangulation_over_depth
+    two_depots valve_spring wood_berry_by_solve
+);
+trials!("edges":
+    complex_division_of_large_numbers complex_power_of_zero gradient_projection_on_a_linear_model
+    inverse_hyperbolic max_eig_tiny_entries nonmonotone_bfgs_misses_unbounded reading_a_result
+    recurrence root_of_a_zero_product sizes_that_differ
+);
+trials!("evidence":
+    accuracy_is_honest derivative_thrown_away far_start_on_a_kink nearly_parallel_unknowns
+    ok_with_a_nan_objective stiff_valley wrong_hessian_is_believed
+);
+trials!("intervals":
+    damper_at_all_frequencies decades error_reports_its_point hump_at_the_low_end
+    plane_over_a_square proved_needle proved_polynomial six_tolerances
 );
 trials!("redundant":
     collinear_least_squares even_filter_with_its_own_null fair_beams_for_two_users
     fixed_unknowns_row free_phase many_collinear_fits multicast_beam restart_changes_the_verdict
     sensitivity_with_a_redundant_row side_thrusters_give_no_surge state_feedback_by_an_lmi
 );
-trials!("evidence":
-    far_start_on_a_kink ok_with_a_nan_objective wrong_hessian_is_believed
+trials!("released":
+    own_names own_names_by_a_glob
+);
+trials!("steps":
+    eight_bit_taps no_whole_number_fits shift_and_add stock_resistors
 );
 
 /// Examples as they were released, each with its own test.

@@ -1,6 +1,6 @@
 fn main() {
     let _ = minimax::minimax! {
-        var a[1];
+        var a[2][1];
         let f0(v) = v[0];
         let f1(v) = f0(v) + f0(v) + f0(v) + f0(v);
         let f2(v) = f1(v) + f1(v) + f1(v) + f1(v);
@@ -12,6 +12,6 @@ fn main() {
         let f8(v) = f7(v) + f7(v) + f7(v) + f7(v);
         let f9(v) = f8(v) + f8(v) + f8(v) + f8(v);
         let f10(v) = f9(v) + f9(v) + f9(v) + f9(v);
-        minimize f10(a)
+        minimize sum(f10(row) for row in a)
     };
 }

@@ -30,6 +30,11 @@ impl Disguised {
         Self::around(dice, smooth, Spares::default(), 12.0)
     }
 
+    pub fn linear(dice: &mut Dice) -> Self {
+        let smooth = Smooth::linear(dice);
+        Self::around(dice, smooth, Spares::default(), 6.0)
+    }
+
     /// With spare unknowns and idle rows, or from 1e3 to 1e9 away, or both.
     pub fn untidy(dice: &mut Dice, is_redundant: bool, is_far: bool) -> Self {
         let (mut smooth, mut spares) = (Smooth::new(dice), Spares::default());

@@ -14,4 +14,4 @@ mod smooth;
 mod spare;
 mod survey;
 
-pub use survey::{Family, Tally, curve, finite, survey, untidy};
+pub use survey::{Family, Tally, curve, finite, linear, survey, untidy};

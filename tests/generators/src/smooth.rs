@@ -44,6 +44,23 @@ impl Smooth {
         smooth
     }
 
+    /// The linear parts of a convex problem, which has the same multipliers or the same ray.
+    pub fn linear(dice: &mut Dice) -> Self {
+        let truth = if dice.chance(0.1) { Truth::Unbounded } else { Truth::Optimum(0.0) };
+        let degenerate = dice.chance(0.3);
+        let mut smooth = Self::around_origin(dice, truth, degenerate);
+        if truth == Truth::Unbounded {
+            smooth.open_a_ray(dice);
+        }
+        for row in [&mut smooth.terms, &mut smooth.inequalities, &mut smooth.equalities]
+            .into_iter()
+            .flatten()
+        {
+            *row = Row::linear(row.constant, row.linear.clone());
+        }
+        smooth
+    }
+
     pub fn rows(&self) -> impl Iterator<Item = &Row> {
         self.terms.iter().chain(&self.inequalities).chain(&self.equalities)
     }

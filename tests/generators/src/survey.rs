@@ -22,6 +22,10 @@ pub fn finite(seed: u64) -> Box<dyn Planted> {
     if seed.is_multiple_of(4) { Box::new(Fit::new(dice)) } else { Box::new(Disguised::new(dice)) }
 }
 
+pub fn linear(seed: u64) -> Box<dyn Planted> {
+    Box::new(Disguised::linear(&mut Dice::new(seed)))
+}
+
 /// With redundancy, from far away, or on a kink.
 pub fn untidy(seed: u64) -> Box<dyn Planted> {
     let dice = &mut Dice::new(seed);

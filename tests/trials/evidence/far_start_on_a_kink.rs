@@ -7,8 +7,7 @@ fn main() {
         minimize max_eig([[x[0] + 1, x[1] - x[2]], [x[1] - x[2], -x[0]]]) + x[2]^2
     };
     for start in [[6e6, 9e6, -7e6], [6e8, 9e8, -7e8]] {
-        if let Ok(solution) = Solver::new().start(&start).solve(&problem) {
-            assert!((solution.objective() - 0.5).abs() < 1e-6, "{solution}");
-        }
+        let solution = Solver::new().start(&start).solve(&problem).unwrap();
+        assert!((solution.objective() - 0.5).abs() < 1e-6, "{solution}");
     }
 }

@@ -26,9 +26,6 @@ impl Problem for Flaky {
 }
 
 fn main() {
-    for calls_to_go in 1..60 {
-        if let Ok(solution) = (Flaky { calls_to_go }).solve() {
-            assert!((solution.objective() - 4.0).abs() < 1e-6, "call {calls_to_go}: {solution}");
-        }
-    }
+    let answers: Vec<_> = (1..60).filter_map(|calls_to_go| Flaky { calls_to_go }.solve().ok()).collect();
+    assert!(answers.len() > 40 && answers.iter().all(|s| (s.objective() - 4.0).abs() < 1e-6));
 }

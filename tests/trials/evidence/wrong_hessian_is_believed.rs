@@ -27,8 +27,10 @@ impl Problem for Bowls {
 
 fn main() {
     for factor in (6..25).map(|k| 10_f64.powi(k)) {
-        if let Ok(solution) = (Bowls { factor }).solve() {
-            assert!((solution.objective() - 1.0).abs() < 1e-6, "factor {factor:e}: {solution}");
+        match (Bowls { factor }).solve() {
+            Ok(solution) => assert!((solution.objective() - 1.0).abs() < 1e-6, "factor {factor:e}: {solution}"),
+            Err(error) => assert!(matches!(error.kind(), ErrorKind::Stalled | ErrorKind::IterationLimit), "{error}"),
         }
     }
+    assert!((Bowls { factor: 1.0 }.solve().unwrap().objective() - 1.0).abs() < 1e-6);
 }

@@ -1,4 +1,4 @@
-// Going on from the best point of an error gives the true least value, or an error again.
+// A collinear fit gives its least value, and gives it again from its own answer.
 use minimax::prelude::*;
 
 fn main() {
@@ -8,8 +8,7 @@ fn main() {
         var x[3];
         minimize sum((sum(a[i][j] * x[j] for j in 0..3) - b[i])^2 for i in 0..4)
     };
-    let last = fit.solve().or_else(|error| Solver::new().start(error.best().unwrap().x()).solve(&fit));
-    if let Ok(solution) = last {
-        assert!((solution.objective() - 591.0 / 13.0).abs() < 1e-6, "{solution}");
-    }
+    let first = fit.solve().unwrap();
+    let again = Solver::new().start(first.x()).solve(&fit).unwrap();
+    assert!([first, again].iter().all(|s| (s.objective() - 591.0 / 13.0).abs() < 1e-6));
 }

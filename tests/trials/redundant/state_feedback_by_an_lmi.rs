@@ -13,9 +13,8 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         minimize gamma
         s.t. max_eig([[m(i, j) for j in 0..7] for i in 0..7]) <= 0, min_eig(q) >= 0
     };
-    // The least value is only approached, so an error is fair too.
-    if let Ok(s) = problem.solve() {
-        assert!((s.objective() / 5.0 - 1.0).abs() < 1e-3, "{s}");
-    }
+    // The least value is only approached, so an error that stands beside it is fair too.
+    let reached = problem.solve().map_or_else(|error| error.best().unwrap().objective(), |s| s.objective());
+    assert!((reached / 5.0 - 1.0).abs() < 1e-3, "{reached}");
     Ok(())
 }

@@ -1,29 +1,7 @@
+//! How an answer moves with its data.
+
 use crate::assertions::{assert_fails, assert_near};
 use minimax::prelude::*;
-
-#[test]
-fn methods_and_hessians_have_names() {
-    for method in crate::assertions::all_methods() {
-        assert_eq!(method.to_string().parse(), Ok(method));
-    }
-    assert_eq!(
-        ("trust-region-filter".parse(), "bfgs".parse()),
-        (Ok(Method::TrustRegionFilter), Ok(Hessian::Bfgs))
-    );
-    let error = "newton".parse::<Method>().unwrap_err().to_string();
-    assert!(error.contains("`newton`") && error.contains("`FilterSqp`"));
-}
-
-#[test]
-fn the_long_report_has_every_term_and_row() {
-    let solution =
-        minimax! { var y[40]; minimize max(far: abs(y - 3)) s.t. low: y >= -1, top: y[0] <= 1 }
-            .solve()
-            .unwrap();
-    assert!(
-        format!("{solution:#}").contains("low[39]") && !format!("{solution}").contains("low[39]")
-    );
-}
 
 minimax! {
     /// The line nearest to `t²` on [0, edge] is `edge × t − edge² / 8`.
@@ -102,4 +80,19 @@ fn sensitivity_refuses_another_model() {
         ErrorKind::InvalidOption,
         &["changed model"],
     );
+}
+
+minimax! {
+    struct Curves { count: usize }
+    var a, b;
+    minimize max(abs(exp(t * (1 + k)) - a - b * t) for k in 0..count for t in interval(0, 1))
+}
+
+#[test]
+fn sensitivity_refuses_a_model_with_more_or_fewer_intervals() {
+    for (solved, changed) in [(1, 2), (2, 1)] {
+        let solution = Curves { count: solved }.solve().unwrap();
+        let change = solution.sensitivity(&Curves { count: changed });
+        assert_fails(change, ErrorKind::InvalidOption, &["changed model"]);
+    }
 }

@@ -91,3 +91,44 @@ fn complex_data_in_a_real_place_are_refused_by_name() {
         &["a * z", "complex"],
     );
 }
+
+/// Each part must have its own digits, however small it is beside the other.
+macro_rules! assert_gives {
+    ($z:ident = $at:expr, [$($formula:tt)*], $expected:expr) => {{
+        let problem = minimax! { var a, b; let $z = complex(a, b); minimize max(re($($formula)*), im($($formula)*)) };
+        let mut evaluator = problem.evaluator().unwrap();
+        for (found, expected) in evaluator.values(&$at).unwrap().iter().zip::<[f64; 2]>($expected) {
+            assert_near(*found, expected, 1e-13 * expected.abs() + 1e-300);
+        }
+    }};
+}
+
+/// The values are mpmath's, at 2,000 bits.
+#[test]
+fn functions_keep_their_digits_at_extreme_arguments() {
+    assert_gives!(z = [1.0, 400.0], [tan(z)], [0.0, 1.0]);
+    assert_gives!(z = [0.3, -1e-9], [tan(z)], [0.3093362496096232, -1.0956889153225473e-9]);
+    assert_gives!(z = [400.0, 1.0], [tanh(z)], [1.0, 0.0]);
+    assert_gives!(z = [-30.0, 2.0], [tanh(z)], [-1.0, -1.3253898390798914e-26]);
+    assert_gives!(z = [1e-9, 1.5], [tanh(z)], [1.9985004452649242e-7, 14.101419947171717]);
+    assert_gives!(z = [-4.0, 1e-12], [sqrt(z)], [2.5e-13, 2.0]);
+    assert_gives!(z = [-4.0, -1e-200], [sqrt(z)], [2.5e-201, -2.0]);
+    assert_gives!(z = [1e308, 1e308], [sqrt(z)], [1.09868411346781e154, 4.5508986056222734e153]);
+    assert_gives!(
+        z = [1e-300, -3e-300],
+        [sqrt(z)],
+        [1.4426152744526828e-150, -1.0397782600555706e-150]
+    );
+    assert_gives!(z = [1e308, 1e308], [ln(z)], [709.542782232446, std::f64::consts::FRAC_PI_4]);
+    assert_gives!(
+        z = [1e-200, 1e-200],
+        [ln(z)],
+        [-460.17044500852916, std::f64::consts::FRAC_PI_4]
+    );
+    assert_gives!(z = [1e-9, 700.0], [sin(z)], [5.0711602736750227e294, 5.0711602736750225e303]);
+    assert_gives!(z = [2.0, -1e-12], [cos(z)], [-0.4161468365471424, 9.092974268256817e-13]);
+    assert_gives!(z = [1e-12, 1.0], [sinh(z)], [5.403023058681397e-13, 0.8414709848078965]);
+    assert_gives!(z = [700.0, 3.0], [cosh(z)], [-5.0204106199965336e303, 7.156421786938977e302]);
+    assert_gives!(z = [2e200, -1e200], [complex(1e200, 3e200) / z], [-0.2, 1.4]);
+    assert_gives!(z = [3e-200, 1e-200], [complex(1, 2) / z], [5e199, 5e199]);
+}

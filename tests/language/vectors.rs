@@ -100,7 +100,7 @@ fn shapes_that_do_not_fit_are_errors_in_the_users_names() {
     refused!({ minimize max(a * x) } ["a * x", "2 by 4", "length 3"]);
     refused!({ minimize max(v * x) } ["v * x", "dot"]);
     refused!({ minimize max(ragged * x) } ["ragged * x", "length 2"]);
-    refused!({ minimize max(x - nan) } ["`nan` is NaN"]);
+    refused!({ minimize max(x - nan) } ["`nan[1]` is NaN"]);
     refused!({ minimize 2 * v[0] * x } ["is a vector of length 3", "one number"]);
     refused!({ minimize max(x[1..v.len() + 1]) } ["x[1..4]", "length 3"]);
     refused!({ minimize max(solve(flat, x[..2])) } ["solve(flat, x[..2])", "singular"]);
