@@ -33,7 +33,12 @@ impl<I: Iterator> Iterator for Turns<'_, '_, I> {
 
 impl<I: ExactSizeIterator> Turns<'_, '_, I> {
     /// For data that cannot be kept: fails unless there are as many as in the first binding.
-    pub fn as_many_as(self, site: &Site<usize>, turn: &[u64], text: &str) -> Result<Self, Error> {
+    pub fn expect_same_length(
+        self,
+        site: &Site<usize>,
+        turn: &[u64],
+        text: &str,
+    ) -> Result<Self, Error> {
         let count = self.items.len();
         match *site.get(turn).unwrap_or_else(|| site.keep(turn, count)) {
             first if first == count => Ok(self),

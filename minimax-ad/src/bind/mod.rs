@@ -68,12 +68,11 @@ struct Rows {
 /// A model's generated code, which tells a builder what it finds.
 pub type Walk<'w, 'a> = &'w dyn Fn(&Builder<'a>) -> Result<(), Error>;
 
-/// Lets `work` bind a model as often as it likes. `frame` holds the data that are kept meanwhile.
-pub fn serve<'a: 'p, 'p>(
-    maximize: bool,
-    frame: &dyn Fn(&mut dyn FnMut(Walk<'_, 'a>)),
-    work: Work<'_, 'p>,
-) {
+/// Hands over a model's walk, and holds the data that are kept while it is in use.
+type Frame<'f, 'a> = &'f dyn Fn(&mut dyn FnMut(Walk<'_, 'a>));
+
+/// Lets `work` bind a model as often as it likes.
+pub fn serve<'a: 'p, 'p>(maximize: bool, frame: Frame<'_, 'a>, work: Work<'_, 'p>) {
     frame(&mut |model| work(&|binding| bind(binding, maximize, model)));
 }
 

@@ -94,7 +94,7 @@ impl<'a> Instance<'a> {
 
     /// Fails unless it has as many declared unknowns and bands as the first binding. A problem that
     /// wraps another cannot keep its data.
-    pub(crate) fn as_large_as(
+    pub(crate) fn expect_sizes(
         self,
         (unknowns, bands): (usize, usize),
         binding: &Binding,

@@ -263,7 +263,7 @@ impl Solver {
     pub(crate) fn answer(&self, bind: Bind, observer: Option<Observer>) -> Result<Answer, Error> {
         let (model, settings) = self.prepare(bind)?;
         let first = (model.layout.visible(), model.layout.bands.len());
-        let bind: Bind = &|binding| bind(binding)?.as_large_as(first, binding);
+        let bind: Bind = &|binding| bind(binding)?.expect_sizes(first, binding);
         let mut journal = Journal::new(self.max_iterations, model.layout.visible());
         (journal.observer, journal.verbose, journal.maximize) =
             (observer, self.verbose, model.layout.maximize);

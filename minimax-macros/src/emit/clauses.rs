@@ -113,7 +113,7 @@ impl Emitter<'_> {
                         quote!(__minimax_b.items(__minimax::Repeat::repeat(#items, &#site, #key, __minimax_b)?, #load)?)
                     }
                     Some((site, key)) => {
-                        quote!(__minimax_b.items(#items, #load)?.as_many_as(&#site, #key, #text)?)
+                        quote!(__minimax_b.items(#items, #load)?.expect_same_length(&#site, #key, #text)?)
                     }
                 };
                 let note = note(quote!(
