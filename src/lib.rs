@@ -14,7 +14,7 @@
 //! ```
 //!
 //! `Ok` means that the optimality conditions were checked at the answer and hold. The answer is a
-//! local optimum.
+//! local optimum, and a global one if [`Solution::is_global`].
 //!
 //! | to | see |
 //! |---|---|
@@ -75,6 +75,8 @@ pub mod __private {
 mod manual {
     #[doc = include_str!("../README.md")]
     mod readme {}
+    #[doc = include_str!("../docs/convex.md")]
+    mod convex {}
     #[doc = include_str!("../docs/migrating.md")]
     mod migrating {}
     #[doc = include_str!("../docs/troubleshooting.md")]

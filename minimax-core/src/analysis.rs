@@ -3,6 +3,7 @@
 use crate::model::cones::Census;
 use crate::model::derivatives::SparseGradient;
 use crate::model::instance::Model;
+use crate::model::program::Convexity;
 
 /// So many rows are sampled to judge how full they are.
 const SAMPLED_ROWS: usize = 50;
@@ -13,8 +14,10 @@ const FEWEST_SPARSE: usize = 14;
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Structure {
     pub is_linear: bool,
-    /// Whether it is linear but for norms and eigenvalues, and so has no saddle and one least violation.
+    /// Whether every row is convex, so that it has no saddle and one least violation.
     pub is_convex: bool,
+    /// What is known of the model as it is written, which an engine may lower to cones.
+    pub convexity: Convexity,
     /// Whether many rows involve a large share of the unknowns. A few cost a sparse factorisation little.
     pub is_crowded: bool,
     pub has_sure_derivatives: bool,
@@ -27,7 +30,8 @@ pub(crate) fn analyse(model: &mut Model) -> Structure {
     let cones = model.functions.cones().map(|cones| cones.census());
     Structure {
         is_linear,
-        is_convex: is_linear || cones.is_some_and(|census| census.is_linear),
+        is_convex: matches!(model.convexity(), Convexity::Convex | Convexity::Quadratic),
+        convexity: model.convexity(),
         is_crowded: model.shape.unknowns < FEWEST_SPARSE || is_crowded(model),
         has_sure_derivatives: model.layout.has_sure_derivatives,
         cones,

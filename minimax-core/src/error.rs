@@ -105,7 +105,7 @@ impl Error {
     }
 
     /// For `Infeasible`: whether the conflict is proven for every point, because its rows are
-    /// linear, or because a search has ruled out every choice of steps. Otherwise it is local.
+    /// linear or the model is convex, or because a search has ruled out every choice of steps. Otherwise it is local.
     pub fn is_certain(&self) -> bool {
         self.0.certain
     }

@@ -21,6 +21,7 @@ mod qp;
 mod model;
 
 mod analysis;
+mod conic;
 
 mod iterate;
 mod plan;
@@ -77,11 +78,12 @@ pub mod support {
     pub use crate::iterate::{NOISE_POINTS, noise_of};
     pub use crate::linalg::{dot, symmetric_eigen, zeros};
     pub use crate::model::block::{Block, Domain};
-    pub use crate::model::cones::{Census, Cone, Cones, Entries};
+    pub use crate::model::cones::{Census, Cone, Cones};
     pub use crate::model::derivatives::SparseGradient;
     pub use crate::model::functions::{Fault, Forms};
     pub use crate::model::layout::{Axes, Band, Caption, Element, Layout, Side};
     pub use crate::model::profile::{Enclosure, Profile, Trace};
+    pub use crate::model::program::{Convexity, Kind, Outer, Program};
     pub use crate::model::sampling::{MOST_DIMENSIONS, Sampling, Stencil, inner_point};
     pub use crate::model::vars::Reader;
     pub use crate::solver::problem::{Work, reading};

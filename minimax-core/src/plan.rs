@@ -6,6 +6,7 @@ use crate::analysis::Structure;
 use crate::error::Error;
 use crate::limits::Limits;
 use crate::model::layout::Shape;
+use crate::model::program::Convexity;
 use crate::options::{Hessian, Method};
 
 /// Below this many unknowns dense algebra is the quicker, whatever the structure (small, large).
@@ -26,11 +27,13 @@ pub(crate) const LEAST_PIVOTED: usize = 14;
 /// From this many unknowns up, with one row in so many a norm, the rows are taken as cones (cones).
 const LEAST_CONIC: usize = 16;
 const ROWS_PER_NORM: usize = 8;
+/// A sparse quadratic program with an equality for so many unknowns goes to the conic engine (loop).
+const UNKNOWNS_PER_STATE: usize = 4;
 
 /// The iterations after which an engine gives way to the next.
 const PATIENCE: usize = 300;
 const VERTEX_PATIENCE: usize = 4;
-const CONIC_PATIENCE: usize = 60;
+const CONIC_PATIENCE: usize = 120;
 /// On a kink that is left as it stands the steps zigzag for ever: for a small model, and a large one.
 const KINK_PATIENCE: [usize; 2] = [30, 100];
 const ENDLESS: usize = usize::MAX;
@@ -44,6 +47,8 @@ pub(crate) enum Engine {
     BarrierOnSquares,
     Vertex,
     Conic,
+    /// The conic engine on the tangents of curved parts, which leads the way too.
+    ConicOnTangents,
     /// The outer loop that rounds the kinks off, and has a plan of its own for each round.
     RoundedKinks,
 }
@@ -54,8 +59,14 @@ impl Engine {
         match self {
             Self::Dense(method) => method,
             Self::Vertex | Self::RoundedKinks => Method::Sqp,
-            Self::Barrier | Self::BarrierOnSquares | Self::Conic => Method::InteriorPoint,
+            Self::Barrier | Self::BarrierOnSquares | Self::Conic | Self::ConicOnTangents => {
+                Method::InteriorPoint
+            }
         }
+    }
+
+    pub fn is_conic(self) -> bool {
+        matches!(self, Self::Conic | Self::ConicOnTangents)
     }
 
     pub fn is_sparse(self, shape: Shape) -> bool {
@@ -84,6 +95,7 @@ pub(crate) struct Wishes {
     pub was_preconditioned: bool,
     pub expects_vertex: bool,
     pub expects_kink: bool,
+    pub was_conic: bool,
 }
 
 /// At most three attempts.
@@ -106,37 +118,66 @@ pub(crate) fn plan(
     };
     let mut attempts = Vec::with_capacity(3);
 
+    let is_conic = is_auto && is_exact && structure.convexity.is_known();
+    let (conic, is_cold) = (afresh(Engine::Conic, CONIC_PATIENCE), wishes.active_rows == 0);
     if let Some(census) = structure.cones {
-        let is_cold = is_auto && is_exact && wishes.active_rows == 0;
         let has_many_norms = is_cold && ROWS_PER_NORM * census.norms >= rows;
-        // With curved parts the conic steps may leave the start's basin, which only a large model makes worth it.
-        let least = if census.is_linear { LEAST_CONIC } else { LEAST_CROWDED };
-        let is_conic = fits
-            && match census.matrices {
-                0 => has_many_norms && structure.is_crowded && n >= least,
-                _ => is_cold && census.is_linear,
-            };
-        let may_be_smooth = !(wishes.expects_kink || (is_conic && census.matrices > 0));
+        let is_large = n > CHEAP_DENSE
+            || (is_cold && (n >= ALWAYS_DENSE || (has_many_norms && n >= LEAST_CONIC)));
         let patience = kink_patience(shape);
-        if is_conic {
-            attempts.push(attempt(Engine::Conic, CONIC_PATIENCE));
-        } else if has_many_norms && may_be_smooth && main == Engine::Barrier {
-            attempts.push(attempt(Engine::BarrierOnSquares, patience));
+        if is_conic && (census.matrices > 0 || wishes.expects_kink) {
+            attempts.push(conic);
+        } else if is_conic && is_large {
+            attempts.extend([
+                conic,
+                attempt(if n <= CHEAP_DENSE && fits { sqp } else { main }, patience),
+            ]);
+        } else if is_conic {
+            attempts.extend([attempt(main, patience), conic]);
+        } else if is_auto
+            && is_exact
+            && has_many_norms
+            && structure.is_crowded
+            && fits
+            && n >= LEAST_CROWDED
+            && census.matrices == 0
+        {
+            // Its steps may leave the start's basin, which only a large model makes worth it.
+            attempts.push(attempt(Engine::ConicOnTangents, CONIC_PATIENCE));
+            attempts.push(attempt(if n <= CHEAP_DENSE { sqp } else { main }, patience));
+        } else if is_auto && is_exact && is_cold && fits && census.matrices > 0 {
+            attempts.extend([
+                attempt(main, patience),
+                attempt(Engine::ConicOnTangents, CONIC_PATIENCE),
+            ]);
+        } else if !wishes.expects_kink {
+            let leads = is_auto && is_exact && has_many_norms && main == Engine::Barrier;
+            attempts.extend(leads.then_some(attempt(Engine::BarrierOnSquares, patience)));
+            attempts.push(attempt(main, patience));
         }
-        // The conic engine leaves a warm start.
-        let main = if is_conic && n <= CHEAP_DENSE { sqp } else { main };
-        attempts.extend(may_be_smooth.then_some(attempt(main, patience)));
         attempts.push(attempt(Engine::RoundedKinks, ENDLESS));
         return Ok(attempts);
     }
 
+    let is_staged = !structure.is_crowded && UNKNOWNS_PER_STATE * shape.equalities >= n;
+    let leads =
+        structure.convexity == Convexity::Quadratic && (wishes.was_conic || (is_cold && is_staged));
     let may_be_vertex = (n / 2..=n + 1).contains(&wishes.active_rows)
         && (wishes.expects_vertex || (structure.is_linear && structure.is_crowded));
-    if is_auto && fits && n >= LEAST_PIVOTED && may_be_vertex && !wishes.was_preconditioned {
+    if is_conic && leads {
+        attempts.push(conic);
+    } else if is_auto && fits && n >= LEAST_PIVOTED && may_be_vertex && !wishes.was_preconditioned {
         attempts.push(attempt(Engine::Vertex, VERTEX_PATIENCE));
     }
     let is_small_and_curved = !structure.is_linear && n < ALWAYS_DENSE && rows <= CHEAP_BARRIER;
-    if is_auto && main == Engine::Barrier && fits && n <= DENSE_RESCUE {
+    let is_rescued = main == Engine::Barrier && fits && n <= DENSE_RESCUE;
+    if is_conic && attempts.is_empty() {
+        attempts.extend([
+            afresh(main, PATIENCE),
+            conic,
+            attempt(if is_rescued { sqp } else { main }, ENDLESS),
+        ]);
+    } else if is_auto && is_rescued {
         attempts.extend([
             afresh(main, if n <= CHEAP_DENSE { PATIENCE } else { ENDLESS }),
             attempt(sqp, ENDLESS),
@@ -221,7 +262,8 @@ mod tests {
 
     fn with_cones(norms: usize, matrices: usize, is_crowded: bool) -> Structure {
         Structure {
-            cones: Some(Census { norms, matrices, is_linear: true }),
+            cones: Some(Census { norms, matrices }),
+            convexity: Convexity::Convex,
             is_crowded,
             ..Structure::default()
         }
@@ -241,16 +283,15 @@ mod tests {
     #[test]
     fn kinks_are_rounded_last() {
         let cold = Wishes::default();
-        assert_eq!(engines(with_cones(1, 0, true), 5, cold), [SQP, RoundedKinks]);
+        assert_eq!(engines(with_cones(1, 0, true), 5, cold), [SQP, Conic, RoundedKinks]);
         assert_eq!(engines(with_cones(0, 1, true), 5, cold), [Conic, RoundedKinks]);
         assert_eq!(engines(with_cones(60, 0, true), 30, cold), [Conic, SQP, RoundedKinks]);
-        assert_eq!(
-            engines(with_cones(600, 0, false), 300, cold),
-            [BarrierOnSquares, Barrier, RoundedKinks]
-        );
+        assert_eq!(engines(with_cones(600, 0, false), 300, cold), [Conic, Barrier, RoundedKinks]);
+        let curved = Structure { convexity: Convexity::Doubtful(0), ..with_cones(600, 0, false) };
+        assert_eq!(engines(curved, 300, cold), [BarrierOnSquares, Barrier, RoundedKinks]);
         assert_eq!(
             engines(with_cones(1, 0, true), 5, Wishes { expects_kink: true, ..cold }),
-            [RoundedKinks]
+            [Conic, RoundedKinks]
         );
     }
 

@@ -5,3 +5,6 @@ mod assertions;
 mod cones;
 mod matrix_inequalities;
 mod norms;
+mod planted;
+mod route;
+mod rules;

@@ -247,7 +247,7 @@ fn the_route_lists_what_ran_in_order() {
         at_centre.solve().unwrap().route().to_string(),
         "Sqp, then restoration by Sqp, then Sqp"
     );
-    let on_kink = minimax! { var x[2] = 1; minimize norm(x - 3) + 0.1 * x[0] };
+    let on_kink = minimax! { var x[2] = 1; minimize norm(x - 3) + 0.1 * sin(x[0]) };
     assert!(
         on_kink
             .solve()

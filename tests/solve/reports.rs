@@ -14,7 +14,7 @@ fn a_report_names_the_unknowns_the_worst_terms_and_the_binding_rows() {
     let report = solution.to_string();
     let mut lines =
         report.lines().map(|line| line.split_whitespace().collect::<Vec<_>>().join(" "));
-    assert!(lines.next().unwrap().starts_with("Local minimum 5 after"));
+    assert!(lines.next().unwrap().starts_with("Global minimum 5 after"));
     assert!(lines.next().unwrap().starts_with("Checked: stationarity"));
     let expected = [
         "Unknowns",
@@ -33,7 +33,7 @@ fn a_report_names_the_unknowns_the_worst_terms_and_the_binding_rows() {
 fn long_vectors_and_lists_are_elided() {
     let problem = minimax! { var y[200] = 1; maximize min(y[i] for i in 0..200) s.t. sum(v for v in y) <= 400 };
     let report = problem.solve().unwrap().to_string();
-    assert!(report.starts_with("Local maximum 2 "), "{report}");
+    assert!(report.starts_with("Global maximum 2 "), "{report}");
     assert!(
         report.contains("y = [2, 2, 2, ... 195 more ..., 2, 2]")
             && report.contains("... and 192 more")

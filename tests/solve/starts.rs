@@ -97,8 +97,10 @@ fn a_start_outside_the_domain_names_the_term_and_the_point() {
 }
 
 #[test]
-fn an_optimum_on_the_edge_of_the_domain_with_no_bound_is_no_success() {
-    let problem = minimax! { var t = 1; minimize max(edge: t + t^1.5) };
+fn an_optimum_on_the_edge_of_the_domain_with_no_bound_is_a_success_only_if_convex() {
+    let convex = minimax! { var t = 1; minimize max(edge: 1 + t + t^1.5) };
+    assert_near(convex.solve().unwrap().objective(), 1.0, 1e-8);
+    let problem = minimax! { var t = 1; minimize max(edge: sin(t) + t^1.5) };
     let error = assert_fails(problem.solve(), ErrorKind::NotFinite, &["`edge`", "add bounds"]);
     assert_near(error.best().unwrap().x()[0], 0.0, 1e-5);
 }

@@ -46,12 +46,25 @@ fn nonlinear_rows_that_conflict_give_a_local_verdict() {
     let problem = minimax! {
         var a, b = 1;
         minimize max(a, b)
-        s.t. left: (a + 2)^2 + b^2 <= 1, right: (a - 2)^2 + b^2 <= 1
+        s.t. left: (a + 2)^2 + b^2 <= 1, right: (a - 2)^2 + b^2 + 0.1 * sin(b)^2 <= 1
     };
     for method in all_methods() {
         let result = Solver::new().method(method).solve(&problem);
         let error = assert_fails(result, ErrorKind::Infeasible, &["`left`", "`right`", "local"]);
         assert!(!error.is_certain());
+    }
+}
+
+#[test]
+fn convex_rows_that_conflict_give_a_certain_verdict() {
+    let discs = minimax! {
+        var a, b = 1;
+        minimize max(a, b)
+        s.t. left: (a + 2)^2 + b^2 <= 1, right: (a - 2)^2 + b^2 <= 1
+    };
+    for method in all_methods() {
+        let result = Solver::new().method(method).solve(&discs);
+        assert!(assert_fails(result, ErrorKind::Infeasible, &["`left`", "`right`"]).is_certain());
     }
 }
 
@@ -118,9 +131,9 @@ fn an_error_can_cross_threads_and_be_boxed() {
 #[test]
 fn a_level_that_is_only_reached_at_infinity_is_no_optimum() {
     let kinds = [
-        minimax! { var x in 1.. = 2; minimize 1 + 1 / x }.solve().unwrap_err().kind(),
-        minimax! { var x in 1.. = 2; minimize 1 + 1 / sqrt(x) }.solve().unwrap_err().kind(),
-        minimax! { var x = 1; minimize -atan(x) }.solve().unwrap_err().kind(),
+        minimax! { var x in 1.. = 2; minimize 1 + sin(1 / x) }.solve().unwrap_err().kind(),
+        minimax! { var x in 1.. = 2; minimize 1 + sin(1 / sqrt(x)) }.solve().unwrap_err().kind(),
+        minimax! { var x = 1; minimize -sin(atan(x)) }.solve().unwrap_err().kind(),
     ];
     assert_eq!(kinds, [ErrorKind::Stalled; 3]);
 }

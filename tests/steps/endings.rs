@@ -50,7 +50,7 @@ fn a_search_that_runs_out_of_time_says_how_far_it_came() {
 
 #[test]
 fn a_start_outside_a_domain_is_not_finite() {
-    let problem = minimax! { var n: integer in 1..=9, kelvin; minimize (n - 2.3)^2 + kelvin - ln(kelvin - 300) };
+    let problem = minimax! { var n: integer in 1..=9, kelvin; minimize (n - 2.3)^2 + sin(kelvin) - ln(kelvin - 300) };
     assert_fails(problem.solve(), ErrorKind::NotFinite, &["kelvin"]);
 }
 

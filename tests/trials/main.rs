@@ -13,6 +13,11 @@ macro_rules! trials {
     };
 }
 
+trials!("convex":
+    battery_in_joules bounded_real_lemma_eight_masses_by_entries bounded_real_lemma_three_masses
+    chain_of_norms chain_too_short known_to_be_global least_norm_hermitian_matrix
+    logistic_loss_in_dollars mars_landing real_covariance_by_halves rendezvous_short
+);
 trials!("designs":
     achromat along_a_kink array_with_a_null_at_endfire biquad_six_bits buck_lmi_by_elements
     cantilever_by_inequality cities_in_even_groups coil_pairs crest_over_a_whole_period

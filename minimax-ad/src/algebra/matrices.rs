@@ -202,7 +202,7 @@ impl Builder<'_> {
         let spectral = Spectral::new(constants, places);
         match (formulas.is_empty(), self.is_tracing()) {
             (true, _) => Ok(Expr::constant(spectral.value(&[]))),
-            (_, true) => Ok(self.traced_eigenvalue(function, &formulas)),
+            (_, true) => Ok(self.expr_of(self.unfollowed(Unfollowed::Builtin(function)))),
             _ => self.eigenvalue(spectral, &formulas),
         }
     }

@@ -21,7 +21,7 @@ use crate::graph::expr::Expr;
 use crate::graph::routine::Origin;
 use crate::graph::tape::Tape;
 use budget::Budget;
-use minimax_core::support::{Deadline, Domain, Layout, Sampling, Side, Work};
+use minimax_core::support::{Deadline, Layout, Sampling, Side, Work};
 use minimax_core::{Binding, Error, Instance};
 use minimax_functions::Function;
 use std::cell::{Cell, RefCell};
@@ -176,8 +176,8 @@ impl<'a> State<'a> {
             tape,
             mut layout,
             start,
-            mut lower,
-            mut upper,
+            lower,
+            upper,
             terms: mut rows,
             inequalities,
             equalities,
@@ -194,18 +194,9 @@ impl<'a> State<'a> {
             rows.sides.extend(more.sides);
         }
         (layout.item_of_row, layout.sides) = (rows.items, rows.sides);
-        for block in &layout.blocks {
-            if let (Domain::OneOf(steps), true) = (&block.domain, tracing.is_some()) {
-                let own = block.first..block.first + block.shape.iter().product::<usize>();
-                own.for_each(|j| {
-                    (lower[j], upper[j]) =
-                        (lower[j].max(steps[0]), upper[j].min(steps[steps.len() - 1]))
-                });
-            }
-        }
-        let is_convex = tracing.as_ref().is_some_and(|tracing| tracing.is_convex(&lower, &upper));
         let mut graph = tape.finish(start.len(), rows.exprs, hidden);
-        (graph.first_equality, graph.seeds.deadline) = (counts.0 + counts.1, deadline);
+        (graph.terms, graph.first_equality, graph.seeds.deadline) =
+            (counts.0, counts.0 + counts.1, deadline);
         graph.drop_cancelled(counts.0);
         layout.differenced = graph.routines(Origin::Differences);
         layout.has_sure_derivatives = graph.routines(Origin::UsersCode).is_empty();
@@ -215,7 +206,7 @@ impl<'a> State<'a> {
             .start(start)
             .bounds(lower, upper)
             .layout(layout)
-            .traces(tracing.map_or(Vec::new(), tracing::Tracing::finish), is_convex)
+            .traces(tracing.map_or(Vec::new(), tracing::Tracing::finish))
     }
 }
 

@@ -98,6 +98,34 @@ impl Builder<'_> {
         }
     }
 
+    /// The exponential, as a node that a logarithm can see through.
+    pub fn exponential(&self, a: Expr) -> Result<Expr, Error> {
+        self.unary(Unary::Exp, a)
+    }
+
+    /// The natural logarithm, which sees through a sum of those.
+    pub fn logarithm(&self, a: Expr) -> Result<Expr, Error> {
+        self.expect_finite_expr(a)?;
+        self.unary(Unary::Ln, a)
+    }
+
+    /// There is none unless it is a logarithm of a sum of exponentials, which overflow when taken apart.
+    fn logarithm_of_sum(&self, function: Unary, a: Expr) -> Option<Expr> {
+        let (a, factor) = match function {
+            Unary::Ln => (a, 1.0),
+            Unary::Ln1p => (a.plus(1.0), 1.0),
+            Unary::Log2 => (a, std::f64::consts::LOG2_E),
+            Unary::Log10 => (a, std::f64::consts::LOG10_E),
+            _ => return None,
+        };
+        let state = &mut *self.state.borrow_mut();
+        let (first, exponents) = (state.operands.len(), state.tape.exponents(a)?);
+        state.operands.extend(exponents);
+        let join =
+            |state: &mut super::State, a, b| state.tape.builtin(Builtin::LogSum, &[a, b], &[]);
+        Some(state.fold_operands(first, join)?.times(factor))
+    }
+
     pub(crate) fn unary(&self, function: Unary, a: Expr) -> Result<Expr, Error> {
         let on_data = |[a]: [f64; 1]| match function {
             Unary::Sin => rounding::sin(a),
@@ -107,8 +135,11 @@ impl Builder<'_> {
         match self.direct([a], on_data, |[a]| a.unary(function)) {
             Some(result) => Ok(result),
             None if function == Unary::Abs => self.abs(self.smooth(&[a])?[0]),
-            None => match self.function_of_kink(function, a) {
-                Some(kink) => Ok(kink),
+            None => match self
+                .function_of_kink(function, a)
+                .or_else(|| self.logarithm_of_sum(function, a))
+            {
+                Some(whole) => Ok(whole),
                 None => self.builtin(Builtin::OfOne, &[a], &[f64::from(function as u8)]),
             },
         }

@@ -2,19 +2,15 @@
 
 use super::Builder;
 use super::regions::{Position, Region};
-use crate::enclosure::Interval;
 use crate::graph::expr::Expr;
 use crate::number::real::Chain;
 use crate::number::real::Real;
 use crate::record::operation::{Op, Unfollowed};
 use crate::record::program::Program;
 use crate::record::symbol::{Recorder, Symbol};
-use crate::trace::convexity::{Bend, bends};
 use crate::trace::profile::Traced;
 use minimax_core::Error;
 use minimax_core::support::{Profile, Trace, inner_point};
-use minimax_functions::Function;
-use std::collections::BTreeMap;
 use std::rc::Rc;
 
 pub(super) struct Tracing {
@@ -26,11 +22,6 @@ pub(super) struct Tracing {
     symbols: Vec<Symbol>,
     /// The last function that could not be followed.
     unfollowed: Option<Unfollowed>,
-    /// Every term and row, unless some family has no record.
-    pieces: Option<Vec<Symbol>>,
-    /// By their places in the record: the positions with their ends, and the eigenvalues with their entries.
-    positions: BTreeMap<usize, (f64, f64)>,
-    eigenvalues: BTreeMap<usize, Vec<usize>>,
 }
 
 impl Tracing {
@@ -41,30 +32,7 @@ impl Tracing {
             bands: Vec::new(),
             symbols: Vec::new(),
             unfollowed: None,
-            pieces: Some(Vec::new()),
-            positions: BTreeMap::new(),
-            eigenvalues: BTreeMap::new(),
         }
-    }
-
-    /// Whether every term and row is known to be convex within these bounds.
-    pub fn is_convex(&self, lower: &[f64], upper: &[f64]) -> bool {
-        let Some(pieces) = &self.pieces else { return false };
-        let pieces: Vec<usize> = pieces.iter().map(|&piece| self.recorder.node_of(piece)).collect();
-        self.recorder.with(|record| {
-            let leaf = |number: usize, before: &[Bend]| match record.ops[number] {
-                Op::Unknown(j) => Some(Bend::affine(Interval::new(lower[j], upper[j]), false)),
-                Op::Position(_) => self
-                    .positions
-                    .get(&number)
-                    .map(|&(lo, hi)| Bend::affine(Interval::new(lo, hi), true)),
-                _ => Some(Bend::eigenvalue(
-                    self.eigenvalues.get(&number)?.iter().map(|&entry| before[entry]),
-                )),
-            };
-            let bends = bends(&record.ops, leaf);
-            !record.has_branched && pieces.iter().all(|&piece| bends[piece].is_convex)
-        })
     }
 
     pub fn finish(self) -> Vec<Trace> {
@@ -115,7 +83,6 @@ impl Builder<'_> {
     /// Adds a term, or a row that must be at most 0, to the newest band.
     pub fn piece(&self, piece: Symbol) {
         self.tracing(|tracing, family| {
-            tracing.pieces.iter_mut().for_each(|pieces| pieces.push(piece));
             if let Some((_, Ok(worst))) = tracing.bands.last_mut().filter(|band| band.0 == family) {
                 *worst = if worst.key() == nothing().key() { piece } else { worst.max(piece) };
             }
@@ -125,7 +92,6 @@ impl Builder<'_> {
     /// Says why the newest family has no record.
     pub fn untraceable(&self, reason: &str) {
         self.tracing(|tracing, family| {
-            tracing.pieces = None;
             tracing.bands.retain(|band| band.0 != family);
             tracing.bands.push((family, Err(reason.into())))
         });
@@ -161,16 +127,6 @@ impl Builder<'_> {
             tracing.recorder.leaf(Op::Opaque(function), f64::NAN)
         })
     }
-
-    pub(crate) fn traced_eigenvalue(&self, function: Function, entries: &[Expr]) -> Expr {
-        let entries: Vec<Symbol> = entries.iter().map(|&entry| self.symbol_of(entry)).collect();
-        let result = self.unfollowed(Unfollowed::Builtin(function));
-        self.tracing(|Tracing { recorder, eigenvalues, .. }, _| {
-            let entries = entries.iter().map(|&entry| recorder.node_of(entry)).collect();
-            eigenvalues.insert(recorder.node_of(result), entries)
-        });
-        self.expr_of(result)
-    }
 }
 
 /// The worst of no pieces.
@@ -183,11 +139,8 @@ impl Region<'_, '_> {
     pub fn symbols(self) -> [Position<Symbol>; 1] {
         self.builder.tracing(|tracing, family| {
             tracing.bands.push((family, Ok(nothing())));
-            let coordinate = |(axis, value): (usize, f64)| {
-                let position = tracing.recorder.leaf(Op::Position(axis), value);
-                tracing.positions.insert(tracing.recorder.node_of(position), self.ends[axis]);
-                position
-            };
+            let coordinate =
+                |(axis, value): (usize, f64)| tracing.recorder.leaf(Op::Position(axis), value);
             [self.position(
                 &inner_point(&self.ends)
                     .into_iter()

@@ -1,9 +1,10 @@
 //! A user's Rust function over `Real` as a routine. A few arguments are seeded in turns. With many, a
 //! record of the function is differentiated.
 
-use super::recorded::{LEAST_ARGUMENTS, Recorded};
+use super::recorded::{LEAST_ARGUMENTS, Recorded, record};
 use super::routine::{Bends, Origin, Routine};
 use crate::number::dual::{Bend, Slope};
+use crate::record::operation::Op;
 use crate::record::symbol::Symbol;
 use crate::results::{Expected, Outputs};
 use crate::seeding::Seeds;
@@ -71,6 +72,12 @@ impl<'a> Function<'a> {
         arguments.len() >= LEAST_ARGUMENTS || self.needs_record.get()
     }
 
+    fn run_on(&self, symbols: &[Symbol], outputs: &mut Outputs) -> Option<Vec<Symbol>> {
+        outputs.clear();
+        (self.call.record(symbols, outputs) && self.expected.fits(outputs))
+            .then(|| outputs.symbols.clone())
+    }
+
     /// Lets `work` use a record of the function at these arguments, and says whether it succeeded.
     /// A record and dual numbers each have cases of 0 times infinity that the other can tell apart.
     fn with_record(
@@ -80,12 +87,7 @@ impl<'a> Function<'a> {
         work: impl FnOnce(&mut Recorded) -> bool,
     ) -> bool {
         let kept = self.kept.take().inspect(|record| room.recorded -= record.size());
-        let run = |symbols: &[Symbol]| {
-            room.outputs.clear();
-            let is_whole =
-                self.call.record(symbols, &mut room.outputs) && self.expected.fits(&room.outputs);
-            is_whole.then(|| room.outputs.symbols.clone())
-        };
+        let run = |symbols: &[Symbol]| self.run_on(symbols, &mut room.outputs);
         let Some(mut record) = kept.or_else(|| Recorded::new(arguments, run).map(Box::new)) else {
             return false;
         };
@@ -148,6 +150,12 @@ impl Routine for Function<'_> {
             };
             room.hessian(arguments, weights, run, |i, j, value| out.entry(i, j, value));
         }
+    }
+
+    fn record(&self, room: &mut Seeds, arguments: &[f64]) -> Option<(Vec<Op>, Vec<usize>)> {
+        let (ops, results, was_inspected) =
+            record(arguments, |symbols| self.run_on(symbols, &mut room.outputs))?;
+        (!was_inspected).then_some((ops, results))
     }
 
     fn fault(&self) -> Option<Fault> {

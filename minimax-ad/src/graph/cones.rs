@@ -3,7 +3,7 @@
 use super::{Batch, Graph, Operation};
 use crate::number::real::Real;
 use minimax_core::Functions;
-use minimax_core::support::{Census, Cone, Cones, Entries};
+use minimax_core::support::{Census, Cone, Cones};
 
 /// A norm or an eigenvalue, by its number among those.
 #[derive(Clone, Copy, Debug)]
@@ -157,14 +157,10 @@ impl Cones for Graph<'_> {
     }
 
     fn suggest(&mut self, row: usize, multiplier: &[f64]) {
-        let kink = self.kink_in(self.rows[row]).and_then(|kink| self.cone_at(kink.node));
+        let kink = self.rows.get(row).and_then(|&row| self.cone_at(self.kink_in(row)?.node));
         if let Some(Which::Eigenvalue(k)) = kink {
             self.eigenvalues[k].suggest(multiplier);
         }
-    }
-
-    fn split(&mut self, row: usize, out: &mut Entries) {
-        self.write_cone(self.rows[row], out);
     }
 
     fn round_off(&mut self, is_rounded: bool) {

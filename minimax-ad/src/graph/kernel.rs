@@ -4,6 +4,7 @@ use crate::number::complex::{reciprocal, root, sech_squared};
 use crate::number::dual::{First, Second, Seeded};
 use crate::number::real::Real;
 use crate::record::operation::{Binary, Unary};
+use crate::record::symbol::Symbol;
 
 /// A formula of `N` slots and `P` constants. The macro writes one for each shape in a model.
 pub trait Kernel<const N: usize, const P: usize> {
@@ -29,6 +30,8 @@ pub struct Routines {
     pub(crate) partials: fn(Instances, &mut [f64]),
     /// Writes an `N` by `N` Hessian for each instance whose weight is not zero.
     pub(crate) hessians: fn(Instances, &[f64], &mut [f64]),
+    /// Runs one instance, with these constants, on numbers that record its operations.
+    pub(crate) record: fn(&[Symbol], &[f64]) -> Symbol,
 }
 
 impl Routines {
@@ -44,6 +47,9 @@ impl Routines {
             values: values::<K, N, P>,
             partials: partials::<K, N, P>,
             hessians: hessians::<K, N, P>,
+            record: |slots, constants| {
+                K::formula(std::array::from_fn(|k| slots[k]), std::array::from_fn(|k| constants[k]))
+            },
         }
     }
 
@@ -154,10 +160,12 @@ pub(crate) enum Builtin {
     /// The real part of a complex square root, or with a constant of 1 the imaginary part.
     Root,
     SechSquared,
+    /// `ln(exp(a) + exp(b))`, with no overflow.
+    LogSum,
 }
 
 impl Builtin {
-    pub const ALL: [&Routines; 8] = [
+    pub const ALL: [&Routines; 9] = [
         &Routines::of::<Times, 2, 0>(),
         &Routines::of::<Scaled, 2, 0>(),
         &Routines::of::<OfOne, 1, 1>(),
@@ -166,6 +174,10 @@ impl Builtin {
         &Routines::of::<Reciprocal, 2, 0>(),
         &Routines::of::<Root, 2, 1>(),
         &Routines::of::<SechSquared, 1, 0>(),
+        &Routines {
+            record: |slots, _| (slots[0].exp() + slots[1].exp()).ln(),
+            ..Routines::of::<LogSum, 2, 0>()
+        },
     ];
 }
 
@@ -177,6 +189,7 @@ struct Power;
 struct Reciprocal;
 struct Root;
 struct SechSquared;
+struct LogSum;
 
 impl Kernel<2, 0> for Times {
     fn formula<D: Real>([a, b]: [D; 2], _: [f64; 0]) -> D {
@@ -223,5 +236,12 @@ impl Kernel<2, 1> for Root {
 impl Kernel<1, 0> for SechSquared {
     fn formula<D: Real>([a]: [D; 1], _: [f64; 0]) -> D {
         sech_squared(a)
+    }
+}
+
+impl Kernel<2, 0> for LogSum {
+    fn formula<D: Real>([a, b]: [D; 2], _: [f64; 0]) -> D {
+        let (greater, lesser) = if a > b { (a, b) } else { (b, a) };
+        greater + (lesser - greater).exp().ln_1p()
     }
 }

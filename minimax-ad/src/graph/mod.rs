@@ -4,8 +4,9 @@
 
 pub(crate) mod call;
 mod cancelling;
+mod census;
 mod cones;
-mod conic;
+mod convex;
 pub(crate) mod expr;
 mod forms;
 mod forward;
@@ -24,7 +25,7 @@ use crate::seeding::Seeds;
 use expr::Expr;
 use gradient::Walker;
 use kernel::Routines;
-use minimax_core::support::{Cones, Fault, Forms};
+use minimax_core::support::{Cones, Convexity, Fault, Forms, Program};
 use minimax_core::{Curvature, Functions, Gradient};
 use routine::{Origin, Routine};
 use std::ops::Range;
@@ -128,7 +129,10 @@ pub(crate) struct Graph<'a> {
     norms: norm::Norms,
     eigenvalues: Vec<spectral::Spectral>,
     rows: Vec<Expr>,
+    pub terms: usize,
     pub first_equality: usize,
+    /// Its cones, from the test of convexity until they are asked for.
+    lowered: Option<Box<convex::Lowered>>,
     /// The pieces of each hidden unknown, grouped by unknown.
     hidden: Vec<(u32, Expr)>,
     /// The unknowns and then every node, at the last point evaluated.
@@ -205,6 +209,29 @@ impl Functions for Graph<'_> {
 
     fn cones(&mut self) -> Option<&mut dyn Cones> {
         (self.norms.len() + self.eigenvalues.len() > 0).then_some(self)
+    }
+
+    fn convexity(&mut self, x: &[f64], bounds: [&[f64]; 2]) -> Convexity {
+        let lowered = convex::lower(self, x, bounds, false);
+        let convexity = lowered
+            .as_ref()
+            .map_or_else(|&row| Convexity::Doubtful(row), |lowered| lowered.convexity());
+        self.lowered = lowered.ok().map(Box::new);
+        convexity
+    }
+
+    fn cone_program(&mut self, x: &[f64], bounds: [&[f64]; 2], memory: u64) -> Option<Program> {
+        let lowered = self
+            .lowered
+            .take()
+            .map(|kept| *kept)
+            .or_else(|| convex::lower(self, x, bounds, false).ok())?;
+        lowered.into_program(self, None, memory)
+    }
+
+    fn tangent_program(&mut self, x: &[f64], bounds: [&[f64]; 2], memory: u64) -> Option<Program> {
+        self.prepare(x);
+        convex::lower(self, x, bounds, true).ok()?.into_program(self, Some(x), memory)
     }
 
     fn noise(&mut self) -> Vec<f64> {

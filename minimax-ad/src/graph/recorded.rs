@@ -22,19 +22,27 @@ pub(super) struct Recorded {
     hessian: Curvature,
 }
 
+/// The operations of one run, those that are its results, and whether it looked at any value.
+pub(super) fn record(
+    arguments: &[f64],
+    run: impl FnOnce(&[Symbol]) -> Option<Vec<Symbol>>,
+) -> Option<(Vec<Op>, Vec<usize>, bool)> {
+    let recorder = Recorder::new();
+    let leaf = |(k, &value): (usize, &f64)| recorder.leaf(Op::Position(k), value);
+    let results = run(&arguments.iter().enumerate().map(leaf).collect::<Vec<_>>())?;
+    let mut results: Vec<usize> = results.into_iter().map(|one| recorder.node_of(one)).collect();
+    let (ops, was_inspected) =
+        recorder.with(|record| (needed(&record.ops, &mut results), record.was_inspected));
+    Some((ops, results, was_inspected))
+}
+
 impl Recorded {
     /// There is none if the function could not be followed.
     pub fn new(
         arguments: &[f64],
         run: impl FnOnce(&[Symbol]) -> Option<Vec<Symbol>>,
     ) -> Option<Self> {
-        let (recorder, count) = (Recorder::new(), arguments.len());
-        let leaf = |(k, &value): (usize, &f64)| recorder.leaf(Op::Position(k), value);
-        let results = run(&arguments.iter().enumerate().map(leaf).collect::<Vec<_>>())?;
-        let mut results: Vec<usize> =
-            results.into_iter().map(|one| recorder.node_of(one)).collect();
-        let (ops, was_inspected) =
-            recorder.with(|record| (needed(&record.ops, &mut results), record.was_inspected));
+        let (count, (ops, results, was_inspected)) = (arguments.len(), record(arguments, run)?);
         Some(Self {
             graph: graph_of(&ops, count, &results)?,
             is_lasting: !was_inspected,

@@ -1,6 +1,7 @@
 //! Nodes that are computed together by one routine: the results of a Rust function or of `solve`.
 //! Each has all the routine's arguments as its children.
 
+use crate::record::operation::Op;
 use crate::seeding::Seeds;
 use minimax_core::support::Fault;
 
@@ -29,6 +30,11 @@ pub(crate) trait Routine {
     /// One row for each result.
     fn partials(&self, room: &mut Seeds, arguments: &[f64], out: &mut [f64]);
     fn hessian(&self, room: &mut Seeds, arguments: &[f64], weights: &[f64], out: &mut dyn Bends);
+
+    /// Its results as operations on its arguments, if they are the same everywhere as at these.
+    fn record(&self, _room: &mut Seeds, _arguments: &[f64]) -> Option<(Vec<Op>, Vec<usize>)> {
+        None
+    }
 
     /// How far a result may be off, where its partials were last taken.
     fn noise(&self, _result: usize) -> f64 {

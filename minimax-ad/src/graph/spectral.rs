@@ -82,22 +82,26 @@ impl Spectral {
         (values.get(1).map_or(f64::INFINITY, |second| values[0] - second), size)
     }
 
-    /// All the entries of its matrix, whose arguments are these nodes.
-    pub fn entries(&self, arguments: &[u32]) -> Vec<Expr> {
+    /// The lower half of its matrix, row by row, if it has these arguments.
+    pub fn entries(&self, arguments: &[Expr]) -> Vec<Expr> {
         let mut matrix = self.constants.map(Expr::constant);
-        self.places
-            .iter()
-            .zip(arguments)
-            .for_each(|(&place, &node)| matrix[place] = Expr::of_node(node));
-        matrix.fill_upper_triangle_with_lower_triangle();
-        matrix.data.into()
+        self.places.iter().zip(arguments).for_each(|(&place, &argument)| matrix[place] = argument);
+        (0..matrix.nrows())
+            .flat_map(|i| (0..=i).map(move |j| (i, j)))
+            .map(|place| matrix[place])
+            .collect()
     }
 
-    /// Takes a positive semidefinite matrix of any trace.
-    pub fn suggest(&mut self, entries: &[f64]) {
+    /// Takes a positive semidefinite matrix of any trace, as a cone program holds it.
+    pub fn suggest(&mut self, lower: &[f64]) {
+        let entry = |i: usize, j: usize| {
+            lower[i.max(j) * (i.max(j) + 1) / 2 + i.min(j)]
+                * if i == j { 1.0 } else { std::f64::consts::FRAC_1_SQRT_2 }
+        };
+        let order = self.constants.nrows();
         let matrix =
-            DMatrix::from_column_slice(self.constants.nrows(), self.constants.nrows(), entries);
-        self.suggested = Some(&matrix / matrix.trace());
+            (2 * lower.len() == order * (order + 1)).then(|| DMatrix::from_fn(order, order, entry));
+        self.suggested = matrix.map(|matrix| &matrix / matrix.trace());
     }
 
     pub fn recentre(&mut self, arguments: &[f64], width: f64) {

@@ -7,6 +7,7 @@ use super::norm::Norms;
 use super::routine::{Origin, Routine};
 use super::spectral::Spectral;
 use super::{Batch, Edges, Graph, Node, Operation};
+use crate::record::operation::Unary;
 use minimax_core::support::zeros;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::rc::Rc;
@@ -158,6 +159,34 @@ impl<'a> Tape<'a> {
     pub fn builtin(&mut self, kernel: Builtin, slots: &[Expr], constants: &[f64]) -> Expr {
         let number = kernel as usize;
         Expr::of_node(self.kernel(FIRST_BUILTIN + number, Builtin::ALL[number], slots, constants))
+    }
+
+    /// If it is a sum of exponentials with positive factors, or of such sums and positive numbers: their exponents.
+    pub fn exponents(&self, sum: Expr) -> Option<Vec<Expr>> {
+        let (mut pending, mut exponents, mut constant) = (vec![sum], Vec::new(), 0.0);
+        while let Some(part) = pending.pop() {
+            constant += part.offset;
+            let node = self
+                .nodes
+                .get(part.node.checked_sub(COMPUTED).filter(|_| part.scale > 0.0)? as usize)?;
+            let (id, numbers) =
+                (self.groups[node.shared as usize].id, &self.numbers[node.first_weight as usize..]);
+            let children = self.children_of(node).into_iter().map(Expr::of_node);
+            if id == FIRST_BUILTIN + Builtin::OfOne as usize
+                && numbers[0] == f64::from(Unary::Exp as u8)
+            {
+                exponents.extend(children.map(|exponent| exponent.plus(part.scale.ln())));
+            } else {
+                // A sum that uses its parts again and again is not written out.
+                (id == LINEAR && exponents.len() < self.children.len()).then_some(())?;
+                pending.extend(
+                    children.zip(numbers).map(|(child, weight)| child.times(part.scale * weight)),
+                );
+                constant += part.scale * numbers[node.count as usize];
+            }
+        }
+        exponents.extend((constant > 0.0).then(|| Expr::constant(constant.ln())));
+        (constant >= 0.0).then_some(exponents)
     }
 
     /// The norm of smooth parts, the first of which is not constant.
@@ -350,7 +379,9 @@ impl<'a> Tape<'a> {
             constants,
             has_noise: calls.iter().any(|call| call.origin() == Origin::Differences),
             calls,
+            terms: rows.len(),
             first_equality: rows.len(),
+            lowered: None,
             rows,
             hidden,
             values: zeros(unknowns + total),

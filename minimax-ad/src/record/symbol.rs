@@ -13,8 +13,6 @@ pub(crate) struct Record {
     pub ops: Vec<Op>,
     /// Whether the value of something that depends on the position was looked at.
     pub was_inspected: bool,
-    /// Whether that of anything but a constant ever was, so that the record may hold only here.
-    pub has_branched: bool,
 }
 
 /// A `Real` is `Copy`, `Send` and `'static`, so it cannot borrow its record and must look it up.
@@ -169,11 +167,8 @@ macro_rules! methods {
 /// Whatever can have a pole is written as a division, so that only divisors need watching.
 impl Real for Symbol {
     fn value(self) -> f64 {
-        if !self.is_constant() {
-            with_record(self.record, |record| {
-                (record.was_inspected, record.has_branched) =
-                    (record.was_inspected || self.moves, true)
-            });
+        if self.moves {
+            with_record(self.record, |record| record.was_inspected = true);
         }
         self.value
     }

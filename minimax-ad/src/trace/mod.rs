@@ -3,5 +3,4 @@
 //! The bound graph has each sample's position folded into its constants. A record keeps it, so it
 //! gives derivatives in the position, the formula's divisors, and enclosures.
 
-pub(crate) mod convexity;
 pub(crate) mod profile;

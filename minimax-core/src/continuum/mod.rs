@@ -210,6 +210,7 @@ impl<'s, 'b, 'a> Exchange<'s, 'b, 'a> {
     fn solve_on_points(&mut self, journal: &mut Journal) -> Result<(Model<'a>, Outcome), Error> {
         self.rounds += 1;
         let mut model = self.finite_problem()?;
+        model.convexity();
         self.warm.multipliers = self.active.multipliers_in(&model.layout);
         for (j, x) in self.x.iter().enumerate() {
             let reach = if self.is_boxed { self.radius * x.abs().max(1.0) } else { f64::INFINITY };

@@ -42,7 +42,7 @@ impl Search<'_, '_, '_, '_> {
     /// A local optimum is a poor reason to drop a large box, so its relaxation gets other starts first.
     fn finds_lower_optimum(&mut self, node: &mut Node) -> Result<bool, Stop> {
         for _ in 0..OTHER_STARTS {
-            if self.is_convex || self.other_starts >= FIRST_OTHER_STARTS + self.nodes {
+            if self.relaxation.is_convex || self.other_starts >= FIRST_OTHER_STARTS + self.nodes {
                 break;
             }
             self.other_starts += 1;
@@ -69,7 +69,7 @@ impl Search<'_, '_, '_, '_> {
             .enumerate()
             .map(|(k, &range)| self.relaxation.domain(k).count(range))
             .product();
-        let is_doubtful = !self.is_convex && !self.is_costly;
+        let is_doubtful = !self.relaxation.is_convex && !self.is_costly;
         let most = if is_doubtful {
             MOST_ROWS / (self.relaxation.model.shape.rows() + ranges.len()) as f64
         } else {
@@ -93,7 +93,7 @@ impl Search<'_, '_, '_, '_> {
         loop {
             let is_solved = match self.relaxation.solve(&node.ranges, &node.start)? {
                 Relaxed::Infeasible { is_certain } => {
-                    self.is_certain &= is_certain || self.is_convex;
+                    self.is_certain &= is_certain || self.relaxation.is_convex;
                     return Ok(None);
                 }
                 Relaxed::Solved(bound, start, outcome) => {
@@ -151,7 +151,7 @@ impl Search<'_, '_, '_, '_> {
             .ranges
             .iter_mut()
             .enumerate()
-            .filter(|_| self.is_convex && room.is_finite() && room > 0.0)
+            .filter(|_| self.relaxation.is_convex && room.is_finite() && room > 0.0)
         {
             let (j, domain) = (self.relaxation.stepped[k].0, self.relaxation.domain(k));
             let (x, reach) = (node.start.x[j], (1.0 + ON_STEP) * room / prices[j].abs());

@@ -73,8 +73,8 @@ impl Search<'_, '_, '_, '_> {
             }
             None => "no choice has met the rows yet".into(),
         };
-        let bound =
-            Some(self.sense * self.bound()).filter(|bound| self.is_convex && bound.is_finite());
+        let bound = Some(self.sense * self.bound())
+            .filter(|bound| self.relaxation.is_convex && bound.is_finite());
         let bound =
             bound.map_or(String::new(), |bound| format!(", and none can pass {}", Number(bound)));
         let error =
@@ -108,9 +108,10 @@ impl Search<'_, '_, '_, '_> {
         let mut answer = answer.map_err(|error| self.with_best(error))?;
         self.relaxation.stepped.iter().for_each(|&(j, _)| answer.bound_prices[j] = 0.0);
         let bound = bound.min(self.sense * answer.table.objective - answer.accuracy);
+        answer.bound = self.relaxation.is_convex.then_some(self.sense * bound);
         answer.search = Some(Searched {
             nodes: self.nodes,
-            bound: self.is_convex.then_some(self.sense * bound),
+            bound: self.relaxation.is_convex.then_some(self.sense * bound),
             is_exhaustive: !self.has_relaxed && !self.relaxation.has_reals(),
         });
         (answer.history, answer.counts) =

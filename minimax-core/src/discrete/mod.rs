@@ -14,9 +14,7 @@ use crate::continuum::Request;
 use crate::error::{Error, ErrorKind};
 use crate::history::{Iteration, Step};
 use crate::model::block::LARGEST_WHOLE;
-use crate::model::functions::Binding;
 use crate::model::instance::{Bind, Model};
-use crate::model::sampling::Sampling;
 use crate::random::Random;
 use crate::report::solution::Answer;
 use crate::run::journal::Journal;
@@ -67,7 +65,6 @@ struct Search<'b, 'a, 'j, 'o> {
     ranges: Vec<(f64, f64)>,
     gap: f64,
     sense: f64,
-    is_convex: bool,
     /// Whether an evaluation may be a long simulation.
     is_costly: bool,
     tree: Tree,
@@ -125,7 +122,6 @@ pub(crate) fn solve<'b, 'a>(
         has_relaxed: false,
         is_certain: true,
         undefined: None,
-        is_convex: false,
         bind,
         request,
         journal,
@@ -142,7 +138,6 @@ impl Search<'_, '_, '_, '_> {
     fn run(&mut self, node_bytes: usize) -> Result<(), Stop> {
         let first = self.relaxation.start_at(&self.relaxation.model.start, WarmStart::default());
         let (start, unbounded) = self.relax_whole(&first.x)?;
-        self.is_convex = self.is_known_convex(&first.x)?;
         if unbounded.is_some() {
             for (range, &(j, _)) in self.ranges.iter_mut().zip(&self.relaxation.stepped) {
                 let (x, is_open) = (first.x[j].round(), !(range.1 - range.0).is_finite());
@@ -213,17 +208,6 @@ impl Search<'_, '_, '_, '_> {
             self.relaxation.add_samples(&samples)?;
         }
         Ok((start, unbounded))
-    }
-
-    fn is_known_convex(&mut self, x: &[f64]) -> Result<bool, Error> {
-        let model = &self.relaxation.model;
-        if (0..model.shape.rows()).all(|row| model.functions.is_linear(row)) {
-            return Ok(true);
-        }
-        let Settings { limits, deadline, .. } = self.relaxation.settings;
-        let sampling = Sampling::Traced(x.to_vec(), model.layout.builtins.clone());
-        let binding = Binding { limits, deadline, sampling, ..Binding::default() };
-        Ok((self.bind)(&binding).is_ok_and(|instance| instance.is_convex))
     }
 
     fn check_clock(&self) -> Result<(), Error> {

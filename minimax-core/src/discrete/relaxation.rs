@@ -27,6 +27,8 @@ pub(super) struct Relaxation<'b, 'a> {
     sampling: usize,
     pub counts: Evaluations,
     pub route: Route,
+    /// Whether it has been known to be convex on all its samples.
+    pub is_convex: bool,
     values: Vec<f64>,
     scratch: SparseGradient,
 }
@@ -44,7 +46,7 @@ pub(super) enum Relaxed {
 impl<'b, 'a> Relaxation<'b, 'a> {
     pub fn new(
         bind: Bind<'b, 'a>,
-        model: Model<'a>,
+        mut model: Model<'a>,
         settings: Settings,
         max_iterations: usize,
     ) -> Self {
@@ -58,6 +60,7 @@ impl<'b, 'a> Relaxation<'b, 'a> {
             scratch: SparseGradient::default(),
             samples: Vec::new(),
             sampling: 0,
+            is_convex: model.convexity().is_known(),
             counts: Evaluations::default(),
             route: Route::default(),
             bind,
@@ -109,6 +112,7 @@ impl<'b, 'a> Relaxation<'b, 'a> {
             let binding = Binding { limits, deadline, sampling, is_forgiving: true, start };
             (self.model, self.sampling) =
                 ((self.bind)(&binding)?.validate(&binding)?, self.sampling + 1);
+            self.is_convex &= self.model.convexity().is_known();
         }
         Ok(is_new)
     }

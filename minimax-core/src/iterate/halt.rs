@@ -46,7 +46,7 @@ pub(crate) enum Halt {
 pub(crate) struct Refutation {
     pub rows: Vec<usize>,
     pub x: Vec<f64>,
-    /// Whether the rows are linear, so that no point anywhere meets them.
+    /// Whether the rows are linear or convex, so that no point anywhere meets them.
     pub certain: bool,
 }
 

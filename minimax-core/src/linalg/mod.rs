@@ -7,6 +7,7 @@ pub(crate) mod blocked;
 mod border;
 mod eigen;
 mod krylov;
+pub(crate) mod ldl;
 pub(crate) mod rank;
 mod sparse;
 

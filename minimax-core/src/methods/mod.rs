@@ -1,6 +1,6 @@
 //! The methods. Each proposes one step at a time, and none decides when to stop.
 
-mod conic;
+pub(crate) mod conic;
 mod filter_sqp;
 mod gradient_projection;
 mod interior_point;
@@ -45,12 +45,10 @@ pub(crate) fn create(
     engine: Engine,
     hessian: Hessian,
     tuning: &Tuning,
-    tolerance: f64,
     at: &Iterate,
 ) -> Box<dyn Algorithm> {
     match engine.method() {
         _ if engine == Engine::Vertex => Box::new(simplex::Simplex::default()),
-        _ if engine == Engine::Conic => Box::new(conic::Conic::new(tolerance)),
         Method::Auto | Method::Sqp => Box::new(sqp::Sqp::new(at, hessian)),
         Method::InteriorPoint => Box::new(interior_point::InteriorPoint::new(at)),
         Method::FilterSqp => Box::new(filter_sqp::FilterSqp::new(at, hessian, tuning.filter_sqp)),

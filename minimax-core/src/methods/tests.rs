@@ -24,7 +24,7 @@ fn path(method: Method, hessian: Hessian) -> (Vec<Vec<f64>>, usize) {
     let mut sample = disc();
     let mut at = sample.at(&[-0.3, 0.5]);
     let (mut algorithm, mut trial) =
-        (create(Engine::Dense(method), hessian, &Tuning::default(), 1e-8, &at), at.point.clone());
+        (create(Engine::Dense(method), hessian, &Tuning::default(), &at), at.point.clone());
     algorithm.restart(&mut at).unwrap();
     let mut points = Vec::new();
     for _ in 0..200 {

@@ -4,21 +4,6 @@
 //! off before the maximum rounds its kink off. The result is nowhere above the true value, and
 //! equals it wherever the centre is a subgradient.
 
-use super::derivatives::Gradient;
-
-/// A row as a vector that lies in a cone where the row is at most 0: the room that it leaves a length and
-/// the parts of that, or a matrix that is then positive semidefinite.
-#[derive(Debug, Default)]
-pub struct Entries {
-    pub(crate) values: Vec<f64>,
-    /// End to end, if they are wanted.
-    pub(crate) gradients: Vec<f64>,
-    unknowns: Option<usize>,
-    most: usize,
-    /// Which of the two it is.
-    pub is_matrix: bool,
-}
-
 /// How many rows add one kink to something smooth.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Census {
@@ -26,27 +11,6 @@ pub struct Census {
     pub norms: usize,
     /// With an eigenvalue.
     pub matrices: usize,
-    /// Whether all rows are linear but for those, and their parts are too.
-    pub is_linear: bool,
-}
-
-impl Entries {
-    /// Starts a row. Gradients are taken if their length is given, until they have `most` entries.
-    pub(crate) fn clear(&mut self, unknowns: Option<usize>, most: usize) {
-        self.values.clear();
-        self.gradients.clear();
-        (self.unknowns, self.most, self.is_matrix) = (unknowns, most, false);
-    }
-
-    /// Adds a part.
-    pub fn push(&mut self, value: f64, gradient: impl FnOnce(&mut Gradient)) {
-        self.values.push(value);
-        if let Some(unknowns) = self.unknowns.filter(|_| self.gradients.len() < self.most) {
-            let first = self.gradients.len();
-            self.gradients.resize(first + unknowns, 0.0);
-            gradient(&mut Gradient::dense(&mut self.gradients[first..]));
-        }
-    }
 }
 
 /// One of them at a point.
@@ -80,9 +44,6 @@ pub trait Cones {
 
     /// Gives the next centre of a row's eigenvalue, as the multiplier of its matrix.
     fn suggest(&mut self, row: usize, multiplier: &[f64]);
-
-    /// Takes a row apart at the prepared point, with no kink rounded off.
-    fn split(&mut self, row: usize, out: &mut Entries);
 
     /// Applies the widths, or else leaves every kink as it stands.
     fn round_off(&mut self, is_rounded: bool);

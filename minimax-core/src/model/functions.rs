@@ -1,6 +1,7 @@
 use super::cones::Cones;
 use super::curvature::Curvature;
 use super::derivatives::Gradient;
+use super::program::{Convexity, Program};
 use super::sampling::Sampling;
 use crate::clock::Deadline;
 use crate::limits::Limits;
@@ -60,6 +61,27 @@ pub trait Functions {
     /// Its norms and eigenvalues, if it has any.
     #[doc(hidden)]
     fn cones(&mut self) -> Option<&mut dyn Cones> {
+        None
+    }
+
+    /// What the rules of composition show within these bounds. `x` is any point there.
+    #[doc(hidden)]
+    fn convexity(&mut self, x: &[f64], bounds: [&[f64]; 2]) -> Convexity {
+        let _ = (x, bounds);
+        Convexity::Unknown
+    }
+
+    /// Its cone program, without the bounds, if it has one that fits in the memory.
+    #[doc(hidden)]
+    fn cone_program(&mut self, x: &[f64], bounds: [&[f64]; 2], memory: u64) -> Option<Program> {
+        let _ = (x, bounds, memory);
+        None
+    }
+
+    /// The same with the parts of its norms and eigenvalues replaced by their tangents at `x`.
+    #[doc(hidden)]
+    fn tangent_program(&mut self, x: &[f64], bounds: [&[f64]; 2], memory: u64) -> Option<Program> {
+        let _ = (x, bounds, memory);
         None
     }
 

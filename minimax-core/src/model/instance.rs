@@ -2,6 +2,7 @@ use super::block::{Domain, LARGEST_WHOLE};
 use super::functions::{Binding, Functions};
 use super::layout::{Layout, Shape};
 use super::profile::Trace;
+use super::program::Convexity;
 use super::sampling::Sampling;
 use crate::error::Error;
 use crate::format::Number;
@@ -19,8 +20,6 @@ pub struct Instance<'a> {
     bounds: Option<(Vec<f64>, Vec<f64>)>,
     layout: Option<Layout>,
     pub(crate) traces: Vec<Trace>,
-    /// Whether its record shows that it is convex.
-    pub(crate) is_convex: bool,
     /// Unknowns with ranges that replace their bounds and their steps.
     confined: Option<Vec<(usize, (f64, f64))>>,
 }
@@ -42,7 +41,6 @@ impl<'a> Instance<'a> {
             bounds: None,
             layout: None,
             traces: Vec::new(),
-            is_convex: false,
             confined: None,
         }
     }
@@ -84,8 +82,8 @@ impl<'a> Instance<'a> {
 
     #[doc(hidden)]
     #[must_use]
-    pub fn traces(self, traces: Vec<Trace>, is_convex: bool) -> Self {
-        Self { traces, is_convex, ..self }
+    pub fn traces(self, traces: Vec<Trace>) -> Self {
+        Self { traces, ..self }
     }
 
     pub(crate) fn confined(self, ranges: &[(usize, (f64, f64))]) -> Self {
@@ -164,7 +162,16 @@ impl<'a> Instance<'a> {
         }
         let has_steps =
             self.confined.is_none() && layout.blocks.iter().any(|block| block.domain.is_stepped());
-        Ok(Model { functions: self.functions, shape, start, lower, upper, layout, has_steps })
+        Ok(Model {
+            functions: self.functions,
+            shape,
+            start,
+            lower,
+            upper,
+            layout,
+            has_steps,
+            convexity: None,
+        })
     }
 }
 
@@ -215,9 +222,21 @@ pub(crate) struct Model<'a> {
     pub layout: Layout,
     /// Whether some unknowns must still be brought onto their steps.
     pub has_steps: bool,
+    pub convexity: Option<Convexity>,
 }
 
 impl Model<'_> {
+    /// It is decided once, so an outer loop asks before it narrows the bounds.
+    pub fn convexity(&mut self) -> Convexity {
+        let Self { functions, start, lower, upper, shape, .. } = self;
+        *self.convexity.get_or_insert_with(|| {
+            match (0..shape.rows()).all(|row| functions.is_linear(row)) {
+                true => Convexity::Quadratic,
+                false => functions.convexity(start, [lower, upper]),
+            }
+        })
+    }
+
     /// Moves the start to these values of the declared unknowns, kept within the bounds.
     pub fn start_from(&mut self, x: &[f64]) {
         for (j, value) in x.iter().enumerate() {

@@ -14,6 +14,7 @@ use crate::linalg::zeros;
 use crate::model::derivatives::SparseGradient;
 use crate::model::functions::Functions;
 use crate::model::layout::Layout;
+use crate::plan::Engine;
 use std::borrow::Cow;
 
 pub(crate) trait Reduction {
@@ -37,7 +38,7 @@ pub(crate) struct Reduced<'a> {
     whole: [&'a [f64]; 2],
     lower: Cow<'a, [f64]>,
     upper: Cow<'a, [f64]>,
-    omitted: Omitted,
+    pub omitted: Omitted,
     pub applied: Vec<Box<dyn Reduction>>,
 }
 
@@ -85,13 +86,18 @@ impl<'a> Reduced<'a> {
     }
 }
 
-/// A brief run, which costs only a few factorisations itself, does without the reductions that need one.
-pub(crate) fn reduce<'a>(task: &mut Task<'a>, start: &[f64], is_brief: bool) -> Reduced<'a> {
+/// The simplex costs only a few factorisations itself, so it does without the reductions that need one. No
+/// dependent or idle row troubles the conic engine.
+pub(crate) fn reduce<'a>(task: &mut Task<'a>, start: &[f64], engine: Engine) -> Reduced<'a> {
     let mut problem = Presolve::new(task, start);
-    problem.try_one::<pinned_unknowns::PinnedUnknowns>();
-    problem.try_one::<idle_rows::IdleRows>();
-    if !is_brief {
+    if !engine.is_conic() {
+        problem.try_one::<pinned_unknowns::PinnedUnknowns>();
+        problem.try_one::<idle_rows::IdleRows>();
+    }
+    if !(engine.is_conic() || engine == Engine::Vertex) {
         problem.try_one::<dependent_rows::DependentRows>();
+    }
+    if engine != Engine::Vertex {
         problem.try_one::<null_directions::NullDirections>();
     }
     problem.reduced

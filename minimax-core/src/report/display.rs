@@ -18,16 +18,19 @@ impl<V> fmt::Display for Solution<V> {
             (if answer.maximize { "maximum" } else { "minimum" }, self.iterations());
         let plural = if steps == 1 { "" } else { "s" };
         let objective = Number(self.objective());
+        let reach = if self.is_global() { "Global" } else { "Local" };
         match answer.search {
             None => writeln!(
                 f,
-                "Local {kind} {objective:.9} after {steps} iteration{plural} of {}",
+                "{reach} {kind} {objective:.9} after {steps} iteration{plural} of {}",
                 self.method()
             )?,
             Some(Searched { nodes, bound, is_exhaustive }) => {
+                let title =
+                    if self.is_global() { format!("Global {kind}") } else { "Best choice".into() };
                 writeln!(
                     f,
-                    "Best choice {objective:.9} after a search of {nodes} node{}",
+                    "{title} {objective:.9} after a search of {nodes} node{}",
                     if nodes == 1 { "" } else { "s" }
                 )?;
                 match (bound, is_exhaustive) {
@@ -92,6 +95,14 @@ impl<V> fmt::Display for Solution<V> {
         }
 
         let in_full = f.alternate();
+        if let Some(caption) = answer.doubtful.filter(|_| in_full) {
+            let part = if caption.is_term { "term" } else { "row" };
+            write!(
+                f,
+                "\nThe model is not known to be convex, because of {part} `{}`",
+                caption.label
+            )?;
+        }
         let shown = if in_full { usize::MAX } else { 4 * MOST_LINES };
         write!(f, "\n\nUnknowns")?;
         for block in answer.blocks.iter().take(shown) {

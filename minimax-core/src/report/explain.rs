@@ -183,11 +183,11 @@ fn infeasible(table: &Table, items: &[usize], certain: bool, faint: Option<Strin
         format!("no point was found within the bounds that meets {rows}; {remark}")
     } else if certain {
         format!(
-            "no point within the bounds meets {rows}; this is certain, as these rows are linear: ease or remove one of them"
+            "no point within the bounds meets {rows}; this is certain, as these rows are linear or convex: ease or remove one of them"
         )
     } else {
         format!(
-            "no point was found within the bounds that meets {rows}; this verdict is local, as not all these rows are linear: \
+            "no point was found within the bounds that meets {rows}; this verdict is local, as nothing proves that these rows conflict: \
              ease one of them, or start nearer to a point that meets them"
         )
     };

@@ -6,7 +6,8 @@ use crate::iterate::Halt;
 use crate::model::block::Block;
 use crate::model::discretisation::Discretisation;
 use crate::model::instance::Model;
-use crate::model::layout::Shape;
+use crate::model::layout::{Caption, Shape};
+use crate::model::program::Convexity;
 use crate::model::sampling::Samples;
 use crate::model::vars::{Reader, Vars};
 use crate::options::Method;
@@ -17,7 +18,8 @@ use crate::verdict::Assessment;
 use std::fmt;
 use std::sync::OnceLock;
 
-/// A point at which the optimality conditions were checked and hold. It is a local optimum.
+/// A point at which the optimality conditions were checked and hold. It is a local optimum, and
+/// the best there is if [`is_global`](Self::is_global).
 ///
 /// Printing it gives a short report, and `{:#}` gives every unknown, term and row.
 #[derive(Clone)]
@@ -44,6 +46,10 @@ pub(crate) struct Answer {
     pub faint: Option<String>,
     pub assessment: Assessment,
     pub accuracy: f64,
+    /// If the model is known to be convex: a value that no design beats.
+    pub bound: Option<f64>,
+    /// If not: the first term or row that the rules do not cover.
+    pub doubtful: Option<Caption>,
     pub proved_bound: Option<f64>,
     /// The functions whose derivatives came from differences.
     pub differenced: Vec<&'static str>,
@@ -116,6 +122,12 @@ impl Answer {
             super::faint::remark(&mut model, outcome.warm.multipliers.iter().map(|entry| entry.0));
         let (visible, sense) = (model.layout.visible(), model.layout.sense());
         let (accuracy, bands) = (outcome.assessment.accuracy(), model.layout.band_sizes());
+        let bound = model.convexity().is_known().then_some(table.objective - sense * accuracy);
+        let doubtful = match model.convexity() {
+            Convexity::Doubtful(row) => Some(model.layout.item_of_row[row] as usize),
+            _ => None,
+        };
+        let doubtful = doubtful.map(|item| table.names.get(item).0.caption);
         let (mut x, mut bound_prices) = (outcome.x, outcome.bound_multipliers);
         x.truncate(visible);
         bound_prices.truncate(visible);
@@ -139,6 +151,8 @@ impl Answer {
             faint,
             assessment: outcome.assessment,
             accuracy,
+            bound,
+            doubtful,
             proved_bound: None,
             differenced: model.layout.differenced,
             bound_prices,
@@ -179,6 +193,18 @@ impl<V> Solution<V> {
     /// the fall that the check could not rule out, plus the rounding error of the terms.
     pub fn accuracy(&self) -> f64 {
         self.answer.accuracy
+    }
+
+    /// Whether no design anywhere does better: the model is known to be convex, and any search over its
+    /// choices ran to its end. The long report, `{:#}`, names the term or row that keeps a model from being so.
+    pub fn is_global(&self) -> bool {
+        self.answer.bound.is_some()
+    }
+
+    /// If the answer [`is_global`](Self::is_global): a value that no design beats, by the multipliers that were
+    /// checked. For `maximize` it bounds from above.
+    pub fn objective_bound(&self) -> Option<f64> {
+        self.answer.bound
     }
 
     /// With [`Solver::prove`](crate::Solver::prove): a number that no term exceeds at any real point

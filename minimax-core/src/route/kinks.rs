@@ -9,6 +9,7 @@ use crate::iterate::{Halt, VALUE_ROUNDING};
 use crate::linalg::{largest, zeros};
 use crate::model::cones::Cone;
 use crate::model::instance::Model;
+use crate::model::program::Convexity;
 use crate::plan::{Engine, kink_patience};
 use crate::run::journal::Journal;
 use crate::run::stages::Stage;
@@ -18,6 +19,8 @@ use crate::verdict::kinks::{KINK_MARGIN, cones, disagreement, margin, survey};
 /// Widths start at this share of a cone's size, and shrink by it in each round. The error of a centre
 /// shrinks in proportion to its width.
 const SHARE: f64 = 0.1;
+/// The conic engine leaves centres that are right already, and a wide rounding would only lead away from them.
+const LED_SHARE: f64 = 1e-4;
 /// A cone this many widths from its kink is taken as it stands.
 const APART: f64 = 30.0;
 /// The rounds go on while they gain, down to this share of what passes.
@@ -46,8 +49,15 @@ pub(super) fn solve(
     journal.route.push(Stage::Engine(Engine::RoundedKinks));
     let first = survey(model, &model.start.clone(), &[]);
     let warm = earlier.map_or_else(|| warm.clone(), |earlier| carry_on(model, earlier));
-    let outcome =
-        rounds(model, Structure { cones: None, ..structure }, &first, warm, settings, journal);
+    let is_led = earlier.is_some_and(|earlier| earlier.engine.is_conic());
+    let outcome = rounds(
+        model,
+        Structure { cones: None, convexity: Convexity::Unknown, ..structure },
+        (&first, if is_led { LED_SHARE } else { SHARE }),
+        warm,
+        settings,
+        journal,
+    );
     cones(model).round_off(false);
     outcome
 }
@@ -72,7 +82,7 @@ fn carry_on(model: &mut Model, earlier: &Outcome) -> WarmStart {
 fn rounds(
     model: &mut Model,
     structure: Structure,
-    first: &[Cone],
+    (first, mut share): (&[Cone], f64),
     mut warm: WarmStart,
     settings: &Settings,
     journal: &mut Journal,
@@ -80,7 +90,7 @@ fn rounds(
     let mut found = survey(model, &model.start.clone(), &warm.multipliers);
     let level = largest(&model.start_values()[..model.shape.terms]).1.abs();
     let mut sizes = measure(&found, first, warm.variation.min(level.max(1.0)));
-    let (mut share, mut last_error, mut failures) = (SHARE, f64::INFINITY, 0);
+    let (mut last_error, mut failures) = (f64::INFINITY, 0);
     let mut floors: Vec<f64> = zeros(sizes.len());
     // A width inside the margin gives no verdict, but may lead the way where a wider one is slow.
     let mut dip = 1.0;

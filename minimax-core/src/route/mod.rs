@@ -35,6 +35,14 @@ pub(crate) fn solve(
     model.functions.settle(&mut model.start);
     let structure = analyse(model);
     let outcome = follow(model, structure, warm, expects_vertex, settings, journal);
+    let outcome = outcome.map(|outcome| match &outcome.end {
+        Err(Halt::Infeasible(refutation))
+            if !refutation.certain && structure.convexity.is_known() =>
+        {
+            run::conic::judge_conflict(model, outcome, settings, journal)
+        }
+        _ => outcome,
+    });
     model.expect_sound().and(outcome)
 }
 
@@ -55,6 +63,7 @@ fn follow(
         was_preconditioned: warm.was_preconditioned,
         expects_vertex,
         expects_kink: warm.was_on_kink,
+        was_conic: warm.conic.is_some(),
     };
     let attempts = plan(&structure, model.shape, &wishes)?;
     // The failure that says most, and whether an attempt may go on from it.
@@ -85,7 +94,7 @@ fn follow(
         }
         let is_last = sequel == Sequel::Stop;
         standing = Some(match standing {
-            Some(old) if starts_over && says_more(&old.0, &outcome) => old,
+            Some(old) if (starts_over || engine.is_conic()) && says_more(&old.0, &outcome) => old,
             _ => (outcome, sequel),
         });
         if is_last {
@@ -96,14 +105,18 @@ fn follow(
 }
 
 fn sequel(halt: &Halt, outcome: &Outcome, structure: Structure, was_feasible: bool) -> Sequel {
-    let is_shortcut = matches!(outcome.engine, Engine::Vertex | Engine::Conic);
+    let is_shortcut = outcome.engine == Engine::Vertex || outcome.engine.is_conic();
     match halt {
         Halt::TimeLimit | Halt::Interrupted | Halt::Unbounded(_) => Sequel::Stop,
         Halt::OnKink => Sequel::CarryOn,
         // A short cut has multipliers only near an answer.
         Halt::Declined if !outcome.warm.multipliers.is_empty() => Sequel::CarryOn,
-        _ if is_shortcut => Sequel::StartOver,
         Halt::Infeasible(refutation) if refutation.certain => Sequel::Stop,
+        _ if is_shortcut => Sequel::StartOver,
+        // The conic engine needs no start, and its conflicts are certain.
+        Halt::Infeasible(_) | Halt::NoValue(_) if structure.convexity.is_known() => {
+            Sequel::StartOver
+        }
         // The least violation may lie on a kink, which no smooth engine can check.
         Halt::Infeasible(_) if was_feasible || structure.cones.is_some() => Sequel::StartOver,
         Halt::Infeasible(_)
@@ -120,8 +133,10 @@ fn sequel(halt: &Halt, outcome: &Outcome, structure: Structure, was_feasible: bo
 fn says_more(first: &Outcome, second: &Outcome) -> bool {
     let is_lost =
         |outcome: &Outcome| matches!(outcome.end, Err(Halt::Stalled | Halt::IterationLimit));
-    first.engine != Engine::Vertex
-        && !(is_lost(first) && is_lost(second) && second.least_objective < first.least_objective)
+    let is_near = matches!(second.end, Err(Halt::Declined)) && !second.warm.multipliers.is_empty();
+    let is_lower =
+        is_lost(first) && is_lost(second) && second.least_objective < first.least_objective;
+    !(is_near || is_lower || first.engine == Engine::Vertex || first.engine.is_conic())
 }
 
 /// Runs one engine, from the start or from where an `earlier` attempt has got to.
@@ -161,9 +176,16 @@ fn attempt(
         limits,
         deadline,
     };
-    let reduced = reduce(&mut whole, &start, engine == Engine::Vertex);
+    let reduced = reduce(&mut whole, &start, engine);
     for reduction in reduced.applied.iter().filter(|_| journal.lists_reductions) {
         journal.route.push(Stage::Reduced(reduction.describe(layout)));
+    }
+    if engine.is_conic() {
+        let omitted = { reduced }.omitted;
+        return Ok(match engine {
+            Engine::Conic => run::conic::solve(model, &omitted, &warm, settings, journal),
+            _ => run::conic::lead(model, &omitted, settings, journal),
+        });
     }
     if engine == Engine::BarrierOnSquares {
         return Ok(lead_by_squares(whole, &reduced, (&start, &warm, runaway), settings, journal));

@@ -1,5 +1,6 @@
 //! Run: one engine on one reduced problem. It steps until its point looks final, and pauses for the verdict.
 
+pub(crate) mod conic;
 pub(crate) mod journal;
 mod pausing;
 mod progress;
@@ -54,6 +55,7 @@ pub(crate) struct WarmStart {
     pub was_preconditioned: bool,
     /// Whether the answer lay on the kink of a norm or an eigenvalue.
     pub was_on_kink: bool,
+    pub conic: Option<std::sync::Arc<conic::Memory>>,
 }
 
 /// The end of a run, in the user's units.
@@ -105,17 +107,11 @@ pub(crate) fn solve(
 ) -> Outcome {
     let is_dense = !engine.is_sparse(whole.shape);
     let mut at = Iterate::new(reduced.task(whole.reborrow()), start, is_dense);
-    at.is_lazy |= matches!(engine, Engine::Vertex | Engine::Conic);
+    at.is_lazy |= engine == Engine::Vertex;
     journal.route.push(Stage::Engine(engine));
     let mut run = Run {
         trial: Point::new(at.shape),
-        method: methods::create(
-            engine,
-            settings.hessian,
-            &settings.tuning,
-            settings.tolerance,
-            &at,
-        ),
+        method: methods::create(engine, settings.hessian, &settings.tuning, &at),
         settings: *settings,
         scaling: Scaling::new(at.shape),
         progress: Progress::new(start, warm),
@@ -289,6 +285,7 @@ impl Run<'_, '_> {
                 range: self.progress.range,
                 was_preconditioned: at.coordinates.is_preconditioned(),
                 was_on_kink: false,
+                conic: None,
             },
         }
     }

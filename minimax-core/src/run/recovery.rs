@@ -59,10 +59,10 @@ impl Run<'_, '_> {
         if !self.precondition()? && rescaled { self.restart() } else { Ok(()) }
     }
 
-    /// Whether the coordinates may change on the way. That restarts the method, and a large barrier problem, a
-    /// vertex or a cone program loses too much by it.
+    /// Whether the coordinates may change on the way. That restarts the method, and a large barrier problem or a
+    /// vertex loses too much by it.
     pub(super) fn may_review(&self) -> bool {
-        self.at.jacobian.is_dense && !matches!(self.engine, Engine::Vertex | Engine::Conic)
+        self.at.jacobian.is_dense && self.engine != Engine::Vertex
     }
 
     pub(super) fn restart(&mut self) -> Result<(), Halt> {

@@ -29,6 +29,16 @@ pub(super) struct Attempt {
     iterations: usize,
 }
 
+impl Attempt {
+    /// After a search on linear rows alone, the verdict's multipliers are Farkas's: they add the rows up to one whose
+    /// slopes are only rounding, and whose value is above its rounding everywhere. Beside other rows, the edge of a
+    /// domain may be what holds the point.
+    fn refuse_if_proved(&mut self) -> Result<(), Halt> {
+        let Some(rows) = self.conflict.take() else { return Ok(()) };
+        Err(Halt::Infeasible(Box::new(Refutation { rows, x: self.x.clone(), certain: true })))
+    }
+}
+
 impl Run<'_, '_> {
     /// Moves to a point whose violation is at most `goal`, or halts with the reason that there is none.
     pub(super) fn restore(&mut self, goal: f64) -> Result<(), Halt> {
@@ -94,13 +104,18 @@ impl Run<'_, '_> {
             if attempt.is_feasible {
                 return Ok(attempt.x);
             }
-            self.refuse_if_proved(&mut attempt)?;
+            if linear.len() == weights.len() {
+                attempt.refuse_if_proved()?;
+            }
             if self.journal.iterations_left() <= 1 {
                 return Err(Halt::IterationLimit);
             }
-            if number == 0 && (1..weights.len()).contains(&linear.len()) {
-                let mut attempt = self.least_violation(&linear, &attempt.x, 0.0)?;
-                self.refuse_if_proved(&mut attempt)?;
+            let blames_linear = attempt
+                .conflict
+                .as_ref()
+                .is_some_and(|rows| rows.iter().all(|&row| self.at.is_linear(row)));
+            if (number == 0 || blames_linear) && (1..weights.len()).contains(&linear.len()) {
+                self.least_violation(&linear, &attempt.x, 0.0)?.refuse_if_proved()?;
             }
             least = least.min(attempt.violation);
             if attempt.conflict.is_some()
@@ -125,19 +140,6 @@ impl Run<'_, '_> {
             }
             _ => Halt::Stalled,
         })
-    }
-
-    /// On linear rows the verdict's multipliers are Farkas's: they add the rows up to one whose
-    /// slopes are only rounding, and whose value is above its rounding everywhere.
-    fn refuse_if_proved(&self, attempt: &mut Attempt) -> Result<(), Halt> {
-        match attempt.conflict.take_if(|rows| rows.iter().all(|&row| self.at.is_linear(row))) {
-            Some(rows) => Err(Halt::Infeasible(Box::new(Refutation {
-                rows,
-                x: attempt.x.clone(),
-                certain: true,
-            }))),
-            None => Ok(()),
-        }
     }
 
     /// Lowers the largest weighted violation of these rows to `goal`, or as far as it goes.

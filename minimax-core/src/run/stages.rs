@@ -60,6 +60,7 @@ impl fmt::Display for Stage {
             Self::Engine(Engine::BarrierOnSquares) => "InteriorPoint on squared norms",
             Self::Engine(Engine::Vertex) => "simplex",
             Self::Engine(Engine::Conic) => "conic interior point",
+            Self::Engine(Engine::ConicOnTangents) => "conic interior point on tangents",
             Self::Engine(Engine::RoundedKinks) => "rounded kinks",
             Self::Restoration(engine) => return write!(f, "restoration by {}", engine.method()),
             Self::Exchange => "exchange over the intervals",

@@ -7,7 +7,7 @@ use crate::linalg::{axpy, dot, max_abs, zeros};
 use crate::random::Random;
 
 /// Another optimum is sought at these shares of the extent. The shorter ones serve where a row is in the way.
-const REACHES: [f64; 3] = [1.0 / 16.0, 1.0 / 256.0, 1.0 / 4096.0];
+pub(crate) const REACHES: [f64; 3] = [1.0 / 16.0, 1.0 / 256.0, 1.0 / 4096.0];
 /// A direction is tried if its curvature adds less than this share of the variation over the whole extent.
 const SOFT: f64 = 1e-4;
 /// So many are tried alone, after their mixture.
@@ -15,7 +15,7 @@ const MOST_ALONE: usize = 4;
 /// The way back to the rows must leave this share of the step.
 const KEPT: f64 = 0.25;
 /// An unknown has moved if it has this share of that: by the way back, which is rough, or by the step itself.
-const MOVED: [f64; 2] = [1e-3, 1e-6];
+pub(crate) const MOVED: [f64; 2] = [1e-3, 1e-6];
 /// Unknowns of this many units have lost four digits to their size, and retreat if that wins back the second factor.
 const FAR_OUT: f64 = 1e4;
 const NEARER: f64 = 1e2;

@@ -8,6 +8,7 @@ mod audit;
 mod certificate;
 mod correction;
 mod dense;
+pub(crate) mod duality;
 mod freedom;
 pub(crate) mod kinks;
 mod probe;
@@ -19,7 +20,7 @@ pub(crate) mod unbounded;
 
 pub(crate) use assessment::Assessment;
 pub(crate) use audit::wrong_slope;
-pub(crate) use freedom::OtherOptimum;
+pub(crate) use freedom::{MOVED, OtherOptimum, REACHES};
 
 use crate::history::Evaluations;
 use crate::iterate::{Evidence, Halt, Iterate, Point, Scaling, Task, VALUE_ROUNDING};
@@ -167,7 +168,11 @@ impl<'a> Judge<'a, '_> {
                     certificate.is_blurred
                         || (!certificate.is_isolated(0.0) && !self.at.task.structure.is_convex)
                 }
-                Finding::Short | Finding::Doubtful => !self.shows_fall(&certificate)?,
+                // Multipliers whose gap outweighs the whole objective would shape coordinates that hide it.
+                Finding::Short | Finding::Doubtful => {
+                    self.assessment.gap <= self.assessment.size + self.variation
+                        && !self.shows_fall(&certificate)?
+                }
             };
             if is_open && self.precondition(&mut certificate)? {
                 finding = self.test(&mut certificate)?;

@@ -74,6 +74,29 @@ fn collect<'n>(node: &'n Node, scale: f64, parts: &mut Vec<Part<'n>>) {
     }
 }
 
+/// Its exponentials overflow long before it does, so the binder makes it one whole.
+pub(super) fn is_logarithm_of_exponentials(node: &Node) -> bool {
+    fn is_sum(node: &Node) -> bool {
+        let mut parts = Vec::new();
+        collect(node, 1.0, &mut parts);
+        parts.iter().all(|part| match part {
+            Part::Loop(_, term) => is_sum(&term.value),
+            Part::Formula(_, Node { op: Op::Function(Function::Exp, _), .. }) => true,
+            Part::Formula(_, inner) => match inner.op {
+                Op::Sum(_) | Op::Fold { fold: Fold::Sum, .. } => is_sum(inner),
+                Op::Unknown { .. } | Op::Product(_) | Op::Power(_) | Op::Function(..) => false,
+                // Only the binder sees what a vector or a `let` holds.
+                _ => true,
+            },
+            _ => true,
+        })
+    }
+    let Op::Function(function, arguments) = &node.op else { return false };
+    (function.is_logarithm() || *function == Function::Ln1p)
+        && arguments[0].kinks().is_smooth()
+        && is_sum(&arguments[0])
+}
+
 /// Joins smooth parts whose slots lie within one another's, which adds nothing to the sparsity.
 fn fuse(parts: Vec<Part>) -> Vec<Part> {
     const LOOK_BACK: usize = 8;
@@ -124,6 +147,16 @@ impl Emitter<'_> {
             Op::Function(Function::Abs, arguments) => {
                 let argument = self.formula(&arguments[0]);
                 quote!((__minimax_b.abs(#argument)?))
+            }
+            Op::Function(function, arguments) if is_logarithm_of_exponentials(node) => {
+                let (shift, factor) = match function {
+                    Function::Log2 => (0.0, std::f64::consts::LOG2_E),
+                    Function::Log10 => (0.0, std::f64::consts::LOG10_E),
+                    _ => (f64::from(*function == Function::Ln1p), 1.0),
+                };
+                let (additions, shift, factor) =
+                    (self.exponentials(&arguments[0], 1.0), number(shift), number(factor));
+                quote!((__minimax_b.logarithm({ let mut __minimax_sum = __minimax_b.sum(); #additions __minimax_sum.finish().plus(#shift) })?.times(#factor)))
             }
             Op::Product(_) | Op::Power(_) | Op::Function(..) => match (Plan::of(node), &node.op) {
                 (plan, Op::Product(operands)) if plan.is_slot() => self.long_product(operands),
@@ -211,6 +244,35 @@ impl Emitter<'_> {
                     quote!(__minimax_sum.add(#factor, #value)?;)
                 }
             }
+        };
+        parts.iter().map(addition).collect()
+    }
+
+    /// The additions of a sum of exponentials, each of which is a node of its own.
+    fn exponentials(&mut self, node: &Node, scale: f64) -> TokenStream {
+        let mut parts = Vec::new();
+        collect(node, scale, &mut parts);
+        let addition = |part: &Part| match part {
+            Part::Loop(scale, term) => self.loops(&term.clauses, Purpose::Parts, |emitter| {
+                emitter.exponentials(&term.value, *scale)
+            }),
+            Part::Formula(coefficient, Node { op: Op::Function(Function::Exp, arguments), .. }) => {
+                let (factor, exponent) =
+                    (self.coefficient(coefficient), self.formula(&arguments[0]));
+                quote!(__minimax_sum.add(#factor, __minimax_b.exponential(#exponent)?)?;)
+            }
+            Part::Formula(
+                coefficient,
+                inner @ Node { op: Op::Sum(_) | Op::Fold { fold: Fold::Sum, .. }, .. },
+            ) => {
+                let (factor, additions) =
+                    (self.coefficient(coefficient), self.exponentials(inner, 1.0));
+                quote!({
+                    let __minimax_inner = { let mut __minimax_sum = __minimax_b.sum(); #additions __minimax_sum.finish() };
+                    __minimax_sum.add(#factor, __minimax_inner)?;
+                })
+            }
+            _ => self.additions(std::slice::from_ref(part)),
         };
         parts.iter().map(addition).collect()
     }

@@ -3,7 +3,7 @@
 //! A slot is an unknown or anything that is computed apart: a `let`, a `sum`, a call, or a part
 //! that has too many slots of its own. Data become the kernel's constants.
 
-use super::formula::{Coefficient, linear_operand};
+use super::formula::{Coefficient, is_logarithm_of_exponentials, linear_operand};
 use super::{Emitter, number};
 use crate::check::tree::{Node, Op, Operand, Whole};
 use crate::parse::syntax::Factor;
@@ -56,6 +56,7 @@ impl<'n> Plan<'n> {
             _ if !node.is_formula() => {
                 Self { shape: Shape::Data(node), slots: Vec::new(), size: 1 }
             }
+            _ if is_logarithm_of_exponentials(node) => Self::slot(node),
             Op::Sum(parts) => {
                 let joined = Self::join(parts.iter().map(|part| &part.1), false, |shapes| {
                     Shape::Sum(parts.iter().map(|part| part.0).zip(shapes).collect())

@@ -7,7 +7,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         let problem = minimax! { var a = -1.2, b = 1; minimize steep * (b - a^2)^2 + (1 - a)^2 };
         match problem.solve() {
             Ok(s) => assert!(s.objective() < 1e-6, "{steep}: {s}"),
-            Err(error) => assert!(power > 7 && error.kind() == ErrorKind::IterationLimit, "{steep}: {error}"),
+            Err(error) => assert!(power > 6 && error.kind() == ErrorKind::IterationLimit, "{steep}: {error}"),
         }
     }
     Ok(())

@@ -1,146 +1,210 @@
-//! The Newton step of the homogeneous self-dual embedding, which needs no good
-//! start. It is taken about the iterate, and with the embedding's scale `τ` at 1.
+//! The Newton step of the embedding. It is taken about the iterate, and leaves out that all variables grow with the
+//! embedding's scale `τ`, so nothing large cancels in it.
 
-use super::scaling::Scaling;
-use super::system::System;
-use crate::linalg::{axpy, dot, scale, zeros};
+use super::Conic;
+use crate::iterate::VALUE_ROUNDING;
+use crate::linalg::{axpy, dot, max_abs, norm, zeros};
 
-/// The share of the way to a boundary that a step may go.
-const CAUTION: f64 = 0.99;
+/// Refinement ends after so many rounds, or after the second number that have not halved the error.
+const REFINEMENTS: [usize; 2] = [20, 3];
 
-/// What the method keeps beside the unknowns.
+/// A centring that cannot mend the rows goes this share of the way that it could.
+const PARTIAL: f64 = 0.7;
+
 #[derive(Default)]
-pub(super) struct Variables {
-    pub slacks: Vec<f64>,
-    pub y: Vec<f64>,
-    /// The equalities' multipliers.
-    pub prices: Vec<f64>,
-    /// The slack of the duality gap, which grows without end if there is no answer.
-    pub kappa: f64,
-}
-
-/// A step of the unknowns and the level, its length, and the share of the residuals that it leaves.
-pub(super) struct Advance {
+pub(super) struct Direction {
     pub step: Vec<f64>,
-    pub length: f64,
-    pub left: f64,
-}
-
-#[derive(Default)]
-struct Direction {
-    step: Vec<f64>,
-    slacks: Vec<f64>,
-    prices: Vec<f64>,
+    pub slacks: Vec<f64>,
+    pub z: Vec<f64>,
     /// The scaled steps of the slacks and the multipliers.
     primal: Vec<f64>,
     dual: Vec<f64>,
-    tau: f64,
-    kappa: f64,
+    pub tau: f64,
+    pub kappa: f64,
     /// What it adds to the duality gap.
     gap: f64,
 }
 
-pub(super) struct Newton<'s> {
-    system: &'s System,
-    scaling: &'s Scaling,
-    at: &'s mut Variables,
-    /// The entries less the slacks, and the entries scaled.
-    residuals: Vec<f64>,
-    scaled_values: Vec<f64>,
-    /// The step for each unit of a change in `τ`.
-    along_tau: Direction,
+impl Direction {
+    pub fn new(n: usize, m: usize) -> Self {
+        Self {
+            step: zeros(n),
+            slacks: zeros(m),
+            z: zeros(m),
+            primal: zeros(m),
+            dual: zeros(m),
+            ..Self::default()
+        }
+    }
+
+    fn add(&mut self, factor: f64, other: &Self) {
+        axpy(factor, &other.step, &mut self.step);
+        axpy(factor, &other.slacks, &mut self.slacks);
+        axpy(factor, &other.z, &mut self.z);
+        axpy(factor, &other.primal, &mut self.primal);
+        axpy(factor, &other.dual, &mut self.dual);
+    }
+
+    /// Adds the change of `τ` that closes the gap, where `τ κ` is to change by `product`.
+    fn close_gap(&mut self, along_tau: &Self, kappa: f64, product: f64) {
+        self.tau = (self.gap + product) / (2.0 * kappa - along_tau.gap);
+        self.kappa = product - 2.0 * kappa * self.tau;
+        self.add(self.tau, along_tau);
+    }
 }
 
-impl<'s> Newton<'s> {
-    /// The system must be factorised.
-    pub fn new(system: &'s System, scaling: &'s Scaling, at: &'s mut Variables) -> Self {
-        let (mut residuals, mut scaled_values) = (system.values.clone(), system.values.clone());
-        axpy(-1.0, &at.slacks, &mut residuals);
-        scaling.apply_inverse(false, &mut scaled_values);
-        let mut newton =
-            Self { system, scaling, at, residuals, scaled_values, along_tau: Direction::default() };
-        newton.along_tau =
-            newton.solve(1.0, newton.scaling.centre.iter().map(|entry| -2.0 * entry).collect());
-        newton
+impl Conic<'_> {
+    /// Solves with the forces and the pull that a direction holds in its slacks and its step. `share` of the
+    /// residuals is mended, and the scaled steps add up to what it holds in its dual step.
+    fn complete(&mut self, direction: &mut Direction, share: f64) {
+        let Direction { step, slacks, primal, dual, .. } = direction;
+        self.system.solve(step, slacks);
+        self.system.equalities.iter().for_each(|&k| dual[k] = slacks[k]);
+        axpy(share, &self.residuals, slacks);
+        self.system.equalities.iter().for_each(|&k| slacks[k] = 0.0);
+        primal.copy_from_slice(slacks);
+        self.scaling.apply(false, primal);
+        axpy(-1.0, primal, dual);
     }
 
-    /// Mends this share of the residuals, with scaled steps that add up to `sum`.
-    fn solve(&self, share: f64, sum: Vec<f64>) -> Direction {
-        let mut force = sum.clone();
-        axpy(-share, &self.scaled_values, &mut force);
-        axpy(2.0 * share, &self.scaling.centre, &mut force);
-        self.scaling.apply_inverse(true, &mut force);
-        let [step, mut slacks, mut prices] = self.system.solve(self.scaling, &force, share);
-        axpy(share, &self.residuals, &mut slacks);
-        let (mut primal, mut dual) = (slacks.clone(), sum);
-        self.scaling.apply_inverse(false, &mut primal);
-        axpy(-1.0, &primal, &mut dual);
-        let values = dot(&self.scaled_values, &dual) + share * dot(&self.system.values, &self.at.y);
-        let gap = step[step.len() - 1] + values - self.system.breach(&prices);
-        axpy(-share, &self.at.prices, &mut prices);
-        Direction { step, slacks, prices, primal, dual, gap, tau: 0.0, kappa: 0.0 }
+    /// Mends these shares of the primal and the dual residuals, with scaled steps that add up to `self.sum`.
+    fn solve(&mut self, [share, dual_share]: [f64; 2], out: &mut Direction) {
+        out.dual.copy_from_slice(&self.sum);
+        out.slacks.copy_from_slice(&self.sum);
+        axpy(-share, &self.scaled_residuals, &mut out.slacks);
+        self.scaling.apply(true, &mut out.slacks);
+        out.step
+            .iter_mut()
+            .zip(&self.dual_residuals)
+            .for_each(|(step, residual)| *step = dual_share * residual);
+        self.complete(out, share);
+        (out.tau, out.kappa) = (0.0, 0.0);
+        if self.is_blunt {
+            self.refine(out, [share, dual_share], super::ERRORS[0] * self.gap());
+        }
+        out.gap = dot(&self.scaling.centre, &self.sum)
+            + share * (self.gap() + self.kappa)
+            + dot(&self.scaled_residuals, &out.dual)
+            - dot(&self.dual_residuals, &out.step);
     }
 
-    /// The same with the change of `τ` that closes the gap, where `τ κ` is to change by `product`. The
-    /// direction leaves out that all variables grow with `τ`.
-    fn direction(&self, share: f64, sum: Vec<f64>, product: f64) -> Direction {
-        let (mut own, other, kappa) = (self.solve(share, sum), &self.along_tau, self.at.kappa);
-        own.tau = (product + own.gap + share * kappa) / (kappa - other.gap);
-        own.kappa = product - 2.0 * kappa * own.tau;
-        axpy(own.tau, &other.step, &mut own.step);
-        axpy(own.tau, &other.slacks, &mut own.slacks);
-        axpy(own.tau, &other.prices, &mut own.prices);
-        axpy(own.tau, &other.primal, &mut own.primal);
-        axpy(own.tau, &other.dual, &mut own.dual);
-        own
+    /// How far a direction may go in the embedding, up to the inverse of `least`.
+    pub(super) fn reach(&self, direction: &Direction, least: f64) -> f64 {
+        let least = (least + direction.tau).max(-direction.kappa / self.kappa).max(f64::EPSILON);
+        (self.scaling.closing_rate([&direction.primal, &direction.dual], least) - direction.tau)
+            .recip()
     }
 
-    /// How far a direction may go in the embedding.
-    fn reach(&self, direction: &Direction) -> f64 {
-        let rate = self
-            .scaling
-            .closing_rate(&direction.primal)
-            .max(self.scaling.closing_rate(&direction.dual));
-        (rate.max(-direction.kappa / self.at.kappa) - direction.tau).max(0.0).recip()
+    /// Leaves Mehrotra's direction towards a gap of no less than `least` in the last of the three, and returns the
+    /// shares of the residuals that it mends.
+    pub(super) fn advance(
+        &mut self,
+        least: f64,
+        [affine, along_tau, whole]: &mut [Direction; 3],
+    ) -> [f64; 2] {
+        let (gap, kappa) = (self.gap(), self.kappa);
+        for (factor, direction) in [(-1.0, &mut *affine), (-2.0, &mut *along_tau)] {
+            self.sum
+                .iter_mut()
+                .zip(&self.scaling.centre)
+                .for_each(|(sum, centre)| *sum = factor * centre);
+            self.solve([1.0; 2], direction);
+        }
+        affine.close_gap(along_tau, kappa, -kappa);
+        let sigma = (1.0 - self.reach(affine, 1.0)).powi(3).max(least / (gap + kappa));
+        let (mu, product) = (
+            sigma * (gap + kappa) / (self.degree + 1.0),
+            affine.tau * (affine.kappa + affine.tau * kappa),
+        );
+        axpy(affine.tau, &self.scaling.centre, &mut affine.primal);
+        axpy(affine.tau, &self.scaling.centre, &mut affine.dual);
+        self.scaling.aim(mu, [&affine.primal, &affine.dual], &mut self.sum);
+        self.solve([1.0 - sigma; 2], whole);
+        whole.close_gap(along_tau, kappa, mu - kappa - product);
+        [1.0 - sigma; 2]
     }
 
-    /// The mean product of a slack and its multiplier.
-    fn mu(&self) -> f64 {
-        (dot(&self.at.slacks, &self.at.y) + self.at.kappa)
-            / (self.scaling.axis.iter().sum::<f64>() + 1.0)
+    /// The same for a step to the central path at the present gap. It mends all the residuals, unless the cones are
+    /// in the way, as they are where the program or its dual has no interior.
+    pub(super) fn centre(&mut self, [none, _, whole]: &mut [Direction; 3]) -> [f64; 2] {
+        none.primal.fill(0.0);
+        self.scaling.aim(self.gap() / self.degree.max(1.0), [&none.primal; 2], &mut self.sum);
+        let mut reach = 0.0;
+        for shares in [[1.0, 1.0], [1.0, 0.0]] {
+            self.solve(shares, whole);
+            reach = self.reach(whole, super::CAUTION[0]);
+            if reach > 1.0 {
+                return shares;
+            }
+        }
+        let shares = [PARTIAL * reach, 0.0];
+        self.solve(shares, whole);
+        shares
     }
 
-    /// Takes Mehrotra's step, towards a gap of no less than `least`.
-    pub fn advance(self, least: f64) -> Advance {
-        let (gap, kappa, centre) =
-            (dot(&self.at.slacks, &self.at.y), self.at.kappa, &self.scaling.centre);
-        let mut affine = self.direction(1.0, centre.iter().map(|entry| -entry).collect(), -kappa);
-        let sigma = (1.0 - self.reach(&affine).min(1.0)).powi(3).max(least / gap).min(1.0);
-        axpy(affine.tau, centre, &mut affine.primal);
-        axpy(affine.tau, centre, &mut affine.dual);
-        let (mu, product) = (sigma * self.mu(), affine.tau * (affine.kappa + affine.tau * kappa));
-        let sum = self.scaling.aim(mu, [&affine.primal, &affine.dual]);
-        let direction = self.direction(1.0 - sigma, sum, mu - kappa - product);
-        self.take(direction, 1.0 - sigma)
+    /// Sets a direction's step of the multipliers. Gives what that adds to the dual residuals, and then what its step
+    /// adds to the equalities.
+    fn effect(&self, direction: &mut Direction) -> Vec<f64> {
+        direction.z.copy_from_slice(&direction.dual);
+        self.scaling.apply(true, &mut direction.z);
+        let mut effect = zeros(self.x.len());
+        self.program.add_pull(&direction.z, &mut effect);
+        effect.extend(
+            self.system.equalities.iter().map(|&k| self.program.change(k, &direction.step)),
+        );
+        effect
     }
 
-    /// Steps to the central path at the present gap, and mends what is left of the residuals.
-    pub fn centre(self) -> Advance {
-        let none = zeros(self.at.y.len());
-        let direction = self.solve(1.0, self.scaling.aim(self.mu(), [&none, &none]));
-        self.take(direction, 1.0)
-    }
-
-    fn take(self, mut direction: Direction, share: f64) -> Advance {
-        let length = (CAUTION * self.reach(&direction)).min(1.0);
-        let tau = 1.0 + length * direction.tau;
-        self.scaling.apply_inverse(true, &mut direction.dual);
-        axpy(length / tau, &direction.slacks, &mut self.at.slacks);
-        axpy(length / tau, &direction.dual, &mut self.at.y);
-        self.at.prices.resize(direction.prices.len(), 0.0);
-        axpy(length / tau, &direction.prices, &mut self.at.prices);
-        self.at.kappa += length / tau * direction.kappa;
-        scale(tau.recip(), &mut direction.step);
-        Advance { step: direction.step, length, left: (1.0 - length * share) / tau }
+    /// Corrects a direction until what it leaves of the dual residuals and the equalities is worth less than `goal`,
+    /// by conjugate residuals, since the guards can hide a few directions from the factors. Returns that worth, or 0
+    /// if it is rounding.
+    pub(super) fn refine(&mut self, whole: &mut Direction, shares: [f64; 2], goal: f64) -> f64 {
+        let (n, worth, sizes, [share, dual_share]) =
+            (self.x.len(), self.worth(), self.system.sizes(), shares.map(|own| own + whole.tau));
+        let units = self.x.iter().zip(&sizes.unknowns).map(|(x, size)| size.max(x.abs()));
+        let weights: Vec<f64> =
+            units.chain(self.system.equalities.iter().map(|&k| worth / sizes.entries[k])).collect();
+        let weighed = |mut effect: Vec<f64>| {
+            effect.iter_mut().zip(&weights).for_each(|(own, weight)| *own *= weight);
+            effect
+        };
+        let mut error = self.effect(whole);
+        axpy(dual_share, &self.dual_residuals, &mut error);
+        self.system
+            .equalities
+            .iter()
+            .zip(&mut error[n..])
+            .for_each(|(&k, own)| *own += share * self.residuals[k]);
+        let (mut error, rounding) = (weighed(error), VALUE_ROUNDING * worth);
+        self.is_blunt |= max_abs(&error) > (super::ERRORS[0] * self.gap()).max(rounding);
+        let (mut earlier, mut idle) = (Vec::<(Direction, Vec<f64>)>::new(), 0);
+        while max_abs(&error) > goal.max(rounding)
+            && earlier.len() < REFINEMENTS[0]
+            && idle < REFINEMENTS[1]
+        {
+            let mut next = Direction::new(n, self.z.len());
+            (0..n).for_each(|j| next.step[j] = error[j] / weights[j]);
+            self.system
+                .equalities
+                .iter()
+                .zip(n..)
+                .for_each(|(&k, j)| next.slacks[k] = -error[j] / weights[j]);
+            self.complete(&mut next, 0.0);
+            let mut effect = weighed(self.effect(&mut next));
+            for (other, own) in &earlier {
+                let part = -dot(&effect, own) / dot(own, own);
+                next.add(part, other);
+                axpy(part, own, &mut effect);
+            }
+            let (part, before) = (-dot(&error, &effect) / dot(&effect, &effect), norm(&error));
+            if !part.is_finite() || self.system.deadline.has_passed_at(n) {
+                break;
+            }
+            whole.add(part, &next);
+            axpy(part, &effect, &mut error);
+            idle += usize::from(2.0 * norm(&error) > before);
+            earlier.push((next, effect));
+        }
+        Some(max_abs(&error)).filter(|&error| error > rounding).unwrap_or(0.0)
     }
 }
