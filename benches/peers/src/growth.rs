@@ -1,6 +1,7 @@
 //! How time and memory grow with the grid or the chain. Each size runs in a process of its own, so
 //! that its peak memory can be read (on Linux).
 
+use crate::cones::{Chain, Landing};
 use crate::problems::scale;
 use crate::timing::{best_of, show};
 use minimax::prelude::*;
@@ -8,15 +9,17 @@ use std::process::Command;
 
 pub const CHILD: &str = "one-size";
 
-const SERIES: [(&str, usize); 5] = [
+const SERIES: [(&str, usize); 7] = [
     ("exponential_fit", 1_000_000),
     ("fir_lowpass", 1_000_000),
     ("chained_lq", 100_000),
     ("chained_maxq", 100_000),
     ("peak_control", 50_000),
+    ("chain", 50_000),
+    ("landing", 6_000),
 ];
 
-/// The models of `problems/scale`, at any size.
+/// The models of `problems/scale` and of the race `cones`, at any size.
 fn solve(name: &str, n: usize) -> Result<usize, minimax::Error> {
     Ok(match name {
         "exponential_fit" => minimax! {
@@ -32,6 +35,8 @@ fn solve(name: &str, n: usize) -> Result<usize, minimax::Error> {
                 10 * abs(gain(w)) for w in linspace(0.44 * PI, PI, n / 2),
             )
         }.solve()?.iterations(),
+        "chain" => Chain::new(n).solve()?.iterations(),
+        "landing" => Landing { n, most: 7.0 }.solve()?.iterations(),
         "chained_lq" => minimax! {
             var x[n] = 0.5;
             minimize sum(max(-x[i] - x[i + 1], x[i]^2 + x[i + 1]^2 - x[i] - x[i + 1] - 1) for i in 0..n - 1)

@@ -1,6 +1,7 @@
 //! Benchmarks. See `docs/performance.md` for the commands and the current figures.
 
 mod compare;
+mod cones;
 mod derivatives;
 mod epigraph;
 mod growth;
@@ -17,7 +18,7 @@ mod timing;
 
 use std::process::{Command, ExitCode};
 
-const PARTS: [&str; 15] = [
+const PARTS: [&str; 17] = [
     "small",
     "tall",
     "sparse",
@@ -25,6 +26,8 @@ const PARTS: [&str; 15] = [
     "filters",
     "dense",
     "complex",
+    "cones",
+    "loop",
     "arguments",
     "steps",
     "notation",
@@ -70,6 +73,8 @@ fn main() -> ExitCode {
             "filters" => races::filters(),
             "dense" => races::dense(),
             "complex" => races::complex(),
+            "cones" => cones::cones(),
+            "loop" => cones::control_loops(),
             "arguments" => races::arguments(),
             "steps" => steps::filters(),
             "notation" => notation::compare(),
