@@ -131,9 +131,9 @@ fn an_error_can_cross_threads_and_be_boxed() {
 #[test]
 fn a_level_that_is_only_reached_at_infinity_is_no_optimum() {
     let kinds = [
-        minimax! { var x in 1.. = 2; minimize 1 + sin(1 / x) }.solve().unwrap_err().kind(),
-        minimax! { var x in 1.. = 2; minimize 1 + sin(1 / sqrt(x)) }.solve().unwrap_err().kind(),
-        minimax! { var x = 1; minimize -sin(atan(x)) }.solve().unwrap_err().kind(),
+        minimax! { var x in 1.. = 2; minimize 1 + 1 / x }.solve().unwrap_err().kind(),
+        minimax! { var x in 1.. = 2; minimize 1 + 1 / sqrt(x) }.solve().unwrap_err().kind(),
+        minimax! { var x = 1; minimize -atan(x) }.solve().unwrap_err().kind(),
     ];
     assert_eq!(kinds, [ErrorKind::Stalled; 3]);
 }

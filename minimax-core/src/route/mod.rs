@@ -112,6 +112,7 @@ fn sequel(halt: &Halt, outcome: &Outcome, structure: Structure, was_feasible: bo
         // A short cut has multipliers only near an answer.
         Halt::Declined if !outcome.warm.multipliers.is_empty() => Sequel::CarryOn,
         Halt::Infeasible(refutation) if refutation.certain => Sequel::Stop,
+        Halt::Diverging(_) if outcome.engine == Engine::Conic => Sequel::Stop,
         _ if is_shortcut => Sequel::StartOver,
         // The conic engine needs no start, and its conflicts are certain.
         Halt::Infeasible(_) | Halt::NoValue(_) if structure.convexity.is_known() => {

@@ -10,7 +10,7 @@ use crate::verdict::{Assessment, ROUNDING_SHARE};
 /// Distances are in each unknown's own unit, or its size at the start if that is more. A ray is
 /// sought from the first on. From the second the iteration is not expected to come back, and at the
 /// third the start is lost in the rounding of the point.
-const SUSPICIOUS: f64 = 1e5;
+pub(super) const SUSPICIOUS: f64 = 1e5;
 const FAR: f64 = 1e9;
 const GONE: f64 = 1e20;
 /// From this many iterations on, a ray is also sought each time that they have doubled.

@@ -83,7 +83,7 @@ pub(crate) fn solve(
     let Some(program) = lower(model, settings) else { return outcome };
     journal.route.push(Stage::Engine(Engine::Conic));
     let mut run = ConicRun { model, program: &program, omitted, settings, journal, outcome };
-    let end = run.until_optimal(warm.conic.as_deref());
+    let end = run.until_optimal(warm.conic.as_deref()).and_then(|()| run.refuse_asymptote());
     let ConicRun { outcome, journal, .. } = run;
     if end.is_ok() {
         journal.conclude(crate::linalg::max_abs(&outcome.assessment.residuals()));

@@ -3,10 +3,12 @@
 use super::{AIMS, ConicRun};
 use crate::conic::{Analysis, Sizes, System};
 use crate::iterate::{Halt, Omitted, Ray, Refutation};
-use crate::linalg::axpy;
+use crate::linalg::{axpy, dot, dot_abs};
 use crate::methods::conic::Conic;
+use crate::model::derivatives::SparseGradient;
 use crate::model::instance::Model;
 use crate::run::journal::Journal;
+use crate::run::runaway::SUSPICIOUS;
 use crate::run::{Outcome, Settings};
 use crate::verdict::duality::{Design, ray, weigh};
 use std::sync::Arc;
@@ -16,9 +18,11 @@ const TOLERANCE: f64 = 1e-8;
 const MOST_STEPS: usize = 100;
 /// A row is in the conflict if it has this share of the strongest one's force.
 const BLAMED: f64 = 1e-5;
-/// Lengths along a ray, in the unknowns' sizes or the start's. At the second the model must bear the fall out, and at the third the
+/// A ray that is right but for its rounding leaves a curved row by less than this share of the row's parts.
+const ASTRAY: f64 = 1e-4;
+/// Lengths along a ray, in the unknowns' sizes or the start's. At the first the model must bear the fall out, and at the second the
 /// start is lost in rounding.
-const FAR: [f64; 3] = [0.0, 1e6, 1e20];
+const FAR: [f64; 2] = [1e6, 1e20];
 
 /// Along a direction that no entry feels, the steps are only as long as the guards make them. So it is sought apart,
 /// by inverse iteration from the cost.
@@ -73,24 +77,67 @@ impl ConicRun<'_, '_, '_> {
         let mut direction = engine.x.clone();
         axpy(-1.0, start, &mut direction);
         let found = ray(&engine.system, &direction).or_else(|| ray_of_no_row(&mut engine.system));
-        let Some(direction) = found.filter(|_| self.program.outer.is_empty()) else {
-            return Ok(());
-        };
-        let sizes = &engine.system.sizes().unknowns;
+        let Some(direction) = found else { return Ok(()) };
+        let (program, sizes) = (self.program, &engine.system.sizes().unknowns);
+        let (cost, slope) =
+            (dot(&program.cost, start) + program.constant, dot(&program.cost, &direction));
         let extent = start.iter().zip(sizes).map(|(x, size)| x.abs() / size).fold(1.0, f64::max);
+        let length = (FAR[0] * extent).max(dot_abs(&program.cost, start) / -slope);
         let mut along = |length: f64| {
             let mut x = start.clone();
-            axpy(length * extent, &direction, &mut x);
+            axpy(length, &direction, &mut x);
             Design::at(self.model, &x)
         };
-        let [near, further, far] = FAR.map(&mut along);
-        if further.objective.is_nan() || further.objective >= near.objective {
+        let [near, halfway, further, far] =
+            [0.0, 0.5 * length, length, length.max(FAR[1] * extent)].map(&mut along);
+        // A curved cone turns the rounding that a ray is allowed into a fall that levels off. A true one keeps its pace.
+        let keeps_pace = match program.outer.is_empty() {
+            true => further.objective - halfway.objective <= 0.25 * length * slope,
+            false => further.objective <= program.objective(cost + 0.5 * length * slope)[0],
+        };
+        if !(keeps_pace && self.holds_but_for_rounding(&further, &near)) {
             return Ok(());
         }
         let unknowns =
             (0..far.x.len()).filter(|&j| direction[j].abs() > BLAMED * sizes[j]).collect();
         (self.outcome.x, self.outcome.least_objective) = (near.x, near.objective);
-        Err(Halt::Unbounded(Box::new(Ray { unknowns, far: far.x })))
+        Err(match program.objective(f64::NEG_INFINITY)[0] {
+            f64::NEG_INFINITY => Halt::Unbounded(Box::new(Ray { unknowns, far: far.x })),
+            _ => Halt::Diverging(unknowns),
+        })
+    }
+
+    /// Whether a far design breaks no row by more than a `near` one does and a small share of the row's own parts.
+    fn holds_but_for_rounding(&mut self, far: &Design, near: &Design) -> bool {
+        let (functions, mut scratch) =
+            (&mut self.model.functions, SparseGradient::new(far.x.len()));
+        functions.prepare(&far.x);
+        self.model.shape.constraints().all(|row| {
+            let mut parts = 0.0;
+            functions.gradient(&far.x, row, &mut scratch.collector());
+            scratch.drain(|j, slope| parts += (slope * far.x[j as usize]).abs());
+            let [far, near] =
+                [far, near].map(|design| self.model.shape.excess(row, design.values[row]));
+            far <= near.max(0.0) || far <= near.max(0.0) + ASTRAY * parts
+        })
+    }
+
+    /// A gap can close on a level that is only reached at infinity. The unknowns have then gone far, and as far again
+    /// lowers the Lagrangian still.
+    pub(super) fn refuse_asymptote(&mut self) -> Result<(), Halt> {
+        let (start, mut x) = (&self.model.start, self.outcome.x.clone());
+        let has_gone = |&j: &usize| (x[j] - start[j]).abs() >= SUSPICIOUS * start[j].abs().max(1.0);
+        let gone: Vec<usize> = (0..self.model.layout.visible()).filter(has_gone).collect();
+        if gone.is_empty() {
+            return Ok(());
+        }
+        gone.iter().for_each(|&j| x[j] += x[j] - start[j]);
+        let (here, there) = (Design::at(self.model, &self.outcome.x), Design::at(self.model, &x));
+        let change = |&(row, price): &(usize, f64)| price * (there.values[row] - here.values[row]);
+        let is_lower = self.outcome.warm.multipliers.iter().map(change).sum::<f64>()
+            < -self.outcome.assessment.rounding;
+        let is_free = gone.iter().all(|&j| there.x[j] == x[j]) && there.violation <= here.violation;
+        if is_lower && is_free { Err(Halt::Diverging(gone)) } else { Ok(()) }
     }
 
     /// Gives a feasible point, or halts if a dual point shows that the least violation is above 0.
