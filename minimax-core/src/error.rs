@@ -167,6 +167,7 @@ impl BestPoint {
 pub struct Conflict {
     pub(crate) label: &'static str,
     pub(crate) index: Vec<f64>,
+    pub(crate) positions: Vec<f64>,
     pub(crate) violation: f64,
 }
 
@@ -179,6 +180,11 @@ impl Conflict {
     /// The values of its loop variables.
     pub fn index(&self) -> &[f64] {
         &self.index
+    }
+
+    /// The coordinate of its worst point in each `interval`, in the order written. Empty if there is none.
+    pub fn positions(&self) -> &[f64] {
+        &self.positions
     }
 
     /// By how much it is broken at the best point.

@@ -81,10 +81,14 @@ pub mod support {
     pub use crate::model::cones::{Census, Cone, Cones};
     pub use crate::model::derivatives::SparseGradient;
     pub use crate::model::functions::{Fault, Forms};
-    pub use crate::model::layout::{Axes, Band, Caption, Element, Layout, Side};
-    pub use crate::model::profile::{Enclosure, Profile, Trace};
+    pub use crate::model::layout::{Axes, Band, Caption, Element, Layout, Names, Side, WorstCase};
+    pub use crate::model::profile::{
+        Aim, Condition, Counterpart, Enclosure, Profile, Recipe, SetRecord, Trace,
+    };
     pub use crate::model::program::{Convexity, Kind, Outer, Program};
-    pub use crate::model::sampling::{MOST_DIMENSIONS, Sampling, Stencil, inner_point};
+    pub use crate::model::sampling::{
+        MOST_DIMENSIONS, MOST_SCANNED, Sampling, Stencil, inner_point,
+    };
     pub use crate::model::vars::Reader;
     pub use crate::solver::problem::{Work, reading};
 }

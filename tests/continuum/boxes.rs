@@ -83,13 +83,6 @@ fn a_frequency_to_infinity_beside_a_tolerance() {
 }
 
 #[test]
-fn more_than_twelve_dimensions_are_refused() {
-    let n = 13;
-    let problem = minimax! { var a; minimize max(miss: abs(a - sum(v for v in d)) for d[n] in interval(0, 1)) };
-    assert_fails(problem.solve(), ErrorKind::TooLarge, &["13", "12"]);
-}
-
-#[test]
 fn a_pole_in_a_box_is_no_success() {
     let problem = minimax! { var a; minimize max(abs(a - 1 / (s + t - 1.2345)) for s in interval(0, 1) for t in interval(0, 1)) };
     assert_fails(problem.solve(), ErrorKind::NotFinite, &["pole"]);

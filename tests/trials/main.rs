@@ -66,3 +66,7 @@ mod released_examples {
     mod tolerances;
     mod transformer;
 }
+trials!("uncertainty":
+    conflict_at_the_worst_corner disc_by_a_filter ellipsoid_by_a_filter
+    ellipsoid_in_fifty_dimensions every_mix sum_of_two_peaks widest_range
+);

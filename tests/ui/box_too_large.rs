@@ -3,6 +3,6 @@ use minimax::prelude::*;
 fn main() {
     let _ = minimax! {
         var a;
-        minimize max(abs(a - sum(v for v in d)) for d[13] in interval(0, 1))
+        minimize max(abs(a - sum(v for v in d)) for d[1001] in interval(0, 1))
     };
 }

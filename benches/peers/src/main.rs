@@ -11,6 +11,7 @@ mod pounce;
 #[path = "../../../problems/mod.rs"]
 mod problems;
 mod races;
+mod sets;
 mod slsqp;
 mod sparse_qp;
 mod steps;
@@ -18,7 +19,7 @@ mod timing;
 
 use std::process::{Command, ExitCode};
 
-const PARTS: [&str; 17] = [
+const PARTS: [&str; 18] = [
     "small",
     "tall",
     "sparse",
@@ -28,6 +29,7 @@ const PARTS: [&str; 17] = [
     "complex",
     "cones",
     "loop",
+    "sets",
     "arguments",
     "steps",
     "notation",
@@ -75,6 +77,7 @@ fn main() -> ExitCode {
             "complex" => races::complex(),
             "cones" => cones::cones(),
             "loop" => cones::control_loops(),
+            "sets" => sets::sets(),
             "arguments" => races::arguments(),
             "steps" => steps::filters(),
             "notation" => notation::compare(),

@@ -45,6 +45,11 @@ pub(super) struct Budget {
 }
 
 impl Budget {
+    /// Keeps an error for later, where it cannot be returned.
+    pub fn abort(&self, error: Error) {
+        self.abort.borrow_mut().get_or_insert(error);
+    }
+
     pub fn take_abort(&self) -> Option<Error> {
         self.abort.take()
     }

@@ -41,6 +41,24 @@ struct Kink {
     convex: bool,
     concave: bool,
     was_split: bool,
+    /// Whether it holds a worst case over an interval, which has no value but its hidden unknown's.
+    has_worst_case: bool,
+    /// Whether it is known to be 0 or more.
+    is_positive: bool,
+}
+
+impl Kink {
+    const BLANK: Self = Self {
+        first: 0,
+        count: 0,
+        pieces: 1,
+        form: Form::Max,
+        convex: true,
+        concave: false,
+        was_split: false,
+        has_worst_case: false,
+        is_positive: false,
+    };
 }
 
 #[derive(Debug, Default)]
@@ -84,7 +102,14 @@ impl Kinks {
     fn push(&mut self, kink: Kink, smooth: Option<Expr>, operands: &[Expr]) -> Expr {
         let first = self.operands.len() as u32;
         self.operands.extend(smooth.iter().chain(operands));
-        self.kinks.push(Kink { first, count: self.operands.len() as u32 - first, ..kink });
+        let has_worst_case =
+            kink.has_worst_case || operands.iter().any(|&one| self.has_worst_case(one));
+        self.kinks.push(Kink {
+            first,
+            count: self.operands.len() as u32 - first,
+            has_worst_case,
+            ..kink
+        });
         Expr::of_kink(self.kinks.len() - 1)
     }
 
@@ -93,18 +118,37 @@ impl Kinks {
         let pieces =
             operands.iter().fold(0, |sum: u32, &operand| sum.saturating_add(self.pieces(operand)));
         Ok(self.push(
-            Kink {
-                first: 0,
-                count: 0,
-                pieces,
-                form,
-                convex: true,
-                concave: false,
-                was_split: false,
-            },
+            Kink { pieces, form, convex: true, concave: false, ..Kink::BLANK },
             None,
             operands,
         ))
+    }
+
+    /// What stands for a worst case, as a kink, so that it is used only where less is better.
+    pub fn worst_case(&mut self, stand_in: Expr, is_positive: bool) -> Result<Expr, Error> {
+        self.expect_convex(stand_in)?;
+        let pieces = self.pieces(stand_in);
+        Ok(self.push(
+            Kink { pieces, has_worst_case: true, is_positive, ..Kink::BLANK },
+            None,
+            &[stand_in],
+        ))
+    }
+
+    fn has_worst_case(&self, expr: Expr) -> bool {
+        expr.kink().is_some_and(|kink| self.kinks[kink].has_worst_case)
+    }
+
+    fn is_positive(&self, expr: Expr) -> bool {
+        let is_positive = |kink: usize| {
+            let Kink { form, is_positive, .. } = self.kinks[kink];
+            let mut operands = self.operands[self.operands_of(kink)].iter();
+            is_positive
+                || form == Form::Abs
+                || (form == Form::Max && operands.any(|&one| self.is_positive(one)))
+        };
+        expr.offset >= 0.0
+            && (expr.is_constant() || expr.scale > 0.0 && expr.kink().is_some_and(is_positive))
     }
 
     /// A kink that points as its first operand does.
@@ -112,11 +156,7 @@ impl Kinks {
         let (convex, concave) =
             (self.is_concave(operands[0].times(-1.0)), self.is_concave(operands[0]));
         let pieces = self.pieces(operands[0]);
-        self.push(
-            Kink { first: 0, count: 0, pieces, form, convex, concave, was_split: false },
-            None,
-            operands,
-        )
+        self.push(Kink { pieces, form, convex, concave, ..Kink::BLANK }, None, operands)
     }
 
     /// Whether it is an `abs` times something positive.
@@ -132,7 +172,7 @@ impl Kinks {
         let (convex, concave) = (any_concave(-1.0), any_concave(1.0));
         let pieces = if let &[only] = kinks { self.pieces(only) } else { 1 };
         self.push(
-            Kink { first: 0, count: 0, pieces, form: Form::Sum, convex, concave, was_split: false },
+            Kink { pieces, form: Form::Sum, convex, concave, ..Kink::BLANK },
             Some(smooth),
             kinks,
         )
@@ -178,6 +218,15 @@ impl Builder<'_> {
 
     /// A kink as the base of a power, which smooths it.
     pub fn under_power(&self, base: Expr, power: f64) -> Result<Expr, Error> {
+        let may_be_negative = {
+            let kinks = &self.state.borrow().kinks;
+            kinks.has_worst_case(base) && !kinks.is_positive(base)
+        };
+        if may_be_negative {
+            return Err(Error::invalid_model(
+                "a worst case that may be negative is raised to a power, so less of it need not be better; take the worst of an `abs`, or write `max(0, ...)` around it",
+            ));
+        }
         if power > 1.0 {
             return Ok(self.state.borrow_mut().as_it_stands(base));
         }

@@ -3,13 +3,17 @@
 
 mod budget;
 mod calls;
+mod counterpart;
 mod formulas;
+mod inner;
 mod kinks;
 mod loops;
 pub(crate) mod memo;
 mod operations;
 mod regions;
+mod replay;
 mod rows;
+mod sets;
 mod tracing;
 mod unknowns;
 
@@ -55,6 +59,9 @@ struct State<'a> {
     declaration: Option<&'static str>,
     /// The values of the present term's or row's loop variables.
     index: Vec<f64>,
+    /// Whether a band's samples are being taken.
+    is_sampling: bool,
+    aside: inner::Aside,
     tracing: Option<tracing::Tracing>,
 }
 
@@ -63,6 +70,14 @@ struct Rows {
     exprs: Vec<Expr>,
     items: Vec<u32>,
     sides: Vec<Option<Side>>,
+}
+
+impl Rows {
+    fn push(&mut self, expr: Expr, item: u32, side: Option<Side>) {
+        self.exprs.push(expr);
+        self.items.push(item);
+        self.sides.push(side);
+    }
 }
 
 /// A model's generated code, which tells a builder what it finds.
@@ -101,6 +116,8 @@ pub(crate) fn bind<'a>(
         operands: Vec::new(),
         declaration: None,
         index: Vec::new(),
+        is_sampling: false,
+        aside: inner::Aside::default(),
         tracing: if let Sampling::Traced(x, _) = &binding.sampling {
             Some(tracing::Tracing::new(x))
         } else {
@@ -167,11 +184,18 @@ impl Builder<'_> {
 }
 
 impl<'a> State<'a> {
-    fn row_count(&self) -> usize {
-        self.terms.exprs.len() + self.inequalities.exprs.len() + self.equalities.exprs.len()
+    /// How many terms, inequalities and equalities there are.
+    fn counts(&self) -> [usize; 3] {
+        [&self.terms, &self.inequalities, &self.equalities].map(|rows| rows.exprs.len())
     }
 
-    fn finish(self, deadline: Deadline) -> Instance<'a> {
+    fn row_count(&self) -> usize {
+        self.counts().iter().sum::<usize>() + self.aside.inequalities.exprs.len()
+    }
+
+    fn finish(mut self, deadline: Deadline) -> Instance<'a> {
+        let written = self.layout.names.families.len();
+        self.append_aside();
         let Self {
             tape,
             mut layout,
@@ -206,7 +230,7 @@ impl<'a> State<'a> {
             .start(start)
             .bounds(lower, upper)
             .layout(layout)
-            .traces(tracing.map_or(Vec::new(), tracing::Tracing::finish))
+            .traces(tracing.map_or(Vec::new(), |tracing| tracing.finish(written)))
     }
 }
 

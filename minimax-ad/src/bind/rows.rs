@@ -51,12 +51,12 @@ impl Builder<'_> {
         let mut pairs = sides.windows(2).map(|pair| (pair[0], pair[1]));
         if self.is_tracing() {
             let excesses = pairs.map(|(left, right)| self.symbol_of(left) - self.symbol_of(right));
-            match demand {
-                Demand::Least => self.piece(self.symbol_of(sides[0])),
-                Demand::AtMost => excesses.for_each(|excess| self.piece(excess)),
-                Demand::AtLeast => excesses.for_each(|excess| self.piece(-excess)),
-                _ => excesses.for_each(|excess| self.piece(excess.abs())),
-            }
+            self.pieces(&match demand {
+                Demand::Least => vec![self.symbol_of(sides[0])],
+                Demand::AtMost => excesses.collect(),
+                Demand::AtLeast => excesses.map(|excess| -excess).collect(),
+                _ => excesses.map(Real::abs).collect(),
+            });
             return Ok(());
         }
         {
@@ -134,9 +134,7 @@ impl Builder<'_> {
         let state = &mut *self.state.borrow_mut();
         self.expect_finite_expr(left).and(self.expect_finite_expr(right))?;
         let (difference, side) = state.difference(left, right);
-        state.equalities.exprs.push(difference);
-        state.equalities.items.push(state.layout.names.items as u32 - 1);
-        state.equalities.sides.push(Some(Side { sign: 1.0, ..side }));
+        state.push_equality(difference, Some(Side { sign: 1.0, ..side }));
         Ok(())
     }
 }
@@ -154,8 +152,10 @@ impl State<'_> {
     }
 
     pub(super) fn push_inequality(&mut self, expr: Expr, side: Option<Side>) {
-        self.inequalities.exprs.push(expr);
-        self.inequalities.items.push(self.layout.names.items as u32 - 1);
-        self.inequalities.sides.push(side);
+        self.inequalities.push(expr, self.layout.names.items as u32 - 1, side);
+    }
+
+    pub(super) fn push_equality(&mut self, expr: Expr, side: Option<Side>) {
+        self.equalities.push(expr, self.layout.names.items as u32 - 1, side);
     }
 }

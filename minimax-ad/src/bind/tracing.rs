@@ -2,6 +2,7 @@
 
 use super::Builder;
 use super::regions::{Position, Region};
+use super::sets::RecordedSet;
 use crate::graph::expr::Expr;
 use crate::number::real::Chain;
 use crate::number::real::Real;
@@ -10,18 +11,35 @@ use crate::record::program::Program;
 use crate::record::symbol::{Recorder, Symbol};
 use crate::trace::profile::Traced;
 use minimax_core::Error;
-use minimax_core::support::{Profile, Trace, inner_point};
+use minimax_core::support::{MOST_SCANNED, Profile, SetRecord, Trace, inner_point};
 use std::rc::Rc;
 
 pub(super) struct Tracing {
     recorder: Recorder,
     x: Vec<f64>,
-    /// For each band: its family and its worst piece so far, or why the family has no record.
-    bands: Vec<(usize, Result<Symbol, String>)>,
+    /// Those of the terms and rows, and those inside formulas.
+    bands: [Vec<Recorded>; 2],
+    /// The nodes that stand for the worst cases inside formulas, at their present values.
+    levels: Vec<usize>,
     /// What each `Expr` of this pass stands for, by its node.
     symbols: Vec<Symbol>,
     /// The last function that could not be followed.
     unfollowed: Option<Unfollowed>,
+}
+
+/// One band.
+#[derive(Default)]
+struct Recorded {
+    family: usize,
+    /// Why the family has no record, if it has none.
+    fault: Option<String>,
+    /// If it is searched as a set.
+    ends: Option<Vec<(f64, f64)>>,
+    conditions: Vec<Symbol>,
+    /// Each with the place of its item.
+    pieces: Vec<(usize, Symbol)>,
+    /// What its worst case is held at, if it is inside a formula.
+    level: f64,
 }
 
 impl Tracing {
@@ -29,36 +47,92 @@ impl Tracing {
         Self {
             recorder: Recorder::new(),
             x: x.to_vec(),
-            bands: Vec::new(),
+            bands: Default::default(),
+            levels: Vec::new(),
             symbols: Vec::new(),
             unfollowed: None,
         }
     }
 
-    pub fn finish(self) -> Vec<Trace> {
-        let profile = |worst: Symbol| {
-            let result = self.recorder.node_of(worst);
-            let program = self.recorder.with(|record| Program::extract(&record.ops, result));
-            Rc::new(Traced::new(program)) as Rc<dyn Profile>
+    fn program(&self, result: Symbol) -> Program {
+        let result = self.recorder.node_of(result);
+        self.recorder.with(|record| Program::extract(&record.ops, result))
+    }
+
+    /// Whether its formula depends on a worst case inside a formula.
+    fn has_level(&self, band: &Recorded) -> bool {
+        if self.levels.is_empty() {
+            return false;
+        }
+        let nodes: Vec<_> =
+            band.pieces.iter().map(|piece| self.recorder.node_of(piece.1)).collect();
+        let record = self.recorder.with(|record| record.ops.clone());
+        let mut has = vec![false; record.len()];
+        self.levels.iter().for_each(|&node| has[node] = true);
+        for (node, mut op) in record.into_iter().enumerate() {
+            has[node] |= op.operands().iter().any(|&k| has[k]);
+        }
+        nodes.iter().any(|&node| has[node])
+    }
+
+    fn set(&self, band: &Recorded) -> Option<Rc<dyn SetRecord>> {
+        let ends = band.ends.as_ref()?;
+        let conditions = band.conditions.iter().map(|&one| self.recorder.node_of(one)).collect();
+        let has_level = self.has_level(band);
+        let formulas: Vec<_> =
+            band.pieces.iter().map(|&(item, piece)| (item, self.program(piece))).collect();
+        Some(self.recorder.with(|record| {
+            let is_general = !record.is_local && !has_level;
+            Rc::new(RecordedSet::new(&record.ops, ends, conditions, &formulas, is_general))
+        }))
+    }
+
+    /// The inner families follow so many `written` ones.
+    pub fn finish(self, written: usize) -> Vec<Trace> {
+        let trace = |band: &Recorded, family: usize| {
+            let worst = band.pieces.iter().map(|piece| piece.1).reduce(Real::max);
+            let worst = worst.unwrap_or(f64::NEG_INFINITY.into());
+            let worst = if band.level == 0.0 { worst } else { worst - band.level };
+            let profile = || Rc::new(Traced::new(self.program(worst))) as Rc<dyn Profile>;
+            Trace {
+                family,
+                profile: band.fault.clone().map_or_else(|| Ok(profile()), Err),
+                has_level: self.has_level(band),
+                set: self.set(band),
+            }
         };
-        let trace = |(family, worst): &(usize, Result<Symbol, String>)| {
-            (*family, worst.clone().map(profile))
-        };
-        self.bands.iter().map(trace).collect()
+        let with_offsets = self.bands.iter().zip([0, written]);
+        with_offsets
+            .flat_map(|(bands, offset)| bands.iter().map(move |band| (band, band.family + offset)))
+            .map(|(band, family)| trace(band, family))
+            .collect()
     }
 }
 
 impl Builder<'_> {
-    fn tracing<T>(&self, work: impl FnOnce(&mut Tracing, usize) -> T) -> T {
-        let state = &mut *self.state.borrow_mut();
-        let family = state.layout.names.families.len().saturating_sub(1);
-        work(state.tracing.as_mut().expect("only traced code asks"), family)
+    fn tracing<T>(&self, work: impl FnOnce(&mut Tracing) -> T) -> T {
+        work(self.state.borrow_mut().tracing.as_mut().expect("only traced code asks"))
+    }
+
+    /// The bands of the kind that is open, and the number of the newest family.
+    fn with_bands<T>(&self, work: impl FnOnce(&mut Vec<Recorded>, usize) -> T) -> T {
+        let (family, is_inner) = {
+            let state = self.state.borrow();
+            (state.layout.names.families.len().saturating_sub(1), state.aside.is_open)
+        };
+        self.tracing(|tracing| work(&mut tracing.bands[usize::from(is_inner)], family))
+    }
+
+    fn with_band(&self, work: impl FnOnce(&mut Recorded)) {
+        self.with_bands(|bands, family| {
+            bands.last_mut().filter(|band| band.family == family).map(work)
+        });
     }
 
     /// An element of a declared unknown.
     pub fn symbol(&self, unknown: Expr) -> Symbol {
         let j = unknown.node as usize;
-        self.tracing(|tracing, _| tracing.recorder.leaf(Op::Unknown(j), tracing.x[j]))
+        self.tracing(|tracing| tracing.recorder.leaf(Op::Unknown(j), tracing.x[j]))
     }
 
     /// What stands for a symbol in a value.
@@ -66,7 +140,7 @@ impl Builder<'_> {
         if symbol.is_constant() {
             return Expr::constant(symbol.peek());
         }
-        self.tracing(|tracing, _| {
+        self.tracing(|tracing| {
             tracing.symbols.push(symbol);
             Expr::of_node(tracing.symbols.len() as u32 - 1)
         })
@@ -77,30 +151,57 @@ impl Builder<'_> {
         if expr.is_constant() {
             return expr.offset.into();
         }
-        self.tracing(|tracing, _| tracing.symbols[expr.node as usize])
+        self.tracing(|tracing| tracing.symbols[expr.node as usize])
     }
 
-    /// Adds a term, or a row that must be at most 0, to the newest band.
-    pub fn piece(&self, piece: Symbol) {
-        self.tracing(|tracing, family| {
-            if let Some((_, Ok(worst))) = tracing.bands.last_mut().filter(|band| band.0 == family) {
-                *worst = if worst.key() == nothing().key() { piece } else { worst.max(piece) };
-            }
+    /// Adds an item to the newest band: a term, or the rows that must be at most 0.
+    pub fn pieces(&self, pieces: &[Symbol]) {
+        self.with_band(|band| {
+            let item = band.pieces.last().map_or(0, |piece| piece.0 + 1);
+            band.pieces.extend(pieces.iter().map(|&piece| (item, piece)));
         })
+    }
+
+    /// Cuts the newest band by a condition, which is 1 or 0.
+    pub fn cut(&self, condition: Symbol) {
+        self.with_band(|band| band.conditions.push(condition));
+    }
+
+    /// Says why the newest band's formula has no record, though its conditions have.
+    pub fn only_conditions(&self, reason: &str) {
+        self.with_band(|band| band.fault = Some(reason.into()));
     }
 
     /// Says why the newest family has no record.
     pub fn untraceable(&self, reason: &str) {
-        self.tracing(|tracing, family| {
-            tracing.bands.retain(|band| band.0 != family);
-            tracing.bands.push((family, Err(reason.into())))
+        self.with_bands(|bands, family| {
+            bands.retain(|band| band.family != family);
+            bands.push(Recorded { family, fault: Some(reason.into()), ..Recorded::default() })
         });
+    }
+
+    /// What stands for the worst case that is open.
+    pub(super) fn level(&self) -> Symbol {
+        let number = self.tracing(|tracing| tracing.levels.len());
+        let level = self.binding.levels.get(number).copied().unwrap_or(0.0);
+        self.with_bands(|bands, family| {
+            bands
+                .iter_mut()
+                .rev()
+                .take_while(|band| band.family == family)
+                .for_each(|band| band.level = level)
+        });
+        self.tracing(|tracing| {
+            let symbol = tracing.recorder.leaf(Op::Constant(level), level);
+            tracing.levels.push(tracing.recorder.node_of(symbol));
+            symbol
+        })
     }
 
     /// Records a family. A function that could not be followed has no shape, so what uses it may fail.
     pub fn record(&self, family: &dyn Fn() -> Result<(), Error>) {
         if let Err(error) = family() {
-            let name = self.tracing(|tracing, _| tracing.unfollowed);
+            let name = self.tracing(|tracing| tracing.unfollowed);
             self.untraceable(
                 &name.map_or_else(|| error.to_string(), |function| function.to_string()),
             );
@@ -109,7 +210,7 @@ impl Builder<'_> {
 
     /// Whether a value that depends on the position was looked at, since this was last asked.
     pub(super) fn has_branched(&self) -> bool {
-        self.tracing(|tracing, _| {
+        self.tracing(|tracing| {
             tracing.recorder.with(|record| std::mem::take(&mut record.was_inspected))
         })
     }
@@ -121,7 +222,7 @@ impl Builder<'_> {
     }
 
     pub(crate) fn unfollowed(&self, function: Unfollowed) -> Symbol {
-        self.tracing(|tracing, _| {
+        self.tracing(|tracing| {
             tracing.recorder.with(|record| record.was_inspected = false);
             tracing.unfollowed = Some(function);
             tracing.recorder.leaf(Op::Opaque(function), f64::NAN)
@@ -129,25 +230,19 @@ impl Builder<'_> {
     }
 }
 
-/// The worst of no pieces.
-fn nothing() -> Symbol {
-    f64::NEG_INFINITY.into()
-}
-
 impl Region<'_, '_> {
     /// Starts a band, and gives the one position that stands for all its points.
     pub fn symbols(self) -> [Position<Symbol>; 1] {
-        self.builder.tracing(|tracing, family| {
-            tracing.bands.push((family, Ok(nothing())));
-            let coordinate =
-                |(axis, value): (usize, f64)| tracing.recorder.leaf(Op::Position(axis), value);
-            [self.position(
-                &inner_point(&self.ends)
-                    .into_iter()
-                    .enumerate()
-                    .map(coordinate)
-                    .collect::<Vec<_>>(),
-            )]
-        })
+        let ends = (self.is_cut || self.ends.len() > MOST_SCANNED).then(|| self.ends.clone());
+        self.builder.with_bands(|bands, family| {
+            bands.push(Recorded { family, ends, ..Recorded::default() })
+        });
+        let coordinate = |(axis, value): (usize, f64)| {
+            self.builder.tracing(|tracing| tracing.recorder.leaf(Op::Position(axis), value))
+        };
+        [self.position(
+            inner_point(&self.ends).into_iter().enumerate().map(coordinate).collect(),
+            true,
+        )]
     }
 }

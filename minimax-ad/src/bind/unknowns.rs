@@ -166,6 +166,11 @@ impl State<'_> {
         spreads: [Spread; 3],
         domain: Domain,
     ) -> Result<(), Error> {
+        if !self.layout.worst_cases.is_empty() {
+            let message =
+                "it follows a `let` with a worst case over an interval; declare the unknowns first";
+            return Err(Error::invalid_model(message));
+        }
         let width = 1 + usize::from(domain == Domain::Complex);
         let (first, count) = (self.start.len(), width * shape.iter().product::<usize>());
         let targets = [

@@ -135,6 +135,7 @@ pub(crate) struct Graph<'a> {
     lowered: Option<Box<convex::Lowered>>,
     /// The pieces of each hidden unknown, grouped by unknown.
     hidden: Vec<(u32, Expr)>,
+    moving_ends: Vec<[Expr; 2]>,
     /// The unknowns and then every node, at the last point evaluated.
     values: Vec<f64>,
     is_evaluated: bool,
@@ -245,6 +246,13 @@ impl Functions for Graph<'_> {
 
     fn fault(&self) -> Option<Fault> {
         self.calls.iter().filter_map(|call| call.fault()).max_by_key(|fault| fault.is_fatal)
+    }
+
+    fn moving_ends(&mut self, x: &[f64]) -> Vec<[f64; 2]> {
+        if !self.moving_ends.is_empty() {
+            self.evaluate(x);
+        }
+        self.moving_ends.iter().map(|pair| pair.map(|expr| expr.value(&self.values))).collect()
     }
 
     fn settle(&mut self, x: &mut [f64]) {

@@ -5,7 +5,7 @@ use crate::number::real::Real;
 use rustc_hash::FxHashSet;
 
 /// Its result is that of its last operation.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Program {
     pub ops: Vec<Op>,
     /// For each operation, whether it depends on the position.
@@ -40,6 +40,10 @@ impl Program {
             moves.push(matches!(op, Op::Position(_)) || op.operands().iter().any(|&k| moves[k]));
         }
         Self { ops, moves }
+    }
+
+    pub fn moves(&self, node: usize) -> bool {
+        self.moves[node]
     }
 
     /// A function that could not be followed.

@@ -13,6 +13,8 @@ pub(crate) struct Record {
     pub ops: Vec<Op>,
     /// Whether the value of something that depends on the position was looked at.
     pub was_inspected: bool,
+    /// Whether that of anything but a constant was, so that the record may hold only where it was made.
+    pub is_local: bool,
 }
 
 /// A `Real` is `Copy`, `Send` and `'static`, so it cannot borrow its record and must look it up.
@@ -40,7 +42,12 @@ impl Recorder {
 
     pub fn leaf(&self, op: Op, value: f64) -> Symbol {
         let node = self.with(|record| record.push(op));
-        Symbol { record: self.0, node, value, moves: !matches!(op, Op::Unknown(_)) }
+        Symbol {
+            record: self.0,
+            node,
+            value,
+            moves: !matches!(op, Op::Unknown(_) | Op::Constant(_)),
+        }
     }
 
     pub fn node_of(&self, symbol: Symbol) -> usize {
@@ -167,8 +174,11 @@ macro_rules! methods {
 /// Whatever can have a pole is written as a division, so that only divisors need watching.
 impl Real for Symbol {
     fn value(self) -> f64 {
-        if self.moves {
-            with_record(self.record, |record| record.was_inspected = true);
+        if !self.is_constant() {
+            with_record(self.record, |record| {
+                record.was_inspected |= self.moves;
+                record.is_local = true;
+            });
         }
         self.value
     }

@@ -46,6 +46,10 @@ impl Profile for Traced {
         self.height(x, at)
     }
 
+    fn slopes(&self, x: &[f64], at: &[f64], gradient: &mut [f64]) {
+        Seeds::default().partials(at, gradient, |at, out| out.take(self.program.run(x, at)));
+    }
+
     fn divisors(&self) -> usize {
         self.divisors.len()
     }

@@ -1,7 +1,7 @@
 //! What a finite problem is told about the continuum that its samples stand for.
 
 use super::sampler::{Domain, Sampler, curves};
-use super::search::surface::Surface;
+use super::search::surface::{Movement, Surface};
 use super::search::{Peak, poles};
 use crate::error::Error;
 use crate::linalg::dot;
@@ -12,7 +12,6 @@ use crate::model::functions::{Fault, Functions};
 use crate::model::instance::Model;
 use crate::model::profile::Profile;
 use crate::model::sampling::Gap;
-use nalgebra::DMatrix;
 use std::rc::Rc;
 
 /// The step by which a gradient is differenced in the position, in each axis's length.
@@ -71,23 +70,14 @@ impl LocalReduction {
         peak: &Peak,
         x: &[f64],
     ) -> Result<Option<Self>, Error> {
-        let shape = Surface { sampler, band, x }.shape(&peak.point)?;
-        let (count, ends) = (shape.axes.len(), sampler.domains[band].ends.clone());
-        let Some(factor) = (-shape.hessian).cholesky().filter(|_| count > 0) else {
+        let Movement { directions, lengths } =
+            Surface { sampler, band, x }.movement(&peak.point)?;
+        let shares = directions.iter().flat_map(|direction| direction.iter().zip(&lengths));
+        let longest = shares.map(|(change, length)| change.abs() / length).fold(0.0, f64::max);
+        if directions.is_empty() {
             return Ok(None);
-        };
-        let mut inverse = DMatrix::identity(count, count);
-        factor.l_dirty().tr_solve_lower_triangular_mut(&mut inverse);
-        let direction = |column: &[f64]| {
-            let mut direction = vec![0.0; ends.len()];
-            shape
-                .axes
-                .iter()
-                .zip(column)
-                .for_each(|(&(axis, length), entry)| direction[axis] = entry * length);
-            direction
-        };
-        let directions = inverse.as_slice().chunks(count).map(direction).collect();
+        }
+        let ends = sampler.domains[band].ends.clone();
         let mut reduction = Self {
             band,
             point: peak.point.clone(),
@@ -95,20 +85,21 @@ impl LocalReduction {
             centre: x.to_vec(),
             directions,
         };
-        let step = DIFFERENCE / inverse.amax();
+        let step = DIFFERENCE / longest;
         let mut model = sampler.bind_one(band, &reduction.around(step, &ends), x)?;
         let rows = curves(&mut model).swap_remove(band).rows;
         model.functions.prepare(&model.start);
         for pair in rows.chunks(2) {
-            let (&[Some(ahead), Some(behind)], true) = (pair, model.shape.unknowns == x.len())
-            else {
-                return Ok(None);
-            };
-            let [ahead, behind] = [ahead, behind].map(|row| {
-                let mut gradient = vec![0.0; x.len()];
-                model.functions.gradient(x, row, &mut Gradient::dense(&mut gradient));
+            let &[Some(ahead), Some(behind)] = pair else { return Ok(None) };
+            let [mut ahead, behind] = [ahead, behind].map(|row| {
+                let mut gradient = vec![0.0; model.shape.unknowns];
+                model.functions.gradient(&model.start, row, &mut Gradient::dense(&mut gradient));
                 gradient
             });
+            // The hidden unknowns of a sample's own kinks move with it, in a way that no slope shows.
+            if ahead.split_off(x.len()) != behind[x.len()..] {
+                return Ok(None);
+            }
             reduction
                 .slopes
                 .push(ahead.iter().zip(behind).map(|(a, b)| (a - b) / (2.0 * step)).collect());
@@ -140,8 +131,10 @@ impl LocalReduction {
     }
 
     /// So many of those to each side.
-    pub fn cluster(&self, allowance: f64, count: usize, ends: &[(f64, f64)]) -> Vec<f64> {
-        (1..=count).flat_map(|k| self.around(k as f64 * self.spacing(allowance), ends)).collect()
+    pub fn cluster(&self, allowance: f64, count: usize, domain: &Domain) -> Vec<f64> {
+        let around = |k: usize| self.around(k as f64 * self.spacing(allowance), &domain.ends);
+        let points: Vec<f64> = (1..=count).flat_map(around).collect();
+        points.chunks(domain.ends.len()).filter_map(|point| domain.admit(point)).flatten().collect()
     }
 
     /// Narrows each unknown's reach, so that it alone moves the peak by at most that distance.
@@ -236,6 +229,10 @@ impl Functions for Amended<'_> {
 
     fn fault(&self) -> Option<Fault> {
         self.inner.fault()
+    }
+
+    fn moving_ends(&mut self, x: &[f64]) -> Vec<[f64; 2]> {
+        self.inner.moving_ends(x)
     }
 
     fn settle(&mut self, x: &mut [f64]) {

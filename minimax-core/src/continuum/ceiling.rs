@@ -63,8 +63,10 @@ impl Ceiling {
                 };
             }
             // An empty `sum` is -0, which would make the allowance -∞.
-            let price =
-                active.in_band(band).fold(0.0, |sum, contact| sum + contact.multiplier.abs());
+            let price = active
+                .in_band(band)
+                .filter(|contact| contact.is_written)
+                .fold(0.0, |sum, contact| sum + contact.multiplier.abs());
             let size = max_abs(&curve.heights).max(curve.limit.abs()).min(f64::MAX);
             let holds = tolerance * size.min(1.0);
             let allowance = (0.5 * holds).min(accuracy / price) + 2.0 * at_top;

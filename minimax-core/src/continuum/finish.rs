@@ -1,33 +1,64 @@
-//! Ending the exchange: the last checks, the proof, and reports that give the worst case between the
+//! Ending the exchange: the last checks, and reports that give the worst case between the
 //! samples too.
 
-use super::proof::{Levels, Proof, prove};
 use super::sampler::curves;
-use super::search::Peak;
+use super::search::{Peak, points_of};
+use super::sets::Doubt;
 use super::{Exchange, Round};
 use crate::error::{BestPoint, Error};
 use crate::iterate::Halt;
 use crate::linalg::largest;
 use crate::model::instance::Model;
+use crate::model::layout::Layout;
 use crate::report::explain::explain;
 use crate::report::solution::Answer;
 use crate::report::table::Table;
 use crate::run::Outcome;
 use crate::run::journal::Journal;
 
-/// A proof aims at this share above the objective, and promises the second.
-const PROOF_MARGINS: [f64; 2] = [2e-5, 1e-4];
 /// A tail still rises if its last doubling costs this many times the accuracy.
 const RISING: f64 = 16.0;
 /// A value's usual error is this share of the width of its enclosure.
 const USUAL_SHARE: f64 = 0.1;
 
 impl<'a> Exchange<'_, '_, 'a> {
-    fn at_peaks(&mut self, peaks: &[Vec<Peak>], x: &[f64]) -> Result<Model<'a>, Error> {
-        let points = peaks
-            .iter()
-            .map(|peaks| peaks.iter().flat_map(|peak| peak.point.iter().copied()).collect());
-        self.search.sampler.bind(points.collect(), x)
+    pub(super) fn at_peaks(&mut self, peaks: &[Vec<Peak>], x: &[f64]) -> Result<Model<'a>, Error> {
+        self.search.sampler.bind_freely(points_of(peaks), x, false)
+    }
+
+    /// What an item of a solved round has become in the model at the peaks, whose table this is.
+    pub(super) fn item_at_peak(
+        &self,
+        solved: &Layout,
+        item: usize,
+        peaks: &[Vec<Peak>],
+        tops: &Layout,
+        table: &Table,
+    ) -> Option<usize> {
+        let Some((number, sample)) = solved.sample_of(item) else {
+            let family = solved.names.family_of(item);
+            return tops.names.items_of(family).nth(item - solved.names.items_of(family).start);
+        };
+        let band = &solved.bands[number];
+        let at = |peak: usize| tops.bands[number].items(peak).nth(item - band.items(sample).start);
+        match self.search.sampler.domains[number].has_counterpart() {
+            true => table.tightest((0..peaks[number].len()).filter_map(at)),
+            false => at(super::nearest(&peaks[number], &band.ends, band.sample(sample))?),
+        }
+    }
+
+    /// The error for a set whose last search may have missed its worst case.
+    pub(super) fn doubt(&mut self, outcome: &Outcome, journal: &Journal) -> Option<Error> {
+        let domains = &mut self.search.sampler.domains;
+        let (band, doubt) = (0..domains.len())
+            .find_map(|band| Some((band, domains[band].set.as_mut()?.doubt.take()?)))?;
+        Some(match doubt {
+            Doubt::Unscanned => self.search.sampler.unscanned(
+                band,
+                "this formula is not known to be so at the design that was reached",
+            ),
+            Doubt::Growing(point) => self.fault_at(band, &point, Halt::Growing, outcome, journal),
+        })
     }
 
     fn worst_case(&mut self, x: &[f64]) -> Result<BestPoint, Error> {
@@ -54,6 +85,11 @@ impl<'a> Exchange<'_, '_, 'a> {
         journal: &Journal,
     ) -> Error {
         self.search.sampler.binding.deadline = self.settings.deadline.for_the_report();
+        if let Halt::Stalled | Halt::Diverging(_) | Halt::IterationLimit = halt
+            && let Some(error) = self.doubt(outcome, journal)
+        {
+            return error;
+        }
         if let Halt::Stalled | Halt::Diverging(_) = halt
             && let Ok(Some((band, point))) = self.towering_tail()
         {
@@ -113,7 +149,9 @@ impl<'a> Exchange<'_, '_, 'a> {
 
     /// The same for a solve that is stuck, if that sample is far above all that are nearer.
     fn towering_tail(&mut self) -> Result<Option<(usize, Vec<f64>)>, Error> {
-        for (band, curve) in self.search.look(&self.x).iter().enumerate() {
+        for (band, curve) in
+            self.search.look(&self.x).iter().enumerate().filter(|one| !one.1.heights.is_empty())
+        {
             let (top, height) = largest(&curve.heights);
             let point = self.search.scan.layout.bands[band].sample(top).to_vec();
             if self.search.last_rise(band, &point, &self.x)? > height.abs() / RISING {
@@ -121,71 +159,6 @@ impl<'a> Exchange<'_, '_, 'a> {
             }
         }
         Ok(None)
-    }
-
-    /// The bound on the terms; or none, if the proof has found peaks that must join the problem.
-    pub(super) fn prove(&mut self, round: &Round, journal: &Journal) -> Result<Option<f64>, Error> {
-        let (mut bound, mut is_whole) = (f64::NEG_INFINITY, true);
-        let terms = round
-            .ceilings
-            .iter()
-            .zip(&round.peaks)
-            .zip(&self.search.sampler.domains)
-            .filter(|one| one.1.is_term);
-        let objective = terms
-            .map(|((ceiling, peaks), _)| ceiling.level + ceiling.excess(peaks))
-            .fold(f64::NEG_INFINITY, f64::max);
-        for (band, (ceiling, peaks)) in round.ceilings.iter().zip(&round.peaks).enumerate() {
-            let domain = &self.search.sampler.domains[band];
-            let roundings =
-                peaks.iter().filter_map(|peak| domain.rounding_at(&self.x, &peak.point));
-            let rounding = 4.0
-                * roundings.filter(|rounding| rounding.is_finite()).fold(0.0, f64::max)
-                + ceiling.allowance;
-            let top =
-                if domain.is_term { objective } else { ceiling.level + ceiling.excess(peaks) };
-            let [aim, limit] = PROOF_MARGINS.map(|share| {
-                top + rounding
-                    + if domain.is_term { share * top.abs() } else { 0.5 * ceiling.tolerance }
-            });
-            let levels = Levels { ceiling: top + rounding, aim, limit };
-            let somewhere = || {
-                peaks.first().map_or_else(
-                    || crate::model::sampling::inner_point(&domain.ends),
-                    |peak| peak.point.clone(),
-                )
-            };
-            let (point, halt): (_, Box<dyn FnOnce(usize) -> Halt>) =
-                match domain.profile.clone().map(|profile| {
-                    prove(&*profile, domain, &self.x, &levels, peaks.len(), self.settings.deadline)
-                }) {
-                    Ok(Proof::Bound(upper)) => {
-                        bound = if domain.is_term { bound.max(upper) } else { bound };
-                        continue;
-                    }
-                    Ok(Proof::Missed(cell, point)) => {
-                        if let &[(lo, hi)] = &cell[..] {
-                            self.search.remember(
-                                band,
-                                &[lo, point[0], hi]
-                                    .into_iter()
-                                    .filter(|at| at.is_finite())
-                                    .collect::<Vec<_>>(),
-                            )?;
-                        }
-                        self.found[band].extend(&point);
-                        is_whole = false;
-                        continue;
-                    }
-                    Ok(Proof::OutOfTime) => (somewhere(), Box::new(|_| Halt::TimeLimit)),
-                    Ok(Proof::Failed(point, reason)) => {
-                        (point, Box::new(|row| Halt::Unproved(row, reason.into())))
-                    }
-                    Err(reason) => (somewhere(), Box::new(|row| Halt::Unproved(row, reason))),
-                };
-            return Err(self.fault_at(band, &point, halt, &round.outcome, journal));
-        }
-        Ok(is_whole.then_some(bound))
     }
 
     /// The answer, with an entry at each peak that has the multipliers of the samples nearest to it.
@@ -198,24 +171,14 @@ impl<'a> Exchange<'_, '_, 'a> {
         let Round { model, outcome, peaks, ceilings, .. } = round;
         let other = outcome.other.clone();
         let mut at_peaks = self.at_peaks(&peaks, &self.x.clone())?;
-        let (bands, sense) = (model.layout.bands.clone(), model.layout.sense());
-        let mut answer = Answer::new(model, outcome, journal)?;
-        let (solved, mut table) = (&answer.table, Table::at_start(&mut at_peaks, &[]));
-        for family in
-            (0..solved.names.families.len()).filter(|&family| !solved.is_continuous(family))
+        let (solved, sense) = (model.layout.clone(), model.layout.sense());
+        let (mut answer, mut table) =
+            (Answer::new(model, outcome, journal)?, Table::at_start(&mut at_peaks, &[]));
+        for (item, record) in
+            answer.table.records.iter().enumerate().filter(|one| one.1.multiplier != 0.0)
         {
-            for (to, from) in table.names.items_of(family).zip(solved.names.items_of(family)) {
-                table.records[to].multiplier = solved.records[from].multiplier;
-            }
-        }
-        for ((band, peaks), tops) in bands.iter().zip(&peaks).zip(&at_peaks.layout.bands) {
-            for k in (0..band.samples().len())
-                .filter(|&k| band.items(k).any(|item| solved.records[item].multiplier != 0.0))
-            {
-                let nearest = super::nearest(peaks, &band.ends, band.sample(k)).into_iter();
-                for (to, from) in nearest.flat_map(|peak| tops.items(peak)).zip(band.items(k)) {
-                    table.records[to].multiplier += solved.records[from].multiplier;
-                }
+            if let Some(item) = self.item_at_peak(&solved, item, &peaks, &at_peaks.layout, &table) {
+                table.records[item].multiplier += record.multiplier;
             }
         }
         let cost = |band: usize| {
@@ -231,7 +194,14 @@ impl<'a> Exchange<'_, '_, 'a> {
             let rounding = USUAL_SHARE * width.filter(|width| width.is_finite()).unwrap_or(0.0);
             ceilings[band].price * (ceilings[band].excess(&peaks[band]).max(rounding) + gaps)
         };
-        answer.accuracy += (0..bands.len()).map(cost).fold(0.0, f64::max);
+        answer.accuracy += (0..peaks.len()).map(cost).fold(0.0, f64::max);
+        // A tracked peak's row has the gradient of its sample, so the same multipliers bound the model at the peaks.
+        if !self.tracked.is_empty()
+            && at_peaks.convexity().is_known()
+            && self.search.scan.convexity().is_known()
+        {
+            answer.bound = Some(table.objective - sense * answer.accuracy);
+        }
         // Samples leave room to move that the whole interval may not.
         if let Some(other) = other.filter(|_| !answer.moving.is_empty()) {
             let tolerance = self.settings.tolerance;
@@ -243,7 +213,7 @@ impl<'a> Exchange<'_, '_, 'a> {
                 answer.moving.clear();
             }
         }
-        answer.table = table;
+        (answer.table, answer.left_out) = (table, self.search.left_out());
         answer.peaks = self.search.samples(&peaks);
         answer.proved_bound = bound.map(|bound| sense * bound.max(sense * answer.sampled_bound()));
         self.search.scan.start_from(&self.x);

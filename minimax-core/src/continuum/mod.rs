@@ -1,18 +1,21 @@
 //! Terms and rows that hold over a whole `interval` or box, by the exchange method: solve on a few
 //! points, find where the answer is worst between them, add those points, and solve again.
 //!
-//! Rounds in a trust box, or with peaks that move, only lead the way. An answer always comes from a
-//! round on plain samples, which is a relaxation of the whole problem.
+//! Rounds in a trust box, or with a guess at how peaks move, only lead the way. An answer always comes from a
+//! round that is a relaxation of the whole problem: on samples, on counterparts and on peaks that are tracked.
 
 mod amended;
 mod ceiling;
+mod conflict;
 mod finish;
 mod points;
 mod proof;
+mod proving;
 mod remez;
 mod sampled;
 mod sampler;
 mod search;
+mod sets;
 
 use crate::error::{Error, ErrorKind};
 use crate::iterate::Halt;
@@ -77,6 +80,8 @@ struct Exchange<'s, 'b, 'a> {
     is_boxed: bool,
     reductions: Vec<Rc<LocalReduction>>,
     patience: usize,
+    /// The peaks in sets that it follows exactly, each with its band.
+    tracked: Vec<(usize, Vec<f64>)>,
     /// Where a symmetry moves the peaks, the samples reward sliding them off. So once a round with moving peaks or
     /// with clusters has failed, the next such rounds let each unknown move only so far.
     is_wary: bool,
@@ -117,6 +122,9 @@ pub(crate) fn solve<'a>(
         if let Some((band, point)) = fixed_pole {
             return Err(exchange.fault_at(band, &point, Halt::Pole, &outcome, journal));
         }
+        if matches!(outcome.end, Err(Halt::Infeasible(_))) && exchange.is_relaxation() {
+            return Err(exchange.conflict(model, outcome, journal));
+        }
         let round = match exchange.examine(&mut model, &outcome, journal) {
             Ok(Some((peaks, ceilings, is_exact))) => {
                 Round { model, outcome, peaks, ceilings, is_exact }
@@ -131,6 +139,9 @@ pub(crate) fn solve<'a>(
             Err(error) => return Err(error),
         };
         if exchange.is_settled(&round)? {
+            if let Some(error) = exchange.doubt(&round.outcome, journal) {
+                return Err(error);
+            }
             if let Some((band, point)) = exchange.growing(&round)? {
                 return Err(exchange.fault_at(
                     band,
@@ -181,6 +192,7 @@ impl<'s, 'b, 'a> Exchange<'s, 'b, 'a> {
             radius: BOX[0],
             is_boxed: false,
             reductions: Vec::new(),
+            tracked: Vec::new(),
             // The published methods that converge slowly would lose more by restarts than they gain.
             patience: if is_linear || settings.method == Method::GradientProjection {
                 usize::MAX
@@ -218,7 +230,9 @@ impl<'s, 'b, 'a> Exchange<'s, 'b, 'a> {
             (model.lower[j], model.upper[j]) =
                 (model.lower[j].max(x - reach), model.upper[j].min(x + reach));
         }
-        let outcome = journal.briefly(self.patience, |journal| {
+        let patience =
+            if self.tracked.is_empty() { self.patience } else { self.patience.min(PATIENCE) };
+        let outcome = journal.briefly(patience, |journal| {
             route::solve(&mut model, &self.warm, self.is_led, self.settings, journal)
         })?;
         self.is_led &= outcome.engine == Engine::Vertex && outcome.end.is_ok();
@@ -242,6 +256,8 @@ impl<'s, 'b, 'a> Exchange<'s, 'b, 'a> {
             outcome.x[..self.x.len()].to_vec(),
             Discretisation::of(&model.layout, &outcome.warm.multipliers),
         );
+        model.functions.settle(&mut model.start);
+        self.search.sampler.binding.levels = model.levels();
         self.search.sampler.trace(&x);
         let ceilings = Ceiling::all(model, &self.search, &active, outcome, self.settings.tolerance);
         let seen = self.search.look(&x);
@@ -320,6 +336,7 @@ impl<'s, 'b, 'a> Exchange<'s, 'b, 'a> {
         self.warm = WarmStart { variation, excessive_rounding, ..WarmStart::default() };
         self.active = Discretisation::default();
         self.reductions.clear();
+        self.tracked.clear();
     }
 
     /// Whether the point of a round that ended without an optimum is worth searching. If not, the next
@@ -337,6 +354,9 @@ impl<'s, 'b, 'a> Exchange<'s, 'b, 'a> {
             Halt::IterationLimit if journal.check_limit().is_ok() => return Ok(true),
             Halt::IterationLimit | Halt::TimeLimit | Halt::Interrupted => {}
             _ if was_guess => return Ok(false),
+            // Peaks that tie make a kink, which their samples will show.
+            Halt::Stalled if !self.tracked.is_empty() => return Ok(true),
+            _ if !std::mem::take(&mut self.tracked).is_empty() => return Ok(false),
             Halt::Infeasible(_) if self.is_boxed => {
                 (self.is_boxed, self.radius) = (false, self.radius * BOX[1]);
                 return Ok(false);
@@ -381,10 +401,14 @@ impl<'s, 'b, 'a> Exchange<'s, 'b, 'a> {
     fn bar(&mut self, far: &[f64], model: &mut Model) -> Result<bool, Error> {
         model.start_from(far);
         let fall = largest(&model.start_values()[..model.shape.terms]).1;
+        self.search.sampler.binding.levels = model.levels();
         let (peaks, mut is_barred) =
-            (self.search.survey(far, |_| Vec::new(), f64::EPSILON)?, false);
+            (self.search.survey_at_levels(far, |_| Vec::new(), f64::EPSILON)?, false);
         let seen = self.search.look(far);
-        for (band, peaks) in peaks.iter().enumerate() {
+        let domains = &self.search.sampler.domains;
+        for (band, peaks) in
+            peaks.iter().enumerate().filter(|one| !domains[one.0].has_counterpart())
+        {
             let rounding =
                 64.0 * f64::EPSILON * crate::linalg::max_abs(&seen[band].heights).min(f64::MAX);
             let level =
@@ -420,10 +444,14 @@ impl<'s, 'b, 'a> Exchange<'s, 'b, 'a> {
                     !ceilings[band].is_broken_by(peak.height) || is_rounding(band, peak)
                 })
             });
+        let is_on_box = |&j: &usize| match round.model.upper[j] - self.x[j]
+            < self.x[j] - round.model.lower[j]
+        {
+            true => round.model.upper[j] < self.search.scan.upper[j],
+            false => round.model.lower[j] > self.search.scan.lower[j],
+        };
         let box_price: f64 = (0..self.x.len())
-            .filter(|&j| {
-                self.search.scan.lower[j] < self.x[j] && self.x[j] < self.search.scan.upper[j]
-            })
+            .filter(is_on_box)
             .map(|j| (outcome.bound_multipliers[j] * self.x[j]).abs())
             .sum();
         if outcome.end.is_ok() {

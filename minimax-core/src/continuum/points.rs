@@ -4,8 +4,10 @@ use super::amended::{LocalReduction, PoleGuard, amend};
 use super::ceiling::Ceiling;
 use super::sampler::curves;
 use super::search::{Peak, Wanted, tail_of};
+use super::sets::track;
 use super::{Exchange, Round, nearest, remez};
 use crate::error::Error;
+use crate::iterate::Halt;
 use crate::model::discretisation::Discretisation;
 use crate::model::instance::Model;
 use crate::options::Method;
@@ -30,6 +32,16 @@ const CLUSTERS: [usize; 2] = [1, 4];
 impl<'a> Exchange<'_, '_, 'a> {
     pub(super) fn begin(&mut self, seed: Option<&Seed>) -> Result<(), Error> {
         self.choose_base(BASE[usize::from(self.is_linear)] * self.x.len());
+        for (found, domain) in self.found.iter_mut().zip(&self.search.sampler.domains) {
+            // A counterpart's rows belong to a sample.
+            found.extend(
+                domain
+                    .set
+                    .iter()
+                    .filter(|_| domain.has_counterpart())
+                    .flat_map(|set| set.anchor.iter().flatten()),
+            );
+        }
         self.search.sampler.trace(&self.x);
         let domains = self.search.sampler.domains.iter().enumerate();
         let guards: Vec<PoleGuard> = domains
@@ -59,15 +71,15 @@ impl<'a> Exchange<'_, '_, 'a> {
         (self.warm, self.active) = (seed.warm.clone(), seed.discretisation.clone());
         self.warm.range.truncate(self.x.len());
         let domains = &self.search.sampler.domains;
-        self.active.contacts.retain(|contact| {
-            contact.band.is_none_or(|band| {
-                domains.get(band).is_some_and(|domain| domain.ends.len() == contact.point.len())
-            })
+        self.active.contacts.retain_mut(|contact| {
+            let Some(band) = contact.band else { return true };
+            let domain =
+                domains.get(band).filter(|domain| domain.ends.len() == contact.point.len());
+            domain
+                .and_then(|domain| domain.admit(&contact.point))
+                .map(|point| contact.point = point)
+                .is_some()
         });
-        for contact in &mut self.active.contacts {
-            let ends = contact.band.iter().flat_map(|&band| &domains[band].ends);
-            contact.point.iter_mut().zip(ends).for_each(|(at, &(lo, hi))| *at = at.clamp(lo, hi));
-        }
         let seen = self.search.look(&self.x);
         let peaks =
             self.search.peaks(&self.x, &seen, &vec![Wanted::default(); seen.len()], false)?;
@@ -83,6 +95,7 @@ impl<'a> Exchange<'_, '_, 'a> {
         let is_worthwhile = self.settings.method == Method::Auto
             && (least..=self.settings.limits.dense_unknowns).contains(&self.x.len())
             && scan.shape.unknowns == self.x.len()
+            && self.search.sampler.domains.iter().all(|domain| domain.set.is_none())
             && scan.functions.cones().is_none();
         scan.start_from(&self.x);
         if let Some(guess) = is_worthwhile
@@ -99,12 +112,12 @@ impl<'a> Exchange<'_, '_, 'a> {
         for (number, base) in self.base.iter_mut().enumerate() {
             let band = &self.search.scan.layout.bands[number];
             let count = ((count as f64 * self.search.shares[number]) as usize).max(LEAST_BASE);
-            let near: Vec<&[f64]> = band
-                .samples()
-                .filter(|point| {
-                    point.iter().zip(&band.ends).all(|(at, &ends)| at.abs() <= tail_of(ends))
-                })
-                .collect();
+            let is_near = |point: &[f64]| {
+                band.is_set()
+                    || point.iter().zip(&band.ends).all(|(at, &ends)| at.abs() <= tail_of(ends))
+            };
+            let kept = band.samples().enumerate().filter(|(k, _)| !band.items(*k).is_empty());
+            let near: Vec<&[f64]> = kept.map(|one| one.1).filter(|point| is_near(point)).collect();
             // An odd stride does not keep to a few lines of a grid.
             let stride = (near.len() / count) | 1;
             let every = if band.ends.len() == 1 {
@@ -134,13 +147,15 @@ impl<'a> Exchange<'_, '_, 'a> {
 
     /// With a multiplier for each unknown and one more, the contacts alone pin a linear answer.
     pub(super) fn is_pinned(&self, active: &Discretisation) -> bool {
-        self.is_linear && active.contacts.len() > self.x.len()
+        self.is_linear
+            && active.contacts.len() > self.x.len()
+            && self.search.sampler.binding.levels.is_empty()
     }
 
     pub(super) fn finite_problem(&mut self) -> Result<Model<'a>, Error> {
         let needs_base = !(self.is_led || self.is_pinned(&self.active))
             || self.is_boxed
-            || !self.reductions.is_empty()
+            || !(self.reductions.is_empty() && self.tracked.is_empty())
             || self.rounds > PRUNING_ROUNDS;
         let merged = |band: usize| {
             let (base, dimensions) = (
@@ -155,15 +170,25 @@ impl<'a> Exchange<'_, '_, 'a> {
             points.dedup();
             points.concat()
         };
-        let mut model =
-            self.search.sampler.bind((0..self.base.len()).map(merged).collect(), &self.x)?;
+        let mut model = self.search.sampler.bind_freely(
+            (0..self.base.len()).map(merged).collect(),
+            &self.x,
+            true,
+        )?;
         if model.shape.terms == 0 {
             // A filter has left out every point chosen, and it does not leave out all of the scan.
-            model = self.search.sampler.bind(
-                self.search.scan.layout.bands.iter().map(|band| band.points.clone()).collect(),
-                &self.x,
-            )?;
+            let all = self.search.scan.layout.bands.iter().map(|band| band.points.clone());
+            model = self.search.sampler.bind_freely(all.collect(), &self.x, true)?;
         }
+        let mut trackers = Vec::new();
+        self.tracked.retain(|(band, point)| {
+            self.search
+                .sampler
+                .tracker(&model, *band, point, &trackers)
+                .map(|one| trackers.push(one))
+                .is_some()
+        });
+        let mut model = track(model, trackers);
         if self.is_linear && self.reductions.is_empty() {
             return Ok(model);
         }
@@ -208,10 +233,11 @@ impl<'a> Exchange<'_, '_, 'a> {
             std::collections::BTreeMap::<(usize, usize), (Vec<f64>, Vec<f64>, f64)>::new();
         let mut is_first = vec![true; self.active.contacts.len()];
         for (contact, is_first) in self.active.contacts.iter_mut().zip(&mut is_first) {
-            let Some(band) = contact.band else { continue };
-            let Some(peak) =
-                nearest(&peaks[band], &self.search.sampler.domains[band].ends, &contact.point)
-            else {
+            let domains = &self.search.sampler.domains;
+            let Some(band) = contact.band.filter(|&band| !domains[band].has_counterpart()) else {
+                continue;
+            };
+            let Some(peak) = nearest(&peaks[band], &domains[band].ends, &contact.point) else {
                 continue;
             };
             let (first, offset, weight) = touched.entry((band, peak)).or_insert((
@@ -240,8 +266,10 @@ impl<'a> Exchange<'_, '_, 'a> {
         for (&(band, _), (first, offset, weight)) in
             touched.iter().filter(|one| one.1.1.iter().any(|&offset| offset != 0.0))
         {
+            let between: Vec<f64> =
+                first.iter().zip(offset).map(|(first, offset)| first + offset / weight).collect();
             self.added[band]
-                .extend(first.iter().zip(offset).map(|(first, offset)| first + offset / weight));
+                .extend(self.search.sampler.domains[band].admit(&between).into_iter().flatten());
         }
         touched.into_keys().collect()
     }
@@ -254,6 +282,7 @@ impl<'a> Exchange<'_, '_, 'a> {
         has_gained: bool,
     ) -> Result<(), Error> {
         let Round { outcome, peaks, ceilings, .. } = round;
+        let has_stalled = matches!(outcome.end, Err(Halt::Stalled));
         let was_confined = !std::mem::take(&mut self.reach).is_empty();
         for (band, domain) in self.search.sampler.domains.iter().enumerate() {
             if self.rounds <= PRUNING_ROUNDS
@@ -276,6 +305,13 @@ impl<'a> Exchange<'_, '_, 'a> {
         let is_loose = touched.len() + others + bounds <= self.x.len();
         let was_reduced = !std::mem::take(&mut self.reductions).is_empty();
         let has_failed = was_reduced && !has_gained && !holds;
+        let can_track = |&(band, peak): &(usize, usize)| {
+            self.search.sampler.can_track(band, &self.x, &peaks[band][peak].point)
+        };
+        let (solved, touched): (Vec<_>, Vec<_>) = touched.into_iter().partition(can_track);
+        let tracked = solved.into_iter().filter(|_| is_loose && !has_stalled);
+        self.tracked =
+            tracked.map(|(band, peak)| (band, peaks[band][peak].point.clone())).collect();
         if !(is_loose && round.is_exact && outcome.end.is_ok())
             || (has_failed && (was_confined || self.is_linear))
         {
@@ -289,8 +325,8 @@ impl<'a> Exchange<'_, '_, 'a> {
             else {
                 continue;
             };
-            let (allowance, ends) =
-                (ceilings[band].allowance, &self.search.sampler.domains[band].ends);
+            let (allowance, domain) =
+                (ceilings[band].allowance, &self.search.sampler.domains[band]);
             reduction.confine(
                 allowance.max(CLUSTERS[1] as f64 * ceilings[band].excess(&peaks[band])),
                 &mut self.reach,
@@ -299,7 +335,7 @@ impl<'a> Exchange<'_, '_, 'a> {
                 true => self.added[band].extend(reduction.cluster(
                     allowance,
                     CLUSTERS[usize::from(self.is_wary)],
-                    ends,
+                    domain,
                 )),
                 false => self.reductions.push(Rc::new(reduction)),
             }

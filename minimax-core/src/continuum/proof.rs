@@ -3,7 +3,7 @@
 use super::sampler::Domain;
 use crate::clock::Deadline;
 use crate::model::profile::{Enclosure, Profile};
-use crate::model::sampling::Gap;
+use crate::model::sampling::{Gap, MOST_SCANNED, inner_point};
 
 /// A proof is given up after this many cells for each peak and a few more, times the square of the
 /// dimensions; and after the second in any case.
@@ -66,31 +66,41 @@ fn enclose(
     enclosure
 }
 
+/// With a `depth`, only the points at which that is 0 or more count.
 pub(super) fn prove(
     profile: &dyn Profile,
+    depth: Option<&dyn Profile>,
     domain: &Domain,
     x: &[f64],
     levels: &Levels,
     peaks: usize,
     deadline: Deadline,
 ) -> Proof {
+    if domain.ends.len() > MOST_SCANNED {
+        return Proof::Failed(inner_point(&domain.ends), "it has too many dimensions");
+    }
     let most = MOST_CELLS.min(CELLS_PER_PEAK * (peaks + 8) * domain.ends.len().pow(2));
     let (mut cells, mut bound) = (vec![domain.ends.clone()], f64::NEG_INFINITY);
     for count in 0.. {
         let Some(cell) = cells.pop() else { break };
         let centre: Vec<f64> = cell.iter().copied().map(middle).collect();
+        let inside = depth.map(|depth| depth.enclose(&[], &cell, &centre));
+        if inside.as_ref().is_some_and(|inside| inside.upper < 0.0) {
+            continue;
+        }
+        let is_member = inside.is_none_or(|inside| inside.at_point.0 >= 0.0);
         let Enclosure { upper, at_point, shares } =
             enclose(profile, domain, x, &cell, &centre, levels.aim);
         let lengths = super::search::grid::lengths(&domain.ends, &centre);
         // Where the enclosure cannot say which axis is to blame, it is the widest.
-        let is_known = shares.iter().sum::<f64>().is_normal();
+        let is_known = shares.iter().sum::<f64>().is_normal() && depth.is_none();
         let need = |&axis: &usize| {
             if is_known { shares[axis] } else { (cell[axis].1 - cell[axis].0) / lengths[axis] }
         };
         let cuttable = (0..cell.len())
             .filter(|&axis| cell[axis].0 < centre[axis] && centre[axis] < cell[axis].1);
         match cuttable.max_by(|a, b| need(a).total_cmp(&need(b))) {
-            _ if at_point.0 > levels.ceiling => return Proof::Missed(cell, centre),
+            _ if at_point.0 > levels.ceiling && is_member => return Proof::Missed(cell, centre),
             _ if upper <= levels.aim => bound = bound.max(upper),
             None if upper <= levels.limit => bound = bound.max(upper),
             None => {

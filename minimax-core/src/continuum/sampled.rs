@@ -28,6 +28,7 @@ fn search<'b, 'a>(
         sampling: Sampling::Even(0),
         is_forgiving: true,
         start: x.to_vec(),
+        levels: Vec::new(),
     };
     let mut model = bind(&binding)?.validate(&binding)?;
     model.start_from(x);
@@ -42,7 +43,7 @@ impl Search<'_, '_> {
                 .iter()
                 .filter(|peak| peak.height.is_finite())
                 .flat_map(|peak| peak.point.clone());
-            Samples { points: points.collect(), gaps: domain.gaps.clone() }
+            domain.samples(points.collect())
         };
         peaks.iter().zip(&self.sampler.domains).map(band).collect()
     }
@@ -110,7 +111,7 @@ pub(crate) fn at_contacts<'a>(
                 .extend(LocalReduction::new(&mut search.sampler, band, peak, x)?.map(Rc::new));
         }
     }
-    let mut model = search.sampler.bind(points, x)?;
+    let mut model = search.sampler.bind_freely(points, x, false)?;
     let (curves, bands) = (curves(&mut model), &model.layout.bands);
     let placed = |reduction: Rc<LocalReduction>| {
         let sample = bands[reduction.band].samples().position(|point| point == reduction.point)?;

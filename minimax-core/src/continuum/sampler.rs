@@ -1,15 +1,18 @@
 //! Evaluating a model at chosen points of its bands.
 
+use super::sets::{self, Set};
 use crate::error::Error;
 use crate::iterate::VALUE_ROUNDING;
 use crate::model::derivatives::SparseGradient;
 use crate::model::functions::Binding;
 use crate::model::instance::{Bind, Model};
 use crate::model::layout::Band;
-use crate::model::profile::Profile;
-use crate::model::sampling::{Gap, Samples, Sampling};
+use crate::model::profile::{Profile, SetRecord};
+use crate::model::sampling::{Gap, MOST_SCANNED, Samples, Sampling};
 use crate::run::Settings;
 use std::rc::Rc;
+
+const FILTERED: &str = "an `if` cuts its interval; write an interval for each part that is left";
 
 /// What is known of a band, wherever it is sampled.
 pub(super) struct Domain {
@@ -20,12 +23,38 @@ pub(super) struct Domain {
     pub profile: Result<Rc<dyn Profile>, String>,
     /// The same, even if it only shows the divisors.
     pub outline: Option<Rc<dyn Profile>>,
-    family: usize,
+    /// Whether conditions cut it, with their record, and the points of a line that meet its equalities.
+    pub is_cut: bool,
+    pub record: Option<Rc<dyn SetRecord>>,
+    pub roots: Vec<f64>,
+    pub set: Option<Set>,
+    /// Whether it is that of a worst case inside a formula.
+    pub is_inner: bool,
+    /// Whether its formula has one.
+    pub has_level: bool,
+    pub family: usize,
+    pub mention: String,
 }
 
 impl Domain {
     pub fn is_gap(&self, point: &[f64]) -> bool {
         self.gaps.iter().any(|gap| gap.contains(point))
+    }
+
+    /// A point of the band near this one, if one is found.
+    pub fn admit(&self, point: &[f64]) -> Option<Vec<f64>> {
+        let record = self.record.as_deref().filter(|_| self.ends.len() > 1);
+        sets::admit(record.map_or(&[], SetRecord::conditions), &self.ends, point)
+    }
+
+    pub fn has_counterpart(&self) -> bool {
+        self.set.as_ref().is_some_and(|set| set.counterpart.is_some())
+    }
+
+    /// What binds it at these points.
+    pub fn samples(&self, points: Vec<f64>) -> Samples {
+        let (gaps, roots) = (self.gaps.clone(), self.roots.clone());
+        Samples { points, gaps, roots, counterpart: None, is_inner: self.is_inner }
     }
 
     /// The record, if it can be evaluated at this point.
@@ -36,7 +65,9 @@ impl Domain {
     /// How far the formula's value at a point may be from the exact one, if that can be told.
     pub fn rounding_at(&self, x: &[f64], point: &[f64]) -> Option<f64> {
         let cell: Vec<_> = point.iter().map(|&at| (at, at)).collect();
-        let (lo, hi) = self.profile_at(point)?.enclose(x, &cell, point).at_point;
+        // An enclosure's tables grow with the cube of the dimensions.
+        let profile = self.profile_at(point).filter(|_| point.len() <= MOST_SCANNED)?;
+        let (lo, hi) = profile.enclose(x, &cell, point).at_point;
         Some(hi - lo)
     }
 }
@@ -44,6 +75,7 @@ impl Domain {
 pub(super) struct Sampler<'b, 'a> {
     bind: Bind<'b, 'a>,
     pub binding: Binding,
+    pub settings: Settings,
     pub domains: Vec<Domain>,
     builtins: Vec<usize>,
 }
@@ -51,7 +83,7 @@ pub(super) struct Sampler<'b, 'a> {
 impl<'b, 'a> Sampler<'b, 'a> {
     pub fn new(bind: Bind<'b, 'a>, settings: &Settings, model: &Model) -> Self {
         let Settings { limits, deadline, .. } = *settings;
-        let domain = |&Band { family, ref ends, .. }: &Band| {
+        let domain = |&Band { family, ref ends, is_cut, .. }: &Band| {
             let is_term = model.layout.names.families[family].caption.is_term;
             Domain {
                 ends: ends.clone(),
@@ -59,7 +91,14 @@ impl<'b, 'a> Sampler<'b, 'a> {
                 gaps: Vec::new(),
                 profile: Err(String::new()),
                 outline: None,
+                is_cut,
+                record: None,
+                roots: Vec::new(),
+                set: None,
+                is_inner: model.layout.names.is_inner(family),
+                has_level: false,
                 family,
+                mention: model.layout.names.families[family].mention(&[]),
             }
         };
         let binding = Binding {
@@ -67,10 +106,17 @@ impl<'b, 'a> Sampler<'b, 'a> {
             deadline,
             is_forgiving: true,
             start: model.start[..model.layout.visible()].to_vec(),
+            levels: model.levels(),
             ..Binding::default()
         };
         let domains = model.layout.bands.iter().map(domain).collect();
-        Self { bind, binding, domains, builtins: model.layout.builtins.clone() }
+        Self {
+            bind,
+            binding,
+            settings: *settings,
+            domains,
+            builtins: model.layout.builtins.clone(),
+        }
     }
 
     /// Records the formulas. A Rust function may branch on the unknowns, so that is done at `x`.
@@ -80,29 +126,65 @@ impl<'b, 'a> Sampler<'b, 'a> {
             Ok(instance) => (instance.traces, "its formula could not be recorded".to_string()),
             Err(error) => (Vec::new(), error.to_string()),
         };
+        // Inner families are told apart only by their order, so all of them must have been reached.
+        let last = self.domains.last().filter(|domain| domain.is_inner).map(|domain| domain.family);
+        let is_whole = last.is_none() || last == traces.last().map(|trace| trace.family);
         for domains in self.domains.chunk_by_mut(|a, b| a.family == b.family) {
-            let own: Vec<_> = traces.iter().filter(|trace| trace.0 == domains[0].family).collect();
+            let own: Vec<_> = traces
+                .iter()
+                .filter(|trace| is_whole && trace.family == domains[0].family)
+                .collect();
             for (k, domain) in domains.iter_mut().enumerate() {
                 let trace = own.get(k).or(own.first());
-                let record = trace.map_or(Err(failure.clone()), |trace| trace.1.clone());
-                domain.outline = record.clone().ok();
+                let record = match trace {
+                    _ if domain.is_cut && domain.ends.len() == 1 => Err(FILTERED.to_string()),
+                    trace => trace.map_or(Err(failure.clone()), |trace| trace.profile.clone()),
+                };
+                // A divisor may vanish in the part of the box that is cut away.
+                domain.outline = record.clone().ok().filter(|_| !domain.is_cut);
                 domain.profile = record.and_then(|record| record.fault().map_or(Ok(record), Err));
+                domain.has_level = trace.is_some_and(|trace| trace.has_level);
+                domain.record = trace.and_then(|trace| trace.set.clone());
             }
         }
     }
 
-    /// Binds the model at these points of each band, with its start at `x`.
-    pub fn bind(&mut self, points: Vec<Vec<f64>>, x: &[f64]) -> Result<Model<'a>, Error> {
-        let samples =
-            |(points, domain): (Vec<f64>, &Domain)| Samples { points, gaps: domain.gaps.clone() };
-        self.binding.sampling =
-            Sampling::At(points.into_iter().zip(&self.domains).map(samples).collect());
+    fn bind_samples(&mut self, samples: Vec<Samples>, x: &[f64]) -> Result<Model<'a>, Error> {
+        self.binding.sampling = Sampling::At(samples);
         let mut model = (self.bind)(&self.binding)?.validate(&self.binding)?;
         model.start_from(x);
         if model.layout.builtins.len() > self.builtins.len() {
             self.builtins.clone_from(&model.layout.builtins);
         }
         Ok(model)
+    }
+
+    fn samples(&self, points: Vec<Vec<f64>>) -> Vec<Samples> {
+        self.domains.iter().zip(points).map(|(domain, points)| domain.samples(points)).collect()
+    }
+
+    /// Binds the model at these points of each band, with its start at `x`. The worst cases inside formulas are held
+    /// at their levels, so that no height depends on which other points there are.
+    pub fn bind(&mut self, points: Vec<Vec<f64>>, x: &[f64]) -> Result<Model<'a>, Error> {
+        self.bind_samples(self.samples(points), x)
+    }
+
+    /// The same where they follow their samples, as in a model that is solved or reported.
+    pub fn bind_freely(
+        &mut self,
+        points: Vec<Vec<f64>>,
+        x: &[f64],
+        has_counterparts: bool,
+    ) -> Result<Model<'a>, Error> {
+        let (mut samples, levels) =
+            (self.samples(points), std::mem::take(&mut self.binding.levels));
+        for (samples, domain) in samples.iter_mut().zip(&self.domains).filter(|_| has_counterparts)
+        {
+            samples.counterpart = domain.set.as_ref().and_then(|set| set.counterpart.clone());
+        }
+        let model = self.bind_samples(samples, x);
+        self.binding.levels = levels;
+        model
     }
 
     /// The same with points in one band only.

@@ -146,6 +146,7 @@ impl Search<'_, '_, '_, '_> {
             sampling: Sampling::Even(0),
             is_forgiving: true,
             start: x.to_vec(),
+            levels: Vec::new(),
         };
         let mut model = confined(&binding)?.validate(&binding)?;
         model.start_from(x);

@@ -95,7 +95,7 @@ impl<'b, 'a> Relaxation<'b, 'a> {
         let mut is_new = false;
         self.samples.resize_with(more.len(), Samples::default);
         for ((own, more), band) in self.samples.iter_mut().zip(more).zip(&self.model.layout.bands) {
-            own.gaps.clone_from(&more.gaps);
+            *own = Samples { points: std::mem::take(&mut own.points), ..more.clone() };
             for point in more.points.chunks(band.ends.len()) {
                 if !own.points.chunks(point.len()).any(|known| known == point) {
                     own.points.extend(point);
@@ -109,7 +109,14 @@ impl<'b, 'a> Relaxation<'b, 'a> {
                 Sampling::At(self.samples.clone()),
                 self.start_at(&self.model.start, WarmStart::default()).x,
             );
-            let binding = Binding { limits, deadline, sampling, is_forgiving: true, start };
+            let binding = Binding {
+                limits,
+                deadline,
+                sampling,
+                is_forgiving: true,
+                start,
+                levels: Vec::new(),
+            };
             (self.model, self.sampling) =
                 ((self.bind)(&binding)?.validate(&binding)?, self.sampling + 1);
             self.is_convex &= self.model.convexity().is_known();

@@ -9,6 +9,8 @@ pub(crate) struct Contact {
     pub band: Option<usize>,
     pub point: Vec<f64>,
     pub multiplier: f64,
+    /// Whether its row is no mere definition of a hidden unknown.
+    pub is_written: bool,
     family: usize,
     /// Its item's place in its sample or its family, and its own among that item's rows.
     item: usize,
@@ -49,6 +51,9 @@ impl Discretisation {
                 band: place.map(|place| place.0),
                 point: moved.map_or(point, |at| vec![at]),
                 multiplier,
+                is_written: (row + layout.sides.len())
+                    .checked_sub(pieces.len())
+                    .is_none_or(|k| layout.sides[k].is_some()),
                 family,
                 item: item - items.start,
                 piece,

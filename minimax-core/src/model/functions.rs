@@ -97,6 +97,13 @@ pub trait Functions {
         None
     }
 
+    /// The start and the width of each axis whose ends depend on the unknowns.
+    #[doc(hidden)]
+    fn moving_ends(&mut self, x: &[f64]) -> Vec<[f64; 2]> {
+        let _ = x;
+        Vec::new()
+    }
+
     /// Sets each hidden unknown to the value of the kink it stands for.
     #[doc(hidden)]
     fn settle(&mut self, x: &mut [f64]) {
@@ -138,6 +145,9 @@ pub struct Binding {
     /// What replaces the model's own start, if anything does.
     #[doc(hidden)]
     pub start: Vec<f64>,
+    /// The values at which the worst cases inside formulas are held. Without them each follows its samples.
+    #[doc(hidden)]
+    pub levels: Vec<f64>,
 }
 
 impl Default for Binding {
@@ -149,6 +159,7 @@ impl Default for Binding {
             sampling,
             is_forgiving: false,
             start: Vec::new(),
+            levels: Vec::new(),
         }
     }
 }

@@ -252,6 +252,26 @@ impl Model<'_> {
         values
     }
 
+    /// Names the samples of intervals whose ends move by where they are at the start.
+    pub fn place_samples(&mut self) {
+        let (ends, Layout { bands, names, .. }) =
+            (self.functions.moving_ends(&self.start), &mut self.layout);
+        for band in bands.iter().filter(|band| !band.moving.is_empty()) {
+            for (sample, shares) in band.samples().enumerate() {
+                let mut point = shares.to_vec();
+                for &(axis, number) in &band.moving {
+                    point[axis] = ends[number][0] + shares[axis] * ends[number][1];
+                }
+                band.items(sample).for_each(|item| names.move_item(item, &point));
+            }
+        }
+    }
+
+    /// The values of the worst cases inside formulas at the start.
+    pub fn levels(&self) -> Vec<f64> {
+        self.layout.worst_cases.iter().map(|worst| self.start[worst.unknown]).collect()
+    }
+
     /// Fails if evaluating the model has shown that it is wrong.
     pub fn expect_sound(&self) -> Result<(), Error> {
         match self.functions.fault() {

@@ -208,9 +208,29 @@ pub struct Band {
     pub points: Vec<f64>,
     /// The number of each sample's first item, and one past the last item.
     pub first_items: Vec<usize>,
+    /// Whether conditions cut it.
+    pub is_cut: bool,
+    /// The axes whose ends depend on unknowns, each with its number among the model's. Their samples are shares.
+    pub moving: Vec<(usize, usize)>,
+}
+
+/// A worst case over intervals inside a formula. Its family's rows are its pieces less its unknown.
+#[derive(Clone, Copy, Debug)]
+pub struct WorstCase {
+    /// The number of its family.
+    pub family: usize,
+    /// The hidden unknown that lies above its pieces.
+    pub unknown: usize,
+    /// -1 for a `min`, whose pieces are negated.
+    pub sign: f64,
 }
 
 impl Band {
+    /// Whether it is searched by solving, as a box that is cut or has too many corners is.
+    pub(crate) fn is_set(&self) -> bool {
+        self.ends.len() > super::sampling::MOST_SCANNED || (self.is_cut && self.ends.len() > 1)
+    }
+
     pub(crate) fn samples(&self) -> std::slice::Chunks<'_, f64> {
         self.points.chunks(self.ends.len())
     }
@@ -233,6 +253,8 @@ pub struct Names {
     pub indices: Vec<f64>,
     /// How many items there are.
     pub items: usize,
+    /// How many of the last families the user did not write as terms or rows.
+    pub inner: usize,
 }
 
 impl Names {
@@ -299,6 +321,32 @@ impl Names {
         Ok(number)
     }
 
+    /// Puts the inner families after the written ones.
+    pub fn append(&mut self, inner: Self) {
+        let (items, indices) = (self.items, self.indices.len());
+        self.inner = inner.families.len();
+        self.families.extend(inner.families.into_iter().map(|family| Family {
+            first_item: family.first_item + items,
+            first_index: family.first_index + indices,
+            ..family
+        }));
+        self.indices.extend(inner.indices);
+        self.items += inner.items;
+    }
+
+    pub(crate) fn is_inner(&self, family: usize) -> bool {
+        family + self.inner >= self.families.len()
+    }
+
+    /// Names an item by another point of its box.
+    pub(crate) fn move_item(&mut self, item: usize, point: &[f64]) {
+        let family = &self.families[self.family_of(item)];
+        let first = family.first_index + (item - family.first_item) * family.index_length();
+        let index = &mut self.indices[first..][..family.index_length()];
+        family.axes.iter().for_each(|axes| index[axes.position] = point[axes.coordinates.start]);
+        index[family.counters()..].copy_from_slice(point);
+    }
+
     /// Drops the newest family's items from this number on.
     pub fn truncate(&mut self, items: usize) {
         let length = self.families.last().map_or(0, Family::index_length);
@@ -320,6 +368,8 @@ pub struct Layout {
     pub sides: Vec<Option<Side>>,
     /// The intervals.
     pub bands: Vec<Band>,
+    /// Those inside formulas.
+    pub worst_cases: Vec<WorstCase>,
     /// Whether the terms are the negatives of what the user maximises.
     pub maximize: bool,
     /// The prelude's functions that it was seen to call, as opposed to its own of those names.

@@ -155,7 +155,18 @@ impl Program {
         }
     }
 
-    pub(crate) fn unknowns(&self) -> usize {
+    /// Each block's kind and entries.
+    pub fn cones(&self) -> impl Iterator<Item = (Kind, Range<usize>)> {
+        self.blocks.iter().map(|block| (block.kind, block.entries.clone()))
+    }
+
+    /// An entry's constant.
+    pub fn constant(&self, entry: usize) -> f64 {
+        self.constants[entry]
+    }
+
+    /// How many there are, the extra ones included.
+    pub fn unknowns(&self) -> usize {
         self.cost.len()
     }
 
@@ -181,7 +192,7 @@ impl Program {
 
     /// An entry's unknowns and their coefficients.
     #[inline]
-    pub(crate) fn entry(&self, entry: usize) -> (&[u32], &[f64]) {
+    pub fn entry(&self, entry: usize) -> (&[u32], &[f64]) {
         (&self.columns[self.span(entry)], &self.slopes[self.span(entry)])
     }
 

@@ -1,7 +1,11 @@
 //! Where a model's intervals are sampled. Points are stored end to end, coordinate by coordinate.
 
-/// A box with more has too many corners to look at.
-pub const MOST_DIMENSIONS: usize = 12;
+use super::profile::Counterpart;
+
+/// A box with more dimensions has too many corners to look at.
+pub const MOST_SCANNED: usize = 12;
+/// A search takes dense Hessians in the position, which allows no more than this.
+pub const MOST_DIMENSIONS: usize = 1000;
 
 /// What to do with each band, in the order the model reaches them.
 #[derive(Clone, Debug)]
@@ -19,6 +23,11 @@ pub enum Sampling {
 pub struct Samples {
     pub(crate) points: Vec<f64>,
     pub(crate) gaps: Vec<Gap>,
+    /// The points of a line that meet its equalities as nearly as any number can.
+    pub(crate) roots: Vec<f64>,
+    pub(crate) counterpart: Option<Counterpart>,
+    /// Whether it is that of a worst case inside a formula. Those come last.
+    pub(crate) is_inner: bool,
 }
 
 /// The stretch around a 0/0 in which the formula cannot be evaluated, and is interpolated instead.
@@ -48,6 +57,7 @@ impl Sampling {
         match self {
             Self::At(all) => all.get(band).map_or(Vec::new(), |samples| samples.points.clone()),
             Self::Even(0) | Self::Traced(..) => inner_point(ends),
+            Self::Even(_) if ends.len() > MOST_SCANNED => inner_point(ends),
             Self::Even(cells) => {
                 let count = (*cells as f64 + 1.0).powf(1.0 / ends.len() as f64).round().max(2.0);
                 tensor(
@@ -58,6 +68,26 @@ impl Sampling {
                 )
             }
         }
+    }
+
+    /// The number of the first band that is inside a formula.
+    pub fn first_inner(&self) -> usize {
+        if let Self::At(all) = self { all.partition_point(|samples| !samples.is_inner) } else { 0 }
+    }
+
+    /// Whether a point counts whatever its conditions say. The solver's points of a box are in its set
+    /// but for rounding, and a first look must reach the formula.
+    pub fn admits(&self, band: usize, point: &[f64]) -> bool {
+        match (self, point) {
+            (Self::At(all), [at]) => all.get(band).is_some_and(|own| own.roots.contains(at)),
+            (Self::At(_) | Self::Even(0), [_, _, ..]) => true,
+            _ => false,
+        }
+    }
+
+    /// What stands for all the points of a band, if anything does.
+    pub fn counterpart(&self, band: usize) -> Option<&Counterpart> {
+        if let Self::At(all) = self { all.get(band)?.counterpart.as_ref() } else { None }
     }
 
     /// How many points that would be at least, so that too many can be refused first.

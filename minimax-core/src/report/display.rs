@@ -93,6 +93,9 @@ impl<V> fmt::Display for Solution<V> {
         if let Some(remark) = &answer.faint {
             write!(f, "\nBeware: {remark}")?;
         }
+        for remark in &answer.left_out {
+            write!(f, "\nLeft out: {remark}")?;
+        }
 
         let in_full = f.alternate();
         if let Some(caption) = answer.doubtful.filter(|_| in_full) {
@@ -115,6 +118,8 @@ impl<V> fmt::Display for Solution<V> {
             if in_full { ["Terms", "Rows"] } else { ["Worst case set by", "Held back by"] };
         let line = |entry: Entry| (entry.name(), entry.value(), entry.multiplier());
         write_part(f, titles[0], "weight", self.terms().filter(is_shown).map(line).collect())?;
+        let inner = answer.table.entries(|family, _| answer.table.names.is_inner(family));
+        write_part(f, "Inside formulas", "price", inner.filter(is_shown).map(line).collect())?;
         let bounds = answer
             .blocks
             .iter()

@@ -16,7 +16,7 @@ pub(crate) fn explain(
     history: &[Iteration],
     best: Option<BestPoint>,
 ) -> Error {
-    model.start_from(&outcome.x);
+    model.start_from(&outcome.x[..model.layout.visible()]);
     let table = Table::at_start(model, &[]);
     let conflicting =
         if let Halt::Infeasible(refutation) = halt { &refutation.rows[..] } else { &[] };
@@ -193,7 +193,8 @@ fn infeasible(table: &Table, items: &[usize], certain: bool, faint: Option<Strin
     };
     let conflict = |&item: &usize| {
         let (label, index) = (table.names.get(item).0.caption.label, table.entry(item).index());
-        Conflict { label, index: index.to_vec(), violation: violation(item) }
+        let positions = table.entry(item).positions().to_vec();
+        Conflict { label, index: index.to_vec(), positions, violation: violation(item) }
     };
     let mut error = Error::new(ErrorKind::Infeasible, message);
     (error.0.conflicts, error.0.certain) = (items.iter().map(conflict).collect(), certain);

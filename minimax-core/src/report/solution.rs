@@ -44,6 +44,8 @@ pub(crate) struct Answer {
     pub moving: Vec<usize>,
     /// A sentence on binding rows that may be only rounding.
     pub faint: Option<String>,
+    /// A sentence for each term or row whose conditions leave no point.
+    pub left_out: Vec<String>,
     pub assessment: Assessment,
     pub accuracy: f64,
     /// If the model is known to be convex: a value that no design beats.
@@ -149,6 +151,7 @@ impl Answer {
                 .filter(|&j| j < visible)
                 .collect(),
             faint,
+            left_out: Vec::new(),
             assessment: outcome.assessment,
             accuracy,
             bound,
@@ -289,10 +292,12 @@ impl<V> Solution<V> {
 
     /// The rows, as written.
     pub fn rows(&self) -> impl Iterator<Item = Entry<'_>> {
-        self.answer.table.entries(|_, caption| !caption.is_term)
+        let table = &self.answer.table;
+        table.entries(|family, caption| !caption.is_term && !table.names.is_inner(family))
     }
 
-    /// The local maxima of every term and row over its `interval`.
+    /// The local maxima of every term and row over its `interval`, and then those of the worst cases
+    /// inside formulas.
     pub fn peaks(&self) -> impl Iterator<Item = Entry<'_>> {
         let table = &self.answer.table;
         table.entries(|family, _| table.is_continuous(family))

@@ -31,6 +31,7 @@ impl Table {
     /// Folds the smooth pieces at the bound problem's start back into the items they came from.
     pub fn at_start(model: &mut Model, multipliers: &[(usize, f64)]) -> Self {
         let values = model.start_values();
+        model.place_samples();
         let (shape, layout, sense) = (model.shape, &model.layout, model.layout.sense());
         let level = crate::linalg::largest(&values[..shape.terms]).1;
         let blank = Record {
@@ -63,6 +64,12 @@ impl Table {
                 violation = -slack;
             }
         }
+        for worst in &layout.worst_cases {
+            for record in &mut records[layout.names.items_of(worst.family)] {
+                record.value = worst.sign * (record.value + model.start[worst.unknown]);
+                record.signed = record.value;
+            }
+        }
         for &(row, y) in multipliers.iter().filter(|&&(row, _)| model.is_written(row)) {
             records[layout.item_of_row[row] as usize].multiplier +=
                 if shape.is_term(row) { y } else { -sense * y };
@@ -79,6 +86,11 @@ impl Table {
     pub fn entry(&self, item: usize) -> Entry<'_> {
         let (family, index) = self.names.get(item);
         Entry { family, index, record: self.records[item] }
+    }
+
+    /// The one of these items with the least slack.
+    pub fn tightest(&self, items: impl Iterator<Item = usize>) -> Option<usize> {
+        items.min_by(|&a, &b| self.records[a].slack.total_cmp(&self.records[b].slack))
     }
 
     pub fn best_point(&self, x: &[f64]) -> BestPoint {

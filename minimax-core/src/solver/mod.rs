@@ -226,6 +226,7 @@ impl Solver {
             sampling: Sampling::Even(0),
             is_forgiving: true,
             start: self.start.clone().unwrap_or_default(),
+            levels: Vec::new(),
         };
         let mut model = bind(&binding)?.validate(&binding)?;
         if let Some(start) = &self.start {

@@ -45,7 +45,7 @@ impl<V> Solution<V> {
     /// `changed`. The peaks of an `interval` move too, and unknowns that come in steps stay as they are.
     ///
     /// It takes one linear system and no solve, unless the answer lies on the kink of a norm or an
-    /// eigenvalue: then it takes a few steps from this answer.
+    /// eigenvalue, or conditions cut an interval: then it takes a few steps from this answer.
     ///
     /// # Errors
     /// When `changed` has bad data, or other sizes than the solved model.
@@ -73,7 +73,10 @@ fn predict(answer: &Answer, bind: Bind) -> Result<Sensitivity, Error> {
         objective: objective - answer.table.objective,
         x: x.iter().zip(&answer.x).map(|(new, old)| new - old).collect(),
     };
-    if answer.seed.warm.was_on_kink {
+    // The worst points of a set may tie along a whole face, so they do not move smoothly.
+    if answer.seed.warm.was_on_kink
+        || model.layout.bands.iter().any(|band| band.is_set() || band.is_cut)
+    {
         return solver.answer(bind, None).map(|new| change(new.table.objective, &new.x));
     }
     // An unknown on a bound goes with that bound.

@@ -133,7 +133,12 @@ impl Checker<'_> {
             Sort::Fold(fold) => {
                 let terms = arguments
                     .iter()
-                    .map(|term| self.term(term, |checker, value| checker.operand(value, need)))
+                    .map(|term| match fold {
+                        Fold::Max | Fold::Min if self.has_interval(&term.clauses) => {
+                            self.worst_case(fold, term, name, expr)
+                        }
+                        _ => self.term(term, |checker, value| checker.operand(value, need)),
+                    })
                     .collect::<Result<_>>()?;
                 self.folded(fold, terms, name, expr)
             }
@@ -296,7 +301,13 @@ impl Checker<'_> {
         }
     }
 
-    fn folded(&self, fold: Fold, terms: Vec<Term>, name: &Ident, expr: &Expr) -> Result<Node> {
+    pub(super) fn folded(
+        &self,
+        fold: Fold,
+        terms: Vec<Term>,
+        name: &Ident,
+        expr: &Expr,
+    ) -> Result<Node> {
         let (at, kinks) = (expr.at, terms.iter().map(|term| term.value.kinks()));
         let (is_choice, reach) =
             (matches!(fold, Fold::Max | Fold::Min), Some(Reach::of_fold(&terms)));

@@ -47,7 +47,7 @@ impl Checker<'_> {
         Ok(Term { value, clauses })
     }
 
-    /// Checks clauses, and leaves their variables in scope. Only a whole term or row `takes_intervals`.
+    /// Checks clauses, and leaves their variables in scope. Only a family `takes_intervals`.
     pub(super) fn clauses(
         &mut self,
         written: &[syntax::Clause],
@@ -63,7 +63,7 @@ impl Checker<'_> {
                 if !takes_intervals {
                     refuse!(
                         source.at,
-                        "an `interval` belongs on a whole term of the objective or on a row; use `linspace` here"
+                        "an `interval` belongs on a term, on a row, or in a `max` or `min`; use `linspace` here"
                     );
                 }
                 self.add_interval(&mut region, pattern, source, position, outer)?;
@@ -71,15 +71,11 @@ impl Checker<'_> {
                 position += 1;
                 continue;
             }
-            clauses.extend(region.open_if_used(clause));
             let syntax::Clause::For(pattern, source) = clause else {
-                let condition = self.condition(clause.expr())?;
-                if condition.is_formula() {
-                    refuse!(clause.expr().at, "a filter cannot be traced");
-                }
-                clauses.push(Clause::If(condition));
+                self.add_filter(&mut region, clause.expr(), &mut clauses)?;
                 continue;
             };
+            clauses.extend(region.open_if_used(clause));
             let (source, moves) =
                 self.watching(|checker| checker.source(pattern, source, outer))?;
             let counter = self.new_id();

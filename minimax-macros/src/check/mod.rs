@@ -6,6 +6,7 @@ mod calls;
 mod clauses;
 mod declarations;
 mod expr;
+mod families;
 pub(crate) mod form;
 mod functions;
 mod kinks;
@@ -17,19 +18,18 @@ mod rust;
 mod scope;
 mod squares;
 pub(crate) mod steady;
-mod tracing;
+pub(crate) mod tracing;
 pub(crate) mod tree;
 mod values;
+mod worst;
 
 use crate::mistake::{Result, refuse};
-use crate::parse::syntax::{self, Declaration, Domain, Expr, Relation, Unknown};
-use crate::parse::text::brief;
-use expr::Need;
-use opening::{Openable, Reach};
+use crate::parse::syntax::{self, Declaration, Domain, Expr, Unknown};
+use opening::Openable;
 use proc_macro2::{Ident, Span};
 use scope::{Global, spelling};
 use std::collections::{BTreeMap, BTreeSet};
-use tree::{Body, Family, Id, Model, Node, Pass, Statement, Tokens};
+use tree::{Id, Model, Node, Pass, Statement, Tokens};
 
 #[derive(Default)]
 struct Checker<'m> {
@@ -66,6 +66,9 @@ struct Checker<'m> {
     /// The call that an `opaque` is waiting for.
     opaque: Option<(*const Expr, Tokens)>,
     has_intervals: bool,
+    /// Whether some are inside formulas, where any term or row may reach them.
+    has_worst_cases: bool,
+    host: Option<worst::Host>,
     is_tracing: bool,
     origins: tracing::Origins,
     ids: usize,
@@ -88,12 +91,13 @@ pub(crate) fn model(model: &syntax::Model, header: Option<&syn::DeriveInput>) ->
     let mut tracer = Checker {
         receiver: header.map(receiver),
         is_tracing: true,
+        has_worst_cases: checker.has_worst_cases,
         origins,
         sites,
         ..Checker::default()
     };
     let is_bound_again = checker.has_intervals || checker.has_steps();
-    let is_traced = is_bound_again && tracer.check_all(model, header).is_ok();
+    let is_traced = checker.has_intervals && tracer.check_all(model, header).is_ok();
     Ok(Model {
         maximize: model.maximize,
         is_bound_again,
@@ -102,14 +106,6 @@ pub(crate) fn model(model: &syntax::Model, header: Option<&syn::DeriveInput>) ->
         graph: checker.into_pass(),
         traced: is_traced.then(|| tracer.into_pass()),
     })
-}
-
-/// A term says whether it may have several elements, as it may under `max`.
-#[derive(Clone, Copy)]
-enum Role {
-    Minimised(bool),
-    Maximised(bool),
-    Row(Relation),
 }
 
 impl<'m> Checker<'m> {
@@ -127,7 +123,6 @@ impl<'m> Checker<'m> {
         }
     }
 
-    /// A search over steps asks the record whether the model is convex.
     fn has_steps(&self) -> bool {
         self.unknowns
             .iter()
@@ -141,10 +136,7 @@ impl<'m> Checker<'m> {
     ) -> Result<()> {
         self.declare_all(model, header)?;
         self.objective(model)?;
-        model.rows.iter().try_for_each(|row| {
-            let sides: Vec<_> = row.sides.iter().collect();
-            self.family(row.label.as_ref(), row, &sides, &row.clauses, Role::Row(row.relation))
-        })
+        model.rows.iter().try_for_each(|row| self.row(row))
     }
 
     fn declare_all(
@@ -175,136 +167,6 @@ impl<'m> Checker<'m> {
         }
         self.visible = self.globals.len();
         Ok(())
-    }
-
-    fn objective(&mut self, model: &syntax::Model) -> Result<()> {
-        let (role, worst, best): (fn(bool) -> Role, _, _) = if model.maximize {
-            (Role::Maximised, "min", "max")
-        } else {
-            (Role::Minimised, "max", "min")
-        };
-        let is_builtin =
-            |name: &Ident| !matches!(self.global(name), Ok(Some((_, Global::Function { .. }))));
-        match model.objective.as_call().filter(|(name, _)| is_builtin(name)) {
-            Some((name, [])) if name == worst => refuse!(
-                model.objective.at,
-                "the objective has no terms; give `{worst}` at least one"
-            ),
-            Some((name, terms)) if name == worst => terms.iter().try_for_each(|term| {
-                self.family(
-                    term.label.as_ref(),
-                    &term.value,
-                    &[&term.value],
-                    &term.clauses,
-                    role(true),
-                )
-            }),
-            Some((name, _)) if name == best => {
-                let (written, other) = if model.maximize {
-                    ("maximize", "minimize")
-                } else {
-                    ("minimize", "maximize")
-                };
-                refuse!(
-                    name,
-                    "`{written} {best}(...)` asks for the best case, not the worst; write `{written} {worst}(...)` or `{other} {best}(...)`, or solve once for each term"
-                )
-            }
-            _ => self.family(None, &model.objective, &[&model.objective], &[], role(false)),
-        }
-    }
-
-    fn family(
-        &mut self,
-        label: Option<&Ident>,
-        text: &dyn std::fmt::Display,
-        sides: &[&Expr],
-        clauses: &[syntax::Clause],
-        role: Role,
-    ) -> Result<()> {
-        let has_interval = clauses.iter().any(|clause| self.is_interval(clause.expr()));
-        self.has_intervals |= has_interval;
-        let body = match self.is_tracing {
-            false => Ok(self.body_of(sides, clauses, role)?),
-            true if has_interval || self.has_steps() => self.try_body(sides, clauses, role),
-            true => Err(String::new()),
-        };
-        let name = |clause: &syntax::Clause| {
-            if let syntax::Clause::For(pattern, _) = clause { Some(brief(pattern)) } else { None }
-        };
-        let (label, loops) = (
-            label.map_or_else(|| brief(text), spelling),
-            clauses.iter().filter_map(name).collect(),
-        );
-        let relation = if let Role::Row(relation) = role { Some(relation) } else { None };
-        self.statements.push(Statement::Family(Family { label, loops, relation, body }));
-        Ok(())
-    }
-
-    fn try_body(
-        &mut self,
-        sides: &[&Expr],
-        clauses: &[syntax::Clause],
-        role: Role,
-    ) -> std::result::Result<Body, String> {
-        let before = (self.visible, self.chain, self.nodes);
-        let body = self.body_of(sides, clauses, role);
-        self.locals.clear();
-        self.turns.clear();
-        (self.visible, self.chain, self.nodes) = before;
-        self.context = steady::Context::default();
-        body.map_err(|_| tracing::UNTRACEABLE.into())
-    }
-
-    fn body_of(&mut self, sides: &[&Expr], clauses: &[syntax::Clause], role: Role) -> Result<Body> {
-        let clauses = self.clauses(clauses, true)?;
-        let is_single = matches!(role, Role::Minimised(false) | Role::Maximised(false));
-        let side = |written: &&Expr| {
-            let node = if is_single {
-                self.number(written, Need::Real)?
-            } else {
-                self.operand(written, Need::Real)?
-            };
-            let may_be_complex = matches!(role, Role::Row(Relation::Equal));
-            if may_be_complex { Ok(node) } else { self.expect_real(&node, written).map(|()| node) }
-        };
-        let mut sides = sides.iter().map(side).collect::<Result<Vec<_>>>()?;
-        self.locals.clear();
-        self.turns.clear();
-        let (_, field) = self.common(&sides)?;
-        let reach = match sides.iter().any(|side| side.ty.is_wide()) {
-            true if field == form::Field::Real => Some(Reach::Functions),
-            true => Some(Reach::Sums),
-            false => Some(if clauses.is_empty() { Reach::Data } else { Reach::Results }).filter(
-                |&reach| {
-                    !is_single && sides.iter().any(|side| self.openable.opens(side, Some(reach)))
-                },
-            ),
-        };
-        if let Role::Maximised(_) = role {
-            let term = sides.remove(0);
-            let at = term.at;
-            sides.push(self.added(vec![(true, term)], at)?);
-        }
-        match role {
-            Role::Minimised(_) => sides[0].kinks().expect_down("in a term that is minimised")?,
-            Role::Maximised(_) => sides[0].kinks().expect_down("in a term that is maximised")?,
-            Role::Row(Relation::Equal) => {
-                sides.iter().try_for_each(|side| side.kinks().expect_smooth("in an equality"))?
-            }
-            Role::Row(relation) => {
-                for pair in sides.windows(2) {
-                    let (lesser, greater) = if relation == Relation::AtMost {
-                        (&pair[0], &pair[1])
-                    } else {
-                        (&pair[1], &pair[0])
-                    };
-                    lesser.kinks().expect_down("on the lesser side of a row")?;
-                    greater.kinks().negated_if(true).expect_down("on the greater side of a row")?;
-                }
-            }
-        }
-        Ok(Body { clauses, sides, reach })
     }
 
     fn expect_all_used(&self) -> Result<()> {

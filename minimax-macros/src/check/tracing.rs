@@ -19,7 +19,7 @@ pub(super) enum Origin {
 
 pub(super) type Origins = BTreeMap<*const Expr, Origin>;
 
-pub(super) const UNTRACEABLE: &str = "the interval's variable is used in an index, a range, a filter, a method or a list that a Rust function takes; use it only in formulas, in `if` and in functions over `minimax::Real`";
+pub(crate) const UNTRACEABLE: &str = "the interval's variable is used in an index, a range, a filter, a method or a list that a Rust function takes; use it only in formulas, in `if` and in functions over `minimax::Real`";
 
 impl Checker<'_> {
     /// Notes an argument of a Rust function, and says whether it is a formula only in this pass.

@@ -63,19 +63,21 @@ pub(crate) enum Statement {
 }
 
 /// A term of the objective or a row.
-#[derive(Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Family {
     pub label: String,
-    pub loops: Vec<String>,
     /// None for a term.
     pub relation: Option<Relation>,
     /// Only a traced family can have none, and then it has the reason.
     pub body: Result<Body, String>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Body {
+    /// The names of its loop variables.
+    pub loops: Vec<String>,
     pub clauses: Vec<Clause>,
+    /// There are none if only the conditions could be traced.
     pub sides: Vec<Node>,
     /// How far its sides are opened, if they may be more than real numbers.
     pub reach: Option<Reach>,
@@ -97,8 +99,8 @@ pub(crate) enum Clause {
         counter: Id,
     },
     If(Node),
-    /// All the intervals of a term or row.
-    Region(Vec<Interval>),
+    /// All the intervals of a term or row, and the conditions that cut their box.
+    Region(Vec<Interval>, Vec<Node>),
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -108,6 +110,8 @@ pub(crate) struct Interval {
     /// For a vector of them.
     pub size: Option<Node>,
     pub ends: [Node; 2],
+    /// If they depend on unknowns: the row that keeps them in order, as text.
+    pub order: Option<String>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -242,6 +246,20 @@ pub(crate) enum Op {
         terms: Vec<Term>,
         text: String,
     },
+    /// The greatest of a family's terms over its intervals, times `sign`.
+    Worst {
+        family: Box<Family>,
+        sign: f64,
+        /// Whether none of them is negative.
+        is_magnitude: bool,
+    },
+    /// The same inside a family over intervals, which have joined those of the family. It stays a kink, since
+    /// that is only right where less of it is better.
+    Joined {
+        value: Box<Node>,
+        sign: f64,
+        is_magnitude: bool,
+    },
     If(Vec<(Node, Node)>, Box<Node>),
     Compare(Relation, Box<[Node; 2]>),
     Logic {
@@ -312,7 +330,7 @@ pub(crate) enum Own {
 
 impl Body {
     pub fn has_interval(&self) -> bool {
-        self.clauses.iter().any(|clause| matches!(clause, Clause::Region(_)))
+        self.clauses.iter().any(|clause| matches!(clause, Clause::Region(..)))
     }
 }
 

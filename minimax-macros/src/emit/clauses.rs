@@ -3,7 +3,7 @@
 use super::steady::Kept;
 use super::{Emitter, local, span};
 use crate::check::opening::Reach;
-use crate::check::tree::{Clause, Id, Interval, Pattern, Source};
+use crate::check::tree::{Clause, Id, Interval, Node, Pattern, Source};
 use proc_macro2::TokenStream;
 use quote::quote_spanned;
 
@@ -32,7 +32,7 @@ impl Emitter<'_> {
                     let condition = self.condition(condition);
                     quote!(if #condition { #code })
                 }
-                Clause::Region(intervals) => self.region(intervals, &code),
+                Clause::Region(intervals, cuts) => self.region(intervals, cuts, &code),
                 Clause::For { position, source, counter } => {
                     let load = match purpose {
                         Purpose::Parts if k + 1 == clauses.len() => quote!(Parts),
@@ -47,20 +47,44 @@ impl Emitter<'_> {
         code
     }
 
-    fn region(&mut self, intervals: &[Interval], body: &TokenStream) -> TokenStream {
-        let (mut region, mut variables) = (quote!(__minimax_b.region()), TokenStream::new());
-        for (k, Interval { id, position, size, ends }) in intervals.iter().enumerate() {
-            let (name, [lo, hi]) =
-                (local(*id), ends.each_ref().map(|end| self.spread(end, size.is_some(), false)));
-            let (size, value) = match size.as_ref().map(|size| self.real(size)) {
-                Some(size) => (quote!(Some(#size)), quote!(&__minimax_point.vector(#k))),
-                None => (quote!(None), quote!(__minimax_point.number(#k))),
+    fn region(&mut self, intervals: &[Interval], cuts: &[Node], body: &TokenStream) -> TokenStream {
+        let is_cut = !cuts.is_empty();
+        let (mut region, mut variables) = (quote!(__minimax_b.region(#is_cut)), TokenStream::new());
+        for (k, Interval { id, position, size, ends, order }) in intervals.iter().enumerate() {
+            let count = match size.as_ref().map(|size| self.real(size)) {
+                Some(size) => quote!(::core::option::Option::Some(#size)),
+                None => quote!(::core::option::Option::None),
             };
-            region.extend(quote!(.interval(#position, ::core::option::Option::#size, [#lo, #hi])?));
+            region.extend(match order {
+                Some(text) => {
+                    let reach = size.is_some().then_some(Reach::Functions);
+                    let [lo, hi] = ends.each_ref().map(|end| self.array(end, reach));
+                    quote!(.moving_interval(#position, #count, [&#lo, &#hi], #text)?)
+                }
+                None => {
+                    let [lo, hi] =
+                        ends.each_ref().map(|end| self.spread(end, size.is_some(), false));
+                    quote!(.interval(#position, #count, [#lo, #hi])?)
+                }
+            });
+            let value = match (order, size) {
+                (None, None) => quote!(__minimax_point.number(#k)),
+                (None, Some(_)) => quote!(&__minimax_point.vector(#k)),
+                (Some(_), None) => quote!(__minimax_point.formulas(__minimax_b, #k)?[0]),
+                (Some(_), Some(_)) => quote!(&__minimax_point.formulas(__minimax_b, #k)?),
+            };
+            let name = local(*id);
             variables.extend(quote!(let #name = #value;));
         }
-        let points = if self.is_tracing { quote!(symbols()) } else { quote!(samples()?) };
-        quote!(for __minimax_point in #region.#points { #variables #body })
+        if self.is_tracing {
+            let cuts = cuts.iter().map(|cut| self.symbol(cut));
+            return quote!(for __minimax_point in #region.symbols() { #variables #(__minimax_b.cut(#cuts);)* #body });
+        }
+        let body = cuts.iter().rev().fold(body.clone(), |body, cut| {
+            let cut = self.condition(cut);
+            quote!(if (#cut) || __minimax_point.is_admitted() { #body })
+        });
+        quote!(for __minimax_point in #region.samples()? { #variables #body })
     }
 
     fn for_loop(

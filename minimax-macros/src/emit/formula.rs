@@ -167,6 +167,13 @@ impl Emitter<'_> {
                 quote!((__minimax_b.under_power(#base, #exponent)?))
             }
             Op::Fold { fold, terms, text } => self.operands(*fold, terms, text),
+            Op::Worst { family, sign, is_magnitude } => {
+                self.worst_case(family, *sign, *is_magnitude)
+            }
+            Op::Joined { value, sign, is_magnitude } => {
+                let (value, sign) = (self.formula(value), number(*sign));
+                quote!((__minimax_b.joined(#value.times(#sign), #is_magnitude)?.times(#sign)))
+            }
             Op::If(branches, otherwise) => self.choice(branches, otherwise, Self::formula),
             _ => self.place(node),
         }

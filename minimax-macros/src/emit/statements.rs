@@ -43,7 +43,7 @@ impl Emitter<'_> {
             Statement::Function { id, parameters, body, remember, chain } => {
                 self.hot(|emitter| emitter.function(*id, parameters, body, *remember, *chain))
             }
-            Statement::Family(family) => self.family(family),
+            Statement::Family(family) => self.family(family, true),
         }
     }
 
@@ -152,9 +152,26 @@ impl Emitter<'_> {
         }
     }
 
-    fn family(&mut self, family: &Family) -> TokenStream {
-        let Family { label, loops, relation, body } = family;
-        let is_term = relation.is_none();
+    /// An `Expr`, or a `Symbol` while tracing.
+    pub(super) fn worst_case(
+        &mut self,
+        family: &Family,
+        sign: f64,
+        is_magnitude: bool,
+    ) -> TokenStream {
+        let (code, sign, label) = (self.family(family, false), super::number(sign), &family.label);
+        let result = if self.is_tracing {
+            quote!(symbol(#sign))
+        } else {
+            quote!(finish(#sign, #is_magnitude, #label)?)
+        };
+        quote!(({ let __minimax_worst = __minimax_b.worst_case(#label)?; #code __minimax_worst.#result }))
+    }
+
+    fn family(&mut self, family: &Family, is_written: bool) -> TokenStream {
+        let Family { label, relation, body } = family;
+        let loops = body.iter().flat_map(|body| &body.loops);
+        let is_term = relation.is_none() && is_written;
         let code = match body {
             Ok(body) if body.reach.is_some() => self.wide_body(body, *relation, label),
             Ok(body) if self.is_tracing => self.traced_body(body, *relation),

@@ -2,6 +2,7 @@
 
 use super::Emitter;
 use super::clauses::Purpose;
+use crate::check::tracing::UNTRACEABLE;
 use crate::check::tree::{Body, Node, Op, Operand, Term, Ty};
 use crate::parse::syntax::{Factor, Relation};
 use minimax_functions::{Fold, Kind};
@@ -15,6 +16,9 @@ fn constant(value: TokenStream) -> TokenStream {
 impl Emitter<'_> {
     pub(super) fn traced_body(&mut self, body: &Body, relation: Option<Relation>) -> TokenStream {
         self.loops(&body.clauses, Purpose::Family, |emitter| {
+            if body.sides.is_empty() {
+                return quote!(__minimax_b.only_conditions(#UNTRACEABLE););
+            }
             let sides: Vec<_> = body.sides.iter().map(|side| emitter.symbol(side)).collect();
             let piece = |k: usize| {
                 let excess = quote!((__minimax_sides[#k - 1] - __minimax_sides[#k]));
@@ -26,7 +30,7 @@ impl Emitter<'_> {
                 }
             };
             let pieces = (1..sides.len().max(2)).map(piece);
-            quote!({ let __minimax_sides = [#(#sides),*]; #(__minimax_b.piece(#pieces);)* })
+            quote!({ let __minimax_sides = [#(#sides),*]; __minimax_b.pieces(&[#(#pieces),*]); })
         })
     }
 
@@ -85,6 +89,10 @@ impl Emitter<'_> {
                     (sides.each_ref().map(|side| self.symbol(side)), comparison(*relation));
                 quote!(({ let (__minimax_left, __minimax_right) = (#left, #right); #test }))
             }
+            Op::Worst { family, sign, is_magnitude } => {
+                self.worst_case(family, *sign, *is_magnitude)
+            }
+            Op::Joined { value, .. } => self.symbol(value),
             Op::Rust(call) => self.position_call(call, node.at),
             _ => self.place(node),
         }

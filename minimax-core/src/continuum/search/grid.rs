@@ -1,6 +1,6 @@
 //! Where a band is looked at first: in the coordinates in which its curve is likely to be smooth.
 
-use crate::model::sampling::{at_share, evenly, tensor};
+use crate::model::sampling::{MOST_SCANNED, at_share, evenly, tensor};
 use crate::random::Random;
 use std::f64::consts::PI;
 
@@ -19,6 +19,8 @@ const FIRST_DECADE: f64 = 1e-4;
 const ENDLESS_DECADES: [f64; 3] = [1e-9, 1e15, 1e30];
 /// Up to this many dimensions a box is a grid, and past it a scatter of points.
 const MOST_GRIDDED: usize = 3;
+/// A box that cannot be scanned has so many points for each axis, which only keep the first design sensible.
+const UNSCANNED_DENSITY: usize = 2;
 
 fn geometric(first: f64, last: f64, ratio: f64) -> impl Iterator<Item = f64> {
     std::iter::successors(Some(first.max(f64::MIN_POSITIVE)), move |at| Some(at * ratio))
@@ -98,7 +100,7 @@ fn place((lo, hi): (f64, f64), share: f64) -> f64 {
 
 /// The samples of a box, by their shares of each axis.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Scatter {
+pub(crate) struct Scatter {
     pub shares: Vec<f64>,
     /// Samples whose shares are all this near are neighbours.
     pub spacing: f64,
@@ -107,7 +109,11 @@ pub(super) struct Scatter {
 impl Scatter {
     /// About how many points [`new`](Self::new) gives.
     pub fn count(dimensions: usize, count: f64) -> f64 {
-        count + if dimensions <= MOST_GRIDDED { 0.0 } else { (dimensions as f64).exp2() }
+        match dimensions {
+            ..=MOST_GRIDDED => count,
+            _ if dimensions <= MOST_SCANNED => count + (dimensions as f64).exp2(),
+            _ => (UNSCANNED_DENSITY * dimensions) as f64,
+        }
     }
 
     /// About `count` points. A scatter has every corner besides, and many points on faces.
@@ -119,11 +125,30 @@ impl Scatter {
                 spacing: 1.5 / cells as f64,
             };
         }
-        let (mut shares, mut random) = (tensor(&vec![vec![0.0, 1.0]; dimensions]), Random::new(0));
+        let (mut shares, count) = match dimensions {
+            ..=MOST_SCANNED => (tensor(&vec![vec![0.0, 1.0]; dimensions]), count),
+            _ => (Vec::new(), UNSCANNED_DENSITY * dimensions),
+        };
+        let mut random = Random::new(0);
         shares.extend(vec![0.5; dimensions]);
         shares
             .extend((0..count * dimensions).map(|_| (0.5 + 0.6 * random.signed()).clamp(0.0, 1.0)));
         Self { shares, spacing: 1.5 * (count as f64).powf(-1.0 / dimensions as f64).min(0.3) }
+    }
+
+    /// Takes these points as its own, and returns how far they spread along each axis.
+    pub fn fit_to(&mut self, points: &[f64], dimensions: usize) -> Vec<f64> {
+        let along = |axis: usize| points.iter().skip(axis).step_by(dimensions).copied();
+        let range = |axis: usize| {
+            let least = along(axis).fold(f64::INFINITY, f64::min);
+            (least, along(axis).fold(least, f64::max) - least)
+        };
+        let ranges: Vec<_> = (0..dimensions).map(range).collect();
+        let share = |(at, &(least, width)): (&f64, &(f64, f64))| {
+            if width > 0.0 { (at - least) / width } else { 0.0 }
+        };
+        self.shares = points.iter().zip(ranges.iter().cycle()).map(share).collect();
+        ranges.into_iter().map(|range| range.1).collect()
     }
 
     pub fn points(&self, ends: &[(f64, f64)]) -> Vec<f64> {

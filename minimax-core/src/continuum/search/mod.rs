@@ -1,5 +1,6 @@
 //! The worst case of one design over all its bands.
 
+mod edges;
 pub(super) mod grid;
 mod limits;
 pub(super) mod line;
@@ -12,6 +13,7 @@ use crate::limits::Limits;
 use crate::linalg::{largest, max_abs};
 use crate::model::functions::Binding;
 use crate::model::instance::{Model, expect_terms};
+use crate::model::layout::{Band, Layout};
 use crate::model::sampling::inner_point;
 use crate::random::Random;
 use grid::Scatter;
@@ -43,7 +45,7 @@ pub(super) struct Peak {
 }
 
 impl Peak {
-    fn at(point: &[f64], height: f64) -> Self {
+    pub fn at(point: &[f64], height: f64) -> Self {
         Self { point: point.to_vec(), height, guess: point.to_vec() }
     }
 
@@ -113,24 +115,31 @@ impl<'b, 'a> Search<'b, 'a> {
         limits.check_memory(bytes + Limits::solver_bytes(0.0, rows))?;
         search.sampler.trace(&search.generic);
         let mut points = Vec::new();
-        for (Domain { ends, .. }, &share) in search.sampler.domains.iter().zip(&search.shares) {
+        for (band, layout) in search.scan.layout.bands.iter().enumerate() {
             if deadline.has_passed() {
                 return Err(Error::out_of_time());
             }
-            let cells = resolution.max(ripple_cells(share));
-            let scatter = if ends.len() > 1 {
-                Scatter::new(ends.len(), BOX_DENSITY * cells)
-            } else {
-                Scatter::default()
+            let ripple_cells = ripple_cells(search.shares[band]);
+            let cells = resolution.max(ripple_cells);
+            let (scatter, own) = match layout.ends[..] {
+                [(lo, hi)] => {
+                    let mut own = grid::line(lo, hi, cells, ripple_cells);
+                    search.sampler.add_edges(band, &mut own)?;
+                    (Scatter::default(), own)
+                }
+                _ if layout.is_set() => search.sampler.explore(band, BOX_DENSITY * cells)?,
+                _ => {
+                    let scatter = Scatter::new(layout.ends.len(), BOX_DENSITY * cells);
+                    let own = scatter.points(&layout.ends);
+                    (scatter, own)
+                }
             };
-            points.push(match ends[..] {
-                [(lo, hi)] => grid::line(lo, hi, cells, ripple_cells(share)),
-                _ => scatter.points(ends),
-            });
+            points.push(own);
             search.scatters.push(scatter);
         }
         search.scan = search.sampler.bind(points.clone(), &search.generic)?;
         expect_terms(search.scan.shape)?;
+        search.expect_worst_cases()?;
         let (seen, mut changed) = (curves(&mut search.scan), false);
         for (band, points) in points.iter_mut().enumerate() {
             changed |= search.mend(band, points, seen[band].heights.clone())?;
@@ -140,6 +149,38 @@ impl<'b, 'a> Search<'b, 'a> {
         }
         search.scan.start_from(&x);
         Ok(search)
+    }
+
+    /// A worst case of nothing would be minus infinity.
+    fn expect_worst_cases(&self) -> Result<(), Error> {
+        let Layout { names, worst_cases, .. } = &self.scan.layout;
+        let Some(empty) = worst_cases.iter().find(|worst| names.items_of(worst.family).is_empty())
+        else {
+            return Ok(());
+        };
+        Err(Error::invalid_model(format!(
+            "the worst case of `{}` has no value, as its `if` holds at no point of its intervals",
+            names.families[empty.family].caption.label
+        )))
+    }
+
+    /// A sentence for each term or row that has a band without points.
+    pub fn left_out(&self) -> Vec<String> {
+        let is_empty =
+            |band: &&Band| band.is_cut && band.first_items.first() == band.first_items.last();
+        let remark = |bands: &[Band]| {
+            let (count, name) = (
+                bands.iter().filter(is_empty).count(),
+                self.scan.layout.names.families[bands[0].family].mention(&[]),
+            );
+            let turns = if count < bands.len() {
+                format!(" in {count} of its {} turns", bands.len())
+            } else {
+                String::new()
+            };
+            (count > 0).then(|| format!("{name}{turns}, as its `if` leaves an empty set"))
+        };
+        self.scan.layout.bands.chunk_by(|a, b| a.family == b.family).filter_map(remark).collect()
     }
 
     pub fn bands(&self) -> usize {
@@ -158,10 +199,11 @@ impl<'b, 'a> Search<'b, 'a> {
         mut heights: Vec<f64>,
     ) -> Result<bool, Error> {
         let (ends, count) = (self.sampler.domains[band].ends.clone(), points.len());
+        let is_set = self.sampler.domains[band].set.is_some();
         if ends.len() == 1 {
             self.cut_tails(band, points, &mut heights);
         }
-        for axis in 0..ends.len() {
+        for axis in (0..ends.len()).filter(|_| !is_set) {
             self.find_gaps(band, axis, points, &heights)?;
         }
         let gaps = &self.sampler.domains[band].gaps;
@@ -311,6 +353,10 @@ impl<'b, 'a> Search<'b, 'a> {
     /// The curves of the first look. Where a tail is undefined it has overflowed, and is left out.
     pub fn look(&mut self, x: &[f64]) -> Vec<Curve> {
         self.scan.start_from(x);
+        for (worst, &level) in self.scan.layout.worst_cases.iter().zip(&self.sampler.binding.levels)
+        {
+            self.scan.start[worst.unknown] = level;
+        }
         let mut seen = curves(&mut self.scan);
         for (curve, band) in
             seen.iter_mut().zip(&self.scan.layout.bands).filter(|one| one.1.ends.len() == 1)
@@ -390,8 +436,23 @@ impl<'b, 'a> Search<'b, 'a> {
         Ok(all)
     }
 
-    /// The peaks of a design that no solve has given allowances for.
+    /// The peaks of a design that no solve has given levels or allowances for.
     pub fn survey(
+        &mut self,
+        x: &[f64],
+        known: impl Fn(usize) -> Vec<f64>,
+        tolerance: f64,
+    ) -> Result<Vec<Vec<Peak>>, Error> {
+        if !self.sampler.binding.levels.is_empty() {
+            let peaks = self.survey_at_levels(x, &known, tolerance)?;
+            let mut tops = self.sampler.bind_freely(points_of(&peaks), x, false)?;
+            tops.start_values();
+            self.sampler.binding.levels = tops.levels();
+        }
+        self.survey_at_levels(x, known, tolerance)
+    }
+
+    pub fn survey_at_levels(
         &mut self,
         x: &[f64],
         known: impl Fn(usize) -> Vec<f64>,
@@ -454,7 +515,7 @@ impl<'b, 'a> Search<'b, 'a> {
         let nearer: Vec<f64> = (0..ends.len())
             .map(|axis| point[axis] * if is_last(axis) { 0.5 } else { 1.0 })
             .collect();
-        if nearer == point {
+        if nearer == point || self.sampler.domains[band].set.is_some() {
             return Ok(0.0);
         }
         let heights = self.sampler.heights(band, &[point, &nearer].concat(), x)?;
@@ -480,6 +541,13 @@ impl<'b, 'a> Search<'b, 'a> {
         Ok(top == f64::INFINITY
             || heights[1..].iter().all(|side| side.abs() < (1.0 - SPIKE[0]) * top))
     }
+}
+
+pub(super) fn points_of(peaks: &[Vec<Peak>]) -> Vec<Vec<f64>> {
+    peaks
+        .iter()
+        .map(|peaks| peaks.iter().flat_map(|peak| peak.point.iter().copied()).collect())
+        .collect()
 }
 
 /// Intervals that do not overlap are parts of one axis, as a filter's bands are, and share by their

@@ -30,18 +30,25 @@ pub(crate) struct Surface<'s, 'b, 'a> {
 }
 
 /// Derivatives along the axes that can move, each in its own length.
-pub(crate) struct Shape {
-    pub axes: Vec<(usize, f64)>,
+struct Shape {
+    axes: Vec<(usize, f64)>,
     gradient: DVector<f64>,
-    pub hessian: DMatrix<f64>,
+    hessian: DMatrix<f64>,
+}
+
+/// How a peak can move. It cannot at a corner, or where it is not curved.
+pub(crate) struct Movement {
+    /// Changes of position that each lower it by a half.
+    pub directions: Vec<Vec<f64>>,
+    pub lengths: Vec<f64>,
 }
 
 impl Surface<'_, '_, '_> {
-    fn ends(&self) -> &[(f64, f64)] {
+    pub fn ends(&self) -> &[(f64, f64)] {
         &self.sampler.domains[self.band].ends
     }
 
-    fn heights(&mut self, points: &[f64]) -> Result<Vec<f64>, Error> {
+    pub fn heights(&mut self, points: &[f64]) -> Result<Vec<f64>, Error> {
         let domain = &self.sampler.domains[self.band];
         let recorded = |point: &[f64]| Some(domain.profile_at(point)?.height(self.x, point));
         match points.chunks(domain.ends.len()).map(recorded).collect() {
@@ -62,15 +69,48 @@ impl Surface<'_, '_, '_> {
         point
     }
 
+    pub fn derivatives(
+        &mut self,
+        point: &[f64],
+        gradient: &mut [f64],
+        hessian: &mut [f64],
+    ) -> Result<(), Error> {
+        let Some(profile) = self.sampler.domains[self.band].profile_at(point) else {
+            return self.differences(point, &grid::lengths(self.ends(), point), gradient, hessian);
+        };
+        profile.derivatives(self.x, point, gradient, hessian);
+        Ok(())
+    }
+
+    pub fn movement(&mut self, point: &[f64]) -> Result<Movement, Error> {
+        if self.sampler.domains[self.band].set.is_some() {
+            return self.movement_in_set(point);
+        }
+        let (Shape { axes, hessian, .. }, lengths) =
+            (self.shape(point)?, grid::lengths(self.ends(), point));
+        let Some(factor) = (-hessian).cholesky().filter(|_| !axes.is_empty()) else {
+            return Ok(Movement { directions: Vec::new(), lengths });
+        };
+        let mut inverse = DMatrix::identity(axes.len(), axes.len());
+        factor.l_dirty().tr_solve_lower_triangular_mut(&mut inverse);
+        let direction = |column: &[f64]| {
+            let mut direction = vec![0.0; point.len()];
+            axes.iter()
+                .zip(column)
+                .for_each(|(&(axis, length), entry)| direction[axis] = entry * length);
+            direction
+        };
+        Ok(Movement {
+            directions: inverse.as_slice().chunks(axes.len()).map(direction).collect(),
+            lengths,
+        })
+    }
+
     /// An axis is held if the point is at one of its ends and the slope does not lead inside.
-    pub fn shape(&mut self, point: &[f64]) -> Result<Shape, Error> {
+    fn shape(&mut self, point: &[f64]) -> Result<Shape, Error> {
         let (n, lengths) = (point.len(), grid::lengths(self.ends(), point));
         let (mut gradient, mut hessian) = (vec![f64::NAN; n], vec![f64::NAN; n * n]);
-        if let Some(profile) = self.sampler.domains[self.band].profile_at(point) {
-            profile.derivatives(self.x, point, &mut gradient, &mut hessian);
-        } else {
-            self.differences(point, &lengths, &mut gradient, &mut hessian)?;
-        }
+        self.derivatives(point, &mut gradient, &mut hessian)?;
         let can_move = |&(axis, _): &(usize, f64)| {
             let (slope, (lo, hi)) = (gradient[axis], self.ends()[axis]);
             (slope + hessian[axis * (n + 1)]).is_finite()
@@ -200,15 +240,15 @@ impl Surface<'_, '_, '_> {
         Ok(gains.then_some(peak))
     }
 
-    /// Climbs from the known points, and from the samples that have no higher neighbour.
-    pub(super) fn search(
+    /// The known points, and the samples that have no higher neighbour.
+    pub(in crate::continuum) fn starts(
         &mut self,
         scatter: &Scatter,
         points: &[f64],
         heights: &[f64],
         wanted: &Wanted,
     ) -> Result<Vec<Peak>, Error> {
-        let (n, small) = (self.ends().len(), PRECISION * wanted.allowance);
+        let n = self.ends().len();
         let height = |k: usize| if heights[k].is_nan() { f64::INFINITY } else { heights[k] };
         let mut order: Vec<usize> =
             (0..heights.len()).filter(|&k| height(k) > f64::NEG_INFINITY).collect();
@@ -232,17 +272,39 @@ impl Surface<'_, '_, '_> {
                 .zip(self.heights(&wanted.known)?)
                 .map(|(point, height)| Peak::at(point, height)),
         );
-        let mut peaks: Vec<Peak> = Vec::new();
+        Ok(starts)
+    }
+
+    /// Adds a peak, or keeps the higher of two that are one. Says whether it is new.
+    pub(in crate::continuum) fn keep(&self, peaks: &mut Vec<Peak>, peak: Peak) -> bool {
+        let Some(other) = peaks.iter_mut().find(|other| self.distance(other, &peak.point) <= SAME)
+        else {
+            peaks.push(peak);
+            return true;
+        };
+        if other.height < peak.height {
+            *other = peak;
+        }
+        false
+    }
+
+    pub(super) fn search(
+        &mut self,
+        scatter: &Scatter,
+        points: &[f64],
+        heights: &[f64],
+        wanted: &Wanted,
+    ) -> Result<Vec<Peak>, Error> {
+        if self.sampler.domains[self.band].set.is_some() {
+            return self.search_set(scatter, points, heights, wanted);
+        }
+        let (mut starts, mut peaks) = (self.starts(scatter, points, heights, wanted)?, Vec::new());
         while let Some(start) = starts.pop() {
-            let peak = self.climb(start, small)?;
-            match peaks.iter_mut().find(|other| other.distance(self.ends(), &peak.point) <= SAME) {
-                Some(other) if other.height < peak.height => *other = peak,
-                Some(_) => {}
-                None => {
-                    let may_look = peaks.len() < 2 * (MOST_STARTS + self.x.len());
-                    starts.extend(if may_look { self.look_across(peak.clone())? } else { None });
-                    peaks.push(peak);
-                }
+            let peak = self.climb(start, PRECISION * wanted.allowance)?;
+            if self.keep(&mut peaks, peak.clone())
+                && peaks.len() <= 2 * (MOST_STARTS + self.x.len())
+            {
+                starts.extend(self.look_across(peak)?);
             }
         }
         peaks.sort_by(|a, b| a.point.partial_cmp(&b.point).unwrap_or(std::cmp::Ordering::Equal));
