@@ -29,12 +29,14 @@
 //! bits. The feature `plot` adds `Solution::plot_terms` and `Solution::plot_convergence`.
 
 pub use minimax_ad::{Builtin, Real, Spaced, geomspace, logspace};
+#[cfg(feature = "plot")]
+pub use minimax_core::Plot;
 pub use minimax_core::{
-    BestPoint, Binding, Conflict, Curvature, Derivatives, Entry, Error, ErrorKind, Evaluations,
-    Evaluator, FilterSqpOptions, Functions, Gradient, GradientProjectionOptions, Hessian, Instance,
-    Iteration, Limits, Method, Multistart, MultistartProgress, NonmonotoneFilterOptions,
-    NonmonotoneSqpOptions, Problem, Route, Sensitivity, Solution, Solver, Step,
-    TrustRegionFilterOptions, UnknownName, Vars,
+    BestPoint, Binding, Check, Conflict, Curvature, Derivatives, Design, Entry, Error, ErrorKind,
+    Evaluations, Evaluator, FilterSqpOptions, Functions, Gradient, GradientProjectionOptions,
+    Hessian, Instance, Iteration, Limits, Method, Multistart, MultistartProgress,
+    NonmonotoneFilterOptions, NonmonotoneSqpOptions, Problem, Route, Sensitivity, Solution, Solver,
+    Step, TrustRegionFilterOptions, UnknownName, Vars,
 };
 /// Complex numbers, for data, answers and Rust functions over [`Real`].
 pub use num_complex::Complex;
@@ -66,7 +68,7 @@ pub mod __private {
     pub use minimax_ad::Real;
     pub use minimax_ad::support::*;
     pub use minimax_core::Error;
-    pub use minimax_core::support::Reader;
+    pub use minimax_core::support::{Reader, Writer};
     pub use minimax_macros::model;
 }
 

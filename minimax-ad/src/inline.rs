@@ -6,15 +6,14 @@ use std::marker::PhantomData;
 /// The problem that an inline `minimax!` gives. It borrows the data that the model names.
 pub struct Inline<'a, V, F> {
     model: F,
-    maximize: bool,
     borrows: PhantomData<fn(&'a ()) -> &'a ()>,
     vars: PhantomData<fn() -> V>,
 }
 
 impl<'a, V: Vars, F: Fn(&mut dyn FnMut(Walk<'_, 'a>))> Inline<'a, V, F> {
     /// Wraps a model's generated code.
-    pub fn new(maximize: bool, model: F) -> Self {
-        Self { model, maximize, borrows: PhantomData, vars: PhantomData }
+    pub fn new(model: F) -> Self {
+        Self { model, borrows: PhantomData, vars: PhantomData }
     }
 
     /// Solves with the default method and options, as [`Problem::solve`] does.
@@ -34,18 +33,13 @@ impl<'a, V: Vars, F: Fn(&mut dyn FnMut(Walk<'_, 'a>))> Problem for Inline<'a, V,
     }
 
     fn __keep_data<'p>(&'p self, work: Work<'_, 'p>) {
-        serve(self.maximize, &self.model, work);
+        serve(&self.model, work);
     }
 }
 
 impl<V, F: Clone> Clone for Inline<'_, V, F> {
     fn clone(&self) -> Self {
-        Self {
-            model: self.model.clone(),
-            maximize: self.maximize,
-            borrows: PhantomData,
-            vars: PhantomData,
-        }
+        Self { model: self.model.clone(), borrows: PhantomData, vars: PhantomData }
     }
 }
 

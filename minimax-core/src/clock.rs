@@ -1,8 +1,10 @@
-//! The time limit, and the sign of life that a verbose solve gives wherever it looks at the clock.
+//! The time limit, cancelling, and the sign of life that a verbose solve gives wherever it looks at the clock.
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 use std::fmt::Arguments;
 use std::io::Write;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 /// Bare WebAssembly has no clock, and `Instant::now` traps there.
@@ -18,6 +20,23 @@ const LEAST_TIMED: usize = 256;
 
 thread_local! {
     static PRINTED_AT: Cell<Option<Instant>> = const { Cell::new(None) };
+    /// A deadline is `Copy` and goes everywhere, so the flag of the solve in hand is kept here.
+    static CANCELLED: RefCell<Option<Arc<AtomicBool>>> = const { RefCell::new(None) };
+}
+
+/// Makes a flag that of this thread's solve. A user's function may run a solve of its own, so the last one comes back.
+pub(crate) struct Watch(Option<Arc<AtomicBool>>);
+
+impl Watch {
+    pub fn new(flag: &Arc<AtomicBool>) -> Self {
+        Self(CANCELLED.replace(Some(flag.clone())))
+    }
+}
+
+impl Drop for Watch {
+    fn drop(&mut self) {
+        CANCELLED.set(self.0.take());
+    }
 }
 
 /// The moment at which a solve must end, if there is one.
@@ -28,17 +47,32 @@ pub struct Deadline {
     grace: Duration,
     /// When the solve began, if it is verbose.
     began: Option<Instant>,
+    /// Whether a [`Watch`] may end it sooner.
+    is_watched: bool,
 }
 
 impl Deadline {
     pub(crate) fn after(limit: Option<Duration>, is_verbose: bool) -> Self {
         let end = limit.and_then(|limit| Instant::now().checked_add(limit));
         let grace = LEAST_GRACE.max(limit.unwrap_or_default() / GRACE_DIVISOR);
-        Self { end, grace, began: is_verbose.then(Instant::now) }
+        Self { end, grace, began: is_verbose.then(Instant::now), is_watched: false }
+    }
+
+    pub(crate) fn watched(self, is_watched: bool) -> Self {
+        Self { is_watched, ..self }
+    }
+
+    pub(crate) fn is_cancelled(self) -> bool {
+        self.is_watched
+            && CANCELLED
+                .with_borrow(|flag| flag.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed)))
     }
 
     /// For the last evaluations, which only describe the best point.
     pub(crate) fn for_the_report(self) -> Self {
+        if self.is_cancelled() && EXISTS {
+            return Self { began: self.began, ..Self::after(Some(LEAST_GRACE), false) };
+        }
         Self {
             end: self.end.and_then(|end| end.checked_add(self.grace)),
             grace: Duration::ZERO,
@@ -53,7 +87,7 @@ impl Deadline {
         {
             print(format_args!("      still working after {:.1} s", began.elapsed().as_secs_f64()));
         }
-        self.end.is_some_and(|end| Instant::now() >= end)
+        self.end.is_some_and(|end| Instant::now() >= end) || self.is_cancelled()
     }
 
     /// The same within dense algebra of this order, where a small one is too quick to look at the clock.

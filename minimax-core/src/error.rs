@@ -13,7 +13,7 @@ pub enum ErrorKind {
     IterationLimit,
     /// The time ran out.
     TimeLimit,
-    /// The observer asked to stop.
+    /// The observer asked to stop, or the flag of [`Solver::cancel_on`](crate::Solver::cancel_on) was set.
     Interrupted,
     /// No progress was possible, and the optimality conditions do not hold.
     Stalled,
@@ -78,6 +78,17 @@ impl Error {
     #[doc(hidden)]
     pub fn out_of_time() -> Self {
         Self::new(ErrorKind::TimeLimit, "the time ran out; raise `Solver::time_limit`")
+    }
+
+    /// A flag ends a solve in the same places as the time limit does.
+    pub(crate) fn cancelled(mut self) -> Self {
+        if self.0.kind == ErrorKind::TimeLimit {
+            let advice =
+                if self.0.best.is_some() { "; to resume, start from `Error::best`" } else { "" };
+            (self.0.kind, self.0.message) =
+                (ErrorKind::Interrupted, format!("the solve was cancelled{advice}"));
+        }
+        self
     }
 
     /// Says where in the model it happened.

@@ -56,12 +56,15 @@ pub use model::curvature::Curvature;
 pub use model::derivatives::Gradient;
 pub use model::functions::{Binding, Functions};
 pub use model::instance::Instance;
-pub use model::vars::Vars;
+pub use model::vars::{Design, Vars};
 pub use multistart::{Multistart, MultistartProgress};
 pub use options::{
     FilterSqpOptions, GradientProjectionOptions, Hessian, Method, NonmonotoneFilterOptions,
     NonmonotoneSqpOptions, TrustRegionFilterOptions, UnknownName,
 };
+pub use report::check::Check;
+#[cfg(feature = "plot")]
+pub use report::plot::Plot;
 pub use report::solution::Solution;
 pub use report::table::Entry;
 pub use run::stages::Route;
@@ -81,14 +84,17 @@ pub mod support {
     pub use crate::model::cones::{Census, Cone, Cones};
     pub use crate::model::derivatives::SparseGradient;
     pub use crate::model::functions::{Fault, Forms};
-    pub use crate::model::layout::{Axes, Band, Caption, Element, Layout, Names, Side, WorstCase};
+    pub use crate::model::layout::{
+        Axes, Band, Caption, Element, Inside, Layout, Names, Side, WorstCase,
+    };
     pub use crate::model::profile::{
         Aim, Condition, Counterpart, Enclosure, Profile, Recipe, SetRecord, Trace,
     };
     pub use crate::model::program::{Convexity, Kind, Outer, Program};
+    pub use crate::model::purpose::{Lead, Objective, Purpose};
     pub use crate::model::sampling::{
         MOST_DIMENSIONS, MOST_SCANNED, Sampling, Stencil, inner_point,
     };
-    pub use crate::model::vars::Reader;
+    pub use crate::model::vars::{Reader, Writer};
     pub use crate::solver::problem::{Work, reading};
 }

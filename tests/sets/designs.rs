@@ -49,7 +49,7 @@ fn a_mix_against_every_nearby_distribution() {
     assert_near(solution.objective(), 11.81809, 1e-5);
 }
 
-/// The value is Clarabel's, on the matrix inequality of El Ghaoui and Lebret (1997).
+/// The value is Clarabel's, on the matrix inequality that the S-lemma gives.
 #[test]
 fn least_squares_with_uncertain_data() {
     let data =

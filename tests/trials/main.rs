@@ -70,3 +70,7 @@ trials!("uncertainty":
     conflict_at_the_worst_corner disc_by_a_filter ellipsoid_by_a_filter
     ellipsoid_in_fifty_dimensions every_mix sum_of_two_peaks widest_range
 );
+trials!("workflow":
+    check_an_existing_design fair_rates least_gain_among_the_best margin_of_each_band
+    mask_in_decibels_with_no_start optional_row read_a_let saved_design_as_a_start signed_residual
+);

@@ -3,7 +3,7 @@ use minimax::prelude::*;
 fn main() {
     let problem = minimax! {
         var a;
-        minimize max(a if true, 0)
+        minimize sum(a if true, 0)
     };
     let _ = problem.solve();
 }

@@ -56,7 +56,9 @@ impl Builder<'_> {
             }
             (Function::Db, _) => each(&|z| {
                 let size = self.binary(Binary::Hypot, z.re, z.imaginary_part())?;
-                Ok(self.times(self.unary(Unary::Log10, size)?, Expr::constant(20.0))?.into())
+                let logarithm = self.unary(Unary::Log10, size)?;
+                self.note_logarithm(logarithm, std::f64::consts::LOG10_E, z);
+                Ok(self.times(logarithm, Expr::constant(20.0))?.into())
             }),
             (Function::Complex, _) if arguments.len() == 1 => {
                 each(&|z| Ok(Scalar::complex(z.re, z.imaginary_part())))
@@ -105,7 +107,7 @@ mod tests {
             let arguments = &[&matrix, second][..*function.facts().arguments.end()];
             let model =
                 |builder: &Builder| builder.apply(function, arguments, function.name()).map(drop);
-            assert!(bind(&Binding::default(), false, &model).is_ok(), "{function:?}");
+            assert!(bind(&Binding::default(), &model).is_ok(), "{function:?}");
         }
     }
 }

@@ -44,7 +44,7 @@ fn computed(function: Function, arguments: &[f64]) -> f64 {
         let value = builder.apply(function, &values.iter().collect::<Vec<_>>(), "")?;
         builder.datum(&value, "").map(|number| result.set(number))
     };
-    bind(&Binding::default(), false, &model).unwrap();
+    bind(&Binding::default(), &model).unwrap();
     result.get()
 }
 

@@ -71,7 +71,12 @@ impl Inner<'_, '_> {
         let family = state.layout.names.families.len() - 1;
         state.layout.worst_cases.push(WorstCase { family, unknown: unknown.node as usize, sign });
         state.trade_places();
-        Ok(state.kinks.worst_case(unknown, is_magnitude)?.times(sign))
+        let worst = if builder.binding.purpose.is_reading {
+            unknown
+        } else {
+            state.kinks.worst_case(unknown, is_magnitude)?
+        };
+        Ok(worst.times(sign))
     }
 
     /// The same in the pass that records.

@@ -124,6 +124,31 @@ impl Kinks {
         ))
     }
 
+    pub fn greatest(&mut self, operands: &[Expr]) -> Result<Expr, Error> {
+        self.max(Form::Max, operands)
+    }
+
+    /// What a multiple of an `abs` is the magnitude of.
+    pub fn magnitude_of(&self, expr: Expr) -> Option<Expr> {
+        let kink = self.kinks[expr.kink().filter(|_| expr.offset == 0.0)?];
+        (kink.form == Form::Abs).then(|| self.operands[kink.first as usize].times(expr.scale))
+    }
+
+    /// What is inside the `abs` of a formula whose one kink that is, and whether the formula is only a multiple of it.
+    pub fn inside(&self, expr: Expr) -> Option<(Expr, bool)> {
+        let number = expr.kink()?;
+        let (inside, is_bare) =
+            match (self.kinks[number].form, &self.operands[self.operands_of(number)]) {
+                (Form::Abs, &[inside, _]) => (inside, true),
+                (Form::Scaled, &[kink, _]) => self.inside(kink)?,
+                (Form::Sum, &[_, kink]) | (Form::Rising(_), &[kink]) => {
+                    (self.inside(kink)?.0, false)
+                }
+                _ => return None,
+            };
+        Some((inside, is_bare && expr.offset == 0.0))
+    }
+
     /// What stands for a worst case, as a kink, so that it is used only where less is better.
     pub fn worst_case(&mut self, stand_in: Expr, is_positive: bool) -> Result<Expr, Error> {
         self.expect_convex(stand_in)?;
@@ -189,7 +214,8 @@ impl Operands<'_, '_> {
             ref operands => state.kinks.max(Form::Max, operands),
         };
         state.operands.truncate(self.first);
-        max
+        let is_read = self.builder.binding.purpose.is_reading;
+        max.map(|max| if is_read { state.as_it_stands(max) } else { max })
     }
 }
 
@@ -200,7 +226,8 @@ impl Builder<'_> {
         if expr.is_constant() {
             return Ok(Expr::constant(expr.offset.abs()));
         }
-        self.state.borrow_mut().kinks.max(Form::Abs, &[expr, expr.times(-1.0)])
+        let kink = self.state.borrow_mut().kinks.max(Form::Abs, &[expr, expr.times(-1.0)])?;
+        Ok(self.standing_if_read(kink))
     }
 
     /// A kink times a smooth formula, which is undefined where that is negative.
@@ -242,6 +269,9 @@ impl State<'_> {
     /// Hands `emit` smooth pieces whose maximum is `expr + added`.
     pub(super) fn split(&mut self, expr: Expr, added: Expr, emit: &mut dyn FnMut(&mut Self, Expr)) {
         let Some(number) = expr.kink() else {
+            if let Some(pieces) = self.without_logarithm(expr, added) {
+                return pieces.into_iter().for_each(|piece| emit(self, piece));
+            }
             let piece = self.add(expr, added);
             return emit(self, piece);
         };
@@ -299,7 +329,7 @@ impl State<'_> {
         self.wrapped(kink, inner)
     }
 
-    fn with_hidden_unknowns(&mut self, expr: Expr) -> Expr {
+    pub(super) fn with_hidden_unknowns(&mut self, expr: Expr) -> Expr {
         let Some(number) = expr.kink() else { return expr };
         if let Some(&known) = self.kinks.hidden.get(&number) {
             return expr.around(known);

@@ -4,12 +4,15 @@
 mod budget;
 mod calls;
 mod counterpart;
+mod decibels;
 mod formulas;
 mod inner;
 mod kinks;
 mod loops;
 pub(crate) mod memo;
+mod objectives;
 mod operations;
+mod published;
 mod regions;
 mod replay;
 mod rows;
@@ -62,6 +65,8 @@ struct State<'a> {
     /// Whether a band's samples are being taken.
     is_sampling: bool,
     aside: inner::Aside,
+    objective: objectives::Open,
+    decibels: decibels::Decibels,
     tracing: Option<tracing::Tracing>,
 }
 
@@ -87,20 +92,16 @@ pub type Walk<'w, 'a> = &'w dyn Fn(&Builder<'a>) -> Result<(), Error>;
 type Frame<'f, 'a> = &'f dyn Fn(&mut dyn FnMut(Walk<'_, 'a>));
 
 /// Lets `work` bind a model as often as it likes.
-pub fn serve<'a: 'p, 'p>(maximize: bool, frame: Frame<'_, 'a>, work: Work<'_, 'p>) {
-    frame(&mut |model| work(&|binding| bind(binding, maximize, model)));
+pub fn serve<'a: 'p, 'p>(frame: Frame<'_, 'a>, work: Work<'_, 'p>) {
+    frame(&mut |model| work(&|binding| bind(binding, model)));
 }
 
 /// Runs a model's generated code, and returns the problem that it describes.
-pub(crate) fn bind<'a>(
-    binding: &Binding,
-    maximize: bool,
-    model: Walk<'_, 'a>,
-) -> Result<Instance<'a>, Error> {
+pub(crate) fn bind<'a>(binding: &Binding, model: Walk<'_, 'a>) -> Result<Instance<'a>, Error> {
     let state = State {
         tape: Tape::new(),
         kinks: kinks::Kinks::default(),
-        layout: Layout { maximize, ..Layout::default() },
+        layout: Layout::default(),
         start: Vec::new(),
         lower: Vec::new(),
         upper: Vec::new(),
@@ -118,12 +119,17 @@ pub(crate) fn bind<'a>(
         index: Vec::new(),
         is_sampling: false,
         aside: inner::Aside::default(),
+        objective: objectives::Open::default(),
+        decibels: decibels::Decibels::new(binding.purpose.lead),
         tracing: if let Sampling::Traced(x, _) = &binding.sampling {
             Some(tracing::Tracing::new(x))
         } else {
             None
         },
     };
+    if state.tracing.is_some() && binding.purpose.lead.is_some() {
+        return Err(Error::invalid_model("the record has the decibels that a lead replaces"));
+    }
     let builder = Builder {
         is_tracing: state.tracing.is_some(),
         state: RefCell::new(state),

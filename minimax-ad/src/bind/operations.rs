@@ -140,7 +140,15 @@ impl Builder<'_> {
                 .or_else(|| self.logarithm_of_sum(function, a))
             {
                 Some(whole) => Ok(whole),
-                None => self.builtin(Builtin::OfOne, &[a], &[f64::from(function as u8)]),
+                None => {
+                    let result =
+                        self.builtin(Builtin::OfOne, &[a], &[f64::from(function as u8)])?;
+                    // Any other function of a kink has stayed a kink.
+                    if a.kink().is_some() {
+                        self.note_logarithm(result, function.apply(std::f64::consts::E), a.into());
+                    }
+                    Ok(result)
+                }
             },
         }
     }

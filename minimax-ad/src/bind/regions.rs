@@ -202,10 +202,10 @@ impl<'b, 'a> Region<'b, 'a> {
         let family = state.layout.names.set_axes(&self.frame.axes)?;
         let number =
             state.layout.bands.len() + if state.aside.is_open { sampling.first_inner() } else { 0 };
-        let (points, known) = (sampling.points(number, &self.ends), &mut state.tape.moving_ends);
+        let (points, known) = (sampling.points(number, &self.ends), &mut state.tape.watched);
         let watch = |(axis, line): (usize, &Option<[Expr; 2]>)| {
-            known.push((*line)?);
-            Some((axis, known.len() - 1))
+            known.extend((*line)?);
+            Some((axis, known.len() - 2))
         };
         let count = points.len() / self.ends.len();
         let band = Band {
@@ -327,6 +327,6 @@ impl State<'_> {
             rows.sides.truncate(first + count);
             *[&mut self.terms, &mut self.inequalities][kind] = rows;
         }
-        self.layout.names.truncate(marks[1][2]);
+        self.drop_items(marks[1][2]);
     }
 }

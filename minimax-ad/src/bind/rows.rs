@@ -2,11 +2,12 @@
 
 use super::{Builder, Load, State};
 use crate::graph::expr::Expr;
-use crate::number::real::Real;
+use crate::number::real::{Chain, Real};
+use crate::record::symbol::Symbol;
 use crate::value::parts::{common_shape, expect_real};
 use crate::value::{Scalar, Shape, Value};
 use minimax_core::Error;
-use minimax_core::support::{Caption, Element, Side};
+use minimax_core::support::{Caption, Element, Inside, Side};
 
 /// What a family asks of its sides.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -48,25 +49,58 @@ impl Builder<'_> {
     }
 
     fn demand_one(&self, demand: Demand, sides: &[Expr], element: Element) -> Result<(), Error> {
-        let mut pairs = sides.windows(2).map(|pair| (pair[0], pair[1]));
         if self.is_tracing() {
-            let excesses = pairs.map(|(left, right)| self.symbol_of(left) - self.symbol_of(right));
-            self.pieces(&match demand {
-                Demand::Least => vec![self.symbol_of(sides[0])],
-                Demand::AtMost => excesses.collect(),
-                Demand::AtLeast => excesses.map(|excess| -excess).collect(),
-                _ => excesses.map(Real::abs).collect(),
-            });
+            self.demand_of_symbols(
+                demand,
+                &sides.iter().map(|&side| self.symbol_of(side)).collect::<Vec<_>>(),
+            );
+        } else if !asks_nothing(demand, sides) {
+            let mut state = self.state.borrow_mut();
+            let State { layout, index, .. } = &mut *state;
+            layout.names.push_element(index, element)?;
+            drop(state);
+            self.add_item(demand, sides)?;
+        }
+        Ok(())
+    }
+
+    /// The same for sides that are real numbers.
+    pub fn demand_of(&self, demand: Demand, sides: &[Expr]) -> Result<(), Error> {
+        if asks_nothing(demand, sides) {
             return Ok(());
         }
         {
             let state = &mut *self.state.borrow_mut();
-            state.layout.names.push_element(&state.index, element)?;
+            state.layout.names.push(&state.index);
         }
+        self.add_item(demand, sides)
+    }
+
+    /// The same in the pass that records.
+    pub fn demand_of_symbols(&self, demand: Demand, sides: &[Symbol]) {
+        let constant = |side: &Symbol| {
+            if side.is_constant() { Expr::constant(side.peek()) } else { Expr::of_node(0) }
+        };
+        let is_asked = |sides: &&[Symbol]| {
+            !asks_nothing(demand, &sides.iter().map(constant).collect::<Vec<_>>())
+        };
+        let excesses = sides.windows(2).filter(is_asked).map(|pair| pair[0] - pair[1]);
+        let pieces: Vec<Symbol> = match (demand, self.held_at(&self.state.borrow())) {
+            _ if !is_asked(&sides) => return,
+            (Demand::Least, held) => vec![held.map_or(sides[0], |(limit, _)| sides[0] - limit)],
+            (Demand::AtMost, _) => excesses.collect(),
+            (Demand::AtLeast, _) => excesses.map(|excess| -excess).collect(),
+            _ => excesses.map(Real::abs).collect(),
+        };
+        self.pieces(&pieces);
+    }
+
+    fn add_item(&self, demand: Demand, sides: &[Expr]) -> Result<(), Error> {
+        let mut pairs = sides.windows(2).filter(|pair| !asks_nothing(demand, pair));
         match demand {
             Demand::Least => self.add_term(sides[0]),
-            Demand::AtMost => pairs.try_for_each(|(left, right)| self.compare(left, right, 1.0)),
-            Demand::AtLeast => pairs.try_for_each(|(left, right)| self.compare(left, right, -1.0)),
+            Demand::AtMost => pairs.try_for_each(|pair| self.compare(pair[0], pair[1], 1.0)),
+            Demand::AtLeast => pairs.try_for_each(|pair| self.compare(pair[0], pair[1], -1.0)),
             Demand::Equal => self.equal(sides[0], sides[1]),
             Demand::EqualEverywhere => {
                 [1.0, -1.0].into_iter().try_for_each(|sign| self.compare(sides[0], sides[1], sign))
@@ -76,8 +110,9 @@ impl Builder<'_> {
 
     /// Starts a written term or row, with the names of its loop variables.
     pub fn family(&self, label: &'static str, loops: &'static [&'static str], is_term: bool) {
-        let (state, caption) = (&mut *self.state.borrow_mut(), Caption { label, loops, is_term });
-        state.layout.names.open(caption);
+        let state = &mut *self.state.borrow_mut();
+        let is_term = is_term && !self.is_done_with(state);
+        state.layout.names.open(Caption { label, loops, is_term });
         state.declaration = None;
         state.index.clear();
     }
@@ -93,32 +128,17 @@ impl Builder<'_> {
 
     /// Adds a term to be minimised.
     pub fn term(&self, expr: Expr) -> Result<(), Error> {
-        self.row();
-        self.add_term(expr)
-    }
-
-    fn add_term(&self, expr: Expr) -> Result<(), Error> {
-        let state = &mut *self.state.borrow_mut();
-        let item = state.layout.names.items as u32 - 1;
-        self.expect_finite_expr(expr)?;
-        state.kinks.expect_convex(expr)?;
-        state.split(expr, Expr::constant(0.0), &mut |state, piece| {
-            state.terms.exprs.push(piece);
-            state.terms.items.push(item);
-        });
-        self.binding.limits.check_unknowns(state.start.len() as f64)
-    }
-
-    /// Starts a row, which has one comparison or two.
-    pub fn row(&self) {
-        let state = &mut *self.state.borrow_mut();
-        state.layout.names.push(&state.index);
+        self.demand_of(Demand::Least, &[expr])
     }
 
     /// Requires `left <= right` if `sign` is 1, and `left >= right` if it is -1.
-    pub fn compare(&self, left: Expr, right: Expr, sign: f64) -> Result<(), Error> {
+    fn compare(&self, left: Expr, right: Expr, sign: f64) -> Result<(), Error> {
         let state = &mut *self.state.borrow_mut();
         self.expect_finite_expr(left).and(self.expect_finite_expr(right))?;
+        state.note_inside(if left.kink().is_some() { left } else { right });
+        if state.decibels.lead.is_some() && !(left.is_constant() || right.is_constant()) {
+            return state.compare_apart([left.times(sign), right.times(-sign)]);
+        }
         let (difference, side) = state.difference(left, right);
         let (row, side) =
             (difference.times(sign * side.sign), Side { sign: sign * side.sign, ..side });
@@ -130,7 +150,7 @@ impl Builder<'_> {
     }
 
     /// Requires `left == right`.
-    pub fn equal(&self, left: Expr, right: Expr) -> Result<(), Error> {
+    fn equal(&self, left: Expr, right: Expr) -> Result<(), Error> {
         let state = &mut *self.state.borrow_mut();
         self.expect_finite_expr(left).and(self.expect_finite_expr(right))?;
         let (difference, side) = state.difference(left, right);
@@ -139,7 +159,54 @@ impl Builder<'_> {
     }
 }
 
+/// Whether a term is minus infinity, or each comparison has a side that is infinite the way in which it is no limit.
+#[inline]
+fn asks_nothing(demand: Demand, sides: &[Expr]) -> bool {
+    let is = |side: Expr, value: f64| side.is_constant() && side.offset == value;
+    let is_open = |low: Expr, high: Expr| {
+        (is(low, f64::NEG_INFINITY) && !high.offset.is_nan())
+            || (is(high, f64::INFINITY) && !low.offset.is_nan())
+    };
+    match demand {
+        Demand::Least => is(sides[0], f64::NEG_INFINITY),
+        Demand::AtMost => sides.windows(2).all(|pair| is_open(pair[0], pair[1])),
+        Demand::AtLeast => sides.windows(2).all(|pair| is_open(pair[1], pair[0])),
+        Demand::Equal | Demand::EqualEverywhere => false,
+    }
+}
+
 impl State<'_> {
+    /// Has reports watch what is inside the `abs` of the newest item.
+    #[inline]
+    pub(super) fn note_inside(&mut self, expr: Expr) {
+        if let Some((inside, is_bare)) = self.kinks.inside(expr).filter(|_| !self.aside.is_open) {
+            let (item, formula) =
+                (self.layout.names.items as u32 - 1, self.tape.watched.len() as u32);
+            self.layout.insides.push(Inside { item, formula, is_bare });
+            self.tape.watched.push(inside);
+        }
+    }
+
+    /// Drops the newest family's items from this number on.
+    pub(super) fn drop_items(&mut self, first: usize) {
+        self.layout.names.truncate(first);
+        while !self.aside.is_open
+            && self.layout.insides.pop_if(|inside| inside.item as usize >= first).is_some()
+        {
+        }
+    }
+
+    /// Requires a sum to be at most 0, with its parts kept apart so that a lead sees a logarithm in either.
+    fn compare_apart(&mut self, mut parts: [Expr; 2]) -> Result<(), Error> {
+        parts.iter().try_for_each(|&part| self.kinks.expect_convex(part))?;
+        parts.sort_by_key(|&part| part.kink().is_none() && !self.decibels.has(part));
+        let added = self.with_hidden_unknowns(parts[1]);
+        self.split(parts[0], added, &mut |state, piece| {
+            state.push_inequality(piece, Some(Side { sign: 1.0, limit: 0.0 }))
+        });
+        Ok(())
+    }
+
     /// The side with the unknowns less the other. The sign is -1 if that is the right side.
     fn difference(&mut self, left: Expr, right: Expr) -> (Expr, Side) {
         let (formula, other, sign) = if left.is_constant() && !right.is_constant() {

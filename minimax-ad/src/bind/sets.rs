@@ -1,7 +1,7 @@
 //! A band's set, and the small models whose unknowns are the position in it.
 
 use super::counterpart::Dual;
-use super::{Builder, bind};
+use super::{Builder, Demand, bind};
 use crate::data::table::Spread;
 use crate::graph::expr::Expr;
 use crate::record::conditions::{Excess, excesses};
@@ -104,11 +104,11 @@ impl RecordedSet {
         })?;
         builder.family("condition", &[], false);
         self.rows.iter().zip(&self.conditions).try_for_each(|(row, condition)| {
-            builder.row();
-            if !condition.is_equality {
-                return builder.compare(bound(row, &[])?, Expr::constant(0.0), 1.0);
+            let (row, zero) = (bound(row, &[])?, Expr::constant(0.0));
+            match condition.is_equality {
+                true => builder.demand_of(Demand::Equal, &[builder.smooth(&[row])?[0], zero]),
+                false => builder.demand_of(Demand::AtMost, &[row, zero]),
             }
-            builder.equal(builder.smooth(&[bound(row, &[])?])?[0], Expr::constant(0.0))
         })
     }
 }
@@ -131,7 +131,7 @@ impl SetRecord for RecordedSet {
     }
 
     fn model(&self, aim: Option<Aim>, binding: &Binding) -> Result<Instance<'static>, Error> {
-        bind(binding, false, &|builder| self.walk(builder, aim))
+        bind(binding, &|builder| self.walk(builder, aim))
     }
 
     fn is_general(&self) -> bool {
@@ -150,7 +150,7 @@ impl SetRecord for RecordedSet {
         binding: &Binding,
     ) -> Result<Instance<'static>, Error> {
         let program = &self.pieces[piece].1;
-        bind(binding, false, &|builder| {
+        bind(binding, &|builder| {
             let (x, free) = (
                 builder.shape("x", [unknowns as f64], false)?,
                 [f64::NEG_INFINITY, f64::INFINITY, 0.0],

@@ -155,7 +155,7 @@ impl Builder<'_> {
     }
 
     /// Adds an item to the newest band: a term, or the rows that must be at most 0.
-    pub fn pieces(&self, pieces: &[Symbol]) {
+    pub(super) fn pieces(&self, pieces: &[Symbol]) {
         self.with_band(|band| {
             let item = band.pieces.last().map_or(0, |piece| piece.0 + 1);
             band.pieces.extend(pieces.iter().map(|&piece| (item, piece)));

@@ -135,7 +135,9 @@ pub(crate) struct Graph<'a> {
     lowered: Option<Box<convex::Lowered>>,
     /// The pieces of each hidden unknown, grouped by unknown.
     hidden: Vec<(u32, Expr)>,
-    moving_ends: Vec<[Expr; 2]>,
+    /// Those that are not the greatest of their pieces, with how many are above them.
+    ranks: Vec<(u32, usize)>,
+    watched: Vec<Expr>,
     /// The unknowns and then every node, at the last point evaluated.
     values: Vec<f64>,
     is_evaluated: bool,
@@ -248,11 +250,13 @@ impl Functions for Graph<'_> {
         self.calls.iter().filter_map(|call| call.fault()).max_by_key(|fault| fault.is_fatal)
     }
 
-    fn moving_ends(&mut self, x: &[f64]) -> Vec<[f64; 2]> {
-        if !self.moving_ends.is_empty() {
+    fn watched(&mut self, x: &[f64]) -> Vec<f64> {
+        if !self.watched.is_empty() {
             self.evaluate(x);
         }
-        self.moving_ends.iter().map(|pair| pair.map(|expr| expr.value(&self.values))).collect()
+        let value =
+            |expr: &Expr| if expr.is_constant() { expr.offset } else { expr.value(&self.values) };
+        self.watched.iter().map(value).collect()
     }
 
     fn settle(&mut self, x: &mut [f64]) {
@@ -261,10 +265,15 @@ impl Functions for Graph<'_> {
             let mut changed = false;
             self.evaluate(x);
             for pieces in self.hidden.chunk_by(|a, b| a.0 == b.0) {
-                let top = pieces
-                    .iter()
-                    .map(|(_, piece)| piece.value(&self.values))
-                    .fold(f64::NEG_INFINITY, f64::max);
+                let values = pieces.iter().map(|(_, piece)| piece.value(&self.values));
+                let top = match self.ranks.iter().find(|rank| rank.0 == pieces[0].0) {
+                    None => values.fold(f64::NEG_INFINITY, f64::max),
+                    Some(&(_, above)) => {
+                        *Vec::from_iter(values)
+                            .select_nth_unstable_by(above, |a, b| b.total_cmp(a))
+                            .1
+                    }
+                };
                 let top = if top.is_finite() { top } else { 0.0 };
                 changed |= std::mem::replace(&mut x[pieces[0].0 as usize], top) != top;
             }

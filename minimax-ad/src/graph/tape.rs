@@ -45,8 +45,9 @@ pub(crate) struct Tape<'a> {
     /// Each with its first node.
     calls: Vec<(Rc<dyn Routine + 'a>, u32)>,
     eigenvalues: Vec<Spectral>,
-    /// The start and the width of each axis whose ends depend on unknowns.
-    pub moving_ends: Vec<[Expr; 2]>,
+    /// The formulas that only reports need.
+    pub watched: Vec<Expr>,
+    pub ranks: Vec<(u32, usize)>,
 }
 
 impl<'a> Tape<'a> {
@@ -60,7 +61,8 @@ impl<'a> Tape<'a> {
             numbers,
             calls: Vec::new(),
             eigenvalues: Vec::new(),
-            moving_ends: Vec::new(),
+            watched: Vec::new(),
+            ranks: Vec::new(),
         }
     }
 
@@ -332,7 +334,7 @@ impl<'a> Tape<'a> {
         self.children.iter_mut().for_each(renumber);
         rows.iter_mut()
             .chain(hidden.iter_mut().map(|piece| &mut piece.1))
-            .chain(self.moving_ends.as_flattened_mut())
+            .chain(&mut self.watched)
             .for_each(|expr| renumber(&mut expr.node));
         let shared = mark_shared(&mut nodes, &self.children, unknowns);
 
@@ -388,7 +390,8 @@ impl<'a> Tape<'a> {
             lowered: None,
             rows,
             hidden,
-            moving_ends: self.moving_ends,
+            watched: self.watched,
+            ranks: self.ranks,
             values: zeros(unknowns + total),
             is_evaluated: false,
             scratch: zeros(unknowns + total),

@@ -231,8 +231,8 @@ impl Functions for Amended<'_> {
         self.inner.fault()
     }
 
-    fn moving_ends(&mut self, x: &[f64]) -> Vec<[f64; 2]> {
-        self.inner.moving_ends(x)
+    fn watched(&mut self, x: &[f64]) -> Vec<f64> {
+        self.inner.watched(x)
     }
 
     fn settle(&mut self, x: &mut [f64]) {

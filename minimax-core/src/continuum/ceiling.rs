@@ -6,7 +6,6 @@ use crate::linalg::{largest, max_abs};
 use crate::model::derivatives::SparseGradient;
 use crate::model::discretisation::Discretisation;
 use crate::model::instance::Model;
-use crate::run::Outcome;
 
 #[derive(Clone, Debug)]
 pub(super) struct Ceiling {
@@ -26,17 +25,13 @@ impl Ceiling {
         solved: &mut Model,
         search: &Search,
         active: &Discretisation,
-        outcome: &Outcome,
+        accuracy: Option<f64>,
         tolerance: f64,
     ) -> Vec<Self> {
         let objective = largest(&solved.start_values()[..solved.shape.terms]).1;
         let (curves, mut scratch) =
             (sampler::curves(solved), SparseGradient::new(solved.shape.unknowns));
-        let accuracy = if outcome.end.is_ok() {
-            outcome.assessment.accuracy()
-        } else {
-            tolerance * objective.abs()
-        };
+        let accuracy = accuracy.unwrap_or(tolerance * objective.abs());
         solved.functions.prepare(&solved.start);
         let ceiling = |(band, curve): (usize, &Curve)| {
             let (domain, count) = (&search.sampler.domains[band], curve.heights.len());

@@ -44,7 +44,7 @@ impl<'a> Exchange<'_, '_, 'a> {
         let measured = self.at_true_peaks(&model, &outcome);
         measured.map_or_else(
             |error| error,
-            |(mut tops, halt)| self.explain(&halt, &outcome, &mut tops, journal),
+            |(mut tops, halt)| self.explain(&halt, &outcome.x, &mut tops, journal),
         )
     }
 

@@ -13,7 +13,6 @@ use crate::model::layout::Layout;
 use crate::report::explain::explain;
 use crate::report::solution::Answer;
 use crate::report::table::Table;
-use crate::run::Outcome;
 use crate::run::journal::Journal;
 
 /// A tail still rises if its last doubling costs this many times the accuracy.
@@ -48,7 +47,7 @@ impl<'a> Exchange<'_, '_, 'a> {
     }
 
     /// The error for a set whose last search may have missed its worst case.
-    pub(super) fn doubt(&mut self, outcome: &Outcome, journal: &Journal) -> Option<Error> {
+    pub(super) fn doubt(&mut self, x: &[f64], journal: &Journal) -> Option<Error> {
         let domains = &mut self.search.sampler.domains;
         let (band, doubt) = (0..domains.len())
             .find_map(|band| Some((band, domains[band].set.as_mut()?.doubt.take()?)))?;
@@ -57,7 +56,7 @@ impl<'a> Exchange<'_, '_, 'a> {
                 band,
                 "this formula is not known to be so at the design that was reached",
             ),
-            Doubt::Growing(point) => self.fault_at(band, &point, Halt::Growing, outcome, journal),
+            Doubt::Growing(point) => self.fault_at(band, &point, Halt::Growing, x, journal),
         })
     }
 
@@ -80,22 +79,22 @@ impl<'a> Exchange<'_, '_, 'a> {
     pub(super) fn explain(
         &mut self,
         halt: &Halt,
-        outcome: &Outcome,
+        x: &[f64],
         solved: &mut Model,
         journal: &Journal,
     ) -> Error {
         self.search.sampler.binding.deadline = self.settings.deadline.for_the_report();
         if let Halt::Stalled | Halt::Diverging(_) | Halt::IterationLimit = halt
-            && let Some(error) = self.doubt(outcome, journal)
+            && let Some(error) = self.doubt(x, journal)
         {
             return error;
         }
         if let Halt::Stalled | Halt::Diverging(_) = halt
             && let Ok(Some((band, point))) = self.towering_tail()
         {
-            return self.fault_at(band, &point, Halt::Growing, outcome, journal);
+            return self.fault_at(band, &point, Halt::Growing, x, journal);
         }
-        let (last, sense) = (self.worst_case(&outcome.x[..self.x.len()]), solved.layout.sense());
+        let (last, sense) = (self.worst_case(&x[..self.x.len()]), solved.layout.sense());
         let is_about_the_point = !matches!(
             halt,
             Halt::IterationLimit
@@ -110,9 +109,9 @@ impl<'a> Exchange<'_, '_, 'a> {
         match (last, earlier) {
             (Err(error), _) => error,
             (Ok(last), Some(Ok(earlier))) if rank(&earlier) < rank(&last) => {
-                explain(halt, outcome, solved, &journal.history, Some(earlier))
+                explain(halt, x, solved, &journal.history, Some(earlier))
             }
-            (Ok(last), _) => explain(halt, outcome, solved, &journal.history, Some(last)),
+            (Ok(last), _) => explain(halt, x, solved, &journal.history, Some(last)),
         }
     }
 
@@ -122,7 +121,7 @@ impl<'a> Exchange<'_, '_, 'a> {
         band: usize,
         point: &[f64],
         halt: impl FnOnce(usize) -> Halt,
-        outcome: &Outcome,
+        x: &[f64],
         journal: &Journal,
     ) -> Error {
         let mut model = match self.search.sampler.bind_one(band, point, &self.x) {
@@ -132,7 +131,7 @@ impl<'a> Exchange<'_, '_, 'a> {
         // A filter may have left the point out.
         let family = model.layout.name_family(model.layout.bands[band].family);
         let row = curves(&mut model)[band].rows[0].unwrap_or(family);
-        self.explain(&halt(row), outcome, &mut model, journal)
+        self.explain(&halt(row), x, &mut model, journal)
     }
 
     /// A band's last sample on the way to infinity, if that holds the answer back and is still rising.
@@ -148,7 +147,7 @@ impl<'a> Exchange<'_, '_, 'a> {
     }
 
     /// The same for a solve that is stuck, if that sample is far above all that are nearer.
-    fn towering_tail(&mut self) -> Result<Option<(usize, Vec<f64>)>, Error> {
+    pub(super) fn towering_tail(&mut self) -> Result<Option<(usize, Vec<f64>)>, Error> {
         for (band, curve) in
             self.search.look(&self.x).iter().enumerate().filter(|one| !one.1.heights.is_empty())
         {

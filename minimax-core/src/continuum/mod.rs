@@ -8,6 +8,7 @@ mod amended;
 mod ceiling;
 mod conflict;
 mod finish;
+mod given;
 mod points;
 mod proof;
 mod proving;
@@ -31,6 +32,7 @@ use crate::run::stages::Stage;
 use crate::run::{Outcome, Settings, WarmStart};
 use amended::LocalReduction;
 use ceiling::Ceiling;
+pub(crate) use given::{Surveyed, survey};
 pub(crate) use sampled::{at_contacts, peaks_at, samples_around};
 use sampler::Sampler;
 use search::{Peak, Search};
@@ -120,7 +122,7 @@ pub(crate) fn solve<'a>(
     loop {
         let (mut model, outcome) = exchange.solve_on_points(journal)?;
         if let Some((band, point)) = fixed_pole {
-            return Err(exchange.fault_at(band, &point, Halt::Pole, &outcome, journal));
+            return Err(exchange.fault_at(band, &point, Halt::Pole, &outcome.x, journal));
         }
         if matches!(outcome.end, Err(Halt::Infeasible(_))) && exchange.is_relaxation() {
             return Err(exchange.conflict(model, outcome, journal));
@@ -131,15 +133,15 @@ pub(crate) fn solve<'a>(
             }
             Ok(None) if exchange.rounds < MOST_ROUNDS => continue,
             Ok(None) => {
-                return Err(exchange.explain(&Halt::Stalled, &outcome, &mut model, journal));
+                return Err(exchange.explain(&Halt::Stalled, &outcome.x, &mut model, journal));
             }
             Err(error) if error.kind() == ErrorKind::TimeLimit && error.best().is_none() => {
-                return Err(exchange.explain(&Halt::TimeLimit, &outcome, &mut model, journal));
+                return Err(exchange.explain(&Halt::TimeLimit, &outcome.x, &mut model, journal));
             }
             Err(error) => return Err(error),
         };
         if exchange.is_settled(&round)? {
-            if let Some(error) = exchange.doubt(&round.outcome, journal) {
+            if let Some(error) = exchange.doubt(&round.outcome.x, journal) {
                 return Err(error);
             }
             if let Some((band, point)) = exchange.growing(&round)? {
@@ -147,11 +149,15 @@ pub(crate) fn solve<'a>(
                     band,
                     &point,
                     Halt::Growing,
-                    &round.outcome,
+                    &round.outcome.x,
                     journal,
                 ));
             }
-            let bound = if request.prove { exchange.prove(&round, journal)? } else { None };
+            let bound = if request.prove {
+                exchange.prove(&round.peaks, &round.ceilings, journal)?
+            } else {
+                None
+            };
             if bound.is_some() || !request.prove {
                 return exchange.finish(round, bound, journal);
             }
@@ -159,7 +165,7 @@ pub(crate) fn solve<'a>(
         }
         if exchange.rounds >= MOST_ROUNDS {
             let Round { mut model, outcome, .. } = round;
-            return Err(exchange.explain(&Halt::Stalled, &outcome, &mut model, journal));
+            return Err(exchange.explain(&Halt::Stalled, &outcome.x, &mut model, journal));
         }
     }
 }
@@ -259,7 +265,13 @@ impl<'s, 'b, 'a> Exchange<'s, 'b, 'a> {
         model.functions.settle(&mut model.start);
         self.search.sampler.binding.levels = model.levels();
         self.search.sampler.trace(&x);
-        let ceilings = Ceiling::all(model, &self.search, &active, outcome, self.settings.tolerance);
+        let ceilings = Ceiling::all(
+            model,
+            &self.search,
+            &active,
+            outcome.end.is_ok().then(|| outcome.assessment.accuracy()),
+            self.settings.tolerance,
+        );
         let seen = self.search.look(&x);
         let is_gross = |(curve, ceiling): (&sampler::Curve, &Ceiling)| {
             let top = largest(&curve.heights).1;
@@ -289,7 +301,7 @@ impl<'s, 'b, 'a> Exchange<'s, 'b, 'a> {
                 || self.search.is_spike(band, &point, &self.search.generic.clone())?
             {
                 self.x = x;
-                return Err(self.fault_at(band, &point, Halt::Pole, outcome, journal));
+                return Err(self.fault_at(band, &point, Halt::Pole, &outcome.x, journal));
             }
             // A shorter round is checked sooner, and so keeps what it gained before the pole came.
             self.found[band].extend(point);
@@ -371,7 +383,7 @@ impl<'s, 'b, 'a> Exchange<'s, 'b, 'a> {
             Halt::Unbounded(ray) if self.radius >= BOX[2] => {
                 return Err(self.explain(
                     &Halt::Diverging(ray.unknowns.clone()),
-                    outcome,
+                    &outcome.x,
                     model,
                     journal,
                 ));
@@ -394,7 +406,7 @@ impl<'s, 'b, 'a> Exchange<'s, 'b, 'a> {
             }
             _ => {}
         }
-        Err(self.explain(halt, outcome, model, journal))
+        Err(self.explain(halt, &outcome.x, model, journal))
     }
 
     /// Adds the peaks that stop a ray, judging at a point far along it, and says whether there are any.

@@ -1,10 +1,11 @@
-//! Proving a settled round's answer, band by band.
+//! Proving a design's worst case, band by band.
 
+use super::Exchange;
+use super::ceiling::Ceiling;
 use super::proof::{Levels, Proof, prove};
-use super::search::points_of;
-use super::{Exchange, Round};
+use super::search::{Peak, points_of};
 use crate::error::Error;
-use crate::iterate::Halt;
+use crate::iterate::{Halt, VALUE_ROUNDING};
 use crate::linalg::largest;
 use crate::run::journal::Journal;
 
@@ -15,19 +16,23 @@ const NESTED: &str =
 
 impl Exchange<'_, '_, '_> {
     /// The bound on the terms; or none, if the proof has found peaks that must join the problem.
-    pub(super) fn prove(&mut self, round: &Round, journal: &Journal) -> Result<Option<f64>, Error> {
+    pub(super) fn prove(
+        &mut self,
+        peaks: &[Vec<Peak>],
+        ceilings: &[Ceiling],
+        journal: &Journal,
+    ) -> Result<Option<f64>, Error> {
         let (mut bound, mut is_whole) = (f64::NEG_INFINITY, true);
         let mut rises = vec![0.0f64; self.search.scan.layout.names.families.len()];
-        let terms = round
-            .ceilings
+        let terms = ceilings
             .iter()
-            .zip(&round.peaks)
+            .zip(peaks)
             .zip(&self.search.sampler.domains)
             .filter(|one| one.1.is_term);
         let objective = terms
             .map(|((ceiling, peaks), _)| ceiling.level + ceiling.excess(peaks))
             .fold(f64::NEG_INFINITY, f64::max);
-        for (band, (ceiling, peaks)) in round.ceilings.iter().zip(&round.peaks).enumerate() {
+        for (band, (ceiling, peaks)) in ceilings.iter().zip(peaks).enumerate() {
             let domain = &self.search.sampler.domains[band];
             if domain.set.as_ref().is_some_and(|set| set.anchor.is_none()) {
                 continue;
@@ -93,24 +98,29 @@ impl Exchange<'_, '_, '_> {
                     }
                     Err(reason) => (somewhere(), Box::new(|row| Halt::Unproved(row, reason))),
                 };
-            return Err(self.fault_at(band, &point, halt, &round.outcome, journal));
+            return Err(self.fault_at(band, &point, halt, &self.x.clone(), journal));
         }
         if is_whole && !self.search.sampler.binding.levels.is_empty() {
-            bound = bound.max(self.objective_at_raised_levels(&rises, round)?);
+            bound = bound.max(self.objective_at_raised_levels(&rises, peaks)?);
         }
         Ok(is_whole.then_some(bound))
     }
 
     /// The terms rise with the worst cases inside them, each of which is at most its family's rise above its level.
-    fn objective_at_raised_levels(&mut self, rises: &[f64], round: &Round) -> Result<f64, Error> {
-        let (sampler, worst_cases) = (&mut self.search.sampler, &round.model.layout.worst_cases);
+    fn objective_at_raised_levels(
+        &mut self,
+        rises: &[f64],
+        peaks: &[Vec<Peak>],
+    ) -> Result<f64, Error> {
+        let (sampler, worst_cases) =
+            (&mut self.search.sampler, &self.search.scan.layout.worst_cases);
         let raised = worst_cases
             .iter()
             .zip(&sampler.binding.levels)
             .map(|(worst, level)| (level + rises[worst.family]).next_up());
         sampler.binding.levels = raised.collect();
-        let mut model = sampler.bind(points_of(&round.peaks), &self.x)?;
-        Ok(largest(&model.start_values()[..model.shape.terms]).1
-            + 2.0 * round.outcome.assessment.rounding)
+        let mut model = sampler.bind(points_of(peaks), &self.x)?;
+        let objective = largest(&model.start_values()[..model.shape.terms]).1;
+        Ok(objective + 4.0 * VALUE_ROUNDING * objective.abs())
     }
 }

@@ -28,7 +28,7 @@ fn search<'b, 'a>(
         sampling: Sampling::Even(0),
         is_forgiving: true,
         start: x.to_vec(),
-        levels: Vec::new(),
+        ..Binding::default()
     };
     let mut model = bind(&binding)?.validate(&binding)?;
     model.start_from(x);

@@ -64,12 +64,17 @@ impl Search<'_, '_, '_, '_> {
                     Err(halt @ Halt::NoValue(_)) => {
                         let model = &mut self.relaxation.model;
                         self.undefined
-                            .get_or_insert_with(|| explain(halt, &outcome, model, &[], None));
+                            .get_or_insert_with(|| explain(halt, &outcome.x, model, &[], None));
                     }
                     Err(halt @ Halt::Unbounded(_)) => {
-                        return Err(
-                            explain(halt, &outcome, &mut self.relaxation.model, &[], None).into()
-                        );
+                        return Err(explain(
+                            halt,
+                            &outcome.x,
+                            &mut self.relaxation.model,
+                            &[],
+                            None,
+                        )
+                        .into());
                     }
                     _ if self.relaxation.has_intervals() => value = Some(f64::NEG_INFINITY),
                     _ => return Ok(Tried::Unsolved),
@@ -146,7 +151,7 @@ impl Search<'_, '_, '_, '_> {
             sampling: Sampling::Even(0),
             is_forgiving: true,
             start: x.to_vec(),
-            levels: Vec::new(),
+            ..Binding::default()
         };
         let mut model = confined(&binding)?.validate(&binding)?;
         model.start_from(x);

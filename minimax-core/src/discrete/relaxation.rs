@@ -115,7 +115,7 @@ impl<'b, 'a> Relaxation<'b, 'a> {
                 sampling,
                 is_forgiving: true,
                 start,
-                levels: Vec::new(),
+                ..Binding::default()
             };
             (self.model, self.sampling) =
                 ((self.bind)(&binding)?.validate(&binding)?, self.sampling + 1);

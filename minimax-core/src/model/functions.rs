@@ -2,6 +2,7 @@ use super::cones::Cones;
 use super::curvature::Curvature;
 use super::derivatives::Gradient;
 use super::program::{Convexity, Program};
+use super::purpose::Purpose;
 use super::sampling::Sampling;
 use crate::clock::Deadline;
 use crate::limits::Limits;
@@ -97,9 +98,9 @@ pub trait Functions {
         None
     }
 
-    /// The start and the width of each axis whose ends depend on the unknowns.
+    /// The values of the formulas that only reports need. The layout says which is which.
     #[doc(hidden)]
-    fn moving_ends(&mut self, x: &[f64]) -> Vec<[f64; 2]> {
+    fn watched(&mut self, x: &[f64]) -> Vec<f64> {
         let _ = x;
         Vec::new()
     }
@@ -148,6 +149,8 @@ pub struct Binding {
     /// The values at which the worst cases inside formulas are held. Without them each follows its samples.
     #[doc(hidden)]
     pub levels: Vec<f64>,
+    #[doc(hidden)]
+    pub purpose: Purpose,
 }
 
 impl Default for Binding {
@@ -160,6 +163,7 @@ impl Default for Binding {
             is_forgiving: false,
             start: Vec::new(),
             levels: Vec::new(),
+            purpose: Purpose::default(),
         }
     }
 }

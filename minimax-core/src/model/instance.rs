@@ -90,6 +90,15 @@ impl<'a> Instance<'a> {
         Self { confined: Some(ranges.to_vec()), ..self }
     }
 
+    /// Without bounds or steps, so that any design can be judged as it is.
+    pub(crate) fn freed(mut self) -> Self {
+        let blocks = self.layout.iter_mut().flat_map(|layout| &mut layout.blocks);
+        blocks
+            .filter(|block| block.domain.is_stepped())
+            .for_each(|block| block.domain = Domain::Real);
+        Self { bounds: None, ..self }
+    }
+
     /// Fails unless it has as many declared unknowns and bands as the first binding. A problem that
     /// wraps another cannot keep its data.
     pub(crate) fn expect_sizes(
@@ -253,14 +262,13 @@ impl Model<'_> {
     }
 
     /// Names the samples of intervals whose ends move by where they are at the start.
-    pub fn place_samples(&mut self) {
-        let (ends, Layout { bands, names, .. }) =
-            (self.functions.moving_ends(&self.start), &mut self.layout);
+    pub fn place_samples(&mut self, watched: &[f64]) {
+        let Layout { bands, names, .. } = &mut self.layout;
         for band in bands.iter().filter(|band| !band.moving.is_empty()) {
             for (sample, shares) in band.samples().enumerate() {
                 let mut point = shares.to_vec();
                 for &(axis, number) in &band.moving {
-                    point[axis] = ends[number][0] + shares[axis] * ends[number][1];
+                    point[axis] = watched[number] + shares[axis] * watched[number + 1];
                 }
                 band.items(sample).for_each(|item| names.move_item(item, &point));
             }

@@ -1,6 +1,7 @@
 //! The user's names for unknowns and rows.
 
 use super::block::{Block, Domain};
+use super::purpose::Objective;
 use crate::error::Error;
 use crate::format::{Number, nested};
 use std::ops::Range;
@@ -210,8 +211,20 @@ pub struct Band {
     pub first_items: Vec<usize>,
     /// Whether conditions cut it.
     pub is_cut: bool,
-    /// The axes whose ends depend on unknowns, each with its number among the model's. Their samples are shares.
+    /// The axes whose ends depend on unknowns, each with the watched formula that is its start. The next is its
+    /// width, and its samples are shares of that.
     pub moving: Vec<(usize, usize)>,
+}
+
+/// What is inside an item's `abs`.
+#[derive(Clone, Copy, Debug)]
+pub struct Inside {
+    /// The item's number.
+    pub item: u32,
+    /// That of the watched formula.
+    pub formula: u32,
+    /// Whether the item is only that `abs` times a factor, and so can be drawn with its sign.
+    pub is_bare: bool,
 }
 
 /// A worst case over intervals inside a formula. Its family's rows are its pieces less its unknown.
@@ -370,6 +383,18 @@ pub struct Layout {
     pub bands: Vec<Band>,
     /// Those inside formulas.
     pub worst_cases: Vec<WorstCase>,
+    /// The levels of the priorities. A hand-written problem has none.
+    pub objectives: Vec<Objective>,
+    /// The items that have one `abs`.
+    pub insides: Vec<Inside>,
+    /// The `pub let`s, among the watched formulas, if it is bound to be read; and otherwise whether it has any.
+    pub published: Vec<Block>,
+    #[allow(missing_docs)]
+    pub has_published: bool,
+    /// Whether it limits the logarithm of a magnitude, and whether of a complex one.
+    pub has_decibels: bool,
+    #[allow(missing_docs)]
+    pub has_complex_decibels: bool,
     /// Whether the terms are the negatives of what the user maximises.
     pub maximize: bool,
     /// The prelude's functions that it was seen to call, as opposed to its own of those names.

@@ -10,6 +10,7 @@ pub(crate) mod instance;
 pub(crate) mod layout;
 pub(crate) mod profile;
 pub(crate) mod program;
+pub(crate) mod purpose;
 pub(crate) mod sampling;
 pub(crate) mod squares;
 pub(crate) mod vars;

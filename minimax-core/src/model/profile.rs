@@ -117,7 +117,7 @@ pub trait SetRecord {
     fn counterpart(&self, set: &Program) -> Option<Counterpart>;
 }
 
-/// Rows that hold if and only if a band's do at every point of its set (Ben-Tal and Nemirovski 1999).
+/// Rows that hold if and only if a band's do at every point of its set, by duality.
 /// Only the binder knows their type.
 pub type Counterpart = Arc<dyn Recipe>;
 

@@ -1,17 +1,117 @@
-//! From the flat vector of unknowns to the user's struct.
+//! Between the flat vector of unknowns and the user's struct.
 
 use super::block::Block;
+use super::layout::Layout;
+use crate::error::Error;
+use crate::format::list;
 use nalgebra::Complex;
 
 /// The unknowns of a problem by name. Implemented by `minimax!`, and for `Vec<f64>`.
 pub trait Vars: Sized {
     #[doc(hidden)]
     fn read(reader: &mut Reader) -> Self;
+
+    #[doc(hidden)]
+    fn write(&self, writer: &mut Writer) {
+        let _ = writer;
+    }
+}
+
+/// Values for all the unknowns of a problem whose [`Vars`] are `V`: those themselves, or a slice, an array or a
+/// `Vec` in the order of [`Solution::x`](crate::Solution::x).
+pub trait Design<V> {
+    #[doc(hidden)]
+    fn write_design(&self, writer: &mut Writer);
+}
+
+impl<V> Design<V> for [f64] {
+    fn write_design(&self, writer: &mut Writer) {
+        writer.x.extend(self);
+    }
+}
+
+impl<V, const N: usize> Design<V> for [f64; N] {
+    fn write_design(&self, writer: &mut Writer) {
+        writer.x.extend(self);
+    }
+}
+
+impl<V> Design<V> for Vec<f64> {
+    fn write_design(&self, writer: &mut Writer) {
+        writer.x.extend(self);
+    }
+}
+
+impl<V, D: Design<V> + ?Sized> Design<V> for &D {
+    fn write_design(&self, writer: &mut Writer) {
+        D::write_design(self, writer);
+    }
+}
+
+/// Takes in the unknowns one declaration at a time, or else all at once.
+#[derive(Clone, Debug, Default)]
+pub struct Writer {
+    pub(crate) x: Vec<f64>,
+    /// For each declaration: its name, and the depth and length of each of its vectors.
+    fields: Vec<(&'static str, Vec<(usize, usize)>)>,
+}
+
+impl Writer {
+    /// Adds the next declaration's values.
+    pub fn field<T: Nested>(&mut self, name: &'static str, value: &T) {
+        let mut lengths = Vec::new();
+        value.flatten(0, &mut self.x, &mut lengths);
+        self.fields.push((name, lengths));
+    }
+
+    /// Fails unless it is a finite number for each unknown. `what` it is comes into the message.
+    pub(crate) fn expect_fit(&self, layout: &Layout, what: &str) -> Result<(), Error> {
+        for ((name, lengths), block) in self.fields.iter().zip(&layout.blocks) {
+            let is_wrong =
+                |&&(depth, length): &&(usize, usize)| block.shape.get(depth) != Some(&length);
+            if let Some((_, length)) = lengths.iter().find(is_wrong).filter(|_| *name == block.name)
+            {
+                let sizes: String = block.shape.iter().map(|size| format!("[{size}]")).collect();
+                return Err(Error::invalid_option(format!(
+                    "in the {what}, `{name}` has a vector of length {length}, and the problem declares `{name}{sizes}`"
+                )));
+            }
+        }
+        let names = || self.fields.iter().map(|field| field.0);
+        if !self.fields.is_empty() && !names().eq(layout.blocks.iter().map(|block| block.name)) {
+            let names = list(names().map(|name| format!("`{name}`")), 8);
+            return Err(Error::invalid_option(format!(
+                "the {what} has the unknowns {names}, which are not those of the problem"
+            )));
+        }
+        let (given, visible) = (self.x.len(), layout.visible());
+        if given != visible {
+            return Err(Error::invalid_option(format!(
+                "the {what} has {given} values, and the problem has {visible} unknowns"
+            )));
+        }
+        let Some(j) = self.x.iter().position(|value| !value.is_finite()) else { return Ok(()) };
+        let name = layout.unknown_name(j).unwrap_or_default();
+        Err(Error::invalid_option(format!(
+            "the {what} of `{name}` is {}; give a finite number",
+            self.x[j]
+        )))
+    }
+}
+
+impl From<&[f64]> for Writer {
+    fn from(x: &[f64]) -> Self {
+        Self { x: x.to_vec(), fields: Vec::new() }
+    }
 }
 
 impl Vars for Vec<f64> {
     fn read(reader: &mut Reader) -> Self {
         reader.x.to_vec()
+    }
+
+    fn write(&self, writer: &mut Writer) {
+        writer.x.extend(self);
     }
 }
 
@@ -20,13 +120,19 @@ impl Vars for Vec<f64> {
 pub struct Reader<'a> {
     pub(crate) x: &'a [f64],
     pub(crate) blocks: std::slice::Iter<'a, Block>,
+    /// The same for the `pub let`s, which follow.
+    pub(crate) values: &'a [f64],
+    pub(crate) published: std::slice::Iter<'a, Block>,
 }
 
 impl Reader<'_> {
     /// The next declaration's values.
     pub fn field<T: Nested>(&mut self) -> T {
-        let block = self.blocks.next().expect("a block for each field");
-        T::nest(&self.x[block.first..][..block.len()], &block.shape)
+        let next = self.blocks.next().map(|block| (block, self.x));
+        let (block, all) = next
+            .or_else(|| Some((self.published.next()?, self.values)))
+            .expect("a block for each field");
+        T::nest(&all[block.first..][..block.len()], &block.shape)
     }
 }
 
@@ -34,11 +140,18 @@ impl Reader<'_> {
 pub trait Nested {
     /// Cuts values given row by row into the shape.
     fn nest(values: &[f64], shape: &[usize]) -> Self;
+
+    /// The other way round, noting the depth and length of each vector.
+    fn flatten(&self, depth: usize, values: &mut Vec<f64>, lengths: &mut Vec<(usize, usize)>);
 }
 
 impl Nested for f64 {
     fn nest(values: &[f64], _: &[usize]) -> Self {
         values[0]
+    }
+
+    fn flatten(&self, _: usize, values: &mut Vec<f64>, _: &mut Vec<(usize, usize)>) {
+        values.push(*self);
     }
 }
 
@@ -46,11 +159,19 @@ impl Nested for i64 {
     fn nest(values: &[f64], _: &[usize]) -> Self {
         values[0] as i64
     }
+
+    fn flatten(&self, _: usize, values: &mut Vec<f64>, _: &mut Vec<(usize, usize)>) {
+        values.push(*self as f64);
+    }
 }
 
 impl Nested for Complex<f64> {
     fn nest(values: &[f64], _: &[usize]) -> Self {
         Self::new(values[0], values[1])
+    }
+
+    fn flatten(&self, _: usize, values: &mut Vec<f64>, _: &mut Vec<(usize, usize)>) {
+        values.extend([self.re, self.im]);
     }
 }
 
@@ -58,5 +179,10 @@ impl<T: Nested> Nested for Vec<T> {
     fn nest(values: &[f64], shape: &[usize]) -> Self {
         let stride = values.len().checked_div(shape[0]).unwrap_or(0);
         (0..shape[0]).map(|i| T::nest(&values[i * stride..][..stride], &shape[1..])).collect()
+    }
+
+    fn flatten(&self, depth: usize, values: &mut Vec<f64>, lengths: &mut Vec<(usize, usize)>) {
+        lengths.push((depth, self.len()));
+        self.iter().for_each(|item| item.flatten(depth + 1, values, lengths));
     }
 }

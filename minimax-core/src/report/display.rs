@@ -3,6 +3,7 @@
 use super::solution::{Searched, Solution};
 use super::table::Entry;
 use crate::format::{Number, list};
+use crate::model::block::Block;
 use std::fmt;
 
 /// The most lines in one part of the report.
@@ -60,9 +61,7 @@ impl<V> fmt::Display for Solution<V> {
         let limited = if answer.is_limited_by_rounding() { ", limited by rounding" } else { "" };
         write!(f, "; accuracy {:.2}{limited}", Number(self.accuracy()))?;
         if let Some(bound) = self.proved_bound() {
-            // The digits shown must be a bound too.
-            let (side, outwards) = if answer.maximize { ("below", -1e-8) } else { ("above", 1e-8) };
-            write!(f, "\nProved: no term is {side} {:.9}", Number(bound + outwards * bound.abs()))?;
+            write_proved(f, bound, answer.maximize)?;
         }
 
         if !answer.differenced.is_empty() {
@@ -106,12 +105,13 @@ impl<V> fmt::Display for Solution<V> {
                 caption.label
             )?;
         }
-        let shown = if in_full { usize::MAX } else { 4 * MOST_LINES };
-        write!(f, "\n\nUnknowns")?;
-        for block in answer.blocks.iter().take(shown) {
-            write!(f, "\n  {} = {}", block.name, block.describe(&answer.x, in_full))?;
+        if let [_, later @ ..] = self.objectives() {
+            later.iter().try_for_each(|value| {
+                write!(f, "\nThen, within what that allows: {:.9}", Number(*value))
+            })?;
         }
-        write_rest(f, answer.blocks.len().saturating_sub(shown))?;
+        write_values(f, "Unknowns", &answer.blocks, &answer.x)?;
+        write_values(f, "Results", &answer.published.blocks, &answer.published.values)?;
 
         let is_shown = |entry: &Entry| in_full || entry.is_binding();
         let titles =
@@ -139,6 +139,28 @@ impl<V> fmt::Display for Solution<V> {
     }
 }
 
+pub(super) fn write_proved(f: &mut fmt::Formatter<'_>, bound: f64, maximize: bool) -> fmt::Result {
+    // The digits shown must be a bound too.
+    let (side, outwards) = if maximize { ("below", -1e-8) } else { ("above", 1e-8) };
+    write!(f, "\nProved: no term is {side} {:.9}", Number(bound + outwards * bound.abs()))
+}
+
+pub(super) fn write_values(
+    f: &mut fmt::Formatter<'_>,
+    title: &str,
+    blocks: &[Block],
+    values: &[f64],
+) -> fmt::Result {
+    let shown = if f.alternate() { usize::MAX } else { 4 * MOST_LINES };
+    if !blocks.is_empty() {
+        write!(f, "\n\n{title}")?;
+    }
+    for block in blocks.iter().take(shown) {
+        write!(f, "\n  {} = {}", block.name, block.describe(values, f.alternate()))?;
+    }
+    write_rest(f, blocks.len().saturating_sub(shown))
+}
+
 /// Writes the lines with the largest multipliers, or for `{:#}` all of them.
 fn write_part(
     f: &mut fmt::Formatter<'_>,
@@ -162,6 +184,6 @@ fn write_part(
     write_rest(f, rest)
 }
 
-fn write_rest(f: &mut fmt::Formatter<'_>, rest: usize) -> fmt::Result {
+pub(super) fn write_rest(f: &mut fmt::Formatter<'_>, rest: usize) -> fmt::Result {
     if rest > 0 { write!(f, "\n  ... and {rest} more") } else { Ok(()) }
 }

@@ -6,17 +6,19 @@ use crate::format::{Number, list};
 use crate::history::Iteration;
 use crate::iterate::Halt;
 use crate::model::instance::Model;
-use crate::run::Outcome;
 
-/// `best` replaces the outcome's point, where the model's samples do not show its worst case.
+/// A label with more rows in a conflict is named once, with its worst.
+const MOST_LISTED: usize = 3;
+
+/// `best` replaces the point `x`, where the model's samples do not show its worst case.
 pub(crate) fn explain(
     halt: &Halt,
-    outcome: &Outcome,
+    x: &[f64],
     model: &mut Model,
     history: &[Iteration],
     best: Option<BestPoint>,
 ) -> Error {
-    model.start_from(&outcome.x[..model.layout.visible()]);
+    model.start_from(&x[..model.layout.visible()]);
     let table = Table::at_start(model, &[]);
     let conflicting =
         if let Halt::Infeasible(refutation) = halt { &refutation.rows[..] } else { &[] };
@@ -178,7 +180,28 @@ fn infeasible(table: &Table, items: &[usize], certain: bool, faint: Option<Strin
     let describe = |&item: &usize| {
         format!("`{}` (off by {:.3})", table.entry(item).name(), Number(violation(item)))
     };
-    let rows = list(items.iter().map(describe), 8);
+    let mut groups: Vec<Vec<usize>> = Vec::new();
+    for &item in items {
+        match groups
+            .iter_mut()
+            .find(|group| table.entry(group[0]).label() == table.entry(item).label())
+        {
+            Some(group) => group.push(item),
+            None => groups.push(vec![item]),
+        }
+    }
+    let describe_group = |group: &Vec<usize>| match table.tightest(group.iter().copied()) {
+        Some(worst) if group.len() > MOST_LISTED => {
+            vec![format!(
+                "{} rows of `{}`, at worst {}",
+                group.len(),
+                table.entry(worst).label(),
+                describe(&worst)
+            )]
+        }
+        _ => group.iter().map(describe).collect(),
+    };
+    let rows = list(groups.iter().flat_map(describe_group).collect::<Vec<_>>().into_iter(), 12);
     let message = if let Some(remark) = faint {
         format!("no point was found within the bounds that meets {rows}; {remark}")
     } else if certain {

@@ -1,4 +1,5 @@
 use super::lookup::Lookup;
+use super::published::Published;
 use super::table::{Entry, Table};
 use crate::error::Error;
 use crate::history::{Evaluations, Iteration};
@@ -9,7 +10,7 @@ use crate::model::instance::Model;
 use crate::model::layout::{Caption, Shape};
 use crate::model::program::Convexity;
 use crate::model::sampling::Samples;
-use crate::model::vars::{Reader, Vars};
+use crate::model::vars::Vars;
 use crate::options::Method;
 use crate::run::journal::Journal;
 use crate::run::stages::Route;
@@ -37,6 +38,7 @@ pub(crate) struct Answer {
     pub table: Table,
     /// The even samples of the intervals, for plots.
     pub scan: Option<Table>,
+    pub published: Published,
     pub maximize: bool,
     pub method: Method,
     pub route: Route,
@@ -85,6 +87,13 @@ pub(crate) struct Seed {
     pub discretisation: Discretisation,
 }
 
+impl Seed {
+    /// For a model with the same peaks, but other rows at them.
+    pub fn contacts_alone(self) -> Self {
+        Self { shape: Shape::default(), warm: WarmStart::default(), ..self }
+    }
+}
+
 impl Answer {
     /// The result of solving a model with no intervals.
     pub fn of(
@@ -96,7 +105,7 @@ impl Answer {
         if let Err(halt) = &outcome.end {
             return Err(super::explain::explain(
                 halt,
-                &outcome,
+                &outcome.x,
                 &mut model,
                 &journal.history,
                 None,
@@ -114,7 +123,7 @@ impl Answer {
         if let Some(row) = table.undefined {
             return Err(super::explain::explain(
                 &Halt::NoValue(row),
-                &outcome,
+                &outcome.x,
                 &mut model,
                 &journal.history,
                 None,
@@ -139,6 +148,7 @@ impl Answer {
             blocks: model.layout.blocks,
             table,
             scan: None,
+            published: Published::default(),
             peaks: Vec::new(),
             search: None,
             maximize: model.layout.maximize,
@@ -181,15 +191,20 @@ impl Answer {
     }
 
     pub fn into_solution<V: Vars>(self) -> Solution<V> {
-        let vars = V::read(&mut Reader { x: &self.x, blocks: self.blocks.iter() });
+        let vars = self.published.beside(&self.x, &self.blocks);
         Solution { vars, answer: self, lookup: OnceLock::new() }
     }
 }
 
 impl<V> Solution<V> {
-    /// The worst term at the answer, in the sense the user wrote.
+    /// The worst term at the answer, in the sense the user wrote. With priorities it is the first objective's.
     pub fn objective(&self) -> f64 {
         self.answer.table.objective
+    }
+
+    /// The value of each objective at the answer, in the order and the sense written.
+    pub fn objectives(&self) -> &[f64] {
+        self.answer.table.objectives()
     }
 
     /// How far [`objective`](Self::objective) may be from the local optimum's value, in its units:
@@ -234,7 +249,7 @@ impl<V> Solution<V> {
         &self.answer.x
     }
 
-    /// The unknowns by name.
+    /// The unknowns by name, and the `pub let`s.
     pub fn vars(&self) -> &V {
         &self.vars
     }
@@ -287,30 +302,28 @@ impl<V> Solution<V> {
 
     /// The terms of the objective, as written.
     pub fn terms(&self) -> impl Iterator<Item = Entry<'_>> {
-        self.answer.table.entries(|_, caption| caption.is_term)
+        self.answer.table.terms()
     }
 
     /// The rows, as written.
     pub fn rows(&self) -> impl Iterator<Item = Entry<'_>> {
-        let table = &self.answer.table;
-        table.entries(|family, caption| !caption.is_term && !table.names.is_inner(family))
+        self.answer.table.rows()
     }
 
     /// The local maxima of every term and row over its `interval`, and then those of the worst cases
     /// inside formulas.
     pub fn peaks(&self) -> impl Iterator<Item = Entry<'_>> {
-        let table = &self.answer.table;
-        table.entries(|family, _| table.is_continuous(family))
+        self.answer.table.peaks()
     }
 
     /// The term with this label and these values of its loop variables.
     pub fn term(&self, label: &str, index: &[f64]) -> Option<Entry<'_>> {
-        self.find(true, label, index)
+        self.answer.table.find(&self.lookup, true, label, index)
     }
 
     /// The row with this label and these values of its loop variables.
     pub fn row(&self, label: &str, index: &[f64]) -> Option<Entry<'_>> {
-        self.find(false, label, index)
+        self.answer.table.find(&self.lookup, false, label, index)
     }
 
     /// For each unknown, the change in the optimum for each unit by which its active bound is
@@ -319,15 +332,9 @@ impl<V> Solution<V> {
         &self.answer.bound_prices
     }
 
-    fn find(&self, is_term: bool, label: &str, index: &[f64]) -> Option<Entry<'_>> {
-        let (table, names) = (&self.answer.table, &self.answer.table.names);
-        let lookup = self.lookup.get_or_init(|| Lookup::new(names));
-        let captions = names.families.iter().map(|family| family.caption).enumerate();
-        let mut families =
-            captions.filter(|(_, caption)| caption.is_term == is_term && caption.label == label);
-        families
-            .find_map(|(family, _)| lookup.find(names, family, index))
-            .map(|item| table.entry(item))
+    /// Of the terms or rows with this label, the one with the least [`slack`](Entry::slack).
+    pub fn worst(&self, label: &str) -> Option<Entry<'_>> {
+        self.answer.table.worst(label)
     }
 }
 

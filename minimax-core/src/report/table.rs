@@ -1,15 +1,20 @@
 //! Each term and row as the user wrote it, at one point.
 
+use super::lookup::Lookup;
 use crate::error::BestPoint;
 use crate::model::instance::Model;
 use crate::model::layout::{Caption, Family, Names};
+use crate::model::purpose::Objective;
 use std::fmt;
+use std::sync::OnceLock;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Table {
     pub names: Names,
     pub records: Vec<Record>,
     pub objective: f64,
+    /// With priorities, the value of each in the sense written.
+    pub objectives: Vec<f64>,
     pub violation: f64,
     /// A row that has no finite value.
     pub undefined: Option<usize>,
@@ -20,9 +25,15 @@ pub(crate) struct Record {
     pub value: f64,
     /// For an `abs`, the value inside it; otherwise the value.
     pub signed: f64,
+    /// Whether it is only that `abs` times a factor.
+    #[cfg_attr(not(feature = "plot"), allow(dead_code))]
+    pub is_magnitude: bool,
     /// For a row, the nearer of its limits. Only plots show it.
     #[cfg_attr(not(feature = "plot"), allow(dead_code))]
     pub limit: f64,
+    /// The other, or the same if it has only one.
+    #[cfg_attr(not(feature = "plot"), allow(dead_code))]
+    pub far_limit: f64,
     pub slack: f64,
     pub multiplier: f64,
 }
@@ -31,13 +42,16 @@ impl Table {
     /// Folds the smooth pieces at the bound problem's start back into the items they came from.
     pub fn at_start(model: &mut Model, multipliers: &[(usize, f64)]) -> Self {
         let values = model.start_values();
-        model.place_samples();
+        let watched = model.functions.watched(&model.start);
+        model.place_samples(&watched);
         let (shape, layout, sense) = (model.shape, &model.layout, model.layout.sense());
         let level = crate::linalg::largest(&values[..shape.terms]).1;
         let blank = Record {
             value: f64::NAN,
             signed: f64::NAN,
+            is_magnitude: false,
             limit: 0.0,
+            far_limit: f64::NAN,
             slack: f64::INFINITY,
             multiplier: 0.0,
         };
@@ -53,13 +67,13 @@ impl Table {
                     Some(None) => continue,
                 };
             let record = &mut records[layout.item_of_row[row] as usize];
-            let mirrored =
-                (written + record.value).abs() <= 1e-9 * written.abs() + 1e-14 * value.abs();
-            let first = record.value;
-            if slack < record.slack || slack.is_nan() {
+            let is_nearer = slack < record.slack || slack.is_nan();
+            record.far_limit =
+                if is_nearer && !record.far_limit.is_nan() { record.limit } else { limit };
+            if is_nearer {
                 (record.value, record.limit, record.slack) = (written, limit, slack);
             }
-            record.signed = if mirrored { first } else { record.value };
+            record.signed = record.value;
             if !shape.is_term(row) && (-slack > violation || slack.is_nan()) {
                 violation = -slack;
             }
@@ -70,6 +84,11 @@ impl Table {
                 record.signed = record.value;
             }
         }
+        for inside in &layout.insides {
+            let record = &mut records[inside.item as usize];
+            (record.signed, record.is_magnitude) =
+                (watched[inside.formula as usize], inside.is_bare);
+        }
         for &(row, y) in multipliers.iter().filter(|&&(row, _)| model.is_written(row)) {
             records[layout.item_of_row[row] as usize].multiplier +=
                 if shape.is_term(row) { y } else { -sense * y };
@@ -78,9 +97,78 @@ impl Table {
             names: layout.names.clone(),
             records,
             objective: sense * level,
+            objectives: Vec::new(),
             violation,
             undefined: values.iter().position(|value| !value.is_finite()),
         }
+    }
+
+    /// Shows as terms again what an outer loop had bound as rows. The first objective is then the table's.
+    pub fn restore(&mut self, objectives: &[Objective]) {
+        for objective in objectives {
+            let families = objective.families.clone();
+            let items = self.names.items_of(families.start).start
+                ..self.names.items_of(families.end - 1).end;
+            let worst = self.records[items.clone()]
+                .iter()
+                .map(|record| objective.sense() * record.value)
+                .fold(f64::NEG_INFINITY, f64::max);
+            self.records[items]
+                .iter_mut()
+                .for_each(|record| record.slack = worst - objective.sense() * record.value);
+            self.names.families[families]
+                .iter_mut()
+                .for_each(|family| family.caption.is_term = true);
+            self.objectives.push(objective.sense() * worst);
+        }
+        self.objective = self.objectives.first().copied().unwrap_or(self.objective);
+        self.violation =
+            self.entries(|_, caption| !caption.is_term).map(|row| -row.slack()).fold(0.0, f64::max)
+                + 0.0;
+    }
+
+    pub fn objectives(&self) -> &[f64] {
+        if self.objectives.is_empty() {
+            std::slice::from_ref(&self.objective)
+        } else {
+            &self.objectives
+        }
+    }
+
+    pub fn terms(&self) -> impl Iterator<Item = Entry<'_>> {
+        self.entries(|_, caption| caption.is_term)
+    }
+
+    pub fn rows(&self) -> impl Iterator<Item = Entry<'_>> {
+        self.entries(|family, caption| !caption.is_term && !self.names.is_inner(family))
+    }
+
+    pub fn peaks(&self) -> impl Iterator<Item = Entry<'_>> {
+        self.entries(|family, _| self.is_continuous(family))
+    }
+
+    pub fn worst(&self, label: &str) -> Option<Entry<'_>> {
+        let families = (0..self.names.families.len())
+            .filter(|&family| self.names.families[family].caption.label == label);
+        self.tightest(families.flat_map(|family| self.names.items_of(family)))
+            .map(|item| self.entry(item))
+    }
+
+    /// The term or row with this label and these values of its loop variables.
+    pub fn find(
+        &self,
+        lookup: &OnceLock<Lookup>,
+        is_term: bool,
+        label: &str,
+        index: &[f64],
+    ) -> Option<Entry<'_>> {
+        let lookup = lookup.get_or_init(|| Lookup::new(&self.names));
+        let captions = self.names.families.iter().map(|family| family.caption).enumerate();
+        let mut families =
+            captions.filter(|(_, caption)| caption.is_term == is_term && caption.label == label);
+        families
+            .find_map(|(family, _)| lookup.find(&self.names, family, index))
+            .map(|item| self.entry(item))
     }
 
     pub fn entry(&self, item: usize) -> Entry<'_> {
@@ -151,6 +239,12 @@ impl<'a> Entry<'a> {
     /// A term's value. For a row, the side that has the unknowns, or left less right if both have.
     pub fn value(&self) -> f64 {
         self.record.value
+    }
+
+    /// The number inside the `abs` of a term or row that has one, such as a residual with its sign. Otherwise it is
+    /// the [`value`](Self::value).
+    pub fn signed(&self) -> f64 {
+        self.record.signed
     }
 
     /// How far a term is from the worst case, or a row from its nearer limit.

@@ -50,6 +50,13 @@ impl Journal<'_> {
         }
     }
 
+    /// Goes on after a solve that has ended, with so many iterations for the next.
+    pub fn resume(&mut self, history: Vec<Iteration>, iterations: usize) {
+        self.history = history;
+        self.max_iterations = self.history.len().saturating_add(iterations);
+        self.allowed = self.max_iterations;
+    }
+
     pub fn check_limit(&self) -> Result<(), Halt> {
         if self.history.len() < self.max_iterations.min(self.allowed) {
             Ok(())

@@ -14,6 +14,8 @@ pub(crate) enum Stage {
     Restoration(Engine),
     Exchange,
     Branching,
+    /// A model with plain gains for its decibels, which gave the start.
+    Lead,
 }
 
 /// What was taken out of a model and which engines ran on it, in order. It is for people to read, and its
@@ -65,6 +67,7 @@ impl fmt::Display for Stage {
             Self::Restoration(engine) => return write!(f, "restoration by {}", engine.method()),
             Self::Exchange => "exchange over the intervals",
             Self::Branching => "branch and bound",
+            Self::Lead => "a start from the mask on plain gains",
         })
     }
 }

@@ -8,7 +8,8 @@ use crate::model::instance::Model;
 ///
 /// Rows are numbered: the terms' smooth pieces, the inequalities (`<= 0`), the equalities (`== 0`).
 /// `abs(e)` gives the two pieces `e` and `-e`; the terms of a `maximize` are negated; an `interval`
-/// is sampled evenly. Hidden unknowns follow the declared ones. After their first call, the
+/// is sampled evenly. Hidden unknowns follow the declared ones, and may be left out of a point: each then has the
+/// value of the kink that it stands for. With priorities the terms are the first objective's. After their first call, the
 /// methods that return slices allocate nothing.
 pub struct Evaluator<'a> {
     model: Model<'a>,
@@ -90,13 +91,46 @@ impl<'a> Evaluator<'a> {
         })
     }
 
+    /// The label of the term or row that each of the rows comes from, or its text if it has none.
+    pub fn labels(&self) -> Vec<&'static str> {
+        (0..self.values.len()).filter_map(|row| self.label(row)).collect()
+    }
+
+    /// The same for one row, if there is such a row.
+    pub fn label(&self, row: usize) -> Option<&'static str> {
+        let layout = &self.model.layout;
+        Some(layout.names.get(*layout.item_of_row.get(row)? as usize).0.caption.label)
+    }
+
+    /// The label with the values of its loop variables, as in `ripple[w = 0.3]`.
+    pub fn name(&self, row: usize) -> Option<String> {
+        let layout = &self.model.layout;
+        let (family, index) = layout.names.get(*layout.item_of_row.get(row)? as usize);
+        Some(family.name(index))
+    }
+
+    /// Takes a point, with or without its hidden unknowns.
+    fn complete(&mut self, x: &[f64]) -> Result<(), Error> {
+        let is_whole = x.len() == self.unknowns();
+        if !is_whole {
+            expect_length("x", x, self.model.layout.visible())?;
+        }
+        self.prepared.clear();
+        self.prepared.extend_from_slice(x);
+        if !is_whole {
+            self.prepared.resize(self.model.shape.unknowns, 0.0);
+            self.model.functions.settle(&mut self.prepared);
+        }
+        Ok(())
+    }
+
     /// The value of every row.
     ///
     /// # Errors
     /// When `x` has the wrong length.
     pub fn values(&mut self, x: &[f64]) -> Result<&[f64], Error> {
-        expect_length("x", x, self.unknowns())?;
-        self.model.functions.values(x, &mut self.values);
+        self.complete(x)?;
+        self.model.functions.values(&self.prepared, &mut self.values);
         Ok(&self.values)
     }
 
@@ -105,10 +139,8 @@ impl<'a> Evaluator<'a> {
     /// # Errors
     /// When `x` has the wrong length.
     pub fn at(&mut self, x: &[f64]) -> Result<Derivatives<'_, 'a>, Error> {
-        expect_length("x", x, self.unknowns())?;
-        self.prepared.clear();
-        self.prepared.extend_from_slice(x);
-        self.model.functions.prepare(x);
+        self.complete(x)?;
+        self.model.functions.prepare(&self.prepared);
         Ok(Derivatives(self))
     }
 }
@@ -118,6 +150,26 @@ impl<'a> Evaluator<'a> {
 pub struct Derivatives<'e, 'a>(&'e mut Evaluator<'a>);
 
 impl Derivatives<'_, '_> {
+    /// The gradient of every row, with a column for each of [`Evaluator::unknowns`].
+    ///
+    /// # Errors
+    /// When it would not fit in the default memory limit.
+    pub fn jacobian(&mut self) -> Result<Vec<Vec<f64>>, Error> {
+        let shape = self.0.model.shape;
+        Limits::default().check_memory(8.0 * shape.rows() as f64 * shape.unknowns as f64)?;
+        (0..shape.rows()).map(|row| self.gradient(row).map(<[f64]>::to_vec)).collect()
+    }
+
+    /// As [`Evaluator::labels`].
+    pub fn labels(&self) -> Vec<&'static str> {
+        self.0.labels()
+    }
+
+    /// As [`Evaluator::label`].
+    pub fn label(&self, row: usize) -> Option<&'static str> {
+        self.0.label(row)
+    }
+
     /// The gradient of one row.
     ///
     /// # Errors

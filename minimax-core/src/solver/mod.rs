@@ -1,18 +1,23 @@
 //! The public entry point.
 
+mod check;
+mod decibels;
 pub(crate) mod evaluator;
+mod priorities;
 pub(crate) mod problem;
 pub(crate) mod sensitivity;
 
-use crate::clock::Deadline;
+use crate::clock::{Deadline, Watch};
 use crate::continuum;
 use crate::discrete;
 use crate::error::Error;
 use crate::history::Iteration;
 use crate::limits::Limits;
 use crate::model::functions::{Binding, DEFAULT_RESOLUTION};
-use crate::model::instance::{Bind, Model};
+use crate::model::instance::{Bind, Instance, Model};
+use crate::model::purpose::Purpose;
 use crate::model::sampling::Sampling;
+use crate::model::vars::{Vars, Writer};
 use crate::options::{
     FilterSqpOptions, GradientProjectionOptions, Hessian, Method, NonmonotoneFilterOptions,
     NonmonotoneSqpOptions, TrustRegionFilterOptions, Tuning,
@@ -23,6 +28,8 @@ use crate::run::journal::{Journal, Observer};
 use crate::run::{Settings, WarmStart};
 use problem::{Problem, reading};
 use std::ops::ControlFlow;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
 /// A method and its options. One solver can solve any number of problems.
@@ -43,7 +50,9 @@ pub struct Solver {
     verbose: bool,
     limits: Limits,
     tuning: Tuning,
-    start: Option<Vec<f64>>,
+    leximin: bool,
+    cancelled: Option<Arc<AtomicBool>>,
+    start: Option<Writer>,
     seed: Option<Seed>,
 }
 
@@ -61,6 +70,8 @@ impl Default for Solver {
             verbose: false,
             limits: Limits::default(),
             tuning: Tuning::default(),
+            leximin: false,
+            cancelled: None,
             start: None,
             seed: None,
         }
@@ -85,13 +96,20 @@ impl Solver {
 
     /// Overrides the model's start, with the unknowns in the order of [`Solution::x`].
     pub fn start(self, x: &[f64]) -> Self {
-        Self { start: Some(x.to_vec()), seed: None, ..self }
+        Self { start: Some(x.into()), seed: None, ..self }
+    }
+
+    /// The same from the unknowns by name, such as a design that was saved. The fields of `pub let`s are ignored.
+    pub fn start_at<V: Vars>(self, vars: &V) -> Self {
+        let mut start = Writer::default();
+        vars.write(&mut start);
+        Self { start: Some(start), seed: None, ..self }
     }
 
     /// Starts from an earlier solution: its point, multipliers, active set and peaks.
     /// If the number of terms or rows has changed, only the point is used.
     pub fn warm_start<V>(self, earlier: &Solution<V>) -> Self {
-        Self { start: Some(earlier.x().to_vec()), seed: Some(earlier.answer.seed.clone()), ..self }
+        Self { start: Some(earlier.x().into()), seed: Some(earlier.answer.seed.clone()), ..self }
     }
 
     /// Sets the relative tolerance of the optimality check, above 0 and below 1. The default is 1e-8.
@@ -100,7 +118,8 @@ impl Solver {
     }
 
     /// For unknowns that come in steps: ends the search when no choice can be better than the best by
-    /// more than this share of it. It is 0 or more, and the default is 1e-6.
+    /// more than this share of it. It is also the share for a level of priorities with no `within`.
+    /// It is 0 or more, and the default is 1e-6.
     pub fn gap(self, gap: f64) -> Self {
         Self { gap, ..self }
     }
@@ -113,6 +132,18 @@ impl Solver {
     /// Sets the most time to take, binding included. By default there is no limit.
     pub fn time_limit(self, limit: Duration) -> Self {
         Self { time_limit: Some(limit), ..self }
+    }
+
+    /// Ends a solve in [`Interrupted`](crate::ErrorKind::Interrupted) once this flag is `true`. It is looked at
+    /// wherever the time limit is.
+    pub fn cancel_on(self, flag: Arc<AtomicBool>) -> Self {
+        Self { cancelled: Some(flag), ..self }
+    }
+
+    /// Makes the worst term least, then the second worst, and so on. The objective must be one of `minimax!`, with no
+    /// `interval` on its terms. With priorities it is the first that is treated so.
+    pub fn leximin(self, leximin: bool) -> Self {
+        Self { leximin, ..self }
     }
 
     /// Sets into how many equal cells each `interval` is cut in the search for peaks, at least 8.
@@ -191,8 +222,8 @@ impl Solver {
         reading(problem, |bind| self.answer(bind, Some(&mut observer))).map(Answer::into_solution)
     }
 
-    /// Checks the options, and binds the problem at the chosen start.
-    pub(crate) fn prepare<'a>(&self, bind: Bind<'_, 'a>) -> Result<(Model<'a>, Settings), Error> {
+    /// Checks the options, and starts the clock.
+    fn settings(&self) -> Result<Settings, Error> {
         let Self { method, hessian, tolerance, tuning, limits, resolution, .. } = *self;
         tuning.validate().map_err(Error::invalid_option)?;
         if !(tolerance > 0.0 && tolerance < 1.0) {
@@ -219,75 +250,76 @@ impl Solver {
                 "this target has no clock, so leave out `time_limit` and `verbose`",
             ));
         }
-        let deadline = Deadline::after(self.time_limit, self.verbose);
-        let binding = Binding {
+        let deadline =
+            Deadline::after(self.time_limit, self.verbose).watched(self.cancelled.is_some());
+        let target = f64::NEG_INFINITY;
+        Ok(Settings {
+            method,
+            hessian,
+            tolerance,
+            tuning,
             limits,
             deadline,
-            sampling: Sampling::Even(0),
-            is_forgiving: true,
-            start: self.start.clone().unwrap_or_default(),
-            levels: Vec::new(),
-        };
-        let mut model = bind(&binding)?.validate(&binding)?;
-        if let Some(start) = &self.start {
-            let visible = model.layout.visible();
-            if start.len() != visible {
-                return Err(Error::invalid_option(format!(
-                    "the start has {} values, and the problem has {visible} unknowns",
-                    start.len()
-                )));
-            }
-            if let Some(j) = start.iter().position(|value| !value.is_finite()) {
-                let name = model.layout.unknown_name(j).unwrap_or_default();
-                return Err(Error::invalid_option(format!(
-                    "the start of `{name}` is {}; give a finite number",
-                    start[j]
-                )));
-            }
-            model.start_from(start);
-        }
-        Ok((
-            model,
-            Settings {
-                method,
-                hessian,
-                tolerance,
-                tuning,
-                limits,
-                deadline,
-                seeks_other: true,
-                target: f64::NEG_INFINITY,
-            },
-        ))
+            seeks_other: true,
+            target,
+        })
+    }
+
+    /// Does `work` with the options checked and the flag watched.
+    fn watching<T>(&self, work: impl FnOnce(&Settings) -> Result<T, Error>) -> Result<T, Error> {
+        let (settings, _watch) = (self.settings()?, self.cancelled.as_ref().map(Watch::new));
+        work(&settings).map_err(|error| {
+            if settings.deadline.is_cancelled() { error.cancelled() } else { error }
+        })
+    }
+
+    /// Checks the options, and binds the problem at the chosen start.
+    pub(crate) fn prepare<'a>(&self, bind: Bind<'_, 'a>) -> Result<(Model<'a>, Settings), Error> {
+        let settings = self.settings()?;
+        Ok((first_binding(bind, self.start.as_ref(), "start", &settings)?, settings))
     }
 
     pub(crate) fn answer(&self, bind: Bind, observer: Option<Observer>) -> Result<Answer, Error> {
-        let (model, settings) = self.prepare(bind)?;
-        let first = (model.layout.visible(), model.layout.bands.len());
-        let bind: Bind = &|binding| bind(binding)?.expect_sizes(first, binding);
-        let mut journal = Journal::new(self.max_iterations, model.layout.visible());
-        (journal.observer, journal.verbose, journal.maximize) =
-            (observer, self.verbose, model.layout.maximize);
-        let answer = self.dispatch(bind, model, &settings, &mut journal);
-        if self.verbose {
-            crate::clock::print(format_args!("route: {}", journal.route));
-        }
-        answer.map(|answer| Answer { route: journal.route, ..answer })
+        self.watching(|settings| {
+            let model = first_binding(bind, self.start.as_ref(), "start", settings)?;
+            let (has_published, mut journal) = (
+                model.layout.has_published,
+                Journal::new(self.max_iterations, model.layout.visible()),
+            );
+            if has_published {
+                // A mistake in one is found before the work of a solve.
+                first_binding(&bound_for(bind, &check::reading()), None, "", settings)?;
+            }
+            (journal.observer, journal.verbose) = (observer, self.verbose);
+            let answer = self.by_priorities(bind, model, settings, &mut journal);
+            if self.verbose {
+                crate::clock::print(format_args!("route: {}", journal.route));
+            }
+            let mut answer = Answer { route: journal.route, ..answer? };
+            if has_published {
+                answer.published = self.read(bind, &answer.x, settings)?;
+            }
+            Ok(answer)
+        })
     }
 
-    /// Chooses the outermost loop.
+    fn request<'s>(&self, seed: Option<&'s Seed>) -> continuum::Request<'s> {
+        continuum::Request { resolution: self.resolution, prove: self.prove, seed }
+    }
+
+    /// Chooses the outermost loop for one objective.
     fn dispatch<'a>(
         &self,
         bind: Bind<'_, 'a>,
         mut model: Model<'a>,
+        seed: Option<&Seed>,
         settings: &Settings,
         journal: &mut Journal,
     ) -> Result<Answer, Error> {
-        let request = continuum::Request {
-            resolution: self.resolution,
-            prove: self.prove,
-            seed: self.seed.as_ref(),
-        };
+        let (request, first) =
+            (self.request(seed), (model.layout.visible(), model.layout.bands.len()));
+        let bind: Bind = &|binding| bind(binding)?.expect_sizes(first, binding);
+        journal.maximize = model.layout.maximize;
         if model.has_steps {
             return discrete::solve(bind, model, request, self.gap, settings, journal);
         }
@@ -295,12 +327,44 @@ impl Solver {
             return continuum::solve(bind, model, request, settings, journal);
         }
         let cold = WarmStart::default();
-        let warm = self
-            .seed
-            .as_ref()
-            .filter(|seed| seed.shape == model.shape)
-            .map_or(&cold, |seed| &seed.warm);
+        let warm = seed.filter(|seed| seed.shape == model.shape).map_or(&cold, |seed| &seed.warm);
         let outcome = route::solve(&mut model, warm, false, settings, journal)?;
         Answer::of(model, outcome, journal, self.prove)
+    }
+}
+
+/// Binds a model at one point of each interval, and moves it to the start if there is one. `what` that is comes into errors.
+fn first_binding<'a>(
+    bind: Bind<'_, 'a>,
+    start: Option<&Writer>,
+    what: &str,
+    settings: &Settings,
+) -> Result<Model<'a>, Error> {
+    let binding = Binding {
+        limits: settings.limits,
+        deadline: settings.deadline,
+        sampling: Sampling::Even(0),
+        is_forgiving: true,
+        start: start.map_or(Vec::new(), |start| start.x.clone()),
+        ..Binding::default()
+    };
+    let mut model = bind(&binding)?.validate(&binding)?;
+    if let Some(start) = start {
+        start.expect_fit(&model.layout, what)?;
+        model.start_from(&start.x);
+    }
+    Ok(model)
+}
+
+/// The same problem for another purpose.
+fn bound_for<'b, 'a>(
+    bind: Bind<'b, 'a>,
+    purpose: &Purpose,
+) -> impl Fn(&Binding) -> Result<Instance<'a>, Error> + use<'a, 'b> {
+    let purpose = purpose.clone();
+    move |binding| {
+        // A lead is asked for further in than the level that it is for.
+        let purpose = Purpose { lead: binding.purpose.lead.or(purpose.lead), ..purpose.clone() };
+        bind(&Binding { purpose, ..binding.clone() })
     }
 }

@@ -3,7 +3,8 @@ use super::evaluator::Evaluator;
 use crate::error::Error;
 use crate::model::functions::Binding;
 use crate::model::instance::{Bind, Instance};
-use crate::model::vars::Vars;
+use crate::model::vars::{Design, Vars};
+use crate::report::check::Check;
 use crate::report::solution::Solution;
 
 /// A minimax problem: least `max(terms)` with `inequalities <= 0`, `equalities == 0` and bounds.
@@ -52,6 +53,17 @@ pub trait Problem {
     /// Whenever no point was found at which the optimality conditions hold.
     fn solve(&self) -> Result<Solution<Self::Vars>, Error> {
         Solver::new().solve(self)
+    }
+
+    /// Judges a given design, and solves nothing: see [`Solver::check`].
+    ///
+    /// # Errors
+    /// When the design does not fit the problem, or a term or row has no worst case there.
+    fn check(&self, design: impl Design<Self::Vars>) -> Result<Check<Self::Vars>, Error>
+    where
+        Self: Sized,
+    {
+        Solver::new().check(self, design)
     }
 
     /// Binds the problem, to ask it for values, gradients and Hessians.

@@ -48,13 +48,18 @@ impl<V> Solution<V> {
     /// eigenvalue, or conditions cut an interval: then it takes a few steps from this answer.
     ///
     /// # Errors
-    /// When `changed` has bad data, or other sizes than the solved model.
+    /// When `changed` has bad data, or other sizes than the solved model, and for an answer with priorities or `leximin`.
     pub fn sensitivity<P: Problem + ?Sized>(&self, changed: &P) -> Result<Sensitivity, Error> {
         reading(changed, |bind| predict(&self.answer, bind))
     }
 }
 
 fn predict(answer: &Answer, bind: Bind) -> Result<Sensitivity, Error> {
+    if !answer.table.objectives.is_empty() {
+        return Err(Error::invalid_option(
+            "an answer with priorities or `leximin` has no one set of optimality conditions; solve the changed model, with `Solver::warm_start`",
+        ));
+    }
     let blocks = answer.blocks.iter().filter(|block| block.domain.is_stepped());
     let held: Vec<_> = blocks
         .flat_map(|block| block.first..block.first + block.len())

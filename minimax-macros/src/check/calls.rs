@@ -271,6 +271,9 @@ impl Checker<'_> {
         let ty = match (function.kind(), has_unknowns) {
             // A record takes kinks and steps as they are.
             (_, true) if self.is_tracing => Ty::smooth(),
+            (kind, true) if self.is_reading && kind != Sort::Rounding && kinks.is_smooth() => {
+                Ty::smooth()
+            }
             (Sort::Rounding, true) => {
                 return Err(depends_on_unknowns(first, "a number that is rounded"));
             }
@@ -326,7 +329,9 @@ impl Checker<'_> {
             _ if !terms.iter().any(|term| term.value.ty.has_unknowns()) => Ty::number(
                 terms.iter().map(|term| term.value.facts().whole).max().unwrap_or(Whole::Yes),
             ),
-            _ if self.is_tracing => Ty::smooth(),
+            _ if self.is_tracing || (self.is_reading && kinks.clone().all(Kinks::is_smooth)) => {
+                Ty::smooth()
+            }
             Fold::Sum => Ty::Formula(Kinks::sum(kinks, at)?),
             Fold::Prod => kinks
                 .into_iter()

@@ -39,6 +39,12 @@ impl Checker<'_> {
         term: &syntax::Term,
         check: impl FnOnce(&mut Self, &Expr) -> Result<Node>,
     ) -> Result<Term> {
+        if let [syntax::Clause::If(condition), ..] = &term.clauses[..] {
+            refuse!(
+                condition.at,
+                "inside a formula an `if` filter follows a `for` clause; for a choice of value write `if c {{ a }} else {{ b }}`"
+            );
+        }
         let outer = (self.locals.len(), self.turns.len());
         let clauses = self.clauses(&term.clauses, false)?;
         let value = check(self, &term.value)?;

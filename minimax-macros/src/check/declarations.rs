@@ -167,7 +167,7 @@ impl<'m> Checker<'m> {
         });
         let Some(name) = name else {
             refuse!(
-                model.objective.at,
+                model.objectives[0].value.at,
                 "this model has no unknowns; declare them with `var a, b;`, or write `x[0]`, `x[1]` and so on"
             );
         };

@@ -19,30 +19,52 @@ pub(super) enum Role {
 }
 
 impl Checker<'_> {
-    pub(super) fn objective(&mut self, model: &syntax::Model) -> Result<()> {
-        let (role, worst, best): (fn(bool) -> Role, _, _) = if model.maximize {
+    pub(super) fn objective(&mut self, written: &syntax::Objective) -> Result<()> {
+        let within = written
+            .within
+            .as_ref()
+            .map(|share| self.data(share, "the share of a `within`"))
+            .transpose()?;
+        if let Some(share) =
+            within.as_ref().filter(|share| share.as_constant().is_some_and(|share| share < 0.0))
+        {
+            refuse!(
+                share.at,
+                "`within` is a share of the best value's size, so it is 0 or more also for `maximize`; write `0.05` for 5%"
+            );
+        }
+        let families = self.terms(written)?;
+        self.statements.push(Statement::Objective { maximize: written.maximize, within, families });
+        Ok(())
+    }
+
+    fn terms(&mut self, objective: &syntax::Objective) -> Result<Vec<Family>> {
+        let (role, worst, best): (fn(bool) -> Role, _, _) = if objective.maximize {
             (Role::Maximised, "min", "max")
         } else {
             (Role::Minimised, "max", "min")
         };
         let is_builtin =
             |name: &Ident| !matches!(self.global(name), Ok(Some((_, Global::Function { .. }))));
-        match model.objective.as_call().filter(|(name, _)| is_builtin(name)) {
+        match objective.value.as_call().filter(|(name, _)| is_builtin(name)) {
             Some((name, [])) if name == worst => refuse!(
-                model.objective.at,
+                objective.value.at,
                 "the objective has no terms; give `{worst}` at least one"
             ),
-            Some((name, terms)) if name == worst => terms.iter().try_for_each(|term| {
-                self.add_family(
-                    term.label.as_ref(),
-                    &term.value,
-                    &[&term.value],
-                    &term.clauses,
-                    role(true),
-                )
-            }),
+            Some((name, terms)) if name == worst => terms
+                .iter()
+                .map(|term| {
+                    self.family(
+                        term.label.as_ref(),
+                        &term.value,
+                        &[&term.value],
+                        &term.clauses,
+                        role(true),
+                    )
+                })
+                .collect(),
             Some((name, _)) if name == best => {
-                let (written, other) = if model.maximize {
+                let (written, other) = if objective.maximize {
                     ("maximize", "minimize")
                 } else {
                     ("minimize", "maximize")
@@ -52,30 +74,26 @@ impl Checker<'_> {
                     "`{written} {best}(...)` asks for the best case, not the worst; write `{written} {worst}(...)` or `{other} {best}(...)`, or solve once for each term"
                 )
             }
-            _ => self.add_family(None, &model.objective, &[&model.objective], &[], role(false)),
+            _ => Ok(vec![self.family(
+                None,
+                &objective.value,
+                &[&objective.value],
+                &[],
+                role(false),
+            )?]),
         }
     }
 
     pub(super) fn row(&mut self, row: &syntax::Row) -> Result<()> {
         let sides: Vec<_> = row.sides.iter().collect();
-        self.add_family(row.label.as_ref(), row, &sides, &row.clauses, Role::Row(row.relation))
+        let family =
+            self.family(row.label.as_ref(), row, &sides, &row.clauses, Role::Row(row.relation))?;
+        self.statements.push(Statement::Family(family));
+        Ok(())
     }
 
     pub(super) fn has_interval(&self, clauses: &[syntax::Clause]) -> bool {
         clauses.iter().any(|clause| self.is_interval(clause.expr()))
-    }
-
-    fn add_family(
-        &mut self,
-        label: Option<&Ident>,
-        text: &dyn std::fmt::Display,
-        sides: &[&Expr],
-        clauses: &[syntax::Clause],
-        role: Role,
-    ) -> Result<()> {
-        let family = self.family(label, text, sides, clauses, role)?;
-        self.statements.push(Statement::Family(family));
-        Ok(())
     }
 
     pub(super) fn family(
@@ -157,11 +175,11 @@ impl Checker<'_> {
         let reach = match sides.iter().any(|side| side.ty.is_wide()) {
             true if field == form::Field::Real => Some(Reach::Functions),
             true => Some(Reach::Sums),
-            false => Some(if clauses.is_empty() { Reach::Data } else { Reach::Results }).filter(
-                |&reach| {
+            false => {
+                Some(if loops.is_empty() { Reach::Data } else { Reach::Results }).filter(|&reach| {
                     !is_single && sides.iter().any(|side| self.openable.opens(side, Some(reach)))
-                },
-            ),
+                })
+            }
         };
         if let Role::Maximised(_) = role {
             let term = sides.remove(0);

@@ -13,6 +13,7 @@ mod kinks;
 mod lists;
 pub(crate) mod named;
 pub(crate) mod opening;
+mod published;
 mod regions;
 mod rust;
 mod scope;
@@ -29,7 +30,7 @@ use opening::Openable;
 use proc_macro2::{Ident, Span};
 use scope::{Global, spelling};
 use std::collections::{BTreeMap, BTreeSet};
-use tree::{Id, Model, Node, Pass, Statement, Tokens};
+use tree::{Id, Model, Node, Pass, Passes, Statement, Tokens};
 
 #[derive(Default)]
 struct Checker<'m> {
@@ -69,6 +70,9 @@ struct Checker<'m> {
     /// Whether some are inside formulas, where any term or row may reach them.
     has_worst_cases: bool,
     host: Option<worst::Host>,
+    /// Whether this is the pass over the `pub let`s, and the `let`s that only the other needs.
+    is_reading: bool,
+    left_out: BTreeSet<String>,
     is_tracing: bool,
     origins: tracing::Origins,
     ids: usize,
@@ -82,30 +86,48 @@ pub(crate) fn receiver(header: &syn::DeriveInput) -> Ident {
 }
 
 pub(crate) fn model(model: &syntax::Model, header: Option<&syn::DeriveInput>) -> Result<Model> {
-    let mut checker = Checker { receiver: header.map(receiver), ..Checker::default() };
-    checker.check_all(model, header)?;
-    (0..checker.globals.len()).try_for_each(|position| checker.check_uncalled(position))?;
-    checker.expect_all_used()?;
-    let (origins, sites) =
-        (std::mem::take(&mut checker.origins), std::mem::take(&mut checker.sites));
-    let mut tracer = Checker {
-        receiver: header.map(receiver),
-        is_tracing: true,
-        has_worst_cases: checker.has_worst_cases,
-        origins,
-        sites,
-        ..Checker::default()
+    let (published, mut sites) = (published::fields(model), steady::Sites::default());
+    let mut part = |is_reading: bool| {
+        let blank = || Checker {
+            receiver: header.map(receiver),
+            is_reading,
+            left_out: published::left_out(model, is_reading),
+            ..Checker::default()
+        };
+        let mut checker = Checker { sites: std::mem::take(&mut sites), ..blank() };
+        checker.check_all(model, header)?;
+        if !is_reading {
+            (0..checker.globals.len()).try_for_each(|position| checker.check_uncalled(position))?;
+            checker.expect_all_used()?;
+        }
+        let mut tracer = Checker {
+            is_tracing: true,
+            has_worst_cases: checker.has_worst_cases,
+            origins: std::mem::take(&mut checker.origins),
+            sites: std::mem::take(&mut checker.sites),
+            ..blank()
+        };
+        let is_traced = checker.has_intervals && tracer.check_all(model, header).is_ok();
+        sites = std::mem::take(&mut tracer.sites);
+        let facts = (
+            checker.has_intervals || checker.has_steps(),
+            checker.hints(),
+            std::mem::take(&mut checker.unknowns),
+        );
+        Ok::<_, syn::Error>((
+            Passes { graph: checker.into_pass(), traced: is_traced.then(|| tracer.into_pass()) },
+            facts,
+        ))
     };
-    let is_bound_again = checker.has_intervals || checker.has_steps();
-    let is_traced = checker.has_intervals && tracer.check_all(model, header).is_ok();
-    Ok(Model {
-        maximize: model.maximize,
-        is_bound_again,
-        hints: checker.hints(),
-        unknowns: std::mem::take(&mut checker.unknowns),
-        graph: checker.into_pass(),
-        traced: is_traced.then(|| tracer.into_pass()),
-    })
+    let (solved, (is_searched, mut hints, unknowns)) = part(false)?;
+    let (read, facts) = (!published.is_empty()).then(|| part(true)).transpose()?.unzip();
+    for hint in facts.into_iter().flat_map(|facts| facts.1) {
+        if hints.iter().all(|known| known.0 != hint.0) {
+            hints.push(hint);
+        }
+    }
+    let is_bound_again = is_searched || read.is_some() || model.objectives.len() > 1;
+    Ok(Model { unknowns, published, is_bound_again, solved, read, hints })
 }
 
 impl<'m> Checker<'m> {
@@ -135,7 +157,10 @@ impl<'m> Checker<'m> {
         header: Option<&syn::DeriveInput>,
     ) -> Result<()> {
         self.declare_all(model, header)?;
-        self.objective(model)?;
+        if self.is_reading {
+            return self.publish_all(model);
+        }
+        model.objectives.iter().try_for_each(|objective| self.objective(objective))?;
         model.rows.iter().try_for_each(|row| self.row(row))
     }
 
@@ -161,6 +186,11 @@ impl<'m> Checker<'m> {
             self.visible = self.globals.len();
             let global = match declaration {
                 Declaration::Var(var) => self.declare_var(var)?,
+                Declaration::Let(definition)
+                    if self.left_out.contains(&spelling(&definition.name)) =>
+                {
+                    Global::LeftOut
+                }
                 Declaration::Let(definition) => self.declare_let(definition)?,
             };
             self.globals.push(global);

@@ -12,6 +12,8 @@ use std::collections::BTreeSet;
 /// Something declared at the top of a model.
 pub(super) enum Global<'m> {
     Field,
+    /// A `let` that nothing in this pass uses.
+    LeftOut,
     /// An unknown or a `let`, the unknowns that it uses, and how it was written.
     Value {
         node: Box<Node>,
@@ -97,7 +99,7 @@ impl<'m> Checker<'m> {
             Some((_, Global::Function { .. })) => {
                 refuse!(at, "`{name}` is a function; give it its arguments, as in `{name}(...)`")
             }
-            None => {}
+            Some((_, Global::LeftOut)) | None => {}
         }
         if let Some(&(_, value)) = builtin::CONSTANTS.iter().find(|constant| name == constant.0) {
             return Ok(Node::constant(value, Whole::No, at));

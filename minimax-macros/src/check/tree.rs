@@ -11,16 +11,23 @@ use proc_macro2::{Ident, TokenStream};
 
 #[derive(Debug)]
 pub(crate) struct Model {
-    pub maximize: bool,
     pub unknowns: Vec<Unknown>,
-    /// Whether it has intervals or steps, so that one solve binds it many times.
+    pub published: Vec<Unknown>,
+    /// Whether one solve binds it many times.
     pub is_bound_again: bool,
-    pub graph: Pass,
-    /// If so: the same with the intervals' variables as formulas, to be recorded.
-    pub traced: Option<Pass>,
+    pub solved: Passes,
+    /// The same for its `pub let`s, if it has any.
+    pub read: Option<Passes>,
     /// Names that the compiler should offer if one it is asked for does not exist, and whether
     /// each is a function.
     pub hints: Vec<(Ident, bool)>,
+}
+
+#[derive(Debug)]
+pub(crate) struct Passes {
+    pub graph: Pass,
+    /// If it has intervals: the same with their variables as formulas, to be recorded.
+    pub traced: Option<Pass>,
 }
 
 #[derive(Debug)]
@@ -60,6 +67,13 @@ pub(crate) enum Statement {
         chain: usize,
     },
     Family(Family),
+    /// One level of the priorities.
+    Objective {
+        maximize: bool,
+        within: Option<Node>,
+        families: Vec<Family>,
+    },
+    Publish(Unknown, Node),
 }
 
 /// A term of the objective or a row.

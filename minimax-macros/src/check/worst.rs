@@ -75,8 +75,11 @@ impl Checker<'_> {
             let is_magnitude = !is_least && side.is_some_and(is_magnitude);
             (Op::Worst { family: Box::new(family), sign, is_magnitude }, kinks)
         };
-        let kinks =
-            if self.is_tracing { Kinks::default() } else { Kinks::of_call(function, at, [inner])? };
+        let kinks = if self.is_tracing || (self.is_reading && matches!(op, Op::Worst { .. })) {
+            Kinks::default()
+        } else {
+            Kinks::of_call(function, at, [inner])?
+        };
         Ok(Term { value: Node { op, ty: Ty::Formula(kinks), at }, clauses: Vec::new() })
     }
 

@@ -7,8 +7,7 @@ use quote::format_ident;
 pub(super) fn problem(
     library: &TokenStream,
     header: Option<&syn::DeriveInput>,
-    unknowns: &[Unknown],
-    maximize: bool,
+    fields: [&[Unknown]; 2],
     [sites, statements]: [&TokenStream; 2],
     error: Option<TokenStream>,
 ) -> TokenStream {
@@ -26,12 +25,12 @@ pub(super) fn problem(
     let quiet = quote!(#[allow(unused, nonstandard_style, clippy::all, clippy::pedantic, clippy::nursery, clippy::restriction)]);
     let Some(header) = header else {
         let name = format_ident!("InlineVars");
-        let vars = vars(library, &name, &quote!(), "The unknowns.", unknowns, &quote!());
+        let vars = vars(library, &name, &quote!(), "The unknowns.", fields, &quote!(), &[]);
         return quote!({
             #error
             #vars
             #quiet
-            let __minimax_problem = #library::__private::Inline::<#name, _>::new(#maximize, #closure);
+            let __minimax_problem = #library::__private::Inline::<#name, _>::new(#closure);
             __minimax_problem
         });
     };
@@ -44,9 +43,12 @@ pub(super) fn problem(
         &vars_name,
         &quote!(#visibility),
         &format!("The unknowns of `{name}`."),
-        unknowns,
+        fields,
         &conditions,
+        &crate::parse::header::vars_attributes(header).unwrap_or_default(),
     );
+    let mut header = header.clone();
+    header.attrs.retain(|attribute| !attribute.path().is_ident("vars"));
     let (parameters, arguments, bounds) = header.generics.split_for_impl();
     let result = |value: TokenStream| quote!(::core::result::Result<#value, #library::Error>);
     let (instance, solution) =
@@ -67,7 +69,7 @@ pub(super) fn problem(
             }
 
             fn __keep_data<'__minimax>(&'__minimax #receiver, __minimax_work: #library::__private::Work<'_, '__minimax>) {
-                #library::__private::serve(#maximize, &#closure, __minimax_work);
+                #library::__private::serve(&#closure, __minimax_work);
             }
         }
 
@@ -90,12 +92,16 @@ fn vars(
     name: &Ident,
     visibility: &TokenStream,
     doc: &str,
-    unknowns: &[Unknown],
+    [unknowns, published]: [&[Unknown]; 2],
     conditions: &TokenStream,
+    attributes: &[syn::Meta],
 ) -> TokenStream {
-    let names: Vec<&Ident> = unknowns.iter().map(|unknown| &unknown.name).collect();
+    let names: Vec<&Ident> =
+        unknowns.iter().chain(published).map(|unknown| &unknown.name).collect();
     let docs = names.iter().map(|name| format!("The value of `{name}`."));
-    let types = unknowns.iter().map(|unknown| {
+    let declared = &names[..unknowns.len()];
+    let spellings = declared.iter().map(|name| name.to_string().replace("r#", ""));
+    let types = unknowns.iter().chain(published).map(|unknown| {
         let element = match unknown.domain {
             Domain::Complex => quote!(#library::Complex<::core::primitive::f64>),
             Domain::Integer => quote!(::core::primitive::i64),
@@ -108,6 +114,7 @@ fn vars(
         #[doc = #doc]
         #[derive(::core::clone::Clone, ::core::fmt::Debug, ::core::cmp::PartialEq)]
         #[allow(dead_code, nonstandard_style, unreachable_pub, clippy::all, clippy::pedantic, clippy::nursery, clippy::restriction)]
+        #( #[#attributes] )*
         #visibility struct #name {
             #( #[doc = #docs] pub #names: #types, )*
         }
@@ -117,6 +124,18 @@ fn vars(
         impl #library::Vars for #name {
             fn read(__minimax_reader: &mut #library::__private::Reader<'_>) -> Self {
                 Self { #( #names: __minimax_reader.field(), )* }
+            }
+
+            fn write(&self, __minimax_writer: &mut #library::__private::Writer) {
+                #( __minimax_writer.field(#spellings, &self.#declared); )*
+            }
+        }
+
+        #conditions
+        #[automatically_derived]
+        impl #library::Design<#name> for #name {
+            fn write_design(&self, __minimax_writer: &mut #library::__private::Writer) {
+                #library::Vars::write(self, __minimax_writer);
             }
         }
     }

@@ -20,7 +20,7 @@ mod symbols;
 mod values;
 
 use crate::check::opening::Reach;
-use crate::check::tree::{Id, Model, Node, Pass, Statement};
+use crate::check::tree::{Id, Model, Node, Pass, Passes, Statement};
 use crate::mistake::At;
 use crate::parse::syntax::Unknown;
 use proc_macro2::{Ident, Literal, Span, TokenStream};
@@ -45,6 +45,17 @@ struct Emitter<'m> {
 }
 
 impl<'m> Emitter<'m> {
+    fn passes(&mut self, passes: &'m Passes, end: &TokenStream) -> TokenStream {
+        self.is_tracing = false;
+        let graph = self.pass(&passes.graph);
+        self.is_tracing = true;
+        let traced = passes.traced.as_ref().map(|traced| self.pass(traced));
+        match traced {
+            Some(traced) => quote!(if !__minimax_b.is_tracing() { #graph } else { #traced } #end),
+            None => quote!(#graph #end),
+        }
+    }
+
     /// Writing a use of a name shows that it must be opened, which changes how it is defined and used.
     /// So the statements are written until nothing more is.
     fn pass(&mut self, pass: &'m Pass) -> TokenStream {
@@ -73,11 +84,10 @@ pub(crate) fn model(
     model: &Model,
 ) -> TokenStream {
     let mut emitter = Emitter { is_bound_again: model.is_bound_again, ..Emitter::default() };
-    let mut statements = emitter.pass(&model.graph);
-    if let Some(traced) = &model.traced {
-        emitter.is_tracing = true;
-        let traced = emitter.pass(traced);
-        statements = quote!(if !__minimax_b.is_tracing() { #statements } else { #traced });
+    let mut statements = emitter.passes(&model.solved, &quote!());
+    if let Some(read) = &model.read {
+        let read = emitter.passes(read, &quote!(__minimax_b.end_reading()?;));
+        statements = quote!(if __minimax_b.is_reading() { #read } else { #statements });
     }
     let hints = model.hints.iter().map(|(name, is_function)| match is_function {
         true => quote!(fn #name() {}),
@@ -89,8 +99,7 @@ pub(crate) fn model(
     items::problem(
         library,
         header,
-        &model.unknowns,
-        model.maximize,
+        [&model.unknowns, &model.published],
         [&sites, &quote!(#(#hints)* #(#kernels)* #statements)],
         None,
     )
@@ -106,8 +115,7 @@ pub(crate) fn stub(
     items::problem(
         library,
         header,
-        unknowns,
-        false,
+        [unknowns, &[]],
         [&TokenStream::new(); 2],
         Some(mistake.into_compile_error()),
     )

@@ -4,6 +4,7 @@ use super::clauses::Purpose;
 use super::steady::Kept;
 use super::{Emitter, local, span};
 use crate::check::opening::Reach;
+use crate::check::tracing::UNTRACEABLE;
 use crate::check::tree::{Body, Family, Id, Node, Op, Statement, Ty};
 use crate::parse::syntax::{Domain, Relation};
 use proc_macro2::TokenStream;
@@ -44,6 +45,31 @@ impl Emitter<'_> {
                 self.hot(|emitter| emitter.function(*id, parameters, body, *remember, *chain))
             }
             Statement::Family(family) => self.family(family, true),
+            Statement::Objective { maximize, within, families } => {
+                let within = match within.as_ref().map(|share| self.real(share)) {
+                    Some(share) => {
+                        quote!({ __minimax_b.enter("the priorities"); ::core::option::Option::Some(#share) })
+                    }
+                    None => quote!(::core::option::Option::None),
+                };
+                let families = families.iter().map(|family| self.family(family, true));
+                quote!(if __minimax_b.objective(#maximize, #within)? { #(#families)* __minimax_b.end_objective()?; })
+            }
+            Statement::Publish(..) if self.is_tracing => quote!(),
+            Statement::Publish(field, value) => {
+                let (name, rank, is_complex) = (
+                    field.name.to_string().replace("r#", ""),
+                    field.rank,
+                    field.domain == Domain::Complex,
+                );
+                let reach = if is_complex {
+                    Some(Reach::Sums)
+                } else {
+                    (rank > 0).then_some(Reach::Functions)
+                };
+                let (place, value) = (format!("`pub let {name}`"), self.array(value, reach));
+                quote!(__minimax_b.enter(#place); __minimax_b.publish(#name, &#value, #rank, #is_complex)?;)
+            }
         }
     }
 
@@ -174,7 +200,6 @@ impl Emitter<'_> {
         let is_term = relation.is_none() && is_written;
         let code = match body {
             Ok(body) if body.reach.is_some() => self.wide_body(body, *relation, label),
-            Ok(body) if self.is_tracing => self.traced_body(body, *relation),
             Ok(body) => self.family_body(body, *relation),
             Err(reason) => quote!(__minimax_b.untraceable(#reason);),
         };
@@ -186,31 +211,22 @@ impl Emitter<'_> {
     }
 
     fn wide_body(&mut self, body: &Body, relation: Option<Relation>, label: &str) -> TokenStream {
-        let demand = match relation {
-            None => quote!(Least),
-            Some(Relation::Equal) if body.has_interval() => quote!(EqualEverywhere),
-            Some(Relation::Equal) => quote!(Equal),
-            Some(Relation::AtMost) => quote!(AtMost),
-            Some(_) => quote!(AtLeast),
-        };
+        let demand = demand(body, relation);
         self.loops(&body.clauses, Purpose::Family, |emitter| {
             let sides = body.sides.iter().map(|side| emitter.array(side, body.reach));
-            quote!(__minimax_b.demand(__minimax::Demand::#demand, &[#(&#sides),*], #label)?;)
+            quote!(__minimax_b.demand(#demand, &[#(&#sides),*], #label)?;)
         })
     }
 
     fn family_body(&mut self, body: &Body, relation: Option<Relation>) -> TokenStream {
+        let demand = demand(body, relation);
         self.loops(&body.clauses, Purpose::Family, |emitter| {
             let sides: Vec<_> = body.sides.iter().map(|side| emitter.formula(side)).collect();
-            let compare = |k: usize, sign: f64| quote!(__minimax_b.compare(__minimax_sides[#k], __minimax_sides[#k + 1], #sign)?;);
-            let rows: TokenStream = match relation {
-                None => return quote!(__minimax_b.term(#(#sides)*)?;),
-                // More equalities than unknowns are better stated as two inequalities each.
-                Some(Relation::Equal) if body.has_interval() => [compare(0, 1.0), compare(0, -1.0)].into_iter().collect(),
-                Some(Relation::Equal) => quote!(__minimax_b.equal(__minimax_sides[0], __minimax_sides[1])?;),
-                Some(relation) => (0..sides.len() - 1).map(|k| compare(k, if relation == Relation::AtMost { 1.0 } else { -1.0 })).collect(),
-            };
-            quote!({ let __minimax_sides = [#(#sides),*]; __minimax_b.row(); #rows })
+            match emitter.is_tracing {
+                true if sides.is_empty() => quote!(__minimax_b.only_conditions(#UNTRACEABLE);),
+                true => quote!(__minimax_b.demand_of_symbols(#demand, &[#(#sides),*]);),
+                false => quote!(__minimax_b.demand_of(#demand, &[#(#sides),*])?;),
+            }
         })
     }
 
@@ -232,4 +248,15 @@ impl Emitter<'_> {
             Ty::Number(_) | Ty::Rust { .. } | Ty::Unknowns(_) => quote!(::core::primitive::f64),
         }
     }
+}
+
+fn demand(body: &Body, relation: Option<Relation>) -> TokenStream {
+    let demand = match relation {
+        None => quote!(Least),
+        Some(Relation::Equal) if body.has_interval() => quote!(EqualEverywhere),
+        Some(Relation::Equal) => quote!(Equal),
+        Some(Relation::AtMost) => quote!(AtMost),
+        Some(_) => quote!(AtLeast),
+    };
+    quote!(__minimax::Demand::#demand)
 }

@@ -2,8 +2,7 @@
 
 use super::Emitter;
 use super::clauses::Purpose;
-use crate::check::tracing::UNTRACEABLE;
-use crate::check::tree::{Body, Node, Op, Operand, Term, Ty};
+use crate::check::tree::{Node, Op, Operand, Term, Ty};
 use crate::parse::syntax::{Factor, Relation};
 use minimax_functions::{Fold, Kind};
 use proc_macro2::TokenStream;
@@ -14,26 +13,6 @@ fn constant(value: TokenStream) -> TokenStream {
 }
 
 impl Emitter<'_> {
-    pub(super) fn traced_body(&mut self, body: &Body, relation: Option<Relation>) -> TokenStream {
-        self.loops(&body.clauses, Purpose::Family, |emitter| {
-            if body.sides.is_empty() {
-                return quote!(__minimax_b.only_conditions(#UNTRACEABLE););
-            }
-            let sides: Vec<_> = body.sides.iter().map(|side| emitter.symbol(side)).collect();
-            let piece = |k: usize| {
-                let excess = quote!((__minimax_sides[#k - 1] - __minimax_sides[#k]));
-                match relation {
-                    None => quote!(__minimax_sides[0]),
-                    Some(Relation::AtMost) => excess,
-                    Some(Relation::Equal) => quote!(__minimax::Real::abs(#excess)),
-                    Some(_) => quote!(-#excess),
-                }
-            };
-            let pieces = (1..sides.len().max(2)).map(piece);
-            quote!({ let __minimax_sides = [#(#sides),*]; __minimax_b.pieces(&[#(#pieces),*]); })
-        })
-    }
-
     /// A `Symbol`. That of a condition is 1 or 0.
     pub(super) fn symbol(&mut self, node: &Node) -> TokenStream {
         match &node.op {

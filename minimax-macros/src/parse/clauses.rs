@@ -20,13 +20,13 @@ impl Cursor {
                 }
                 clauses.push(Clause::For(pattern, self.expr()?));
             } else if self.take_word("if") {
-                if clauses.is_empty() {
+                clauses.push(Clause::If(self.condition()?));
+                if self.sees_word_at(0, "else") {
                     refuse!(
                         start,
-                        "an `if` filter follows a `for` clause; for a choice of value write `if c {{ a }} else {{ b }}`"
+                        "this `if` only switches what is before it; for a choice of value write `if c {{ a }} else {{ b }}`"
                     );
                 }
-                clauses.push(Clause::If(self.condition()?));
             } else {
                 self.depth = depth;
                 return Ok(clauses);

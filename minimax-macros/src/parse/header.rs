@@ -4,7 +4,8 @@ use super::cursor::{Cursor, is_plain_name};
 use super::syntax::{Domain, Unknown};
 use crate::mistake::{Result, refuse};
 use proc_macro2::{Delimiter, Ident, TokenStream, TokenTree};
-use syn::DeriveInput;
+use syn::punctuated::Punctuated;
+use syn::{DeriveInput, Meta, Token};
 
 /// The struct, if there is one, and the rest.
 pub(crate) fn split(input: TokenStream) -> Result<(Option<DeriveInput>, TokenStream)> {
@@ -37,7 +38,33 @@ pub(crate) fn split(input: TokenStream) -> Result<(Option<DeriveInput>, TokenStr
         body.remove(0);
     }
     check_depth(&tokens)?;
-    Ok((Some(syn::parse2(tokens.into_iter().collect())?), without_docs(body)))
+    let header: DeriveInput = syn::parse2(tokens.into_iter().collect())?;
+    vars_attributes(&header)?;
+    Ok((Some(header), without_docs(body)))
+}
+
+/// What the struct's `#[vars(..)]` pass on to that of its unknowns.
+pub(crate) fn vars_attributes(header: &DeriveInput) -> Result<Vec<Meta>> {
+    let mut all = Vec::new();
+    for attribute in header.attrs.iter().filter(|attribute| attribute.path().is_ident("vars")) {
+        let list = attribute.parse_args_with(Punctuated::<Meta, Token![,]>::parse_terminated).ok();
+        let is_trait = |meta: &Meta| {
+            meta.path()
+                .segments
+                .last()
+                .is_some_and(|last| last.ident.to_string().starts_with(char::is_uppercase))
+        };
+        match list.filter(|list| !list.iter().any(is_trait)) {
+            Some(list) => all.extend(list),
+            None => {
+                return Err(syn::Error::new_spanned(
+                    attribute,
+                    "`vars` holds attributes for the struct of the unknowns; write `#[vars(derive(Default))]`",
+                ));
+            }
+        }
+    }
+    Ok(all)
 }
 
 /// syn recurses into a struct's types and attributes.
@@ -78,8 +105,9 @@ fn without_docs(tokens: Vec<TokenTree>) -> TokenStream {
     kept.into_iter().collect()
 }
 
-/// The unknowns and their numbers of indices, as far as they can be told without parsing.
+/// The unknowns and the `pub let`s, with their numbers of indices, as far as they can be told without parsing.
 pub(crate) fn guess_unknowns(body: TokenStream) -> Vec<Unknown> {
+    let mut published = Vec::new();
     let (mut cursor, mut unknowns, mut declaring) =
         (Cursor::new(body), Vec::<Unknown>::new(), false);
     while !cursor.is_done() {
@@ -106,6 +134,14 @@ pub(crate) fn guess_unknowns(body: TokenStream) -> Vec<Unknown> {
                     });
                 }
             }
+        } else if cursor.take_word("pub") && cursor.take_word("let") {
+            if let Ok(name) = cursor.name("") {
+                published.push(cursor.field_type(&name).unwrap_or(Unknown {
+                    name,
+                    rank: 0,
+                    domain: Domain::Real,
+                }));
+            }
         } else {
             cursor.advance();
         }
@@ -113,6 +149,11 @@ pub(crate) fn guess_unknowns(body: TokenStream) -> Vec<Unknown> {
     if unknowns.is_empty() {
         let name = Ident::new("x", proc_macro2::Span::call_site());
         unknowns.push(Unknown { name, rank: 1, domain: Domain::Real });
+    }
+    for field in published {
+        if unknowns.iter().all(|known| known.name != field.name) {
+            unknowns.push(field);
+        }
     }
     unknowns
 }

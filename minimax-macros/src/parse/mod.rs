@@ -2,6 +2,7 @@
 
 mod clauses;
 mod cursor;
+mod declarations;
 mod expr;
 pub(crate) mod header;
 mod literal;
@@ -12,8 +13,8 @@ pub(crate) use literal::INTEGER_TYPES;
 
 use crate::mistake::{Result, nearest, refuse};
 use cursor::Cursor;
-use proc_macro2::{Delimiter, Span, TokenStream, TokenTree};
-use syntax::{Declaration, Domain, Expr, Let, Model, Relation, Row, Var};
+use proc_macro2::{Span, TokenStream, TokenTree};
+use syntax::{Expr, Model, Objective, Relation, Row};
 use text::brief;
 
 const MOST_TOKENS: usize = 200_000;
@@ -26,13 +27,13 @@ pub(crate) fn model(tokens: TokenStream) -> Result<Model> {
     check_length(&tokens)?;
     let mut cursor = Cursor::new(tokens);
     let declarations = cursor.declarations()?;
-    let (maximize, objective) = cursor.objective()?;
+    let objectives = cursor.objectives()?;
     let closed = cursor.take(";");
     let rows = if cursor.take_subject_to() { cursor.rows()? } else { Vec::new() };
     if !cursor.is_done() {
         return Err(cursor.after_objective(closed, !rows.is_empty()));
     }
-    Ok(Model { declarations, maximize, objective, rows })
+    Ok(Model { declarations, objectives, rows })
 }
 
 fn check_length(tokens: &TokenStream) -> Result<()> {
@@ -61,147 +62,42 @@ impl Cursor {
             .chain(&MINIMIZE)
             .chain(&MAXIMIZE)
             .any(|word| self.sees_word_at(0, word))
+            || self.sees_word_at(0, "pub")
     }
 
-    fn declarations(&mut self) -> Result<Vec<Declaration>> {
-        let mut declarations = Vec::new();
+    fn objectives(&mut self) -> Result<Vec<Objective>> {
+        let mut objectives = Vec::new();
         loop {
-            if self.take_word("var") {
-                declarations.push(Declaration::Var(Box::new(self.var()?)));
-                while self.take(",") && !self.sees(";") {
-                    declarations.push(Declaration::Var(Box::new(self.var()?)));
-                }
-            } else if self.take_word("let") {
-                declarations.push(Declaration::Let(self.definition()?));
-            } else {
-                return Ok(declarations);
+            let (maximize, value) = self.objective()?;
+            let within = self.take_word("within").then(|| self.share()).transpose()?;
+            if self.sees(";") && self.sees_word_at(1, "then") {
+                self.advance();
             }
-            if let Some(extra) = declarations.get(MOST_DECLARATIONS) {
+            let is_last = !self.take_word("then");
+            if let Some(share) = within.as_ref().filter(|_| is_last) {
                 refuse!(
-                    extra.name(),
-                    "a model declares at most {MOST_DECLARATIONS} names; use a vector or a `let` function for the repeated ones"
+                    share.at,
+                    "`within` says how much of this objective the next may cost, and none follows; add `then minimize ...`, or remove it"
                 );
             }
-            if self.sees_statement() || self.is_done() {
+            objectives.push(Objective { maximize, value, within });
+            if is_last {
+                return Ok(objectives);
+            }
+            if !(self.sees_statement() || self.sees_word_at(0, "max")) {
                 refuse!(
-                    self.previous().map_or(self.here(), TokenTree::span),
-                    "a `;` is missing after this declaration"
+                    self.here(),
+                    "`then` starts another objective; write `then minimize ...` or `then maximize ...`"
                 );
             }
-            if !self.take(";") {
-                return Err(self.unexpected("`;`"));
-            }
         }
     }
 
-    fn declared_name(&mut self, what: &str) -> Result<proc_macro2::Ident> {
-        if self.sees_word_at(0, "_") { Err(self.expected(what)) } else { self.name(what) }
-    }
-
-    fn var(&mut self) -> Result<Var> {
-        let mut var = Var {
-            name: self.declared_name("a name for the unknown")?,
-            sizes: Vec::new(),
-            domain: Domain::Real,
-            lower: None,
-            upper: None,
-            start: None,
-        };
-        while let Some(group) = self.take_group(Delimiter::Bracket) {
-            let mut inner = self.inside(&group)?;
-            var.sizes.push(inner.sum()?);
-            if inner.sees(",") || var.sizes.len() > MOST_INDICES {
-                refuse!(
-                    group.span(),
-                    "each size has its own brackets, as in `var p[3][2]`, and there are at most {MOST_INDICES}"
-                );
-            }
-            inner.expect_end("`]`")?;
+    fn share(&mut self) -> Result<Expr> {
+        if self.sees_at(1, "%") && self.sees_word_at(2, "then") {
+            refuse!(self.here(), "`within` takes a share, and no percentage; write `0.05` for 5%");
         }
-        if self.take(":") {
-            var.domain = self.domain()?;
-        }
-        if matches!(var.domain, Domain::Complex) && self.sees_word_at(0, "in") {
-            refuse!(
-                self.here(),
-                "a complex unknown takes no bounds; write a row such as `abs({0}) <= 1` or `re({0}) >= 0`",
-                var.name
-            );
-        }
-        if self.take_word("in") {
-            var.lower = if self.sees("..") { None } else { Some(self.sum()?) };
-            let inclusive = self.take("..=");
-            if !(inclusive || self.take("..")) {
-                return Err(
-                    self.expected("`..` in the bounds, as in `in 0..=1`, `in 0..` or `in ..=5`")
-                );
-            }
-            let open = !inclusive
-                && (self.sees("=") || self.sees(",") || self.sees(";") || self.is_done());
-            var.upper = if open { None } else { Some(self.sum()?) };
-        }
-        if self.sees("<") || self.sees(">") {
-            refuse!(
-                self.here(),
-                "bounds are written as a range, as in `var {} in 0..` or `in ..=5`",
-                var.name
-            );
-        }
-        if self.take("=") {
-            var.start = Some(self.sum()?);
-        }
-        if self.sees_word_at(0, "in") {
-            refuse!(
-                self.here(),
-                "the bounds come before the start, as in `var {} in 0..=1 = 0.5`",
-                var.name
-            );
-        }
-        if self.sees(":") {
-            refuse!(
-                self.here(),
-                "the kind comes right after the name, as in `var {}: integer in 0..=9`",
-                var.name
-            );
-        }
-        Ok(var)
-    }
-
-    fn domain(&mut self) -> Result<Domain<Expr>> {
-        const WANTED: &str = "`integer`, `one_of(...)` or `complex`, or no `:` for a real unknown";
-        if self.take_word("complex") {
-            return Ok(Domain::Complex);
-        }
-        if self.take_word("integer") {
-            return Ok(Domain::Integer);
-        }
-        if !self.take_word("one_of") {
-            return Err(self.expected(WANTED));
-        }
-        let group = self.take_group(Delimiter::Parenthesis).ok_or_else(|| self.expected("`(`"))?;
-        let mut inner = self.inside(&group)?;
-        let values = inner.expr()?;
-        if inner.sees(",") {
-            refuse!(group.span(), "`one_of` takes one list; write `one_of([a, b, c])`");
-        }
-        inner.expect_end("`)`").map(|()| Domain::OneOf(values))
-    }
-
-    fn definition(&mut self) -> Result<Let> {
-        let (name, mut parameters) = (self.declared_name("a name after `let`")?, None);
-        if let Some(group) = self.take_group(Delimiter::Parenthesis) {
-            let (mut inner, names) = (self.inside(&group)?, parameters.insert(Vec::new()));
-            while !inner.is_done() {
-                names.push(inner.name("a name for the parameter")?);
-                if !inner.take(",") && !inner.is_done() {
-                    return Err(inner.expected("`,`, since parameters have no types"));
-                }
-            }
-        }
-        if !self.take("=") {
-            return Err(self.expected("`=`"));
-        }
-        Ok(Let { name, parameters, value: self.expr()? })
+        self.sum()
     }
 
     fn objective(&mut self) -> Result<(bool, Expr)> {
@@ -236,20 +132,24 @@ impl Cursor {
     }
 
     fn after_objective(&self, closed: bool, has_rows: bool) -> syn::Error {
-        let message = if self.sees_word_at(0, "var") || self.sees_word_at(0, "let") {
+        let message = if ["var", "let", "pub"].iter().any(|word| self.sees_word_at(0, word)) {
             "declarations come before the objective; move this up"
+        } else if self.sees_word_at(0, "then") {
+            "all the objectives come before `s.t.`; move this up"
         } else if !has_rows && self.sees_misspelt_subject_to() {
             "the rows follow `s.t.`, with both its stops, or `subject to`"
         } else if self.sees_full_stop() {
             return self.full_stop();
         } else if self.sees_statement() {
-            "a model has one objective; join several with `max(...)`"
+            "a model has one objective; join several with `max(...)`, or rank them with `then`"
         } else if has_rows && self.sees_subject_to().is_some() {
             "`s.t.` is written once; separate the rows with `,`"
         } else if has_rows {
             "rows are separated by `,`, and `;` only ends the model"
         } else if self.sees_word_at(0, "for") {
             "`for` belongs inside the objective; write `max(term for ...)` or `sum(term for ...)`"
+        } else if self.sees_word_at(0, "if") {
+            "an `if` switches a term of a `max` or a row; write `max(term if condition, ...)`, or `if c { a } else { b }`"
         } else if closed {
             "expected `s.t.` before the rows"
         } else {
@@ -276,6 +176,7 @@ impl Cursor {
         if !(self.take(";")
             || self.is_done()
             || self.sees_statement()
+            || self.sees_word_at(0, "then")
             || self.sees_subject_to().is_some())
         {
             let ahead =

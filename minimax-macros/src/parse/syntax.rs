@@ -6,9 +6,16 @@ use proc_macro2::{Ident, TokenStream, TokenTree};
 #[derive(Debug)]
 pub(crate) struct Model {
     pub declarations: Vec<Declaration>,
-    pub maximize: bool,
-    pub objective: Expr,
+    /// In order of priority.
+    pub objectives: Vec<Objective>,
     pub rows: Vec<Row>,
+}
+
+#[derive(Debug)]
+pub(crate) struct Objective {
+    pub maximize: bool,
+    pub value: Expr,
+    pub within: Option<Expr>,
 }
 
 #[derive(Debug)]
@@ -45,7 +52,7 @@ pub(crate) enum Domain<T> {
     OneOf(T),
 }
 
-/// What the struct of the unknowns needs of a `var`.
+/// What the struct of the unknowns needs of a `var` or a `pub let`.
 #[derive(Clone, Debug)]
 pub(crate) struct Unknown {
     pub name: Ident,
@@ -65,6 +72,8 @@ pub(crate) struct Slice {
 pub(crate) struct Let {
     pub name: Ident,
     pub parameters: Option<Vec<Ident>>,
+    /// For a `pub let`, its field.
+    pub published: Option<Unknown>,
     pub value: Expr,
 }
 
@@ -267,29 +276,34 @@ impl Expr {
 impl Model {
     /// Visits every expression.
     pub fn walk<'a>(&'a self, visit: &mut dyn FnMut(&'a Expr)) {
+        self.walk_with(visit, true);
+    }
+
+    /// The same with or without the `let`s.
+    pub fn walk_with<'a>(&'a self, visit: &mut dyn FnMut(&'a Expr), has_lets: bool) {
         for declaration in &self.declarations {
             match declaration {
-                Declaration::Let(definition) => definition.value.walk(visit),
-                Declaration::Var(var) => var
-                    .sizes
-                    .iter()
-                    .chain(if let Domain::OneOf(values) = &var.domain {
-                        Some(values)
-                    } else {
-                        None
-                    })
-                    .chain(&var.lower)
-                    .chain(&var.upper)
-                    .chain(&var.start)
-                    .for_each(|expr| expr.walk(visit)),
+                Declaration::Let(definition) if has_lets => definition.value.walk(visit),
+                Declaration::Let(_) => {}
+                Declaration::Var(var) => var.walk(visit),
             }
         }
-        self.objective.walk(visit);
+        for Objective { value, within, .. } in &self.objectives {
+            [value].into_iter().chain(within).for_each(|expr| expr.walk(visit));
+        }
         for row in &self.rows {
             row.sides
                 .iter()
                 .chain(row.clauses.iter().map(Clause::expr))
                 .for_each(|expr| expr.walk(visit));
         }
+    }
+}
+
+impl Var {
+    pub fn walk<'a>(&'a self, visit: &mut dyn FnMut(&'a Expr)) {
+        let choices = if let Domain::OneOf(values) = &self.domain { Some(values) } else { None };
+        let spreads = [&self.lower, &self.upper, &self.start].into_iter().flatten();
+        self.sizes.iter().chain(choices).chain(spreads).for_each(|expr| expr.walk(visit));
     }
 }

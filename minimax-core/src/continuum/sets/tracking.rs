@@ -1,5 +1,5 @@
 //! The one peak of a concave piece over a convex set, which is solved for at each design, so that one smooth row stands for all the samples that
-//! it would pass. Its gradient is that of the formula at the peak (Danskin 1967), and the peak's movement adds to
+//! it would pass. Its gradient is that of the formula at the peak, and the peak's movement adds to
 //! its Hessian. Whichever point of the set is reached, the row asks no more than the band does.
 
 use super::movement::directions;
@@ -256,8 +256,8 @@ impl Functions for Tracked<'_> {
         self.inner.fault()
     }
 
-    fn moving_ends(&mut self, x: &[f64]) -> Vec<[f64; 2]> {
-        self.inner.moving_ends(x)
+    fn watched(&mut self, x: &[f64]) -> Vec<f64> {
+        self.inner.watched(x)
     }
 
     fn settle(&mut self, x: &mut [f64]) {

@@ -36,6 +36,15 @@ impl Axis {
         self.unit.map_or(value.log10(), |unit| value / unit)
     }
 
+    /// How many labels fit side by side in so many letters, of which the margins take a quarter.
+    pub fn most_labels(&self, letters: u32) -> usize {
+        let longest = self
+            .label(self.places.end.floor() - 0.5)
+            .len()
+            .max(self.label(self.places.start.ceil()).len());
+        (3 * letters as usize / 4 / (longest + 2)).clamp(2, 10)
+    }
+
     /// As many digits as tell neighbouring ticks apart. Between decades there is no label.
     pub fn label(&self, place: f64) -> String {
         let Some(unit) = self.unit else {

@@ -1,6 +1,6 @@
 //! Drawing lines, levels and marks as SVG.
 
-use super::axis::Axis;
+use super::axis::{Axis, extremes};
 use crate::error::Error;
 use plotters::prelude::*;
 
@@ -18,6 +18,14 @@ const GREY: RGBColor = RGBColor(110, 110, 110);
 /// are drawn too.
 const STRETCHES: f64 = 600.0;
 const SPARSE: usize = 60;
+/// The picture without its legend, which is below it in lines of this height, so that it hides nothing.
+const SIZE: (u32, u32) = (900, 480);
+const LINE: u32 = 22;
+/// A letter of the legend is at most about this wide. Longer titles, names and entries are cut to these many.
+const LETTER: u32 = 9;
+const LONGEST: [usize; 3] = [66, 44, 88];
+/// Decibels are drawn down to this far below the lowest limit, or below the top, since a null has no bottom.
+const DEPTHS: [f64; 2] = [40.0, 140.0];
 
 pub(super) type Points = Vec<(f64, f64)>;
 
@@ -29,7 +37,10 @@ pub(super) struct Figure {
     pub is_logarithmic: [bool; 2],
     /// Each legend entry with its lines, which are in order of abscissa.
     pub series: Vec<(String, Vec<Points>)>,
-    pub levels: Vec<f64>,
+    /// The numbers of those that are drawn as points alone.
+    pub scattered: Vec<usize>,
+    /// Each with the stretch that it covers, unless that is the whole axis.
+    pub levels: Vec<(f64, Option<(f64, f64)>)>,
     pub level_name: &'static str,
     pub marks: Points,
 }
@@ -49,6 +60,15 @@ fn thin(line: Points, width: f64) -> Points {
         .collect()
 }
 
+/// Text that fits, without the control characters that XML cannot hold. The back end escapes the rest.
+fn shortened(text: &str, most: usize) -> String {
+    let letters = text.chars().map(|letter| if letter.is_control() { ' ' } else { letter });
+    match letters.clone().count() > most {
+        true => letters.take(most - 1).chain(['…']).collect(),
+        false => letters.collect(),
+    }
+}
+
 impl Figure {
     pub fn draw(&self) -> Result<String, Error> {
         let mut svg = String::new();
@@ -58,37 +78,86 @@ impl Figure {
         Ok(svg)
     }
 
+    pub fn turn_into_decibels(&mut self) {
+        let points = self
+            .series
+            .iter_mut()
+            .flat_map(|series| series.1.iter_mut().flatten())
+            .chain(&mut self.marks);
+        let heights = points
+            .map(|point| &mut point.1)
+            .chain(self.levels.iter_mut().map(|level| &mut level.0));
+        heights.for_each(|height| *height = 20.0 * height.abs().log10());
+        self.names[1] = "dB".into();
+        let lowest =
+            extremes(self.levels.iter().map(|level| level.0).filter(|level| level.is_finite()));
+        let top = extremes(self.points().map(|point| point.1)).map_or(0.0, |both| both.1);
+        let floor = lowest.map_or(top - DEPTHS[1], |both| both.0.min(top) - DEPTHS[0]);
+        let points = self.series.iter_mut().flat_map(|series| series.1.iter_mut().flatten());
+        points.filter(|point| point.1 < floor).for_each(|point| point.1 = floor);
+    }
+
+    fn points(&self) -> impl Iterator<Item = &(f64, f64)> {
+        self.series.iter().flat_map(|series| series.1.iter().flatten())
+    }
+
     fn axes(&self) -> [Axis; 2] {
-        let points = || self.series.iter().flat_map(|series| series.1.iter().flatten());
-        let heights = points().map(|point| point.1).chain(self.levels.iter().copied());
+        let heights =
+            self.points().map(|point| point.1).chain(self.levels.iter().map(|level| level.0));
         let mut up = Axis::new(heights, self.is_logarithmic[1], 0.06);
-        // Head room for the legend.
-        let entries = (self.series.len() + self.levels.len().min(1)).min(6);
-        up.places.end += (0.06 + 0.07 * entries as f64) * (up.places.end - up.places.start);
         if self.is_logarithmic[1] {
             up.places = up.places.start.floor()..up.places.end.ceil();
         }
-        [Axis::new(points().map(|point| point.0), self.is_logarithmic[0], 0.02), up]
+        [Axis::new(self.points().map(|point| point.0), self.is_logarithmic[0], 0.02), up]
+    }
+
+    /// Each entry's text, colour and place, in lines that fit.
+    fn legend(&self) -> Vec<(String, RGBColor, (i32, i32))> {
+        let series =
+            self.series.iter().map(|series| &series.0[..]).zip(COLOURS.into_iter().cycle());
+        let (mut left, mut top) = (LINE, SIZE.1);
+        let place = |(name, colour): (&str, RGBColor)| {
+            let text = shortened(name, LONGEST[2]);
+            let width = 2 * LINE + LETTER * text.chars().count() as u32;
+            if left > LINE && left + width > SIZE.0 {
+                (left, top) = (LINE, top + LINE);
+            }
+            left += width;
+            (text, colour, ((left - width) as i32, top as i32))
+        };
+        series
+            .chain((!self.levels.is_empty()).then_some((self.level_name, GREY)))
+            .map(place)
+            .collect()
     }
 
     fn draw_into(&self, svg: &mut String) -> Result<(), Box<dyn std::error::Error>> {
-        let [across, up] = self.axes();
-        let area = SVGBackend::with_string(svg, (900, 480)).into_drawing_area();
-        area.fill(&WHITE)?;
+        let ([across, up], legend) = (self.axes(), self.legend());
+        let height = legend.last().map_or(SIZE.1, |entry| entry.2.1 as u32 + LINE);
+        let whole = SVGBackend::with_string(svg, (SIZE.0, height)).into_drawing_area();
+        whole.fill(&WHITE)?;
+        for (text, colour, (x, y)) in legend {
+            whole.draw(&PathElement::new([(x, y + 6), (x + 18, y + 6)], colour.stroke_width(2)))?;
+            whole.draw(&Text::new(text, (x + 24, y), ("sans-serif", 15)))?;
+        }
+        let area = whole.split_vertically(SIZE.1).0;
         let longest_label = up.label(up.places.end.floor() - 0.5).len().max(6) as u32;
         let mut chart = ChartBuilder::on(&area)
-            .caption(&self.title, ("sans-serif", 22))
+            .caption(shortened(&self.title, LONGEST[0]), ("sans-serif", 22))
             .margin(14)
+            .margin_right(36)
             .x_label_area_size(44)
             .y_label_area_size(36 + 8 * longest_label)
             .build_cartesian_2d(across.places.clone(), up.places.clone())?;
         chart
             .configure_mesh()
             .max_light_lines(0)
+            .y_labels(9)
+            .x_labels(across.most_labels(SIZE.0 / LETTER))
             .bold_line_style(BLACK.mix(0.08))
             .label_style(("sans-serif", 15))
-            .x_desc(&self.names[0])
-            .y_desc(&self.names[1])
+            .x_desc(shortened(&self.names[0], LONGEST[2]))
+            .y_desc(shortened(&self.names[1], LONGEST[1]))
             .x_label_formatter(&|&place| across.label(place))
             .y_label_formatter(&|&place| up.label(place))
             .draw()?;
@@ -98,35 +167,33 @@ impl Figure {
             let places = points.iter().map(|&(x, y)| (across.place(x), up.place(y)));
             places.filter(|(x, y)| across.places.contains(x) && y.is_finite()).collect()
         };
-        let swatch = |colour: RGBColor| {
-            move |(x, y): (i32, i32)| {
-                PathElement::new([(x, y), (x + 18, y)], colour.stroke_width(2))
+        for (number, ((_, lines), colour)) in
+            self.series.iter().zip(COLOURS.iter().cycle()).enumerate()
+        {
+            let is_scattered = self.scattered.contains(&number);
+            for line in lines.iter().map(|line| thin(placed(line), (right - left) / STRETCHES)) {
+                let dots = line.iter().filter(|_| is_scattered || line.len() <= SPARSE);
+                chart.draw_series(dots.map(|&point| Circle::new(point, 3, colour.filled())))?;
+                chart.draw_series(
+                    (!is_scattered).then(|| PathElement::new(line, colour.stroke_width(2))),
+                )?;
             }
-        };
-        for ((name, lines), &colour) in self.series.iter().zip(COLOURS.iter().cycle()) {
-            let lines: Vec<_> =
-                lines.iter().map(|line| thin(placed(line), (right - left) / STRETCHES)).collect();
-            let paths =
-                lines.iter().map(|line| PathElement::new(line.clone(), colour.stroke_width(2)));
-            chart.draw_series(paths)?.label(name).legend(swatch(colour));
-            let sparse = lines.iter().filter(|line| line.len() <= SPARSE).flatten();
-            chart.draw_series(sparse.map(|&point| Circle::new(point, 3, colour.filled())))?;
         }
-        for (k, level) in self.levels.iter().map(|&level| up.place(level)).enumerate() {
-            let dashes = DashedLineSeries::new([(left, level), (right, level)], 7, 5, GREY.into());
-            let drawn = chart.draw_series(dashes)?;
-            if k == 0 {
-                drawn.label(self.level_name).legend(swatch(GREY));
-            }
+        let stretch = |&(level, span): &(f64, Option<(f64, f64)>)| {
+            let (from, to) = span.map_or((left, right), |span| {
+                (across.place(span.0).max(left), across.place(span.1).min(right))
+            });
+            (from < to && up.place(level).is_finite())
+                .then(|| [(from, up.place(level)), (to, up.place(level))])
+        };
+        let mut stretches: Vec<_> = self.levels.iter().filter_map(stretch).collect();
+        stretches.sort_by(|a, b| a.partial_cmp(b).unwrap_or(std::cmp::Ordering::Equal));
+        stretches.dedup();
+        for ends in stretches {
+            chart.draw_series(DashedLineSeries::new(ends, 7, 5, GREY.stroke_width(2)))?;
         }
         let marks = placed(&self.marks).into_iter();
         chart.draw_series(marks.map(|point| Circle::new(point, 4, MARK.filled())))?;
-        chart
-            .configure_series_labels()
-            .position(SeriesLabelPosition::UpperRight)
-            .label_font(("sans-serif", 15))
-            .background_style(WHITE.mix(0.9))
-            .draw()?;
-        Ok(area.present()?)
+        Ok(whole.present()?)
     }
 }

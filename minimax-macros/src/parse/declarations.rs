@@ -1,0 +1,204 @@
+//! `var`, `let` and `pub let`.
+
+use super::cursor::Cursor;
+use super::syntax::{Declaration, Domain, Expr, Let, Unknown, Var};
+use super::{MOST_DECLARATIONS, MOST_INDICES};
+use crate::mistake::{Result, refuse};
+use proc_macro2::{Delimiter, TokenTree};
+
+impl Cursor {
+    pub(super) fn declarations(&mut self) -> Result<Vec<Declaration>> {
+        let mut declarations = Vec::new();
+        loop {
+            if self.take_word("var") {
+                declarations.push(Declaration::Var(Box::new(self.var()?)));
+                while self.take(",") && !self.sees(";") {
+                    declarations.push(Declaration::Var(Box::new(self.var()?)));
+                }
+            } else if self.take_word("let") {
+                declarations.push(Declaration::Let(self.definition(false)?));
+            } else if self.take_word("pub") {
+                if !self.take_word("let") {
+                    refuse!(
+                        self.here(),
+                        "only a `let` is marked `pub`, as in `pub let mass = ...;`, since every unknown is in `vars()` already"
+                    );
+                }
+                declarations.push(Declaration::Let(self.definition(true)?));
+            } else if self.sees("#") {
+                refuse!(
+                    self.here(),
+                    "an attribute such as `#[vars(..)]` stands on the `struct` of a named model, as in `#[vars(derive(Default))] struct Part {{}}`"
+                );
+            } else {
+                return Ok(declarations);
+            }
+            if let Some(extra) = declarations.get(MOST_DECLARATIONS) {
+                refuse!(
+                    extra.name(),
+                    "a model declares at most {MOST_DECLARATIONS} names; use a vector or a `let` function for the repeated ones"
+                );
+            }
+            if self.sees_statement() || self.is_done() {
+                refuse!(
+                    self.previous().map_or(self.here(), TokenTree::span),
+                    "a `;` is missing after this declaration"
+                );
+            }
+            if !self.take(";") {
+                return Err(self.unexpected("`;`"));
+            }
+        }
+    }
+
+    fn declared_name(&mut self, what: &str) -> Result<proc_macro2::Ident> {
+        if self.sees_word_at(0, "_") { Err(self.expected(what)) } else { self.name(what) }
+    }
+
+    fn var(&mut self) -> Result<Var> {
+        let mut var = Var {
+            name: self.declared_name("a name for the unknown")?,
+            sizes: Vec::new(),
+            domain: Domain::Real,
+            lower: None,
+            upper: None,
+            start: None,
+        };
+        while let Some(group) = self.take_group(Delimiter::Bracket) {
+            let mut inner = self.inside(&group)?;
+            var.sizes.push(inner.sum()?);
+            if inner.sees(",") || var.sizes.len() > MOST_INDICES {
+                refuse!(
+                    group.span(),
+                    "each size has its own brackets, as in `var p[3][2]`, and there are at most {MOST_INDICES}"
+                );
+            }
+            inner.expect_end("`]`")?;
+        }
+        if self.take(":") {
+            var.domain = self.domain()?;
+        }
+        if matches!(var.domain, Domain::Complex) && self.sees_word_at(0, "in") {
+            refuse!(
+                self.here(),
+                "a complex unknown takes no bounds; write a row such as `abs({0}) <= 1` or `re({0}) >= 0`",
+                var.name
+            );
+        }
+        if self.take_word("in") {
+            var.lower = if self.sees("..") { None } else { Some(self.sum()?) };
+            let inclusive = self.take("..=");
+            if !(inclusive || self.take("..")) {
+                return Err(
+                    self.expected("`..` in the bounds, as in `in 0..=1`, `in 0..` or `in ..=5`")
+                );
+            }
+            let open = !inclusive
+                && (self.sees("=") || self.sees(",") || self.sees(";") || self.is_done());
+            var.upper = if open { None } else { Some(self.sum()?) };
+        }
+        if self.sees("<") || self.sees(">") {
+            refuse!(
+                self.here(),
+                "bounds are written as a range, as in `var {} in 0..` or `in ..=5`",
+                var.name
+            );
+        }
+        if self.take("=") {
+            var.start = Some(self.sum()?);
+        }
+        if self.sees_word_at(0, "in") {
+            refuse!(
+                self.here(),
+                "the bounds come before the start, as in `var {} in 0..=1 = 0.5`",
+                var.name
+            );
+        }
+        if self.sees(":") {
+            refuse!(
+                self.here(),
+                "the kind comes right after the name, as in `var {}: integer in 0..=9`",
+                var.name
+            );
+        }
+        Ok(var)
+    }
+
+    fn domain(&mut self) -> Result<Domain<Expr>> {
+        const WANTED: &str = "`integer`, `one_of(...)` or `complex`, or no `:` for a real unknown";
+        if self.take_word("complex") {
+            return Ok(Domain::Complex);
+        }
+        if self.take_word("integer") {
+            return Ok(Domain::Integer);
+        }
+        if !self.take_word("one_of") {
+            return Err(self.expected(WANTED));
+        }
+        let group = self.take_group(Delimiter::Parenthesis).ok_or_else(|| self.expected("`(`"))?;
+        let mut inner = self.inside(&group)?;
+        let values = inner.expr()?;
+        if inner.sees(",") {
+            refuse!(group.span(), "`one_of` takes one list; write `one_of([a, b, c])`");
+        }
+        inner.expect_end("`)`").map(|()| Domain::OneOf(values))
+    }
+
+    fn definition(&mut self, is_public: bool) -> Result<Let> {
+        let (name, mut parameters) = (self.declared_name("a name after `let`")?, None);
+        if let Some(group) = self.take_group(Delimiter::Parenthesis) {
+            let (mut inner, names) = (self.inside(&group)?, parameters.insert(Vec::new()));
+            while !inner.is_done() {
+                names.push(inner.name("a name for the parameter")?);
+                if !inner.take(",") && !inner.is_done() {
+                    return Err(inner.expected("`,`, since parameters have no types"));
+                }
+            }
+        }
+        if is_public && parameters.is_some() {
+            refuse!(
+                &name,
+                "a function cannot be a field of `vars()`; publish a list of its values, as in `pub let curve: Vec<f64> = [{name}(t) for t in linspace(0, 1, 200)];`"
+            );
+        }
+        if !is_public && self.sees(":") {
+            refuse!(self.here(), "only a `pub let` has a type; remove it, or write `pub let`");
+        }
+        let published = is_public.then(|| self.field_type(&name)).transpose()?;
+        if !self.take("=") {
+            return Err(self.expected("`=`"));
+        }
+        Ok(Let { name, parameters, published, value: self.expr()? })
+    }
+
+    pub(super) fn field_type(&mut self, name: &proc_macro2::Ident) -> Result<Unknown> {
+        let mut field = Unknown { name: name.clone(), rank: 0, domain: Domain::Real };
+        if !self.take(":") {
+            return Ok(field);
+        }
+        let (start, mut spelling) = (self.here(), String::new());
+        // The last `>` may be joined to the `=`.
+        while let Some(token) =
+            self.peek(0).map(ToString::to_string).filter(|token| token != "=" && token != ";")
+        {
+            spelling += &token;
+            self.advance();
+        }
+        let mut rest = &spelling[..];
+        while let Some(item) = rest
+            .strip_prefix("Vec<")
+            .and_then(|rest| rest.strip_suffix('>'))
+            .filter(|_| field.rank < 2)
+        {
+            (rest, field.rank) = (item, field.rank + 1);
+        }
+        match rest.rsplit("::").next() {
+            Some("f64") => Ok(field),
+            Some("Complex<f64>") => Ok(Unknown { domain: Domain::Complex, ..field }),
+            _ => refuse!(
+                self.since(start),
+                "the type of a `pub let` is `f64`, `Vec<f64>` or `Vec<Vec<f64>>`, or the same of `Complex<f64>`"
+            ),
+        }
+    }
+}

@@ -1,0 +1,8 @@
+use minimax::prelude::*;
+
+fn main() {
+    let _ = minimax! {
+        var a;
+        minimize a^2 then abs(a)
+    };
+}

@@ -1,0 +1,10 @@
+use minimax::prelude::*;
+
+minimax! {
+    #[vars(Default)]
+    struct Part {}
+    var a;
+    minimize a^2
+}
+
+fn main() {}
