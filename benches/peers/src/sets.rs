@@ -25,7 +25,7 @@ fn ball(n: usize, radius: f64) -> [Timed; 2] {
     [ours(&written), ours(&by_hand)]
 }
 
-/// The linear form is that of Bertsimas and Sim (2004).
+/// The linear form is the dual of the worst case.
 fn budget(n: usize, total: f64) -> [Timed; 2] {
     let [gain, load, spread] = data(n);
     let written = minimax! {
