@@ -2,13 +2,11 @@
 //!
 //! These are reached in the middle of a term or row, so they are collected aside and come last.
 
+use super::rows::AT_MOST_ZERO;
 use super::{Builder, Rows, State};
 use crate::graph::expr::Expr;
 use minimax_core::Error;
-use minimax_core::support::{Band, Caption, Names, Side, WorstCase};
-
-/// The side of a row that the user did not write, but that counts as theirs.
-const AT_MOST_ZERO: Option<Side> = Some(Side { sign: 1.0, limit: 0.0 });
+use minimax_core::support::{Band, Caption, Names, WorstCase};
 
 #[derive(Default)]
 pub(super) struct Aside {

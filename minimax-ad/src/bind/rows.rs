@@ -9,6 +9,9 @@ use crate::value::{Scalar, Shape, Value};
 use minimax_core::Error;
 use minimax_core::support::{Caption, Element, Inside, Side};
 
+/// The side of a row that the user did not write, but that counts as theirs.
+pub(super) const AT_MOST_ZERO: Option<Side> = Some(Side { sign: 1.0, limit: 0.0 });
+
 /// What a family asks of its sides.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[allow(missing_docs)]
@@ -201,9 +204,7 @@ impl State<'_> {
         parts.iter().try_for_each(|&part| self.kinks.expect_convex(part))?;
         parts.sort_by_key(|&part| part.kink().is_none() && !self.decibels.has(part));
         let added = self.with_hidden_unknowns(parts[1]);
-        self.split(parts[0], added, &mut |state, piece| {
-            state.push_inequality(piece, Some(Side { sign: 1.0, limit: 0.0 }))
-        });
+        self.split(parts[0], added, &mut |state, piece| state.push_inequality(piece, AT_MOST_ZERO));
         Ok(())
     }
 

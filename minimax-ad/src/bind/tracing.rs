@@ -75,10 +75,9 @@ impl Tracing {
         nodes.iter().any(|&node| has[node])
     }
 
-    fn set(&self, band: &Recorded) -> Option<Rc<dyn SetRecord>> {
+    fn set(&self, band: &Recorded, has_level: bool) -> Option<Rc<dyn SetRecord>> {
         let ends = band.ends.as_ref()?;
         let conditions = band.conditions.iter().map(|&one| self.recorder.node_of(one)).collect();
-        let has_level = self.has_level(band);
         let formulas: Vec<_> =
             band.pieces.iter().map(|&(item, piece)| (item, self.program(piece))).collect();
         Some(self.recorder.with(|record| {
@@ -94,11 +93,12 @@ impl Tracing {
             let worst = worst.unwrap_or(f64::NEG_INFINITY.into());
             let worst = if band.level == 0.0 { worst } else { worst - band.level };
             let profile = || Rc::new(Traced::new(self.program(worst))) as Rc<dyn Profile>;
+            let has_level = self.has_level(band);
             Trace {
                 family,
                 profile: band.fault.clone().map_or_else(|| Ok(profile()), Err),
-                has_level: self.has_level(band),
-                set: self.set(band),
+                has_level,
+                set: self.set(band, has_level),
             }
         };
         let with_offsets = self.bands.iter().zip([0, written]);

@@ -6,7 +6,7 @@ use super::sparse::{Ordering, Outline, Sparse, is_wide};
 use super::{Scaling, Sizes};
 use crate::clock::Deadline;
 use crate::limits::Limits;
-use crate::linalg::zeros;
+use crate::linalg::{dot_abs, zeros};
 use crate::model::program::{Kind, Program};
 use std::sync::Arc;
 
@@ -168,6 +168,19 @@ impl<'p> System<'p> {
             self.factors = Factors::Dense(Box::new(Dense::new(n, self.held, true)));
         }
         may
+    }
+
+    /// Factorises with each entry measured in its own size.
+    pub fn factorise_by_sizes(&mut self) -> Option<()> {
+        let factors = Vec::from_iter(self.sizes().entries.iter().map(|size| size.recip()));
+        self.factorise(&factors, None, 1.0)
+    }
+
+    /// The `worth` to factorise with at multipliers `z`. Squares have the same curvature at any.
+    pub fn worth_at(&self, z: &[f64]) -> f64 {
+        let sizes = &self.sizes().entries;
+        let square = self.program.entries_of(Kind::Square).next();
+        square.map_or_else(|| dot_abs(z, sizes) / z.len() as f64, |k| sizes[k].powi(2))
     }
 
     /// `T` has these `factors` on its diagonal, but for the longer blocks of a `scaling`. `worth` is the typical

@@ -14,8 +14,8 @@ use crate::model::profile::Profile;
 use crate::model::sampling::Gap;
 use std::rc::Rc;
 
-/// The step by which a gradient is differenced in the position, in each axis's length.
-const DIFFERENCE: f64 = 1e-5;
+/// The step by which a gradient is differenced in the position, in each axis's length or a set's extent.
+pub(super) const DIFFERENCE: f64 = 1e-5;
 
 /// A pole between the samples makes a design as undefined as one on a sample.
 pub(super) struct PoleGuard {

@@ -45,14 +45,13 @@ pub(crate) fn survey<'a>(
     for _ in 0..MOST_ROUNDS {
         let peaks = exchange.peaks_of_given(&x, &journal)?;
         let mut model = exchange.at_peaks(&peaks, &x)?;
-        let ceilings = Ceiling::all(
-            &mut model,
-            &exchange.search,
-            &Discretisation::default(),
-            None,
-            settings.tolerance,
-        );
-        let bound = if request.prove { exchange.prove(&peaks, &ceilings, &journal)? } else { None };
+        let bound = if request.prove {
+            let (active, tolerance) = (Discretisation::default(), settings.tolerance);
+            let ceilings = Ceiling::all(&mut model, &exchange.search, &active, None, tolerance);
+            exchange.prove(&peaks, &ceilings, &journal)?
+        } else {
+            None
+        };
         if bound.is_some() || !request.prove {
             let scan =
                 cfg!(feature = "plot").then(|| Table::at_start(&mut exchange.search.scan, &[]));

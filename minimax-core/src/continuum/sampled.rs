@@ -6,9 +6,8 @@ use super::search::{Peak, Search};
 use super::{Exchange, nearest};
 use crate::error::Error;
 use crate::model::discretisation::Discretisation;
-use crate::model::functions::Binding;
 use crate::model::instance::{Bind, Model};
-use crate::model::sampling::{Samples, Sampling};
+use crate::model::sampling::Samples;
 use crate::run::Settings;
 use std::rc::Rc;
 
@@ -21,16 +20,7 @@ fn search<'b, 'a>(
     resolution: usize,
     settings: &Settings,
 ) -> Result<Search<'b, 'a>, Error> {
-    let Settings { limits, deadline, .. } = *settings;
-    let binding = Binding {
-        limits,
-        deadline,
-        sampling: Sampling::Even(0),
-        is_forgiving: true,
-        start: x.to_vec(),
-        ..Binding::default()
-    };
-    let mut model = bind(&binding)?.validate(&binding)?;
+    let mut model = settings.bind_once(bind, x)?;
     model.start_from(x);
     Search::new(Sampler::new(bind, settings, &model), model, resolution)
 }

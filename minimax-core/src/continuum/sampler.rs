@@ -82,7 +82,6 @@ pub(super) struct Sampler<'b, 'a> {
 
 impl<'b, 'a> Sampler<'b, 'a> {
     pub fn new(bind: Bind<'b, 'a>, settings: &Settings, model: &Model) -> Self {
-        let Settings { limits, deadline, .. } = *settings;
         let domain = |&Band { family, ref ends, is_cut, .. }: &Band| {
             let is_term = model.layout.names.families[family].caption.is_term;
             Domain {
@@ -102,12 +101,10 @@ impl<'b, 'a> Sampler<'b, 'a> {
             }
         };
         let binding = Binding {
-            limits,
-            deadline,
             is_forgiving: true,
             start: model.start[..model.layout.visible()].to_vec(),
             levels: model.levels(),
-            ..Binding::default()
+            ..settings.binding()
         };
         let domains = model.layout.bands.iter().map(domain).collect();
         Self {

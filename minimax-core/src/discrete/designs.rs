@@ -7,7 +7,6 @@ use crate::continuum;
 use crate::error::{Error, ErrorKind};
 use crate::iterate::Halt;
 use crate::model::functions::Binding;
-use crate::model::sampling::Sampling;
 use crate::report::explain::explain;
 use crate::report::solution::Answer;
 use crate::route;
@@ -145,15 +144,7 @@ impl Search<'_, '_, '_, '_> {
             relaxation.stepped.iter().map(|place| place.0).zip(ranges.iter().copied()).collect();
         let confined = |binding: &Binding| Ok(bind(binding)?.confined(&places));
         let settings = relaxation.settings;
-        let binding = Binding {
-            limits: settings.limits,
-            deadline: settings.deadline,
-            sampling: Sampling::Even(0),
-            is_forgiving: true,
-            start: x.to_vec(),
-            ..Binding::default()
-        };
-        let mut model = confined(&binding)?.validate(&binding)?;
+        let mut model = settings.bind_once(&confined, x)?;
         model.start_from(x);
         let mut journal = Journal::new(relaxation.max_iterations, 0);
         let answer = if relaxation.has_intervals() {

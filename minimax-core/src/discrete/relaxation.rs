@@ -104,19 +104,12 @@ impl<'b, 'a> Relaxation<'b, 'a> {
             }
         }
         if is_new {
-            let Settings { limits, deadline, .. } = self.settings;
             let (sampling, start) = (
                 Sampling::At(self.samples.clone()),
                 self.start_at(&self.model.start, WarmStart::default()).x,
             );
-            let binding = Binding {
-                limits,
-                deadline,
-                sampling,
-                is_forgiving: true,
-                start,
-                ..Binding::default()
-            };
+            let binding =
+                Binding { sampling, is_forgiving: true, start, ..self.settings.binding() };
             (self.model, self.sampling) =
                 ((self.bind)(&binding)?.validate(&binding)?, self.sampling + 1);
             self.is_convex &= self.model.convexity().is_known();

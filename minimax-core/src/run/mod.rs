@@ -14,11 +14,15 @@ mod tests;
 pub(crate) use runaway::Runaway;
 
 use crate::clock::Deadline;
+use crate::error::Error;
 use crate::history::{Iteration, Step};
 use crate::iterate::{Evidence, Halt, Iterate, Point, Scaling, Task};
 use crate::limits::Limits;
 use crate::linalg::max_abs;
 use crate::methods::{self, Algorithm};
+use crate::model::functions::Binding;
+use crate::model::instance::{Bind, Model};
+use crate::model::sampling::Sampling;
 use crate::options::{Hessian, Method, Tuning};
 use crate::plan::Engine;
 use crate::reduce::Reduced;
@@ -40,6 +44,24 @@ pub(crate) struct Settings {
     pub target: f64,
     /// Whether to find out if the answer is unique.
     pub seeks_other: bool,
+}
+
+impl Settings {
+    /// A plain binding under these limits.
+    pub fn binding(&self) -> Binding {
+        Binding { limits: self.limits, deadline: self.deadline, ..Binding::default() }
+    }
+
+    /// Binds a model at one point of each interval, to learn its layout. It is not yet moved to `start`.
+    pub fn bind_once<'a>(&self, bind: Bind<'_, 'a>, start: &[f64]) -> Result<Model<'a>, Error> {
+        let binding = Binding {
+            sampling: Sampling::Even(0),
+            is_forgiving: true,
+            start: start.to_vec(),
+            ..self.binding()
+        };
+        bind(&binding)?.validate(&binding)
+    }
 }
 
 /// What one solve can pass on to the next, in the user's units. It shapes the steps, and never the verdict.

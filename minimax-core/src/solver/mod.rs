@@ -16,7 +16,6 @@ use crate::limits::Limits;
 use crate::model::functions::{Binding, DEFAULT_RESOLUTION};
 use crate::model::instance::{Bind, Instance, Model};
 use crate::model::purpose::Purpose;
-use crate::model::sampling::Sampling;
 use crate::model::vars::{Vars, Writer};
 use crate::options::{
     FilterSqpOptions, GradientProjectionOptions, Hessian, Method, NonmonotoneFilterOptions,
@@ -340,15 +339,7 @@ fn first_binding<'a>(
     what: &str,
     settings: &Settings,
 ) -> Result<Model<'a>, Error> {
-    let binding = Binding {
-        limits: settings.limits,
-        deadline: settings.deadline,
-        sampling: Sampling::Even(0),
-        is_forgiving: true,
-        start: start.map_or(Vec::new(), |start| start.x.clone()),
-        ..Binding::default()
-    };
-    let mut model = bind(&binding)?.validate(&binding)?;
+    let mut model = settings.bind_once(bind, start.map_or(&[], |start| &start.x))?;
     if let Some(start) = start {
         start.expect_fit(&model.layout, what)?;
         model.start_from(&start.x);

@@ -28,7 +28,8 @@ use crate::mistake::{Result, refuse};
 use crate::parse::syntax::{self, Declaration, Domain, Expr, Unknown};
 use opening::Openable;
 use proc_macro2::{Ident, Span};
-use scope::{Global, spelling};
+use scope::Global;
+pub(crate) use scope::spelling;
 use std::collections::{BTreeMap, BTreeSet};
 use tree::{Id, Model, Node, Pass, Passes, Statement, Tokens};
 

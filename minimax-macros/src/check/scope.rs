@@ -28,7 +28,7 @@ pub(super) enum Global<'m> {
 }
 
 /// A name as Rust compares it.
-pub(super) fn spelling(name: &Ident) -> String {
+pub(crate) fn spelling(name: &Ident) -> String {
     name.to_string().trim_start_matches("r#").to_string()
 }
 

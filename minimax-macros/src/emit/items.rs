@@ -1,5 +1,6 @@
 //! The structs and implementations around a model's binding code.
 
+use crate::check::spelling;
 use crate::parse::syntax::{Domain, Unknown};
 use proc_macro2::{Ident, TokenStream};
 use quote::format_ident;
@@ -100,7 +101,7 @@ fn vars(
         unknowns.iter().chain(published).map(|unknown| &unknown.name).collect();
     let docs = names.iter().map(|name| format!("The value of `{name}`."));
     let declared = &names[..unknowns.len()];
-    let spellings = declared.iter().map(|name| name.to_string().replace("r#", ""));
+    let spellings = declared.iter().map(|name| spelling(name));
     let types = unknowns.iter().chain(published).map(|unknown| {
         let element = match unknown.domain {
             Domain::Complex => quote!(#library::Complex<::core::primitive::f64>),

@@ -4,6 +4,7 @@ use super::clauses::Purpose;
 use super::steady::Kept;
 use super::{Emitter, local, span};
 use crate::check::opening::Reach;
+use crate::check::spelling;
 use crate::check::tracing::UNTRACEABLE;
 use crate::check::tree::{Body, Family, Id, Node, Op, Statement, Ty};
 use crate::parse::syntax::{Domain, Relation};
@@ -57,11 +58,8 @@ impl Emitter<'_> {
             }
             Statement::Publish(..) if self.is_tracing => quote!(),
             Statement::Publish(field, value) => {
-                let (name, rank, is_complex) = (
-                    field.name.to_string().replace("r#", ""),
-                    field.rank,
-                    field.domain == Domain::Complex,
-                );
+                let (name, rank, is_complex) =
+                    (spelling(&field.name), field.rank, field.domain == Domain::Complex);
                 let reach = if is_complex {
                     Some(Reach::Sums)
                 } else {

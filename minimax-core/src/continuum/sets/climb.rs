@@ -1,7 +1,7 @@
 //! The peaks over a set. A concave piece over a convex set has one, and the others are climbed from samples.
 
 use super::movement::directions;
-use super::{Doubt, Set, solve};
+use super::{Doubt, Set, inner_model, solve};
 use crate::continuum::search::grid::Scatter;
 use crate::continuum::search::surface::{Movement, Surface};
 use crate::continuum::search::{Peak, Wanted};
@@ -107,7 +107,7 @@ impl Surface<'_, '_, '_> {
         });
         let model = match &mut models.bound[piece] {
             Some(model) => model,
-            none => none.insert(self.sampler.inner_model(&*models.record, aim)?),
+            none => none.insert(inner_model(&*models.record, aim, &self.sampler.inner_settings())?),
         };
         if is_recorded {
             model.convexity();

@@ -11,7 +11,6 @@ use super::sampler::Sampler;
 use super::search::grid::{self, Scatter};
 use crate::error::Error;
 use crate::iterate::Halt;
-use crate::model::functions::Binding;
 use crate::model::instance::Model;
 use crate::model::profile::{Aim, Counterpart, SetRecord};
 use crate::model::sampling::{MOST_SCANNED, at_share};
@@ -54,8 +53,13 @@ pub(super) enum Emptiness {
     Near(Vec<f64>),
 }
 
-fn inner_binding(settings: &Settings) -> Binding {
-    Binding { limits: settings.limits, deadline: settings.deadline, ..Binding::default() }
+fn inner_model(
+    record: &dyn SetRecord,
+    aim: Option<Aim>,
+    settings: &Settings,
+) -> Result<Model<'static>, Error> {
+    let binding = settings.binding();
+    record.model(aim, &binding)?.validate(&binding)
 }
 
 fn solve(model: &mut Model, settings: &Settings) -> Result<Outcome, Error> {
@@ -81,15 +85,6 @@ impl Sampler<'_, '_> {
             seeks_other: false,
             ..self.settings
         }
-    }
-
-    fn inner_model(
-        &self,
-        record: &dyn SetRecord,
-        aim: Option<Aim>,
-    ) -> Result<Model<'static>, Error> {
-        let binding = inner_binding(&self.inner_settings());
-        record.model(aim, &binding)?.validate(&binding)
     }
 
     pub(super) fn emptiness(
@@ -151,7 +146,7 @@ impl Sampler<'_, '_> {
         count: usize,
     ) -> Result<(Scatter, Vec<f64>), Error> {
         let (record, ends) = (self.followed_record(band)?, self.domains[band].ends.clone());
-        let mut model = self.inner_model(&*record, None)?;
+        let mut model = inner_model(&*record, None, &self.inner_settings())?;
         let (is_convex, is_large) = (model.convexity().is_known(), ends.len() > MOST_SCANNED);
         if is_large && !is_convex {
             return Err(self.unscanned(band, "its set is not known to be convex"));

@@ -3,7 +3,8 @@
 //! its Hessian. Whichever point of the set is reached, the row asks no more than the band does.
 
 use super::movement::directions;
-use super::{admit, inner_binding, solve};
+use super::{admit, inner_model, solve};
+use crate::continuum::amended::DIFFERENCE;
 use crate::continuum::sampler::Sampler;
 use crate::error::Error;
 use crate::linalg::{all_finite, largest, zeros};
@@ -15,9 +16,6 @@ use crate::model::instance::Model;
 use crate::model::profile::{Aim, SetRecord};
 use crate::run::{Outcome, Settings};
 use std::rc::Rc;
-
-/// The step by which a gradient is differenced in the position, in the set's extent.
-const DIFFERENCE: f64 = 1e-5;
 
 /// The peak at one design.
 struct Found {
@@ -94,11 +92,8 @@ impl Sampler<'_, '_> {
 
 impl Tracker {
     fn search(&self, x: &[f64]) -> Result<Found, Error> {
-        let binding = inner_binding(&self.settings);
-        let mut inner = self
-            .record
-            .model(Some(Aim { piece: self.piece, x, from: &self.anchor }), &binding)?
-            .validate(&binding)?;
+        let aim = Aim { piece: self.piece, x, from: &self.anchor };
+        let mut inner = inner_model(&*self.record, Some(aim), &self.settings)?;
         inner.start_from(&self.anchor);
         let outcome = solve(&mut inner, &self.settings)?;
         let with_height =
@@ -122,7 +117,7 @@ impl Tracker {
     }
 
     fn at_points(&self, points: &[f64], x: &[f64]) -> Option<Model<'static>> {
-        let binding = inner_binding(&self.settings);
+        let binding = self.settings.binding();
         let mut model = self
             .record
             .at_points(self.piece, points, self.unknowns, &binding)

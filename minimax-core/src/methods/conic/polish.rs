@@ -3,7 +3,7 @@
 
 use crate::conic::System;
 use crate::iterate::SLOPE_ROUNDING;
-use crate::linalg::{all_finite, axpy, dot_abs, zeros};
+use crate::linalg::{all_finite, axpy, zeros};
 use crate::model::program::Kind;
 
 /// The factor on an active row, beside a typical one, and its inverse that on the others. Each solve then gains
@@ -20,10 +20,7 @@ pub(crate) fn polish(system: &mut System, x: &mut [f64], z: &mut [f64], guesses:
         Vec::from_iter(program.entries_of(Kind::Positive)),
         Vec::from_iter(program.entries_of(Kind::Square)),
     );
-    // Squares have the same curvature at any multipliers.
-    let worth = squares
-        .first()
-        .map_or_else(|| dot_abs(z, &sizes.entries) / m as f64, |&k| sizes.entries[k].powi(2));
+    let worth = system.worth_at(z);
     let (mut factors, mut values, mut changes, mut step) =
         (vec![1.0; m], zeros(m), zeros(m), zeros(x.len()));
     let mut is_active: Vec<bool> = z.iter().map(|&z| z > 0.0).collect();

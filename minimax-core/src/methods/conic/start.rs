@@ -50,11 +50,7 @@ impl<'p> Conic<'p> {
     pub fn new(mut system: System<'p>) -> Option<Self> {
         let (program, analysis) = (system.program, system.analysis.clone());
         let (n, sizes, degree) = (program.unknowns(), &analysis.sizes, program.degree());
-        system.factorise(
-            &Vec::from_iter(sizes.entries.iter().map(|size| size.recip())),
-            None,
-            1.0,
-        )?;
+        system.factorise_by_sizes()?;
         let mut x = zeros(n);
         let values = fit(&mut system, &mut x, &zeros(program.len()));
         let squares: f64 =

@@ -192,12 +192,7 @@ impl ConicRun<'_, '_, '_> {
         if !(self.journal.check_limit().is_ok() && polish(system, &mut x, &mut z, guesses)) {
             return Ok(false);
         }
-        let worth = crate::linalg::dot_abs(&z, &system.sizes().entries) / z.len() as f64;
-        let worth = self
-            .program
-            .entries_of(Kind::Square)
-            .next()
-            .map_or(worth, |k| system.sizes().entries[k].powi(2));
+        let worth = system.worth_at(&z);
         // An unknown that a bound holds lies exactly on it.
         let rows = self.model.shape.rows();
         for easing in self

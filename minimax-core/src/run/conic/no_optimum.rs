@@ -28,11 +28,7 @@ const FAR: [f64; 2] = [1e6, 1e20];
 /// by inverse iteration from the cost.
 fn ray_of_no_row(system: &mut System) -> Option<Vec<f64>> {
     let (program, analysis) = (system.program, system.analysis.clone());
-    system.factorise(
-        &Vec::from_iter(analysis.sizes.entries.iter().map(|size| size.recip())),
-        None,
-        1.0,
-    )?;
+    system.factorise_by_sizes()?;
     let mut direction: Vec<f64> = program.cost.iter().map(|cost| -cost).collect();
     system.solve(&mut direction, &mut crate::linalg::zeros(program.len()));
     direction.iter_mut().zip(&analysis.sizes.unknowns).for_each(|(own, size)| *own /= size * size);
