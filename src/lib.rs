@@ -52,6 +52,12 @@ pub mod prelude {
     pub use minimax_ad::prelude::*;
 }
 
+/// More functions of the language: `use minimax::math::*;`. A function of your own takes the place of any of them.
+pub mod math {
+    pub use crate::Complex;
+    pub use minimax_ad::math::*;
+}
+
 /// Declares a minimax problem.
 ///
 #[doc = include_str!("../docs/language.md")]

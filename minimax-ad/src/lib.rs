@@ -27,18 +27,19 @@ mod inline;
 
 pub use data::spaced::{Spaced, geomspace, logspace};
 pub use number::real::Real;
-pub use value::named::{Builtin, prelude};
+pub use value::named::{Builtin, math, prelude};
 
 /// The names that generated code uses.
 #[doc(hidden)]
 pub mod support {
     pub use crate::algebra::arithmetic::Collected;
-    pub use crate::algebra::data::Datum;
+    pub use crate::algebra::data::{Datum, FromValue};
     pub use crate::bind::memo::Memo;
     pub use crate::bind::{Builder, Demand, Load, Repeat, serve};
     pub use crate::data::callee::{Callee, Plain};
     pub use crate::data::carrier::{bends, deliver, passed, slopes, symbols};
     pub use crate::data::dispatch::{Held, Of, Outcome};
+    pub use crate::data::lists::Listed;
     pub use crate::data::number::{FromNumber, argument, in_cell, real, whole};
     pub use crate::data::site::Site;
     pub use crate::data::table::{Spread, at, cell, spread};
@@ -71,6 +72,7 @@ pub mod support {
             IndexByPosition as _, IndexByValue as _, KeepCopy as _, KeepReference as _,
             PassCopy as _, PassReal as _, PassReference as _, ResultAsItIs as _, ResultIsReal as _,
         };
+        pub use crate::data::lists::{ListIsOther as _, ListIsSlice as _};
         pub use crate::data::site::{RememberCopy as _, RememberNothing as _};
         pub use crate::value::named::{NameIsOurs as _, NameIsTheirs as _};
     }

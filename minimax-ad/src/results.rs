@@ -161,6 +161,13 @@ pub(crate) struct Expected {
     /// Empty for one number, which cannot change.
     marks: Vec<Mark>,
     changed_to: Cell<Option<usize>>,
+    has_misfit: Cell<bool>,
+}
+
+pub(crate) fn misfit(name: &str) -> String {
+    format!(
+        "a number does not fit the type that `{name}` takes, or a matrix does not have its sizes"
+    )
 }
 
 fn count(marks: &[Mark]) -> usize {
@@ -170,7 +177,7 @@ fn count(marks: &[Mark]) -> usize {
 impl Expected {
     pub fn new(name: &'static str, marks: Vec<Mark>) -> Self {
         let count = if marks.is_empty() { 1 } else { count(&marks) };
-        Self { name, count, marks, changed_to: Cell::new(None) }
+        Self { name, count, marks, changed_to: Cell::new(None), has_misfit: Cell::new(false) }
     }
 
     pub fn fits(&self, outputs: &Outputs) -> bool {
@@ -189,7 +196,8 @@ impl Expected {
         run: impl FnOnce(&mut Outputs) -> bool,
     ) {
         room.clear();
-        if run(room) && self.fits(room) {
+        self.has_misfit.set(!run(room));
+        if !self.has_misfit.get() && self.fits(room) {
             out.copy_from_slice(&room.values)
         } else {
             out.fill(f64::NAN)
@@ -197,6 +205,9 @@ impl Expected {
     }
 
     pub fn fault(&self) -> Option<Fault> {
+        if self.has_misfit.get() {
+            return Some(Fault { message: misfit(self.name), is_fatal: true });
+        }
         let message = format!(
             "`{1}` returned {2} numbers at the start and {0} at another point; its lengths may depend on data, but not on the unknowns",
             self.changed_to.get()?,

@@ -80,7 +80,8 @@ pub mod support {
     pub use crate::format::Number;
     pub use crate::iterate::{NOISE_POINTS, noise_of};
     pub use crate::linalg::{dot, symmetric_eigen, zeros};
-    pub use crate::model::block::{Block, Domain};
+    pub use crate::model::block::{Block, Domain, UNSYMMETRIC, mirrored};
+    pub use crate::model::choices::{Choices, Piece, Wall};
     pub use crate::model::cones::{Census, Cone, Cones};
     pub use crate::model::derivatives::SparseGradient;
     pub use crate::model::functions::{Fault, Forms};

@@ -31,7 +31,7 @@ const ROWS_PER_NORM: usize = 8;
 const UNKNOWNS_PER_STATE: usize = 4;
 
 /// The iterations after which an engine gives way to the next.
-const PATIENCE: usize = 300;
+pub(crate) const PATIENCE: usize = 300;
 const VERTEX_PATIENCE: usize = 4;
 const CONIC_PATIENCE: usize = 120;
 /// On a kink that is left as it stands the steps zigzag for ever: for a small model, and a large one.

@@ -20,7 +20,7 @@ pub enum Kind {
     Part,
     /// One real number, of any vector or matrix.
     Measure,
-    /// A product, a transpose or a linear system.
+    /// Any other function of vectors or matrices.
     Algebra,
 }
 
@@ -45,6 +45,8 @@ pub enum Spelling {
     Both,
     /// Either, but the name is an item of the prelude, so a user's own function comes first.
     Prelude,
+    /// The same for a call that a released program may make of its own function, with any arguments and any result.
+    Shared,
     /// Only the macro does.
     Unwritten,
 }
@@ -172,6 +174,19 @@ table! {
     MaxEig    "max_eig"   1..=1, Prelude   Measure    Mixed  Convex  COMPLEX SINGULAR;
     MinEig    "min_eig"   1..=1, Prelude   Measure    Mixed  Concave COMPLEX SINGULAR;
     SigmaMax  "sigma_max" 1..=1, Prelude   Measure    Mixed  Convex  COMPLEX SINGULAR;
+    NormOf    "norm"      2..=2, Shared    Measure    Valley Convex  COMPLEX SINGULAR;
+    MaxEigOf  "max_eig"   2..=2, Shared    Measure    Mixed  Neither COMPLEX SINGULAR;
+    MinEigOf  "min_eig"   2..=2, Shared    Measure    Mixed  Neither COMPLEX SINGULAR;
+    SigmaMin  "sigma_min" 1..=1, Shared    Measure    Mixed  Neither COMPLEX SINGULAR;
+    Eye       "eye"       1..=1, Shared    Algebra    Mixed  Neither REAL    REGULAR;
+    Diag      "diag"      1..=1, Shared    Algebra    Rising Convex  COMPLEX REGULAR;
+    Trace     "trace"     1..=1, Shared    Algebra    Rising Convex  COMPLEX REGULAR;
+    Det       "det"       1..=1, Shared    Algebra    Mixed  Neither COMPLEX REGULAR;
+    Inv       "inv"       1..=1, Shared    Algebra    Mixed  Neither COMPLEX SINGULAR;
+    Eig       "eig"       1..=1, Shared    Algebra    Mixed  Neither COMPLEX SINGULAR;
+    Sort      "sort"      1..=1, Shared    Algebra    Rising Neither REAL    SINGULAR;
+    SumLargest "sum_largest" 2..=2, Shared Measure    Rising Convex  REAL    SINGULAR;
+    Interp    "interp"    3..=3, Shared    Algebra    Mixed  Neither REAL    SINGULAR;
 }
 
 /// Other names for functions of the table.
@@ -220,7 +235,7 @@ mod tests {
 
     #[test]
     fn a_name_means_one_function_and_only_where_it_may_be_written() {
-        for way in [Spelling::Call, Spelling::Method, Spelling::Prelude] {
+        for way in [Spelling::Call, Spelling::Method, Spelling::Prelude, Spelling::Shared] {
             assert!(
                 Function::spelled(way).all(|(name, one)| Function::find(name, way) == Some(one))
             );

@@ -132,8 +132,8 @@ fn kinks_stand_under_increasing_functions_and_positive_factors() {
         &minimax! { var a = -3; minimize (db(a) - 20)^2 + sin(ln(abs(a / 10))) ^ 2 + 1 },
         1.0,
     );
-    let negative = minimax! { var a = 1, b in -2..=-1; minimize abs(a) * b }.solve();
-    assert_fails(negative, ErrorKind::NotFinite, &["abs(a) * b"]);
+    let negative = minimax! { var a = 1, b in -2..=-1; minimize abs(a) / b }.solve();
+    assert_fails(negative, ErrorKind::NotFinite, &["abs(a) / b"]);
 }
 
 #[test]

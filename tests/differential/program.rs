@@ -1,5 +1,6 @@
 // The start of the generated program.
 
+use minimax::math::*;
 use minimax::prelude::*;
 
 const DATA: [f64; 3] = [0.5, -1.25, 2.0];

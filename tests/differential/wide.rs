@@ -50,6 +50,16 @@ fn product(left: Matrix, right: Matrix) -> Matrix {
     left.map(|row| transposed(right).map(|column| dot(row, column)))
 }
 
+fn determinant([[a, b], [c, d]]: Matrix) -> Jet {
+    a.times(d).minus(b.times(c))
+}
+
+/// `mᵀ m + I`, which is positive definite.
+fn shifted_square(m: Matrix) -> Matrix {
+    let ([[a, b], [c, d]], one) = (product(transposed(m), m), Jet::constant(1.0));
+    [[a.plus(one), b], [c, d.plus(one)]]
+}
+
 /// The larger eigenvalue of the symmetric part for a sign of 1, and the smaller for -1.
 fn eigenvalue([[a, b], [c, d]]: Matrix, sign: f64) -> Jet {
     let spread = a.minus(d).hypot(b.plus(c)).times(Jet::constant(sign));
@@ -60,7 +70,7 @@ impl Generator {
     /// A real formula made from vectors and matrices.
     pub fn through_vectors(&mut self, depth: usize) -> Formula {
         let (u, v, m) = (self.vector(depth), self.vector(0), self.matrix(depth - 1));
-        let Wide { text, meaning } = match self.below(9) {
+        let Wide { text, meaning } = match self.below(17) {
             0 => u.join(v, "dot($1, $2)", dot),
             1 => u.map("norm($1)", |u| u[0].hypot(u[1])),
             2 => u.map("sum($1)", |u| u[0].plus(u[1])),
@@ -69,6 +79,32 @@ impl Generator {
             5 => u.map("$1[1]", |u| u[0].times(Jet::constant(0.0)).plus(u[1])),
             6 => m.map("max_eig(($1 + transpose($1)) / 2)", |m| eigenvalue(m, 1.0)),
             7 => m.map("min_eig(($1 + transpose($1)) / 2)", |m| eigenvalue(m, -1.0)),
+            8 => m.map("det($1)", determinant),
+            9 => m.map("trace(inv($1))", |m| m[0][0].plus(m[1][1]).over(determinant(m))),
+            10 => {
+                m.map("sigma_min($1)", |m| eigenvalue(product(transposed(m), m), -1.0).power(0.5))
+            }
+            11 => m.map("ln(det(transpose($1) * $1 + eye(2)))", |m| {
+                determinant(shifted_square(m)).apply("ln")
+            }),
+            // The sum of the squares of the eigenvalues is the trace of the square.
+            12 => m.map("re(sum(eig($1)^2))", |m| {
+                dot(m[0], transposed(m)[0]).plus(dot(m[1], transposed(m)[1]))
+            }),
+            13 => m.join(u, "max_eig(diag($2), transpose($1) * $1 + eye(2))", |m, u| {
+                let (mass, half) = (shifted_square(m), Jet::constant(0.5));
+                let mean = dot(u, [mass[1][1], mass[0][0]]).times(half).over(determinant(mass));
+                mean.plus(
+                    mean.times(mean).minus(u[0].times(u[1]).over(determinant(mass))).power(0.5),
+                )
+            }),
+            14 => u.map("sin(sort($1)[1])", |u| {
+                if u[0].value > u[1].value { u[0] } else { u[1] }.apply("sin")
+            }),
+            15 => u.join(v, "interp([-1000, 0, 1000], [0, $2[0], 3], $1[0])", |u, v| {
+                let (far, sign) = if u[0].value > 0.0 { (3.0, 1e-3) } else { (0.0, -1e-3) };
+                v[0].plus(Jet::constant(far).minus(v[0]).times(u[0].times(Jet::constant(sign))))
+            }),
             _ => m.map("sigma_max($1)", |m| eigenvalue(product(transposed(m), m), 1.0).power(0.5)),
         };
         Formula { text, level: Level::Atom, meaning }
@@ -97,7 +133,7 @@ impl Generator {
             3 => m.join(u, "($1 * $2)", |m, u| m.map(|row| dot(row, u))),
             4 => u.map("(TABLE * $1)", |u| TABLE.map(|row| dot(row.map(Jet::constant), u))),
             _ => m.join(u, "solve($1, $2)", |[[a, b], [c, d]], u| {
-                let determinant = a.times(d).minus(b.times(c));
+                let determinant = determinant([[a, b], [c, d]]);
                 [[d, b.negated()], [c.negated(), a]].map(|row| dot(row, u).over(determinant))
             }),
         }

@@ -47,14 +47,6 @@ fn no_terms_or_no_unknowns() {
 }
 
 #[test]
-fn a_kink_that_the_data_turn_over() {
-    let (w, p) = ([1.0, -1.0], 1.0);
-    let weighted = minimax! { var t; minimize max(miss: w[i] * abs(t - i) for i in 0..2) };
-    assert_fails(weighted.solve(), InvalidModel, &["`miss[i = 1]`", "negative factor"]);
-    assert_fails(minimax! { var t; minimize abs(t)^p }.solve(), InvalidModel, &["power 1"]);
-}
-
-#[test]
 fn crossed_bounds_and_lists_of_the_wrong_length() {
     let (lower, start) = ([0.0, 5.0], vec![1.0; 3]);
     let crossed = minimax! { var y[2] in lower..=2; minimize y[0] + y[1] };

@@ -45,6 +45,15 @@ trials!("intervals":
     damper_at_all_frequencies decades error_reports_its_point hump_at_the_low_end
     plane_over_a_square proved_needle proved_polynomial six_tolerances
 );
+trials!("matrices":
+    a_optimal_by_trace arm_condition buck_by_blocks cantilever_frequency fastest_poles_of_a_plant
+    footbridge_by_a_tuple infinity_norm_by_name least_damping multicast_covariance rotor_balance
+    sensors_by_determinant wood_berry
+);
+trials!("pieces":
+    branch_on_an_unknown hottest_voxels points_far_apart_on_a_line pump_at_a_corner
+    queues_with_a_capped_rate
+);
 trials!("redundant":
     collinear_least_squares even_filter_with_its_own_null fair_beams_for_two_users
     fixed_unknowns_row free_phase many_collinear_fits multicast_beam restart_changes_the_verdict

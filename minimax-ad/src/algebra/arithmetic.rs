@@ -21,6 +21,13 @@ impl Builder<'_> {
         if values.iter().all(|value| matches!(value, Value::Scalar(_))) {
             return apply(values.map(|value| value.element(0))).map(Value::Scalar);
         }
+        if values.iter().any(|value| value.has_blocks()) {
+            let whole =
+                values.iter().map(|value| value.assembled(text)).collect::<Result<Vec<_>, _>>()?;
+            let whole: [&Value; N] = std::array::from_fn(|k| &whole[k]);
+            return self
+                .each_of_many(&whole, text, &|k| apply(whole.map(|value| value.element(k))));
+        }
         self.each_of_many(&values, text, &|k| apply(values.map(|value| value.element(k))))
     }
 
@@ -59,12 +66,15 @@ impl Builder<'_> {
                 self.multiply_scalars(a, b).map(Value::Scalar)
             }
             (Value::Array(a), Value::Array(b)) => self.matrix_product(a, b, text),
+            _ if a.has_blocks() || b.has_blocks() => {
+                self.multiply(&a.assembled(text)?, &b.assembled(text)?, text)
+            }
             _ => self.each([a, b], text, |[a, b]| self.multiply_scalars(a, b)),
         }
     }
 
     pub fn divide(&self, a: &Value, b: &Value, text: &str) -> Outcome {
-        if matches!(b, Value::Array(array) if !array.shape.is_line()) {
+        if b.has_blocks() || matches!(b, Value::Array(array) if !array.shape.is_line()) {
             return Err(invalid!(
                 "`{text}` divides by {b}; write `solve(m, v)` for the `y` with `m * y == v`"
             ));
@@ -74,6 +84,7 @@ impl Builder<'_> {
 
     pub fn power(&self, base: &Value, exponent: &Value, text: &str) -> Outcome {
         match base {
+            _ if base.has_blocks() => self.power(&base.assembled(text)?, exponent, text),
             Value::Array(matrix) if !matrix.shape.is_line() => {
                 self.matrix_power(matrix, exponent, text)
             }
@@ -151,8 +162,7 @@ impl Builder<'_> {
                 matrix.shape
             ));
         }
-        let one = |k: usize| Expr::constant(f64::from(k.is_multiple_of(rows + 1))).into();
-        let mut product = Value::array(matrix.shape, (0..rows * rows).map(one).collect());
+        let mut product = self.identity(rows)?;
         for _ in self.range(0.0, power.offset, Load::Steps)? {
             let Value::Array(so_far) = &product else { break };
             product = self.matrix_product(so_far, matrix, text)?;

@@ -200,7 +200,7 @@ impl Builder<'_> {
             (_, None) => {
                 let operation = Unary::of(function)
                     .ok_or_else(|| invalid!("`{text}` is no function of one number"))?;
-                return Ok(self.unary(operation, a.re)?.into());
+                return Ok(self.real_function(operation, a.re)?.into());
             }
             (_, Some(im)) => (a.re, im),
         };

@@ -209,6 +209,39 @@ impl Builder<'_> {
     }
 }
 
+/// A plain number, or lists of them, as generated code has those.
+pub trait FromValue: Sized {
+    fn from_value(value: &Value, builder: &Builder, text: &str) -> Result<Self, Error>;
+}
+
+impl FromValue for f64 {
+    fn from_value(value: &Value, builder: &Builder, text: &str) -> Result<Self, Error> {
+        builder.datum(value, text)
+    }
+}
+
+impl FromValue for Expr {
+    fn from_value(value: &Value, builder: &Builder, text: &str) -> Result<Self, Error> {
+        builder.number(value, text)
+    }
+}
+
+impl FromValue for Symbol {
+    fn from_value(value: &Value, builder: &Builder, text: &str) -> Result<Self, Error> {
+        builder.number(value, text).map(|number| builder.symbol_of(number))
+    }
+}
+
+impl<T: FromValue> FromValue for Vec<T> {
+    fn from_value(value: &Value, builder: &Builder, text: &str) -> Result<Self, Error> {
+        value
+            .assembled(text)?
+            .items(text)?
+            .map(|item| T::from_value(&item, builder, text))
+            .collect()
+    }
+}
+
 /// An argument of a name that may be a user's function, which could take anything.
 pub trait ReadData {
     fn minimax_read(&self, builder: &Builder, text: &str) -> Outcome;

@@ -1,26 +1,21 @@
-//! Transposes, linear systems and eigenvalues.
+//! Transposes, diagonals, norms and linear systems.
 
 use crate::bind::Builder;
 use crate::bind::Load;
 use crate::graph::expr::Expr;
-use crate::graph::spectral::Spectral;
 use crate::graph::system::{System, inverse, singular};
 use crate::record::operation::Unfollowed;
 use crate::value::parts::common_shape;
 use crate::value::{Array, Scalar, Shape, Value, invalid};
 use minimax_core::Error;
-use minimax_core::support::Number;
 use minimax_functions::Function;
 use nalgebra::DMatrix;
 use std::rc::Rc;
 
-/// Mirrored entries may differ by this share of the largest, since their sums may run in other orders.
-const UNSYMMETRIC: f64 = 1e-10;
-
-type Formulas = DMatrix<Expr>;
+pub(super) type Formulas = DMatrix<Expr>;
 
 /// A complex matrix acts on real and imaginary parts as the real one `[[re, -im], [im, re]]`.
-fn real_form(builder: &Builder, array: &Array, is_complex: bool) -> Formulas {
+pub(super) fn real_form(builder: &Builder, array: &Array, is_complex: bool) -> Formulas {
     let ((rows, columns), twice) = (array.shape.sizes(), 1 + usize::from(is_complex));
     DMatrix::from_fn(twice * rows, twice * columns, |i, j| {
         let entry = array.get(i % rows * columns + j % columns);
@@ -32,7 +27,7 @@ fn real_form(builder: &Builder, array: &Array, is_complex: bool) -> Formulas {
     })
 }
 
-fn expect_square<'v>(matrix: &'v Value, text: &str) -> Result<&'v Array, Error> {
+pub(super) fn expect_square<'v>(matrix: &'v Value, text: &str) -> Result<&'v Array, Error> {
     match matrix {
         Value::Array(array)
             if array.shape.sizes().0 == array.shape.sizes().1 && array.shape.count() > 0 =>
@@ -44,7 +39,7 @@ fn expect_square<'v>(matrix: &'v Value, text: &str) -> Result<&'v Array, Error> 
 }
 
 /// A matrix's data, and the places and formulas of its other entries among those `wanted`.
-fn separate(
+pub(super) fn separate(
     matrix: &Formulas,
     wanted: fn(usize, usize) -> bool,
 ) -> (DMatrix<f64>, Vec<(usize, usize)>, Vec<Expr>) {
@@ -74,16 +69,18 @@ impl Builder<'_> {
     }
 
     /// The entries' values beside the start.
-    fn sample(&self, matrix: &Formulas) -> Result<DMatrix<f64>, Error> {
+    pub(super) fn sample(&self, matrix: &Formulas) -> Result<DMatrix<f64>, Error> {
         self.charge((matrix.len() * matrix.nrows()) as f64 / 8.0, Load::Steps)?;
         let values = self.values_at_start(&self.smooth(matrix.as_slice())?, true);
         Ok(DMatrix::from_vec(matrix.nrows(), matrix.ncols(), values))
     }
 
+    /// Unless it `may_be_singular`, a matrix that is so beside the start is an error.
     pub(super) fn solve(
         &self,
         matrix: &Value,
         right: &Value,
+        may_be_singular: bool,
         text: &'static str,
     ) -> Result<Value, Error> {
         let square = expect_square(matrix, text)?;
@@ -103,9 +100,9 @@ impl Builder<'_> {
         let is_finite = sample.iter().all(|entry| entry.is_finite());
         let inverse = inverse(sample).filter(|_| is_finite);
         // At a sample of an interval, that is a pole for the search to find.
-        if is_finite && inverse.is_none() && !self.is_forgiving() {
+        if is_finite && inverse.is_none() && !(may_be_singular || self.is_forgiving()) {
             return Err(invalid!(
-                "{}; check its rows, and that the structure is held in place",
+                "{}; check that no row is a combination of others, and that a structure is held in place",
                 singular(text)
             ));
         }
@@ -156,58 +153,86 @@ impl Builder<'_> {
         self.routine(Rc::new(System::new(text, constants, places)), &self.smooth(&formulas)?)
     }
 
-    pub(super) fn max_eig(
+    pub(super) fn inverse(
         &self,
-        function: Function,
         matrix: &Value,
-        text: &str,
-    ) -> Result<Expr, Error> {
-        let square = expect_square(matrix, text)?;
-        let (n, matrix) = (square.shape.sizes().0, real_form(self, square, square.is_complex()));
-        let sample = self.sample(&matrix)?;
-        let skew = &sample - sample.transpose();
-        let (i, j) = skew.iamax_full();
-        if skew[(i, j)].abs() > UNSYMMETRIC * sample.amax() {
-            let kind = if square.is_complex() { "Hermitian" } else { "symmetric" };
-            return Err(invalid!(
-                "`{text}` needs a {kind} matrix, and the elements [{0}][{1}] and [{1}][{0}] differ, by {2:.3} near the start; \
-                 write `(m + transpose(m)) / 2`, or use `sigma_max`",
-                (i % n).min(j % n),
-                (i % n).max(j % n),
-                Number(skew[(i, j)].abs())
-            ));
-        }
-        self.largest_eigenvalue(function, &matrix)
+        may_be_singular: bool,
+        text: &'static str,
+    ) -> Result<Value, Error> {
+        let order = expect_square(matrix, text)?.shape.sizes().0;
+        self.solve(matrix, &self.identity(order)?, may_be_singular, text)
     }
 
-    /// The largest eigenvalue of `[[0, mᵀ], [m, 0]]`.
-    pub(super) fn sigma_max(&self, matrix: &Value, text: &str) -> Result<Expr, Error> {
-        common_shape([matrix], text)?;
-        let array = match matrix {
-            Value::Array(array) if !array.shape.is_line() && array.shape.count() > 0 => array,
-            _ => return self.norm(matrix),
-        };
-        let inner = real_form(self, array, array.is_complex());
-        let (size, columns) = (inner.nrows() + inner.ncols(), inner.ncols());
-        self.charge((size as f64).powi(3) / 8.0, Load::Steps)?;
-        let entry = |i: usize, j: usize| {
-            if i >= columns && j < columns { inner[(i - columns, j)] } else { Expr::constant(0.0) }
-        };
-        self.largest_eigenvalue(Function::SigmaMax, &DMatrix::from_fn(size, size, entry))
+    pub(super) fn identity(&self, order: usize) -> Result<Value, Error> {
+        self.charge((order as f64).powi(2), Load::Parts)?;
+        let entries = (0..order * order).map(|k| f64::from(k.is_multiple_of(order + 1)));
+        Ok(Value::table(Shape::Matrix(order, order), entries.collect()))
     }
 
-    /// Of the symmetric matrix with this lower half.
-    fn largest_eigenvalue(&self, function: Function, matrix: &Formulas) -> Result<Expr, Error> {
-        let (constants, places, formulas) = separate(matrix, |i, j| i >= j);
-        let spectral = Spectral::new(constants, places);
-        match (formulas.is_empty(), self.is_tracing()) {
-            (true, _) => Ok(Expr::constant(spectral.value(&[]))),
-            (_, true) => Ok(self.expr_of(self.unfollowed(Unfollowed::Builtin(function)))),
-            _ => self.eigenvalue(spectral, &formulas),
+    /// The matrix with a vector as its diagonal, or the diagonal of a matrix.
+    pub(super) fn diagonal(&self, value: &Value, text: &str) -> Result<Value, Error> {
+        let Some(shape) = common_shape([value], text)? else {
+            return Err(invalid!("`{text}` needs a vector or a matrix, and has one number"));
+        };
+        if let Shape::Matrix(rows, columns) = shape {
+            let all: Vec<Scalar> =
+                (0..rows.min(columns)).map(|k| value.element(k * (columns + 1))).collect();
+            return Ok(Value::array(Shape::Vector(all.len()), all));
         }
+        let n = shape.count();
+        self.charge(2.0 * (n as f64).powi(2), Load::Parts)?;
+        let entry = |k: usize| {
+            if k.is_multiple_of(n + 1) { value.element(k / n) } else { Expr::constant(0.0).into() }
+        };
+        Ok(Value::array(Shape::Matrix(n, n), (0..n * n).map(entry).collect()))
     }
 
     pub(super) fn norm(&self, value: &Value) -> Result<Expr, Error> {
         self.length(&value.elements().into_iter().flat_map(Scalar::parts).collect::<Vec<_>>())
+    }
+
+    /// Of a matrix it is the induced norm.
+    pub(super) fn norm_of_order(
+        &self,
+        value: &Value,
+        order: f64,
+        text: &'static str,
+    ) -> Result<Expr, Error> {
+        let (rows, columns) = common_shape([value], text)?
+            .filter(|shape| !shape.is_line())
+            .map_or((0, 1), Shape::sizes);
+        if order.is_nan()
+            || order < 1.0
+            || (rows > 0 && ![1.0, 2.0, f64::INFINITY].contains(&order))
+        {
+            return Err(invalid!(
+                "the order in `{text}` is {order}; that of a vector's norm is 1 or more, and that of a matrix's is 1, 2 or `INFINITY`"
+            ));
+        }
+        if order == 2.0 {
+            return self.sigma_max(value, text);
+        }
+        let sizes = self.apply(Function::Abs, &[value], text)?.elements();
+        let sum = |first: usize, step: usize, count: usize| {
+            self.total(sizes[first..].iter().step_by(step).take(count).map(|size| size.re))
+        };
+        let sums = match order {
+            _ if sizes.is_empty() => return Ok(Expr::constant(0.0)),
+            1.0 => {
+                (0..columns).map(|j| sum(j, columns, sizes.len())).collect::<Result<Vec<_>, _>>()?
+            }
+            f64::INFINITY => (0..sizes.len())
+                .step_by(columns)
+                .map(|first| sum(first, 1, columns))
+                .collect::<Result<_, _>>()?,
+            _ => {
+                let powers = sizes
+                    .iter()
+                    .map(|size| self.to_power(size.re, order))
+                    .collect::<Result<Vec<_>, _>>()?;
+                return self.to_power(self.total(powers.into_iter())?, order.recip());
+            }
+        };
+        self.greatest(&sums, text)
     }
 }

@@ -5,6 +5,8 @@
 pub(crate) mod arithmetic;
 mod complex;
 pub(crate) mod data;
+mod determinants;
+mod eigenvalues;
 mod functions;
 mod matrices;
 #[cfg(test)]

@@ -8,7 +8,7 @@ use crate::graph::routine::Routine;
 use crate::number::dual::{Bend, Slope};
 use crate::record::operation::Unfollowed;
 use crate::record::symbol::Symbol;
-use crate::results::{Expected, Mark, Outputs, Results};
+use crate::results::{Expected, Mark, Outputs, Results, misfit};
 use crate::value::{Scalar, Value};
 use minimax_core::{Error, Functions};
 use std::rc::Rc;
@@ -16,16 +16,19 @@ use std::rc::Rc;
 /// A point beside the start is this share of each unknown's size away.
 const BESIDE: f64 = 0.01;
 
-/// Where each list of arguments ends, and the arguments that are data.
-type Rest<A, const K: usize> = ([usize; K], A);
+/// Where each list of arguments ends, the arguments that are data, and each list's columns.
+type Rest<A, const K: usize> = ([usize; K], A, [usize; K]);
 
-fn end_to_end<const K: usize>(lists: [Vec<Expr>; K]) -> (Vec<Expr>, [usize; K]) {
-    let mut all = Vec::new();
+/// The real numbers of one argument, and its columns.
+type List = (Vec<Expr>, usize);
+
+fn end_to_end<A, const K: usize>((lists, data): ([List; K], A)) -> (Vec<Expr>, Rest<A, K>) {
+    let (mut all, columns) = (Vec::new(), lists.each_ref().map(|list| list.1));
     let ends = lists.map(|list| {
-        all.extend(list);
+        all.extend(list.0);
         all.len()
     });
-    (all, ends)
+    (all, (ends, data, columns))
 }
 
 impl<'a> Builder<'a> {
@@ -40,7 +43,7 @@ impl<'a> Builder<'a> {
         &self,
         name: &'static str,
         ours: Option<&dyn Fn() -> Result<Value, Error>>,
-        arguments: impl FnOnce() -> Result<([Vec<Expr>; K], A), Error>,
+        arguments: impl FnOnce() -> Result<([List; K], A), Error>,
         plain: impl Fn(&[f64], &Rest<A, K>) -> Option<R> + 'a,
         slope: impl Fn(&[Slope], &Rest<A, K>, &mut Outputs) -> Option<()> + 'a,
         bend: impl Fn(&[Bend], &Rest<A, K>, &mut Outputs) -> Option<()> + 'a,
@@ -49,12 +52,11 @@ impl<'a> Builder<'a> {
         if let Some(ours) = ours.filter(|_| R::IS_UNUSED) {
             return ours();
         }
-        let (lists, data) = arguments()?;
-        let (slots, ends) = end_to_end(lists);
+        let (slots, rest) = end_to_end(arguments()?);
         let value = move |arguments: &[f64], data: &Rest<A, K>, out: &mut Outputs| {
             plain(arguments, data).is_some_and(|result| out.take(result))
         };
-        let call = Box::new(Closures { data: (ends, data), value, slope, bend, record });
+        let call = Box::new(Closures { data: rest, value, slope, bend, record });
         self.call_generic(name, &slots, call, R::IS_ONE)
     }
 
@@ -63,15 +65,13 @@ impl<'a> Builder<'a> {
         &self,
         name: &'static str,
         ours: Option<&dyn Fn() -> Result<Value, Error>>,
-        arguments: impl FnOnce() -> Result<([Vec<Expr>; K], A), Error>,
+        arguments: impl FnOnce() -> Result<([List; K], A), Error>,
         record: impl Fn(&[Symbol], &Rest<A, K>) -> Option<R>,
     ) -> Result<Value, Error> {
         if let Some(ours) = ours.filter(|_| R::IS_UNUSED) {
             return ours();
         }
-        let (lists, data) = arguments()?;
-        let (slots, ends) = end_to_end(lists);
-        let rest = (ends, data);
+        let (slots, rest) = end_to_end(arguments()?);
         self.trace_call(name, &slots, &|symbols, out| {
             record(symbols, &rest).is_some_and(|result| out.take(result))
         })
@@ -81,12 +81,10 @@ impl<'a> Builder<'a> {
     pub fn call_opaque<A: 'a, R: Results<Number = f64> + 'a, const K: usize>(
         &self,
         name: &'static str,
-        arguments: impl FnOnce() -> Result<([Vec<Expr>; K], A), Error>,
+        arguments: impl FnOnce() -> Result<([List; K], A), Error>,
         plain: impl Fn(&[f64], &Rest<A, K>) -> Option<R> + 'a,
     ) -> Result<Value, Error> {
-        let (lists, data) = arguments()?;
-        let (slots, ends) = end_to_end(lists);
-        let rest = (ends, data);
+        let (slots, rest) = end_to_end(arguments()?);
         let call = move |arguments: &[f64], out: &mut Outputs| {
             plain(arguments, &rest).is_some_and(|result| out.take(result))
         };
@@ -100,7 +98,7 @@ impl<'a> Builder<'a> {
         call: Box<dyn Call + 'a>,
         is_one: bool,
     ) -> Result<Value, Error> {
-        let slots = self.arguments(name, slots)?;
+        let slots = self.smooth(slots)?;
         let marks = self.structure(name, &slots, &|at, out| call.value(at, out), is_one)?;
         let function = Function::new(call, Expected::new(name, marks.clone()));
         let results = self.routine(Rc::new(function), &slots)?;
@@ -114,7 +112,7 @@ impl<'a> Builder<'a> {
         call: Plain<'a>,
         is_one: bool,
     ) -> Result<Value, Error> {
-        let slots = self.arguments(name, slots)?;
+        let slots = self.smooth(slots)?;
         let marks = self.structure(name, &slots, &call, is_one)?;
         if self.is_tracing() {
             let mut results =
@@ -129,15 +127,6 @@ impl<'a> Builder<'a> {
         Ok(assemble(&mut marks.iter(), &mut results.into_iter()))
     }
 
-    fn arguments(&self, name: &str, slots: &[Expr]) -> Result<Vec<Expr>, Error> {
-        if slots.iter().any(|slot| slot.kink().is_some()) {
-            return Err(Error::invalid_model(format!(
-                "an `abs`, `max` or `min` is an argument of the Rust function `{name}`, where its kink cannot be rewritten; move it outermost"
-            )));
-        }
-        self.smooth(slots)
-    }
-
     /// What a function returns at the start; nothing if that is one number.
     fn structure(
         &self,
@@ -150,7 +139,7 @@ impl<'a> Builder<'a> {
         if is_one || call(&self.values_at_start(slots, false), &mut outputs) {
             return Ok(outputs.marks);
         }
-        Err(Error::invalid_model(format!("a number does not fit the type that `{name}` takes")))
+        Err(Error::invalid_model(misfit(name)))
     }
 
     /// The nodes of a routine's results.
@@ -165,7 +154,7 @@ impl<'a> Builder<'a> {
         Ok((first..first + count).map(Expr::of_node).collect())
     }
 
-    fn input(&self, j: usize) -> Input {
+    pub(super) fn input(&self, j: usize) -> Input {
         let state = self.state.borrow();
         let (lower, upper) = (state.lower[j], state.upper[j]);
         let start = self.binding.start.get(j).unwrap_or(&state.start[j]);
@@ -178,15 +167,19 @@ impl<'a> Builder<'a> {
             return exprs.iter().map(|&expr| self.symbol_of(expr).peek()).collect();
         }
         let (mut graph, unknowns) = self.state.borrow().tape.extract(exprs);
+        let mut values = vec![0.0; exprs.len()];
+        graph.values(&self.start_of(&unknowns, is_beside), &mut values);
+        values
+    }
+
+    pub(super) fn start_of(&self, unknowns: &[usize], is_beside: bool) -> Vec<f64> {
         let place = |&j: &usize| {
             let (input, uneven) =
                 (self.input(j), ((j + 1) as f64 * std::f64::consts::SQRT_2).fract());
             let step = f64::from(is_beside) * BESIDE * (1.0 + uneven) * input.size(input.start);
             input.stencil(input.start, step)[0]
         };
-        let mut values = vec![0.0; exprs.len()];
-        graph.values(&unknowns.iter().map(place).collect::<Vec<_>>(), &mut values);
-        values
+        unknowns.iter().map(place).collect()
     }
 
     fn trace_call(

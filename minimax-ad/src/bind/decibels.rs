@@ -36,7 +36,7 @@ impl super::Builder<'_> {
         state.layout.has_complex_decibels |= z.im.is_some();
         if state.decibels.lead.is_some() {
             let re = state.kinks.magnitude_of(z.re).unwrap_or(z.re);
-            let z = Scalar { re: state.as_it_stands(re), ..z };
+            let z = Scalar { re: state.standing(re), ..z };
             state.decibels.logarithms.insert(logarithm.node, (factor, z));
         }
     }

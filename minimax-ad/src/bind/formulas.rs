@@ -72,7 +72,10 @@ impl Operands<'_, '_> {
             |state: &mut State, a: Expr, b: Expr| match (a.is_constant(), b.is_constant()) {
                 (true, _) => b.times(a.offset),
                 (_, true) => a.times(b.offset),
-                _ => state.tape.builtin(Builtin::Times, &[a, b], &[]),
+                _ => {
+                    let both = [a, b].map(|one| state.standing(one));
+                    state.tape.builtin(Builtin::Times, &both, &[])
+                }
             };
         self.builder
             .state
@@ -107,6 +110,9 @@ impl<'a> Builder<'a> {
         slots: &[Expr],
         constants: &[f64],
     ) -> Result<Expr, Error> {
+        if slots.iter().any(|slot| slot.kink().is_some()) {
+            return self.kernel(number, routines, &self.smooth(slots)?, constants);
+        }
         slots.iter().try_for_each(|&slot| self.expect_finite_expr(slot))?;
         constants.iter().try_for_each(|&constant| self.expect_finite(constant))?;
         Ok(Expr::of_node(self.state.borrow_mut().tape.kernel(

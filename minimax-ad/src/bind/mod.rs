@@ -3,6 +3,7 @@
 
 mod budget;
 mod calls;
+mod choices;
 mod counterpart;
 mod decibels;
 mod formulas;
@@ -17,6 +18,7 @@ mod regions;
 mod replay;
 mod rows;
 mod sets;
+mod splitting;
 mod tracing;
 mod unknowns;
 
@@ -27,10 +29,12 @@ pub use rows::Demand;
 use crate::graph::expr::Expr;
 use crate::graph::routine::Origin;
 use crate::graph::tape::Tape;
+use crate::value::Value;
 use budget::Budget;
 use minimax_core::support::{Deadline, Layout, Sampling, Side, Work};
 use minimax_core::{Binding, Error, Instance};
 use minimax_functions::Function;
+use rustc_hash::FxHashMap;
 use std::cell::{Cell, RefCell};
 
 /// Collects one model. Its methods take `&self`, so that generated code can nest calls to them.
@@ -46,6 +50,11 @@ pub struct Builder<'a> {
 struct State<'a> {
     tape: Tape<'a>,
     kinks: kinks::Kinks,
+    stand_ins: splitting::StandIns,
+    /// How many uses of each `if` on unknowns there have been.
+    searched: FxHashMap<&'static str, usize>,
+    /// The matrix of each determinant's node, with the call as written, for a logarithm to see.
+    determinants: FxHashMap<u32, (Value, &'static str)>,
     layout: Layout,
     start: Vec<f64>,
     lower: Vec<f64>,
@@ -101,6 +110,9 @@ pub(crate) fn bind<'a>(binding: &Binding, model: Walk<'_, 'a>) -> Result<Instanc
     let state = State {
         tape: Tape::new(),
         kinks: kinks::Kinks::default(),
+        stand_ins: FxHashMap::default(),
+        searched: FxHashMap::default(),
+        determinants: FxHashMap::default(),
         layout: Layout::default(),
         start: Vec::new(),
         lower: Vec::new(),
@@ -173,6 +185,17 @@ impl Builder<'_> {
         matches!(&self.binding.sampling, Sampling::Traced(_, known) if known.contains(&(function as usize)))
     }
 
+    /// Notes that a formula is the determinant of a matrix.
+    pub(crate) fn note_determinant(&self, determinant: Expr, matrix: &Value, text: &'static str) {
+        self.state.borrow_mut().determinants.insert(determinant.node, (matrix.clone(), text));
+    }
+
+    /// The matrix and the text, if a formula is a multiple of such a node.
+    pub(crate) fn determinant_of(&self, expr: Expr) -> Option<(Value, &'static str)> {
+        (expr.offset == 0.0 && expr.scale > 0.0)
+            .then(|| self.state.borrow().determinants.get(&expr.node).cloned())?
+    }
+
     pub(crate) fn is_forgiving(&self) -> bool {
         self.is_forgiving.get() || self.is_tracing
     }
@@ -183,7 +206,7 @@ impl Builder<'_> {
     }
 
     #[inline]
-    fn expect_finite_expr(&self, expr: Expr) -> Result<(), Error> {
+    pub(crate) fn expect_finite_expr(&self, expr: Expr) -> Result<(), Error> {
         self.expect_finite(expr.offset)?;
         self.expect_finite(expr.scale)
     }

@@ -41,7 +41,7 @@ impl Builder<'_> {
         let limits =
             purpose.sums.iter().copied().map(Some).chain(purpose.limits.is_empty().then_some(None));
         for (above, limit) in limits.enumerate().take(items.len()) {
-            let sum = state.sum_of_largest(&items, above)?;
+            let sum = state.sum_of_largest(&items, above as f64 + 1.0);
             state.push_term(sum, limit.map(|limit| (limit, 1.0)));
         }
         self.binding.limits.check_unknowns(state.start.len() as f64)
@@ -67,7 +67,7 @@ impl Builder<'_> {
     pub(super) fn add_term(&self, expr: Expr) -> Result<(), Error> {
         let state = &mut *self.state.borrow_mut();
         self.expect_finite_expr(expr)?;
-        state.kinks.expect_convex(expr)?;
+        state.kinks.expect_no_best_case(expr)?;
         state.note_inside(expr);
         match state.objective.number {
             Some(0) if !(self.binding.purpose.sums.is_empty() || state.aside.is_open) => {
@@ -92,19 +92,5 @@ impl State<'_> {
                 state.terms.items.push(item);
             }
         });
-    }
-
-    /// The sum of an item and the larger ones, of which there are `above`: the least over `t` of `t` for each of them,
-    /// and of whatever any item is above `t`.
-    fn sum_of_largest(&mut self, items: &[Expr], above: usize) -> Result<Expr, Error> {
-        let threshold = self.add_unknown(0.0);
-        self.hidden.extend(items.iter().map(|&item| (threshold.node, item)));
-        self.tape.ranks.push((threshold.node, above));
-        let mut excesses = Vec::new();
-        for &item in items {
-            let excess = self.add(item, threshold.times(-1.0));
-            excesses.push(self.kinks.greatest(&[excess, Expr::constant(0.0)])?);
-        }
-        Ok(self.kinks.sum(threshold.times(above as f64 + 1.0), &excesses))
     }
 }

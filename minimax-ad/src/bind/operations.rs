@@ -9,6 +9,7 @@ use crate::number::real::Real;
 use crate::record::operation::{Binary, Unary};
 use crate::record::symbol::Symbol;
 use minimax_core::Error;
+use minimax_functions::Function;
 use minimax_functions::rounding::{self, Total};
 
 impl Builder<'_> {
@@ -30,9 +31,14 @@ impl Builder<'_> {
     pub(crate) fn smooth(&self, operands: &[Expr]) -> Result<Vec<Expr>, Error> {
         let each = |&operand: &Expr| {
             self.expect_finite_expr(operand)?;
-            Ok(self.state.borrow_mut().as_it_stands(operand))
+            Ok(self.state.borrow_mut().standing(operand))
         };
         operands.iter().map(each).collect()
+    }
+
+    /// The same for a place that hides a kink where its value is 0.
+    pub(crate) fn hidden_at_zero(&self, operand: Expr) -> Expr {
+        self.state.borrow_mut().hidden_at_zero(operand)
     }
 
     pub(crate) fn builtin(
@@ -83,7 +89,7 @@ impl Builder<'_> {
             return self.expect_finite(b.offset).map(|()| a.times(b.offset));
         }
         match a.kink() {
-            Some(_) => Ok(self.kink_times(a, self.smooth(&[b])?[0])),
+            Some(_) => self.expect_finite_expr(b).map(|()| self.kink_times(a, b, false)),
             None => self.builtin(Builtin::Times, &[a, b], &[]),
         }
     }
@@ -91,9 +97,8 @@ impl Builder<'_> {
     pub(crate) fn over(&self, a: Expr, b: Expr) -> Result<Expr, Error> {
         match self.direct([a, b], |[a, b]| a / b, |[a, b]| a / b) {
             Some(quotient) => Ok(quotient),
-            None if a.is_constant() || b.is_constant() || a.kink().is_some() => {
-                self.times(a, self.to_power(b, -1.0)?)
-            }
+            None if a.is_constant() || b.is_constant() => self.times(a, self.to_power(b, -1.0)?),
+            None if a.kink().is_some() => Ok(self.kink_times(a, self.to_power(b, -1.0)?, true)),
             None => self.binary(Binary::Div, a, b),
         }
     }
@@ -101,12 +106,6 @@ impl Builder<'_> {
     /// The exponential, as a node that a logarithm can see through.
     pub fn exponential(&self, a: Expr) -> Result<Expr, Error> {
         self.unary(Unary::Exp, a)
-    }
-
-    /// The natural logarithm, which sees through a sum of those.
-    pub fn logarithm(&self, a: Expr) -> Result<Expr, Error> {
-        self.expect_finite_expr(a)?;
-        self.unary(Unary::Ln, a)
     }
 
     /// There is none unless it is a logarithm of a sum of exponentials, which overflow when taken apart.
@@ -134,17 +133,19 @@ impl Builder<'_> {
         };
         match self.direct([a], on_data, |[a]| a.unary(function)) {
             Some(result) => Ok(result),
-            None if function == Unary::Abs => self.abs(self.smooth(&[a])?[0]),
+            None if function == Unary::Abs => self.abs(a),
             None => match self
                 .function_of_kink(function, a)
                 .or_else(|| self.logarithm_of_sum(function, a))
             {
                 Some(whole) => Ok(whole),
                 None => {
+                    let is_logarithm = a.kink().is_some()
+                        && function.function().is_some_and(Function::is_logarithm);
+                    let argument = if is_logarithm { self.hidden_at_zero(a) } else { a };
                     let result =
-                        self.builtin(Builtin::OfOne, &[a], &[f64::from(function as u8)])?;
-                    // Any other function of a kink has stayed a kink.
-                    if a.kink().is_some() {
+                        self.builtin(Builtin::OfOne, &[argument], &[f64::from(function as u8)])?;
+                    if is_logarithm {
                         self.note_logarithm(result, function.apply(std::f64::consts::E), a.into());
                     }
                     Ok(result)
@@ -163,8 +164,8 @@ impl Builder<'_> {
     pub(crate) fn to_power(&self, base: Expr, power: f64) -> Result<Expr, Error> {
         match self.direct([base], |[a]| Real::powf(a, power), |[a]| a.powf(power)) {
             Some(result) => Ok(result),
-            None if base.kink().is_some() => self.to_power(self.under_power(base, power)?, power),
             None if power == 1.0 => Ok(base),
+            None if base.kink().is_some() => self.to_power(self.under_power(base, power)?, power),
             None => self
                 .expect_finite(power)
                 .and_then(|()| self.builtin(Builtin::Power, &[base], &[power])),
@@ -244,6 +245,10 @@ impl Builder<'_> {
             });
         }
         parts.extend((data.offset != 0.0).then_some(data));
+        parts
+            .iter_mut()
+            .filter(|part| part.kink().is_some())
+            .for_each(|part| *part = self.hidden_at_zero(*part));
         let parts = self.smooth(&parts)?;
         Ok(Expr::of_node(self.state.borrow_mut().tape.norm(&parts)))
     }

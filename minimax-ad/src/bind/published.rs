@@ -13,15 +13,6 @@ impl Builder<'_> {
         self.binding.purpose.is_reading
     }
 
-    /// A kink as a formula that may stand anywhere, if it is only read.
-    pub(super) fn standing_if_read(&self, kink: Expr) -> Expr {
-        if self.binding.purpose.is_reading {
-            self.state.borrow_mut().as_it_stands(kink)
-        } else {
-            kink
-        }
-    }
-
     /// Adds one, whose type has so many `Vec`s.
     pub fn publish(
         &self,
@@ -30,6 +21,7 @@ impl Builder<'_> {
         rank: usize,
         is_complex: bool,
     ) -> Result<(), Error> {
+        let value = &value.assembled(name)?;
         let shape = match value {
             Value::Scalar(_) => Vec::new(),
             Value::Array(array) => match array.shape {
@@ -58,7 +50,7 @@ impl Builder<'_> {
         for part in elements.iter().flat_map(|one| {
             [one.re, one.imaginary_part()].into_iter().take(1 + usize::from(is_complex))
         }) {
-            let part = state.as_it_stands(part);
+            let part = state.standing(part);
             state.tape.watched.push(part);
         }
         state.layout.published.push(Block { name, shape, first, domain });

@@ -167,6 +167,7 @@ impl<'b, 'a> Region<'b, 'a> {
         for k in 0..count {
             let [lo, hi] =
                 [expect_real(ends[0].element(k), text)?, expect_real(ends[1].element(k), text)?];
+            let [lo, hi] = [lo, hi].map(|end| builder.state.borrow_mut().standing(end));
             let reach = |end: Expr, far: f64| if end.is_constant() { end.offset } else { far };
             let within = expect_ordered(reach(lo, f64::NEG_INFINITY), reach(hi, f64::INFINITY))?;
             let (line, shares) =

@@ -27,6 +27,11 @@ pub enum Demand {
 impl Builder<'_> {
     /// Adds a term or row for each element of the sides, and each part of a complex equality.
     pub fn demand(&self, demand: Demand, sides: &[&Value], text: &str) -> Result<(), Error> {
+        if sides.iter().any(|side| side.has_blocks()) {
+            let whole =
+                sides.iter().map(|side| side.assembled(text)).collect::<Result<Vec<_>, _>>()?;
+            return self.demand(demand, &whole.iter().collect::<Vec<_>>(), text);
+        }
         let shape = common_shape(sides.iter().copied(), text)?;
         let count = shape.map_or(1, Shape::count);
         self.charge(count as f64, Load::Rows)?;
@@ -145,7 +150,7 @@ impl Builder<'_> {
         let (difference, side) = state.difference(left, right);
         let (row, side) =
             (difference.times(sign * side.sign), Side { sign: sign * side.sign, ..side });
-        state.kinks.expect_convex(row)?;
+        state.kinks.expect_no_best_case(row)?;
         state.split(row, Expr::constant(0.0), &mut |state, piece| {
             state.push_inequality(piece, Some(side))
         });
@@ -157,6 +162,7 @@ impl Builder<'_> {
         let state = &mut *self.state.borrow_mut();
         self.expect_finite_expr(left).and(self.expect_finite_expr(right))?;
         let (difference, side) = state.difference(left, right);
+        let difference = state.standing(difference);
         state.push_equality(difference, Some(Side { sign: 1.0, ..side }));
         Ok(())
     }
@@ -183,6 +189,7 @@ impl State<'_> {
     #[inline]
     pub(super) fn note_inside(&mut self, expr: Expr) {
         if let Some((inside, is_bare)) = self.kinks.inside(expr).filter(|_| !self.aside.is_open) {
+            let inside = self.standing(inside);
             let (item, formula) =
                 (self.layout.names.items as u32 - 1, self.tape.watched.len() as u32);
             self.layout.insides.push(Inside { item, formula, is_bare });
@@ -201,7 +208,7 @@ impl State<'_> {
 
     /// Requires a sum to be at most 0, with its parts kept apart so that a lead sees a logarithm in either.
     fn compare_apart(&mut self, mut parts: [Expr; 2]) -> Result<(), Error> {
-        parts.iter().try_for_each(|&part| self.kinks.expect_convex(part))?;
+        parts.iter().try_for_each(|&part| self.kinks.expect_no_best_case(part))?;
         parts.sort_by_key(|&part| part.kink().is_none() && !self.decibels.has(part));
         let added = self.with_hidden_unknowns(parts[1]);
         self.split(parts[0], added, &mut |state, piece| state.push_inequality(piece, AT_MOST_ZERO));

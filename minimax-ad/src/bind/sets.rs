@@ -69,7 +69,7 @@ impl RecordedSet {
     }
 
     fn walk(&self, builder: &Builder, aim: Option<Aim>) -> Result<(), Error> {
-        let position = builder.shape("position", [self.ends.len() as f64], false)?;
+        let position = builder.shape("position", [self.ends.len() as f64], &Domain::Real)?;
         let (lower, upper) = self.ends.iter().copied().unzip();
         builder.declare(
             &position,
@@ -152,7 +152,7 @@ impl SetRecord for RecordedSet {
         let program = &self.pieces[piece].1;
         bind(binding, &|builder| {
             let (x, free) = (
-                builder.shape("x", [unknowns as f64], false)?,
+                builder.shape("x", [unknowns as f64], &Domain::Real)?,
                 [f64::NEG_INFINITY, f64::INFINITY, 0.0],
             );
             let [lower, upper, start] = free.map(Spread::One);

@@ -5,7 +5,7 @@ use crate::data::table::Spread;
 use crate::data::whole::{expect_whole, position};
 use crate::graph::expr::Expr;
 use crate::value::{Scalar, Shape, Value};
-use minimax_core::support::{Block, Domain, Number};
+use minimax_core::support::{Block, Domain, Number, mirrored};
 use minimax_core::{Error, Limits};
 
 /// A declared unknown with `R` indices.
@@ -15,6 +15,8 @@ pub struct Unknowns<const R: usize> {
     first: usize,
     shape: [usize; R],
     is_complex: bool,
+    /// The order of its matrices if they are symmetric or Hermitian, and otherwise 0.
+    mirror: usize,
 }
 
 impl<const R: usize> Unknowns<R> {
@@ -42,6 +44,7 @@ impl<const R: usize> Unknowns<R> {
     /// The element at an offset that is known to be in range.
     #[inline]
     pub fn element(&self, offset: usize) -> Expr {
+        let offset = if self.mirror == 0 { offset } else { mirrored(offset, self.mirror, false).0 };
         Expr::of_node((self.first + offset) as u32)
     }
 
@@ -57,10 +60,20 @@ impl Builder<'_> {
         &self,
         name: &'static str,
         sizes: [f64; R],
-        is_complex: bool,
+        domain: &Domain,
     ) -> Result<Unknowns<R>, Error> {
+        let is_complex = domain.is_complex();
         let first = self.check_sizes(&sizes, 1.0 + f64::from(is_complex))?;
-        Ok(Unknowns { name, first, shape: sizes.map(|size| size as usize), is_complex })
+        let mirror = match sizes[..] {
+            [.., rows, columns] if domain.is_mirrored() && rows != columns => {
+                return Err(Error::invalid_model(format!(
+                    "`{name}` is {rows} by {columns}, and a symmetric or Hermitian matrix is square"
+                )));
+            }
+            [.., order] if domain.is_mirrored() => order as usize,
+            _ => 0,
+        };
+        Ok(Unknowns { name, first, shape: sizes.map(|size| size as usize), is_complex, mirror })
     }
 
     /// The part of an unknown with these leading indices.
@@ -72,38 +85,44 @@ impl Builder<'_> {
     ) -> Result<Value, Error> {
         let (offset, sizes) = (unknowns.offset(indices)?, &unknowns.shape[indices.len()..]);
         if sizes.is_empty() {
-            return Ok(self.scalar(unknowns.first, unknowns.is_complex, offset).into());
+            return Ok(self.scalar(unknowns, offset).into());
         }
         self.charge(2.0 * sizes.iter().product::<usize>() as f64, super::Load::Parts)?;
-        Ok(self.block(unknowns.first, unknowns.is_complex, offset, sizes))
+        Ok(self.block(&|k| self.scalar(unknowns, k), offset, sizes))
     }
 
     #[inline]
-    fn scalar(&self, first: usize, is_complex: bool, offset: usize) -> Scalar {
+    fn scalar<const R: usize>(&self, unknowns: &Unknowns<R>, offset: usize) -> Scalar {
         let unknown = |j: usize| {
-            let expr = Expr::of_node((first + j) as u32);
+            let expr = Expr::of_node((unknowns.first + j) as u32);
             if self.is_tracing() { self.expr_of(self.symbol(expr)) } else { expr }
         };
-        if is_complex {
-            Scalar::complex(unknown(2 * offset), unknown(2 * offset + 1))
-        } else {
-            unknown(offset).into()
-        }
+        let (first, sign) = match unknowns.mirror {
+            0 => (offset * (1 + usize::from(unknowns.is_complex)), 1.0),
+            order => mirrored(offset, order, unknowns.is_complex),
+        };
+        let im = || match sign {
+            0.0 => Expr::constant(0.0),
+            1.0 => unknown(first + 1),
+            _ => self.negative(unknown(first + 1)),
+        };
+        Scalar { re: unknown(first), im: unknowns.is_complex.then(im) }
     }
 
     /// `offset` is in units of the part's own size.
-    fn block(&self, first: usize, is_complex: bool, offset: usize, sizes: &[usize]) -> Value {
+    fn block(&self, scalar: &impl Fn(usize) -> Scalar, offset: usize, sizes: &[usize]) -> Value {
         let shape = match *sizes {
             [count] => Shape::Vector(count),
             [rows, columns] => Shape::Matrix(rows, columns),
             _ => {
-                let part =
-                    |k: usize| self.block(first, is_complex, offset * sizes[0] + k, &sizes[1..]);
+                let part = |k: usize| self.block(scalar, offset * sizes[0] + k, &sizes[1..]);
                 return Value::stack((0..sizes[0]).map(part).collect());
             }
         };
-        let element = |k: usize| self.scalar(first, is_complex, offset * shape.count() + k);
-        Value::array(shape, (0..shape.count()).map(element).collect())
+        Value::array(
+            shape,
+            (0..shape.count()).map(|k| scalar(offset * shape.count() + k)).collect(),
+        )
     }
 
     fn check_sizes(&self, sizes: &[f64], width: f64) -> Result<usize, Error> {
@@ -171,7 +190,7 @@ impl State<'_> {
                 "it follows a `let` with a worst case over an interval; declare the unknowns first";
             return Err(Error::invalid_model(message));
         }
-        let width = 1 + usize::from(domain == Domain::Complex);
+        let width = 1 + usize::from(domain.is_complex());
         let (first, count) = (self.start.len(), width * shape.iter().product::<usize>());
         let targets = [
             ("lower bound", &mut self.lower),
@@ -193,7 +212,30 @@ impl State<'_> {
                 }
             }
         }
-        self.layout.blocks.push(Block { name, shape: shape.to_vec(), first, domain });
+        let block = Block { name, shape: shape.to_vec(), first, domain };
+        if block.domain.is_mirrored() {
+            self.keep_free_numbers(&block)?;
+        }
+        self.layout.blocks.push(block);
+        Ok(())
+    }
+
+    /// Folds the newest bounds and start onto the upper halves of their matrices. Both bounds of a pair hold.
+    fn keep_free_numbers(&mut self, block: &Block) -> Result<(), Error> {
+        let start = block.free_numbers(&self.start.split_off(block.first)).map_err(|element| {
+            Error::invalid_model(format!(
+                "the start of `{element}` does not agree with that of its mirror image"
+            ))
+        })?;
+        self.start.extend(start);
+        for (bounds, sign) in [(&mut self.lower, 1.0), (&mut self.upper, -1.0)] {
+            let full = bounds.split_off(block.first);
+            bounds.resize(self.start.len(), sign * f64::NEG_INFINITY);
+            for ((k, _), bound) in block.sources().zip(full) {
+                let own = &mut bounds[block.first + k];
+                *own = if sign * bound <= sign * *own { *own } else { bound };
+            }
+        }
         Ok(())
     }
 

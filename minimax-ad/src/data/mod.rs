@@ -3,6 +3,7 @@
 pub(crate) mod callee;
 pub(crate) mod carrier;
 pub(crate) mod dispatch;
+pub(crate) mod lists;
 pub(crate) mod number;
 pub(crate) mod site;
 pub(crate) mod spaced;

@@ -180,7 +180,7 @@ pub fn real<T: Number + ?Sized>(data: &T, text: &str) -> Result<f64, Error> {
 
 /// Adds to an error the cell of `name` that the number came from.
 #[inline]
-pub fn in_cell(number: Result<f64, Error>, name: &str, indices: &[f64]) -> Result<f64, Error> {
+pub fn in_cell<T>(number: Result<T, Error>, name: &str, indices: &[f64]) -> Result<T, Error> {
     #[cold]
     fn located(error: Error, name: &str, indices: &[f64]) -> Error {
         let indices: String = indices.iter().map(|index| format!("[{index}]")).collect();

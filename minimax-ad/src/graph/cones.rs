@@ -53,7 +53,7 @@ impl Graph<'_> {
     }
 
     /// The values of a node's children at the evaluated point.
-    fn arguments(&self, node: u32) -> Vec<f64> {
+    pub(super) fn arguments(&self, node: u32) -> Vec<f64> {
         self.children(node).iter().map(|&slot| self.values[slot as usize]).collect()
     }
 

@@ -5,8 +5,11 @@
 pub(crate) mod call;
 mod cancelling;
 mod census;
+pub(crate) mod choice;
 mod cones;
 mod convex;
+pub(crate) mod determinant;
+pub(crate) mod entries;
 pub(crate) mod expr;
 mod forms;
 mod forward;
@@ -15,6 +18,8 @@ mod hessian;
 pub(crate) mod kernel;
 mod norm;
 pub(crate) mod opaque;
+mod pieces;
+pub(crate) mod poles;
 mod recorded;
 pub(crate) mod routine;
 pub(crate) mod spectral;
@@ -25,7 +30,7 @@ use crate::seeding::Seeds;
 use expr::Expr;
 use gradient::Walker;
 use kernel::Routines;
-use minimax_core::support::{Cones, Convexity, Fault, Forms, Program};
+use minimax_core::support::{Choices, Cones, Convexity, Fault, Forms, Program};
 use minimax_core::{Curvature, Functions, Gradient};
 use routine::{Origin, Routine};
 use std::ops::Range;
@@ -128,7 +133,10 @@ pub(crate) struct Graph<'a> {
     has_noise: bool,
     norms: norm::Norms,
     eigenvalues: Vec<spectral::Spectral>,
+    choices: Vec<choice::Placed>,
     rows: Vec<Expr>,
+    /// How many of the last inequalities are the walls of a piece that is held.
+    walls: usize,
     pub terms: usize,
     pub first_equality: usize,
     /// Its cones, from the test of convexity until they are asked for.
@@ -159,6 +167,7 @@ impl Functions for Graph<'_> {
         if self.is_curved() {
             self.evaluate(x);
             self.differentiate();
+            self.silence_other_pieces();
         }
         self.walker.refresh(&self.edges);
     }
@@ -212,6 +221,28 @@ impl Functions for Graph<'_> {
 
     fn cones(&mut self) -> Option<&mut dyn Cones> {
         (self.norms.len() + self.eigenvalues.len() > 0).then_some(self)
+    }
+
+    fn choices(&mut self) -> Option<&mut dyn Choices> {
+        (!self.choices.is_empty()).then_some(self)
+    }
+
+    fn split_poles(&mut self, x: &[f64], share: f64) -> Option<f64> {
+        self.calls.iter().find_map(|call| call.poles())?;
+        self.evaluate(x);
+        self.is_evaluated = false;
+        let split = |(call, nodes): (usize, Range<usize>)| {
+            Some(
+                self.calls[call]
+                    .poles()?
+                    .split(&self.arguments((self.edges.unknowns + nodes.start) as u32), share),
+            )
+        };
+        self.batches
+            .iter()
+            .flat_map(|batch| batch.calls(&self.calls))
+            .filter_map(split)
+            .reduce(f64::max)
     }
 
     fn convexity(&mut self, x: &[f64], bounds: [&[f64]; 2]) -> Convexity {
@@ -305,6 +336,10 @@ impl Graph<'_> {
                 .map(|call| call.name())
                 .collect(),
         )
+    }
+
+    pub fn row(&self, row: usize) -> Expr {
+        self.rows[row]
     }
 
     fn is_linear_node(&self, node: u32) -> bool {

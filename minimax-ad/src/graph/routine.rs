@@ -1,6 +1,8 @@
-//! Nodes that are computed together by one routine: the results of a Rust function or of `solve`.
+//! Nodes that are computed together by one routine: the results of a Rust function, a choice or a function of a matrix.
 //! Each has all the routine's arguments as its children.
 
+use super::expr::Expr;
+use super::poles::Poles;
 use crate::record::operation::Op;
 use crate::seeding::Seeds;
 use minimax_core::support::Fault;
@@ -33,6 +35,16 @@ pub(crate) trait Routine {
 
     /// Its results as operations on its arguments, if they are the same everywhere as at these.
     fn record(&self, _room: &mut Seeds, _arguments: &[f64]) -> Option<(Vec<Op>, Vec<usize>)> {
+        None
+    }
+
+    /// If it is the logarithm of a determinant: the lower half of that matrix, row by row, at these arguments.
+    fn under_logarithm(&self, _arguments: &[Expr]) -> Option<Vec<Expr>> {
+        None
+    }
+
+    /// Itself, if it is the eigenvalues of a general matrix.
+    fn poles(&self) -> Option<&Poles> {
         None
     }
 

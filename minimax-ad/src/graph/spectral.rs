@@ -33,6 +33,20 @@ struct Spectrum {
     top: f64,
 }
 
+/// The lower half of a matrix, row by row, with these arguments in their places.
+pub(super) fn lower_half(
+    constants: &DMatrix<f64>,
+    places: &[(usize, usize)],
+    arguments: &[Expr],
+) -> Vec<Expr> {
+    let mut matrix = constants.map(Expr::constant);
+    places.iter().zip(arguments).for_each(|(&place, &argument)| matrix[place] = argument);
+    (0..matrix.nrows())
+        .flat_map(|i| (0..=i).map(move |j| (i, j)))
+        .map(|place| matrix[place])
+        .collect()
+}
+
 impl Spectral {
     pub fn new(constants: DMatrix<f64>, places: Vec<(usize, usize)>) -> Self {
         Self { constants, places, centre: None, suggested: None, width: 0.0, is_rounded: false }
@@ -84,12 +98,7 @@ impl Spectral {
 
     /// The lower half of its matrix, row by row, if it has these arguments.
     pub fn entries(&self, arguments: &[Expr]) -> Vec<Expr> {
-        let mut matrix = self.constants.map(Expr::constant);
-        self.places.iter().zip(arguments).for_each(|(&place, &argument)| matrix[place] = argument);
-        (0..matrix.nrows())
-            .flat_map(|i| (0..=i).map(move |j| (i, j)))
-            .map(|place| matrix[place])
-            .collect()
+        lower_half(&self.constants, &self.places, arguments)
     }
 
     /// Takes a positive semidefinite matrix of any trace, as a cone program holds it.

@@ -1,5 +1,6 @@
 //! `solve(m, v)` as a routine. Its derivatives follow from those of the entries, by `m dy = dv − dm y`.
 
+use super::entries::unit;
 use super::routine::{Bends, Origin, Routine};
 use crate::seeding::Seeds;
 use minimax_core::support::Fault;
@@ -9,7 +10,6 @@ use std::cell::{Cell, RefCell};
 /// The inverse of a matrix, unless rounding its entries could make it singular. Rows and columns are
 /// first brought to one size, so that their units do not matter.
 pub(crate) fn inverse(mut matrix: DMatrix<f64>) -> Option<DMatrix<f64>> {
-    let unit = |size: f64| if size.is_normal() { (-size.log2().round()).exp2() } else { 1.0 };
     let rows: Vec<f64> = matrix.row_iter().map(|row| unit(row.amax())).collect();
     matrix.row_iter_mut().zip(&rows).for_each(|(mut row, &unit)| row *= unit);
     let columns: Vec<f64> = matrix.column_iter().map(|column| unit(column.amax())).collect();

@@ -1,5 +1,6 @@
 //! The graph while it is being built, in the order the model creates its nodes.
 
+use super::choice::Placed;
 use super::expr::Expr;
 use super::gradient::Walker;
 use super::kernel::{Builtin, Routines};
@@ -45,6 +46,7 @@ pub(crate) struct Tape<'a> {
     /// Each with its first node.
     calls: Vec<(Rc<dyn Routine + 'a>, u32)>,
     eigenvalues: Vec<Spectral>,
+    pub choices: Vec<Placed>,
     /// The formulas that only reports need.
     pub watched: Vec<Expr>,
     pub ranks: Vec<(u32, usize)>,
@@ -61,6 +63,7 @@ impl<'a> Tape<'a> {
             numbers,
             calls: Vec::new(),
             eigenvalues: Vec::new(),
+            choices: Vec::new(),
             watched: Vec::new(),
             ranks: Vec::new(),
         }
@@ -192,6 +195,24 @@ impl<'a> Tape<'a> {
         }
         exponents.extend((constant > 0.0).then(|| Expr::constant(constant.ln())));
         (constant >= 0.0).then_some(exponents)
+    }
+
+    /// The least value of a formula that is an unknown or a sum of some, within their bounds.
+    pub fn least(&self, expr: Expr, [lower, upper]: [&[f64]; 2]) -> Option<f64> {
+        let least = |j: u32, factor: f64| {
+            factor * if factor > 0.0 { lower[j as usize] } else { upper[j as usize] }
+        };
+        let Some(k) = expr.node.checked_sub(COMPUTED) else {
+            return Some(least(expr.node, expr.scale) + expr.offset);
+        };
+        let node = self.nodes.get(k as usize).filter(|node| node.is_linear && node.is_leaf)?;
+        let numbers = &self.numbers[node.first_weight as usize..];
+        let parts = self
+            .children_of(node)
+            .into_iter()
+            .zip(numbers)
+            .map(|(j, weight)| least(j, expr.scale * weight));
+        Some(parts.sum::<f64>() + expr.scale * numbers[node.count as usize] + expr.offset)
     }
 
     /// The norm of smooth parts, the first of which is not constant.
@@ -335,6 +356,11 @@ impl<'a> Tape<'a> {
         rows.iter_mut()
             .chain(hidden.iter_mut().map(|piece| &mut piece.1))
             .chain(&mut self.watched)
+            .chain(
+                self.choices
+                    .iter_mut()
+                    .flat_map(|placed| placed.limits.iter_mut().chain([&mut placed.first])),
+            )
             .for_each(|expr| renumber(&mut expr.node));
         let shared = mark_shared(&mut nodes, &self.children, unknowns);
 
@@ -383,11 +409,15 @@ impl<'a> Tape<'a> {
             edges: Edges { unknowns, nodes, children: self.children, weights: self.numbers },
             batches,
             constants,
-            has_noise: calls.iter().any(|call| call.origin() == Origin::Differences),
+            has_noise: calls
+                .iter()
+                .any(|call| call.origin() == Origin::Differences || call.poles().is_some()),
             calls,
             terms: rows.len(),
             first_equality: rows.len(),
             lowered: None,
+            choices: self.choices,
+            walls: 0,
             rows,
             hidden,
             watched: self.watched,

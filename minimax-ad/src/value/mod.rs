@@ -1,6 +1,7 @@
 //! Complex numbers, vectors and matrices. Each element is data or a formula of the graph.
 #![allow(missing_docs)]
 
+mod blocks;
 pub(crate) mod named;
 pub(crate) mod parts;
 
@@ -190,6 +191,14 @@ impl Value {
     fn as_line(&self) -> Option<&Array> {
         let Self::Array(array) = self else { return None };
         Some(&**array).filter(|array| !matches!(array.shape, Shape::Matrix(..)))
+    }
+
+    pub(crate) fn is_complex(&self) -> bool {
+        matches!(self, Self::Array(array) if array.is_complex())
+    }
+
+    pub(crate) fn is_data(&self) -> bool {
+        self.elements().into_iter().flat_map(Scalar::parts).all(Expr::is_constant)
     }
 
     /// Appends all its elements.

@@ -13,15 +13,17 @@ use std::marker::PhantomData;
 #[derive(Clone, Copy, Debug)]
 pub struct Builtin(());
 
+macro_rules! names {
+    ($($(#[$doc:meta])* $name:ident;)*) => {$(
+        $(#[$doc])*
+        pub fn $name() -> super::Builtin {
+            super::Builtin(())
+        }
+    )*};
+}
+
 /// The functions of the language that a program may also have its own of.
 pub mod prelude {
-    macro_rules! names {
-        ($($(#[$doc:meta])* $name:ident;)*) => {$(
-            $(#[$doc])*
-            pub fn $name() -> super::Builtin { super::Builtin(()) }
-        )*};
-    }
-
     names! {
         /// In a model, `re(z)` is the real part.
         re;
@@ -39,13 +41,16 @@ pub mod prelude {
         dot;
         /// In a model, `transpose(m)` swaps rows and columns. Nothing is conjugated.
         transpose;
-        /// In a model, `norm(v)` is the root of the sum of all the elements' squared magnitudes.
+        /// In a model, `norm(v)` is the root of the sum of all the elements' squared magnitudes. `norm(v, p)` has
+        /// the order `p`.
         norm;
         /// In a model, `solve(m, v)` is the `y` with `m * y == v`.
         solve;
         /// In a model, `max_eig(m)` is the largest eigenvalue of a symmetric or Hermitian matrix.
+        /// `max_eig(k, m)` is that of `k * v == lambda * m * v`.
         max_eig;
         /// In a model, `min_eig(m)` is the smallest eigenvalue of a symmetric or Hermitian matrix.
+        /// `min_eig(k, m)` is that of `k * v == lambda * m * v`.
         min_eig;
         /// In a model, `sigma_max(m)` is the largest singular value.
         sigma_max;
@@ -54,6 +59,33 @@ pub mod prelude {
     /// In a model, `opaque(f(a, b))` calls a function of plain `f64`, and takes differences of it.
     pub fn opaque<T>(result: T) -> T {
         result
+    }
+}
+
+/// More of those, whose names a program is likelier to have.
+pub mod math {
+    names! {
+        /// In a model, `eye(n)` is the identity matrix.
+        eye;
+        /// In a model, `diag(v)` is the matrix with that diagonal, and `diag(m)` is the diagonal of a matrix.
+        diag;
+        /// In a model, `trace(m)` is the sum of the diagonal.
+        trace;
+        /// In a model, `det(m)` is the determinant. `ln(det(m))` of a symmetric matrix is concave, and has a value
+        /// only where that is positive definite.
+        det;
+        /// In a model, `inv(m)` is the inverse.
+        inv;
+        /// In a model, `sigma_min(m)` is the smallest singular value.
+        sigma_min;
+        /// In a model, `eig(m)` is the complex eigenvalues of any square matrix, by rising real and then imaginary part.
+        eig;
+        /// In a model, `sort(v)` is the elements in rising order.
+        sort;
+        /// In a model, `sum_largest(v, k)` is the sum of the `k` largest elements.
+        sum_largest;
+        /// In a model, `interp(xs, ys, q)` joins the points of a table by straight lines, and is level outside it.
+        interp;
     }
 }
 
@@ -112,6 +144,16 @@ impl Ours {
         |_, _| unreachable!("the language's own function is used instead")
     }
 
+    pub fn of_three<R, A, B, C>(
+        &self,
+        _: PhantomData<R>,
+        _: impl Hint<A>,
+        _: impl Hint<B>,
+        _: impl Hint<C>,
+    ) -> fn(A, B, C) -> R {
+        |_, _, _| unreachable!("the language's own function is used instead")
+    }
+
     pub fn on_data<T>(
         &self,
         result: impl FnOnce() -> Result<T, Error>,
@@ -126,6 +168,10 @@ impl<F: Copy> Theirs<F> {
     }
 
     pub fn of_two<R, H, I>(&self, _: R, _: H, _: I) -> F {
+        self.0
+    }
+
+    pub fn of_three<R, H, I, J>(&self, _: R, _: H, _: I, _: J) -> F {
         self.0
     }
 

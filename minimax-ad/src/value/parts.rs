@@ -111,6 +111,18 @@ impl Value {
         }
     }
 
+    /// The same with its columns.
+    pub fn list(
+        &self,
+        is_list: bool,
+        is_complex: bool,
+        text: &str,
+    ) -> Result<(Vec<Expr>, usize), Error> {
+        let whole = self.assembled(text).unwrap_or_else(|_| self.clone());
+        let columns = if let Self::Array(array) = &whole { array.shape.sizes().1 } else { 1 };
+        Ok((whole.arguments(is_list, is_complex, text)?, columns))
+    }
+
     /// The same for data.
     pub fn data(&self, is_list: bool, is_complex: bool, text: &str) -> Result<Vec<f64>, Error> {
         Ok(self.arguments(is_list, is_complex, text)?.iter().map(|part| part.offset).collect())

@@ -5,6 +5,7 @@ use super::search::surface::{Movement, Surface};
 use super::search::{Peak, poles};
 use crate::error::Error;
 use crate::linalg::dot;
+use crate::model::choices::Choices;
 use crate::model::cones::Cones;
 use crate::model::curvature::Curvature;
 use crate::model::derivatives::Gradient;
@@ -221,6 +222,14 @@ impl Functions for Amended<'_> {
 
     fn cones(&mut self) -> Option<&mut dyn Cones> {
         self.inner.cones()
+    }
+
+    fn choices(&mut self) -> Option<&mut dyn Choices> {
+        self.inner.choices()
+    }
+
+    fn split_poles(&mut self, x: &[f64], share: f64) -> Option<f64> {
+        self.inner.split_poles(x, share)
     }
 
     fn noise(&mut self) -> Vec<f64> {

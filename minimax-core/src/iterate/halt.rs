@@ -9,6 +9,10 @@ pub(crate) enum Halt {
     Declined,
     /// The point is optimal but for a kink that is too near for the verdict to see past.
     OnKink,
+    /// The point is optimal on its own piece, but not all the pieces that meet there could be checked.
+    OnCorner,
+    /// The steps end where eigenvalues of a general matrix meet. The objective is known there to about this much.
+    PolesMeet(f64),
     /// The method cannot go on until the violation is brought down to this.
     Restore(f64),
     /// The objective has reached the value that was asked for.

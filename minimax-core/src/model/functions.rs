@@ -1,3 +1,4 @@
+use super::choices::Choices;
 use super::cones::Cones;
 use super::curvature::Curvature;
 use super::derivatives::Gradient;
@@ -62,6 +63,20 @@ pub trait Functions {
     /// Its norms and eigenvalues, if it has any.
     #[doc(hidden)]
     fn cones(&mut self) -> Option<&mut dyn Cones> {
+        None
+    }
+
+    /// Its kinks that are choices between pieces, if it has any.
+    #[doc(hidden)]
+    fn choices(&mut self) -> Option<&mut dyn Choices> {
+        None
+    }
+
+    /// Adds to the matrix of each `eig` an imaginary one that is this share of its size at `x`, which keeps its
+    /// eigenvalues apart. If there is any, it returns the worst condition number of those.
+    #[doc(hidden)]
+    fn split_poles(&mut self, x: &[f64], share: f64) -> Option<f64> {
+        let _ = (x, share);
         None
     }
 

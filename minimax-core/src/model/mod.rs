@@ -1,6 +1,7 @@
 //! What a problem is, as the solver sees it.
 
 pub(crate) mod block;
+pub(crate) mod choices;
 pub(crate) mod cones;
 pub(crate) mod curvature;
 pub(crate) mod derivatives;

@@ -1,6 +1,6 @@
 //! Between the flat vector of unknowns and the user's struct.
 
-use super::block::Block;
+use super::block::{Block, Domain};
 use super::layout::Layout;
 use crate::error::Error;
 use crate::format::list;
@@ -54,6 +54,8 @@ pub struct Writer {
     pub(crate) x: Vec<f64>,
     /// For each declaration: its name, and the depth and length of each of its vectors.
     fields: Vec<(&'static str, Vec<(usize, usize)>)>,
+    /// An element of a symmetric or Hermitian matrix that is not.
+    unsymmetric: Option<String>,
 }
 
 impl Writer {
@@ -64,8 +66,31 @@ impl Writer {
         self.fields.push((name, lengths));
     }
 
+    /// Adds those of a symmetric or Hermitian one, each once.
+    pub fn mirrored<T: Nested>(&mut self, name: &'static str, value: &T, is_complex: bool) {
+        let (mut values, mut lengths) = (Vec::new(), Vec::new());
+        value.flatten(0, &mut values, &mut lengths);
+        let first_at = |depth: usize| lengths.iter().find(|one| one.0 == depth).map(|one| one.1);
+        let shape: Vec<usize> = (0..).map_while(first_at).collect();
+        let domain = if is_complex { Domain::Hermitian } else { Domain::Symmetric };
+        let is_square = matches!(shape[..], [.., rows, columns] if rows == columns);
+        let block = Block { name, shape, first: 0, domain };
+        if is_square && values.len() == block.full_len() {
+            match block.free_numbers(&values) {
+                Ok(free) => self.x.extend(free),
+                Err(element) => self.unsymmetric = Some(element),
+            }
+        }
+        self.fields.push((name, lengths));
+    }
+
     /// Fails unless it is a finite number for each unknown. `what` it is comes into the message.
     pub(crate) fn expect_fit(&self, layout: &Layout, what: &str) -> Result<(), Error> {
+        if let Some(element) = &self.unsymmetric {
+            return Err(Error::invalid_option(format!(
+                "in the {what}, `{element}` does not agree with its mirror image"
+            )));
+        }
         for ((name, lengths), block) in self.fields.iter().zip(&layout.blocks) {
             let is_wrong =
                 |&&(depth, length): &&(usize, usize)| block.shape.get(depth) != Some(&length);
@@ -101,7 +126,7 @@ impl Writer {
 
 impl From<&[f64]> for Writer {
     fn from(x: &[f64]) -> Self {
-        Self { x: x.to_vec(), fields: Vec::new() }
+        Self { x: x.to_vec(), ..Self::default() }
     }
 }
 
@@ -132,7 +157,7 @@ impl Reader<'_> {
         let (block, all) = next
             .or_else(|| Some((self.published.next()?, self.values)))
             .expect("a block for each field");
-        T::nest(&all[block.first..][..block.len()], &block.shape)
+        T::nest(&block.values(all), &block.shape)
     }
 }
 

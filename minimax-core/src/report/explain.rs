@@ -155,6 +155,21 @@ pub(crate) fn explain(
                 model.shape.unknowns
             ),
         ),
+        Halt::OnCorner => (
+            ErrorKind::Stalled,
+            format!(
+                "the point is an optimum of its own piece, but the pieces that meet at {point} are too many or too steep to check them all ({state}); \
+                 try another start"
+            ),
+        ),
+        Halt::PolesMeet(accuracy) => (
+            ErrorKind::Stalled,
+            format!(
+                "eigenvalues of `eig` meet at {point}, where they have no slopes, and the objective could be settled only to about {:.2} ({state}); \
+                 that may be near enough, or else ask for a looser `Solver::tolerance`",
+                Number(*accuracy)
+            ),
+        ),
         Halt::Stalled | Halt::Declined | Halt::OnKink | Halt::Restore(_) | Halt::Reached => (
             ErrorKind::Stalled,
             format!(

@@ -244,7 +244,8 @@ impl<V> Solution<V> {
     }
 
     /// The unknowns in order of declaration, matrices row by row. A complex one has its real and then
-    /// its imaginary part.
+    /// its imaginary part. A symmetric or Hermitian matrix has its upper half, with one number for each
+    /// element of the diagonal.
     pub fn x(&self) -> &[f64] {
         &self.answer.x
     }

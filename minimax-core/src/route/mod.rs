@@ -1,12 +1,14 @@
 //! The one route from a bound model to its outcome: analyse, reduce, plan, and run each attempt to a verdict.
 
 mod kinks;
+mod pieces;
+mod poles;
 
 use crate::analysis::{Structure, analyse};
 use crate::error::Error;
 use crate::iterate::{Halt, Omitted, Task};
 use crate::model::instance::Model;
-use crate::plan::{Attempt, Engine, Wishes, plan};
+use crate::plan::{Attempt, Engine, PATIENCE, Wishes, plan};
 use crate::reduce::squared::Squared;
 use crate::reduce::{Reduced, reduce};
 use crate::run::journal::Journal;
@@ -34,7 +36,17 @@ pub(crate) fn solve(
 ) -> Result<Outcome, Error> {
     model.functions.settle(&mut model.start);
     let structure = analyse(model);
-    let outcome = follow(model, structure, warm, expects_vertex, settings, journal);
+    // Steps jam where poles meet, and must leave some iterations for what follows.
+    let patience = if model.functions.split_poles(&model.start, 0.0).is_some() {
+        PATIENCE / 2
+    } else {
+        usize::MAX
+    };
+    let outcome = journal
+        .briefly(patience, |journal| {
+            pieces::solve(model, structure, warm, expects_vertex, settings, journal)
+        })
+        .and_then(|outcome| poles::split(model, structure, outcome, settings, journal));
     let outcome = outcome.map(|outcome| match &outcome.end {
         Err(Halt::Infeasible(refutation))
             if !refutation.certain && structure.convexity.is_known() =>

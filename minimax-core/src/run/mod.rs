@@ -75,7 +75,7 @@ pub(crate) struct WarmStart {
     /// A rounding error of the objective that is out of all proportion to the first start.
     pub excessive_rounding: Option<f64>,
     pub was_preconditioned: bool,
-    /// Whether the answer lay on the kink of a norm or an eigenvalue.
+    /// Whether the answer lay on the kink of a norm or an eigenvalue, or on a corner between pieces.
     pub was_on_kink: bool,
     pub conic: Option<std::sync::Arc<conic::Memory>>,
 }

@@ -12,6 +12,10 @@ pub(crate) enum Stage {
     Reduced(String),
     Engine(Engine),
     Restoration(Engine),
+    /// Solves with kinks held on one piece each.
+    Pieces,
+    /// Solves with the matrices of `eig` moved by this share of their size, or more.
+    SplitPoles(f64),
     Exchange,
     Branching,
     /// A model with plain gains for its decibels, which gave the start.
@@ -65,6 +69,10 @@ impl fmt::Display for Stage {
             Self::Engine(Engine::ConicOnTangents) => "conic interior point on tangents",
             Self::Engine(Engine::RoundedKinks) => "rounded kinks",
             Self::Restoration(engine) => return write!(f, "restoration by {}", engine.method()),
+            Self::Pieces => "one piece at a time",
+            Self::SplitPoles(share) => {
+                return write!(f, "poles kept apart by {share:.0e} of their matrix");
+            }
             Self::Exchange => "exchange over the intervals",
             Self::Branching => "branch and bound",
             Self::Lead => "a start from the mask on plain gains",

@@ -45,7 +45,7 @@ impl<V> Solution<V> {
     /// `changed`. The peaks of an `interval` move too, and unknowns that come in steps stay as they are.
     ///
     /// It takes one linear system and no solve, unless the answer lies on the kink of a norm or an
-    /// eigenvalue, or conditions cut an interval: then it takes a few steps from this answer.
+    /// eigenvalue or on a corner between pieces, or conditions cut an interval: then it takes a few steps from this answer.
     ///
     /// # Errors
     /// When `changed` has bad data, or other sizes than the solved model, and for an answer with priorities or `leximin`.

@@ -59,6 +59,11 @@ impl Assessment {
         self.fall().max(self.resolution) + 2.0 * self.rounding
     }
 
+    /// Counts a difference between the model that was judged and the user's.
+    pub fn widen(&mut self, difference: f64) {
+        self.resolution = self.fall().max(self.resolution) + difference;
+    }
+
     /// Stationarity, feasibility and complementarity, each at most the tolerance if this passes.
     pub fn residuals(&self) -> [f64; 3] {
         let allowed = self.allowed();

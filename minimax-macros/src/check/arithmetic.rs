@@ -95,11 +95,11 @@ impl Checker<'_> {
         {
             return Ok(norm);
         }
-        exponent.kinks().expect_smooth("in an exponent")?;
+        exponent.kinks().expect_no_worst_case("in an exponent")?;
         if exponent.ty.has_unknowns() {
-            base.kinks().expect_smooth("under a power that depends on unknowns")?;
+            base.kinks().expect_no_worst_case("under a power that depends on unknowns")?;
         } else if !base.kinks().is_smooth() {
-            base.kinks().expect_smoothed_by(exponent.as_constant())?;
+            base.kinks().expect_fit_for_power(exponent.as_constant())?;
             if !is_wide {
                 base = Node {
                     op: Op::UnderPower(Box::new([base, exponent.clone()])),
@@ -132,7 +132,7 @@ impl Checker<'_> {
     }
 }
 
-/// One kink may be multiplied and divided by smooth formulas, which must then be positive.
+/// A product passes on the first kink that it multiplies.
 fn product_type(operands: &[Operand], at: At) -> Result<Ty> {
     let negative = operands.iter().fold(false, |negative, operand| {
         operand.factor != Factor::Remainder && negative != operand.value.facts().negative
@@ -153,9 +153,9 @@ fn product_type(operands: &[Operand], at: At) -> Result<Ty> {
     let mut kinks = Kinks::default();
     for operand in &formulas {
         match operand.factor {
-            Factor::Over => operand.value.kinks().expect_smooth("in a divisor")?,
+            Factor::Over => operand.value.kinks().expect_no_worst_case("in a divisor")?,
             _ if kinks.is_smooth() => kinks = operand.value.kinks(),
-            _ => operand.value.kinks().expect_smooth("in a product with another kink")?,
+            _ => operand.value.kinks().expect_no_worst_case("in a product with another kink")?,
         }
     }
     let levels = if kinks.is_smooth() { 0 } else { formulas.len() - 1 };

@@ -257,6 +257,15 @@ impl Checker<'_> {
         }
         let (shape, mut field) = self.common(&values)?;
         match function {
+            Function::Abs
+                if !has_unknowns
+                    && self.openable.opens(&values[0], Some(Reach::Data))
+                    && field == Field::Real =>
+            {
+                // Its data may be complex.
+                let ty = Ty::number(values[0].facts().whole);
+                return self.on_values(Op::Function(function, values), ty, (shape, field), at);
+            }
             _ if field == Field::Real => {}
             Function::Abs => (function, field) = (Function::Modulus, Field::Real),
             Function::Hypot => field = Field::Real,
@@ -292,7 +301,7 @@ impl Checker<'_> {
             }
             (_, true) => {
                 let place = format!("inside `{}`", function.name());
-                values.iter().try_for_each(|value| value.kinks().expect_smooth(&place))?;
+                values.iter().try_for_each(|value| value.kinks().expect_no_worst_case(&place))?;
                 Ty::smooth()
             }
             (_, false) => Ty::number(Whole::No),
@@ -335,7 +344,7 @@ impl Checker<'_> {
             Fold::Sum => Ty::Formula(Kinks::sum(kinks, at)?),
             Fold::Prod => kinks
                 .into_iter()
-                .try_for_each(|kinks| kinks.expect_smooth("inside `prod`"))
+                .try_for_each(|kinks| kinks.expect_no_worst_case("inside `prod`"))
                 .map(|()| Ty::smooth())?,
             // One number alone is no choice.
             _ if terms.len() == 1 && terms[0].clauses.is_empty() && !is_wide => {

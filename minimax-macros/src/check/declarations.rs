@@ -2,6 +2,7 @@
 
 use super::Checker;
 use super::expr::{Need, depends_on_unknowns};
+use super::form::Shape;
 use super::scope::{Global, spelling};
 use super::tree::{Node, Op, Statement, Ty, Whole};
 use crate::mistake::{At, Result, count, refuse};
@@ -16,8 +17,24 @@ impl<'m> Checker<'m> {
         }
         let outer = std::mem::take(&mut self.uses);
         let mut node = self.any(&definition.value, Need::Real)?;
+        let given = match (&node.ty, self.form(&node).shape) {
+            (Ty::Tuple(parts), _) => Some(parts.len()),
+            (_, Shape::Number) => Some(1),
+            _ => None,
+        };
+        if let Some((given, wanted)) =
+            given.zip(definition.parts).filter(|(given, wanted)| given != wanted)
+        {
+            refuse!(
+                definition.value.at,
+                "this has {}, and the `let` takes it apart into {wanted}; write one name for each part, or `_`",
+                count(given, "part", "parts")
+            );
+        }
         // A constant or a part of a vector is used as it is, so that its indices can be checked.
-        if !(matches!(node.op, Op::Constant(_)) || matches!(node.ty, Ty::Unknowns(_))) {
+        if definition.parts.is_some() && matches!(node.op, Op::Tuple(_)) {
+            // Each part is used once, so it can stand in its own `let` as it is written.
+        } else if !(matches!(node.op, Op::Constant(_)) || matches!(node.ty, Ty::Unknowns(_))) {
             let id = self.new_id();
             self.openable.note(id, self.openable.least(&node));
             self.note_steady_let(id, &node);
@@ -60,12 +77,18 @@ impl<'m> Checker<'m> {
                 "these bounds are in the wrong order; the lower one comes first, as in `{last}..={first}`"
             );
         }
-        let domain = match &var.domain {
-            Domain::Real => Domain::Real,
-            Domain::Complex => Domain::Complex,
-            Domain::Integer => Domain::Integer,
-            Domain::OneOf(written) => Domain::OneOf((self.choices(written)?, brief(written))),
-        };
+        let known: Vec<Option<f64>> = sizes.iter().map(Node::as_constant).collect();
+        let may_be_square = matches!(known[..], [.., rows, columns] if rows.zip(columns).is_none_or(|(a, b)| a == b));
+        if var.domain.is_mirrored() && !may_be_square {
+            refuse!(
+                &var.name,
+                "a symmetric or Hermitian unknown is a square matrix; write `var {}[n][n]`",
+                var.name
+            );
+        }
+        let domain = var
+            .domain
+            .map(|written| self.choices(written).map(|values| (values, brief(written))))?;
         self.uses = outer;
         Ok(self.add_unknown(&var.name, sizes, [lower, upper, start], domain))
     }
@@ -90,12 +113,7 @@ impl<'m> Checker<'m> {
         domain: Domain<(Node, String)>,
     ) -> Global<'m> {
         let (var, id) = (self.sizes.len(), self.new_id());
-        let kind = match domain {
-            Domain::Real => Domain::Real,
-            Domain::Complex => Domain::Complex,
-            Domain::Integer => Domain::Integer,
-            Domain::OneOf(_) => Domain::OneOf(()),
-        };
+        let Ok(kind) = domain.map(|_| Ok::<_, std::convert::Infallible>(()));
         let unknown = Unknown { name: name.clone(), rank: sizes.len(), domain: kind };
         let ty = if sizes.is_empty() { unknown.element() } else { Ty::Unknowns(sizes.len()) };
         self.sizes
@@ -142,7 +160,7 @@ impl<'m> Checker<'m> {
                 var.name
             );
         }
-        if !matches!(var.domain, Domain::Complex) {
+        if !var.domain.is_complex() {
             self.expect_real(&node, written)?;
         }
         if node.ty.is_bulky() || node.ty.is_wide() {

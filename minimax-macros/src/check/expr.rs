@@ -2,6 +2,7 @@
 
 use super::Checker;
 use super::form::{Field, Form, Shape};
+use super::kinks::Kinks;
 use super::scope::Global;
 use super::tree::{Facts, Node, Op, Tokens, Ty, Whole};
 use crate::mistake::{At, Result, count, refuse};
@@ -188,19 +189,23 @@ impl Checker<'_> {
         need: Need,
         at: At,
     ) -> Result<Node> {
-        let branches = branches
-            .iter()
-            .map(|(condition, value)| Ok((self.condition(condition)?, self.operand(value, need)?)));
+        let branches = branches.iter().map(|(condition, value)| {
+            Ok((self.test(condition, true)?, self.operand(value, need)?))
+        });
         let branches = branches.collect::<Result<Vec<_>>>()?;
         let otherwise = self.operand(otherwise, need)?;
         let is_traced = branches.iter().any(|branch| branch.0.is_formula());
         let values = || branches.iter().map(|branch| &branch.1);
+        for value in values().chain([&otherwise]).filter(|_| is_traced) {
+            value.kinks().expect_no_worst_case("in a piece of an `if` on unknowns")?;
+        }
         if values().chain([&otherwise]).any(|value| value.ty.is_wide()) {
-            if is_traced {
+            if is_traced && self.is_tracing {
                 refuse!(at, "{}", super::tracing::UNTRACEABLE);
             }
             let form =
                 values().map(|value| self.form(value)).fold(self.form(&otherwise), Form::either);
+            let form = Form { kinks: form.kinks.or(is_traced.then(Kinks::default)), ..form };
             return Ok(Node { op: Op::If(branches, Box::new(otherwise)), ty: Ty::Value(form), at });
         }
         let first = if is_traced { Ty::smooth() } else { otherwise.ty.clone() };
@@ -213,11 +218,19 @@ impl Checker<'_> {
     }
 
     pub(super) fn condition(&mut self, expr: &Expr) -> Result<Node> {
+        self.test(expr, false)
+    }
+
+    /// Only the condition of an `if` that chooses a value `takes_unknowns`.
+    fn test(&mut self, expr: &Expr, takes_unknowns: bool) -> Result<Node> {
         let op = match &expr.without_parentheses().kind {
-            Kind::Not(inner) => Op::Not(Box::new(self.condition(inner)?)),
+            Kind::Not(inner) => Op::Not(Box::new(self.test(inner, takes_unknowns)?)),
             Kind::Logic { all, parts } => Op::Logic {
                 all: *all,
-                parts: parts.iter().map(|part| self.condition(part)).collect::<Result<_>>()?,
+                parts: parts
+                    .iter()
+                    .map(|part| self.test(part, takes_unknowns))
+                    .collect::<Result<_>>()?,
             },
             Kind::Compare(left, relation, right) => {
                 let mut sides = [self.any(left, Need::Real)?, self.any(right, Need::Real)?];
@@ -226,13 +239,18 @@ impl Checker<'_> {
                     && sides.iter().all(|side| matches!(side.ty, Ty::Rust { .. }));
                 for (side, written) in sides.iter_mut().zip([left, right]).filter(|_| !native) {
                     *side = self.as_number(side.clone(), written, Need::Real)?;
-                    if side.is_formula() && !self.is_tracing {
-                        refuse!(
-                            written.at,
-                            "`{}` depends on an unknown, and a condition must be known before solving; use `max`, `min` or a row instead",
-                            brief(written)
-                        );
-                    }
+                    side.kinks().expect_no_worst_case("in a condition")?;
+                    let fault = match relation {
+                        _ if !side.is_formula() || self.is_tracing => continue,
+                        _ if !takes_unknowns => {
+                            "and this condition must be known before solving; compare unknowns in a row, or right in an `if c { a } else { b }`"
+                        }
+                        Relation::Equal | Relation::Unequal => {
+                            "so this condition changes only at single points; compare with `<` or `>`"
+                        }
+                        _ => continue,
+                    };
+                    refuse!(written.at, "`{}` depends on an unknown, {fault}", brief(written));
                 }
                 Op::Compare(*relation, Box::new(sides))
             }

@@ -189,9 +189,9 @@ impl Checker<'_> {
         match role {
             Role::Minimised(_) => sides[0].kinks().expect_down("in a term that is minimised")?,
             Role::Maximised(_) => sides[0].kinks().expect_down("in a term that is maximised")?,
-            Role::Row(Relation::Equal) => {
-                sides.iter().try_for_each(|side| side.kinks().expect_smooth("in an equality"))?
-            }
+            Role::Row(Relation::Equal) => sides
+                .iter()
+                .try_for_each(|side| side.kinks().expect_no_worst_case("in an equality"))?,
             Role::Row(relation) => {
                 for pair in sides.windows(2) {
                     let (lesser, greater) = if relation == Relation::AtMost {

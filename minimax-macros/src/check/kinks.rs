@@ -1,7 +1,7 @@
-//! Where `abs`, `max` and `min` of unknowns may stand.
+//! Which formulas have kinks, and where a worst case over an interval may stand.
 //!
-//! A kink that points down, as that of `abs` does, can be rewritten wherever less is better: then
-//! it is the same as all of its pieces at once. Anywhere else it would be a choice between them.
+//! The binder rewrites a kink that points down, and makes a choice of any other. A worst case has no pieces to choose
+//! from, so it stands only where less of it is better.
 
 use crate::mistake::{At, Result, refuse};
 use minimax_functions::Function;
@@ -15,9 +15,10 @@ pub(crate) struct Kink {
     at: At,
 }
 
-/// The first kink of a formula that points each way.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Kinks {
+    is_kinked: bool,
+    /// The first worst case that points each way.
     down: Option<Kink>,
     up: Option<Kink>,
     /// Whether the formula is one kink times a constant, which a power above 1 can smooth.
@@ -29,7 +30,7 @@ pub(crate) struct Kinks {
 
 impl Kinks {
     pub fn is_smooth(self) -> bool {
-        self.first().is_none()
+        !self.is_kinked
     }
 
     fn first(self) -> Option<Kink> {
@@ -44,6 +45,7 @@ impl Kinks {
     pub fn either(self, other: Self) -> Self {
         let is_bare = (self.is_bare || self.is_smooth()) && (other.is_bare || other.is_smooth());
         Self {
+            is_kinked: self.is_kinked || other.is_kinked,
             down: self.down.or(other.down),
             up: self.up.or(other.up),
             is_bare,
@@ -78,7 +80,7 @@ impl Kinks {
         Ok(Self { depth: self.depth + levels, ..self })
     }
 
-    /// Of `abs`, `max` or `min` of operands with these kinks.
+    /// Of `abs`, `max`, `min` or the like of operands with these kinks.
     pub fn of_call(
         function: Function,
         at: At,
@@ -86,51 +88,49 @@ impl Kinks {
     ) -> Result<Self> {
         let inner = operands.into_iter().fold(Self::default(), Self::either);
         if function == Function::Abs {
-            inner.expect_smooth("inside `abs`")?;
+            inner.expect_no_worst_case("inside `abs`")?;
         }
-        let inner = inner.negated_if(function == Function::Min);
-        inner.expect_down(&format!("inside this `{}`", function.name()))?;
-        let (down, has_choice) = (Some(Kink { function, at }), function != Function::Abs);
-        Ok(Self { down, up: None, is_bare: true, has_choice, depth: inner.depth }
-            .deepened(1, at)?
-            .negated_if(function == Function::Min))
+        Self { is_kinked: true, is_bare: true, has_choice: function != Function::Abs, ..inner }
+            .deepened(1, at)
     }
 
-    /// `place` completes "it cannot be rewritten ...".
-    pub fn expect_smooth(self, place: &str) -> Result<()> {
+    /// Of a `max` or `min` over intervals.
+    pub fn of_worst_case(function: Function, at: At, inner: Self) -> Result<Self> {
+        let is_least = function == Function::Min;
+        let inner = inner.negated_if(is_least);
+        inner.expect_down(&format!("inside this `{}`", function.name()))?;
+        let own = Self { down: Some(Kink { function, at }), ..inner };
+        Ok(Self::of_call(function, at, [own])?.negated_if(is_least))
+    }
+
+    /// `place` completes "it cannot stand ...".
+    pub fn expect_no_worst_case(self, place: &str) -> Result<()> {
         let Some(Kink { function, at }) = self.first() else { return Ok(()) };
-        let name = function.name();
-        let rounded = match function {
-            Function::Abs => "`sqrt(e^2 + 1e-6)`",
-            Function::Max => "`(a + b + sqrt((a - b)^2 + 1e-6)) / 2`",
-            _ => "`(a + b - sqrt((a - b)^2 + 1e-6)) / 2`",
-        };
         refuse!(
             at,
-            "`{name}` has a kink, which cannot be rewritten into smooth pieces {place}; move it outermost, or round it off as {rounded}"
+            "a `{}` over an interval cannot stand {place}; move it outermost, or take it over a `linspace`",
+            function.name()
         )
     }
 
     /// For a place where less is better.
     pub fn expect_down(self, place: &str) -> Result<()> {
         let Some(Kink { function, at }) = self.up else { return Ok(()) };
-        let name = function.name();
-        let instead = match function {
-            Function::Abs => "solve once with `e` and once with `-e`, or use `e^2`",
-            _ => "solve once for each of its terms",
-        };
         refuse!(
             at,
-            "`{name}` has a kink that points the wrong way {place}, where it is a choice between its pieces; {instead}"
+            "this `{}` over an interval points the wrong way {place}, so it asks for a best case; make its variable an unknown with those bounds, or take it over a `linspace`",
+            function.name()
         )
     }
 
     /// For the base of a power, whose exponent may be known.
-    pub fn expect_smoothed_by(self, exponent: Option<f64>) -> Result<()> {
+    pub fn expect_fit_for_power(self, exponent: Option<f64>) -> Result<()> {
         match exponent {
-            Some(exponent) if exponent <= 1.0 => self.expect_smooth("under a power of 1 or less"),
+            Some(exponent) if exponent <= 1.0 => {
+                self.expect_no_worst_case("under a power of 1 or less")
+            }
             _ if self.is_bare => Ok(()),
-            _ => self.expect_smooth("in a sum under a power"),
+            _ => self.expect_no_worst_case("in a sum under a power"),
         }
     }
 }

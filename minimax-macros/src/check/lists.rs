@@ -2,7 +2,7 @@
 
 use super::Checker;
 use super::expr::Need;
-use super::form::Form;
+use super::form::{Form, Shape};
 use super::tree::{Facts, Node, Op, Selector, Term, Tokens, Ty, Whole};
 use crate::mistake::{At, Result, count, refuse};
 use crate::parse::syntax::{self, Expr, Kind};
@@ -94,7 +94,14 @@ impl Checker<'_> {
             .map(|item| self.term(item, Self::element))
             .collect::<Result<Vec<Term>>>()?;
         let length = terms.iter().map(Term::known_count).sum();
-        if terms.iter().any(|term| matches!(term.value.ty, Ty::Value(_) | Ty::Unknowns(_))) {
+        let has_blocks = terms.iter().any(|term| term.value.ty.is_table())
+            && terms
+                .iter()
+                .any(|term| !term.value.ty.is_table() && !matches!(term.value.ty, Ty::Tuple(_)));
+        if has_blocks
+            || terms.iter().any(|term| matches!(term.value.ty, Ty::Value(_) | Ty::Unknowns(_)))
+        {
+            self.expect_blocks_to_fit(&terms)?;
             if let Some(term) = terms.iter().find(|term| matches!(term.value.ty, Ty::Tuple(_))) {
                 refuse!(
                     term.value.at,
@@ -102,7 +109,16 @@ impl Checker<'_> {
                 );
             }
             let item = terms.iter().map(|term| self.form(&term.value)).reduce(Form::either);
-            let form = item.map(|item| Form { shape: item.shape.listed(length), ..item });
+            let is_open = |block: &Node| self.form(block).shape == Shape::Open;
+            let shape = |item: Shape| match item.listed(length) {
+                Shape::Matrix(..)
+                    if terms.iter().flat_map(|row| row.value.listed()).any(is_open) =>
+                {
+                    Shape::Matrix(None, None)
+                }
+                shape => shape,
+            };
+            let form = item.map(|item| Form { shape: shape(item.shape), ..item });
             return Ok(Node {
                 op: Op::Stack(terms),
                 ty: form.map_or(Ty::Condition, Ty::Value),
@@ -124,6 +140,49 @@ impl Checker<'_> {
         compound(Op::List(terms), Ty::List(Box::new(ty), length), at)
     }
 
+    /// As far as their sizes are known, if these are the rows of a block matrix.
+    fn expect_blocks_to_fit(&self, rows: &[Term]) -> Result<()> {
+        let is_plain = |terms: &[Term]| terms.iter().all(|term| term.clauses.is_empty());
+        let is_written = |row: &Term| matches!(&row.value.op, Op::List(terms) | Op::Stack(terms) if is_plain(terms));
+        let mut blocks = Vec::new();
+        for (i, row) in rows.iter().enumerate().filter(|row| is_written(row.1) && is_plain(rows)) {
+            for (j, block) in row.value.listed().enumerate() {
+                let is_number = block.ty.has_unknowns()
+                    || block.as_constant().is_some_and(|value| value != 0.0);
+                match self.form(block).shape {
+                    shape @ Shape::Matrix(height, width) => {
+                        blocks.push(([i, j], [height, width], shape, block.at))
+                    }
+                    Shape::Number if is_number => {
+                        blocks.push(([i, j], [Some(1); 2], Shape::Number, block.at))
+                    }
+                    _ => {}
+                }
+            }
+        }
+        // Matrices alone may be a list that is only indexed.
+        let is_number = |block: &Node| self.form(block).shape == Shape::Number;
+        if !rows.iter().flat_map(|row| row.value.listed()).any(is_number) {
+            return Ok(());
+        }
+        for (k, (place, sizes, shape, at)) in blocks.iter().enumerate() {
+            for ((other, known, before, _), way) in
+                blocks[..k].iter().flat_map(|one| [(one, 0), (one, 1)])
+            {
+                if other[way] == place[way]
+                    && sizes[way].zip(known[way]).is_some_and(|(a, b)| a != b)
+                {
+                    refuse!(
+                        *at,
+                        "the blocks do not fit: this is {shape}, and one before it in its {} is {before}; a number is a block of size one, so write `c * eye(n)` for a larger one",
+                        ["row", "column"][way]
+                    );
+                }
+            }
+        }
+        Ok(())
+    }
+
     pub(super) fn tuple(&mut self, parts: &[Expr], at: At) -> Result<Node> {
         let part = |part: &Expr| {
             let node = self.element(part)?;
@@ -142,6 +201,11 @@ impl Checker<'_> {
 
     pub(super) fn member(&mut self, base: &Expr, member: &TokenTree, expr: &Expr) -> Result<Node> {
         let (node, at, name) = (self.any(base, Need::Real)?, expr.at, member.to_string());
+        if let (Op::Tuple(parts), Ok(k)) = (&node.op, name.parse::<usize>())
+            && let Some(part) = parts.get(k)
+        {
+            return Ok(part.clone());
+        }
         let has_items = self.has_hidden_items(&node);
         if let (Ok(position), true) = (name.parse::<u32>(), has_items) {
             let index = Node::constant(position.into(), Whole::Yes, member.span().into());

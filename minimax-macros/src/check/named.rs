@@ -14,7 +14,8 @@ use proc_macro2::Ident;
 use quote::ToTokens;
 
 pub(super) fn find(name: &str, count: usize) -> Option<Function> {
-    Function::find(name, Spelling::Prelude).filter(|one| one.facts().arguments.contains(&count))
+    let found = [Spelling::Prelude, Spelling::Shared].map(|way| Function::find(name, way));
+    found.into_iter().flatten().find(|one| one.facts().arguments.contains(&count))
 }
 
 impl Checker<'_> {
@@ -33,6 +34,7 @@ impl Checker<'_> {
             match self.rust(Tokens(name.to_token_stream()), None, values.clone(), written, expr.at)
             {
                 Ok(own) if own.has_unknowns() || own.is_on_data() => Own::Call(own),
+                Ok(own) if function.facts().spelling == Spelling::Shared => Own::AtPosition(own),
                 Err(mistake) if !self.is_tracing => return Err(mistake),
                 _ => Own::Unfollowed,
             };
@@ -68,8 +70,10 @@ impl Checker<'_> {
     fn named(&self, mut call: Named, written: &[&Expr], expr: &Expr) -> Result<Node> {
         let Named { function, values, .. } = &call;
         let has_unknowns = values.iter().any(|value| value.ty.has_unknowns());
-        let is_plain_data =
-            !has_unknowns && values.iter().all(|value| !matches!(value.ty, Ty::Value(_)));
+        let is_shared =
+            function.facts().spelling == Spelling::Shared && call.own != Own::Impossible;
+        let is_plain_data = !has_unknowns
+            && (is_shared || values.iter().all(|value| !matches!(value.ty, Ty::Value(_))));
         if is_plain_data && matches!(call.own, Own::Call(_)) && *function != Function::Complex {
             return Ok(Node {
                 op: Op::Named(Box::new(call)),
@@ -81,17 +85,23 @@ impl Checker<'_> {
         let [first, last] = [0, values.len() - 1].map(|k| self.form(&values[k]));
         // With arguments that a user's function could always take, it may be that, and give a number.
         let is_ours = call.own == Own::Impossible
-            || values.iter().any(|value| value.ty.is_only_for_the_language());
+            || (!is_shared && values.iter().any(|value| value.ty.is_only_for_the_language()));
         let field = first.field.max(last.field);
         let field = match *function {
             Function::Dot | Function::Solve | Function::Transpose | Function::Conj => field,
+            Function::Diag | Function::Trace | Function::Det | Function::Inv if is_shared => {
+                field.min(Field::Declared)
+            }
+            Function::Diag | Function::Trace | Function::Det | Function::Inv => field,
             Function::Complex => field.max(Field::Declared),
+            Function::Eig => Field::Declared,
             _ => Field::Real,
         };
-        let is_number = *function == Function::Dot
-            || function.kind() == Kind::Measure
-            || (first.shape, last.shape) == (Shape::Number, Shape::Number)
-                && !matches!(*function, Function::Solve | Function::Transpose);
+        let is_number = !is_shared
+            && (*function == Function::Dot
+                || function.kind() == Kind::Measure
+                || (first.shape, last.shape) == (Shape::Number, Shape::Number)
+                    && !matches!(*function, Function::Solve | Function::Transpose));
         let shape = match shape(*function, [first.shape, last.shape], written) {
             ours if is_ours => ours?,
             ours => {
@@ -123,7 +133,10 @@ fn shape(function: Function, [first, last]: [Shape; 2], written: &[&Expr]) -> Re
         Shape::Matrix(Some(rows), Some(columns)) => rows == columns,
         shape => !matches!(shape, Shape::Vector(_) | Shape::Number),
     };
-    if matches!(function, Function::Solve | Function::MaxEig | Function::MinEig) && !may_be_square {
+    use Function::{Det, Eig, Inv, MaxEig, MaxEigOf, MinEig, MinEigOf, Solve, Trace};
+    if matches!(function, Solve | MaxEig | MinEig | MaxEigOf | MinEigOf | Trace | Det | Inv | Eig)
+        && !may_be_square
+    {
         let advice = match first {
             Shape::Number => {
                 "; a `sum` takes all the elements, so write `[[sum(...) for j in ...] for i in ...]`"
@@ -139,28 +152,40 @@ fn shape(function: Function, [first, last]: [Shape; 2], written: &[&Expr]) -> Re
     }
     let at = written[written.len() - 1].at;
     match (function, first) {
-        (Function::Dot, _) => first.beside(last, at).map(|_| Shape::Number),
+        (Function::Dot | MaxEigOf | MinEigOf, _) => first.beside(last, at).map(|_| Shape::Number),
         (Function::Solve, _) => first.times(last, at),
         (Function::Transpose, Shape::Matrix(rows, columns)) => Ok(Shape::Matrix(columns, rows)),
         (Function::Transpose, Shape::Vector(_)) => Ok(Shape::Array),
+        (Function::Diag, Shape::Vector(length)) => Ok(Shape::Matrix(length, length)),
+        (Function::Diag | Function::Eye | Eig, _) => Ok(Shape::Array),
+        (Function::Interp, _) => Ok(last),
+        (Trace | Det, _) => Ok(Shape::Number),
         _ if function.kind() == Kind::Measure => Ok(Shape::Number),
         _ => first.beside(last, at),
     }
 }
 
-/// Only a sum of products passes a kink on. The logarithm in `db` smooths that of an `abs`.
+/// What rises with its arguments passes their kinks on. The logarithm in `db` smooths that of an `abs`.
 fn kinks(function: Function, values: &[Node]) -> Result<Kinks> {
-    let kinked: Vec<Kinks> =
-        values.iter().map(Node::kinks).filter(|kinks| !kinks.is_smooth()).collect();
+    let (at, kinked) =
+        (values[0].at, values.iter().map(Node::kinks).filter(|kinks| !kinks.is_smooth()));
+    let kinked: Vec<Kinks> = kinked.collect();
     match (function, &kinked[..]) {
-        (Function::Dot | Function::Transpose, &[only]) => Kinks::sum([only], values[0].at),
-        (Function::Db, [only]) if only.is_magnitude() => Ok(Kinks::default()),
-        (Function::Norm, [only]) if only.expect_smoothed_by(Some(2.0)).is_ok() => {
+        (Function::Dot | Function::Transpose | Function::Diag | Function::Trace, &[only]) => {
+            Kinks::sum([only], at)
+        }
+        (Function::SumLargest, _) => Kinks::sum([Kinks::of_call(function, at, kinked)?], at),
+        (Function::Norm, [only]) if only.expect_fit_for_power(Some(2.0)).is_ok() => {
             Ok(Kinks::default())
         }
-        _ => kinked
-            .iter()
-            .try_for_each(|kinks| kinks.expect_smooth(&format!("inside `{}`", function.name())))
-            .map(|()| Kinks::default()),
+        _ => {
+            let place = format!("inside `{}`", function.name());
+            kinked.iter().try_for_each(|kinks| kinks.expect_no_worst_case(&place))?;
+            if function == Function::NormOf {
+                Kinks::sum([Kinks::of_call(function, at, kinked)?], at)
+            } else {
+                Ok(Kinks::default())
+            }
+        }
     }
 }

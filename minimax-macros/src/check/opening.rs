@@ -66,6 +66,14 @@ impl Openable {
             nodes.filter_map(|node| self.least(node)).min()
         };
         match &node.op {
+            // The elements of a list of lists may be blocks.
+            Op::List(rows) if node.ty.is_table() => {
+                among(&mut rows.iter().flat_map(|row| row.value.listed()))
+            }
+            Op::Local { id, .. } | Op::Apply(id, _) if node.ty.is_table() => {
+                self.0.get(id).copied()
+            }
+            Op::Block(_, body) if node.ty.is_table() => self.least(body),
             _ if !matches!(node.ty, Ty::Number(_) | Ty::Formula(_) | Ty::Value(_)) => None,
             Op::Read { whole, .. } => (!whole).then_some(Reach::Data),
             Op::Local { id, .. } | Op::Apply(id, _) if !matches!(node.ty, Ty::Value(_)) => {
@@ -95,6 +103,10 @@ impl Openable {
             Op::If(branches, _) if branches.iter().any(|branch| branch.0.is_formula()) => None,
             Op::If(branches, otherwise) => {
                 among(&mut branches.iter().map(|branch| &branch.1).chain([&**otherwise]))
+            }
+            // Data that are folded whole may be complex.
+            Op::Fold { fold: Fold::Sum | Fold::Prod, .. } if matches!(node.ty, Ty::Value(form) if form.kinks.is_none()) => {
+                Some(Reach::Functions)
             }
             Op::Fold { fold: Fold::Sum | Fold::Prod, terms, .. } => {
                 among(&mut terms.iter().map(|term| &term.value)).map(|_| Reach::Sums)

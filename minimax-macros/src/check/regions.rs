@@ -148,7 +148,7 @@ impl Checker<'_> {
     /// A number, or for a vector of intervals also one for each.
     fn end(&mut self, written: &Expr, is_vector: bool) -> Result<Node> {
         let node = self.any(written, Need::Real)?;
-        node.kinks().expect_smooth("at the end of an interval")?;
+        node.kinks().expect_no_worst_case("at the end of an interval")?;
         match is_vector && (node.ty.is_bulky() || node.ty.is_wide()) {
             true => Ok(node),
             false => self.as_number(node, written, Need::Real),

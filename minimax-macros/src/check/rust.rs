@@ -31,11 +31,8 @@ impl Checker<'_> {
         written: &[&Expr],
         expr: &Expr,
     ) -> Result<Node> {
-        for (value, written) in values.iter().zip(written) {
-            value.kinks().expect_smooth("in an argument of a Rust function")?;
-            if matches!(&value.ty, Ty::List(item, _) if item.is_bulky() && item.has_unknowns()) {
-                return Err(not_flat(written));
-            }
+        for value in &values {
+            value.kinks().expect_no_worst_case("in an argument of a Rust function")?;
         }
         let (mut call, at) = (self.rust(callee, receiver, values, written, expr.at)?, expr.at);
         call.opaque =
@@ -99,7 +96,6 @@ impl Checker<'_> {
 }
 
 fn not_flat(written: &Expr) -> syn::Error {
-    let text =
-        "a Rust function takes unknowns one by one or as a flat list; write `[a, b]` for a `&[D]`";
+    let text = "a Rust function takes unknowns one by one, as a vector or as a matrix; write `[a, b]` for a `&[D]`";
     crate::mistake::mistake(written.at, text)
 }

@@ -338,6 +338,8 @@ pub(crate) struct Named {
 pub(crate) enum Own {
     Impossible,
     Call(Rust),
+    /// A call with no unknowns but the position, which only the tracing pass has.
+    AtPosition(Rust),
     /// It cannot be traced.
     Unfollowed,
 }
@@ -369,7 +371,7 @@ impl Unknown {
     }
 
     pub fn field(&self) -> Field {
-        if self.domain == Domain::Complex { Field::Complex } else { Field::Real }
+        if self.domain.is_complex() { Field::Complex } else { Field::Real }
     }
 }
 
@@ -420,6 +422,12 @@ impl Ty {
         }
     }
 
+    /// Whether it is a list of lists of plain numbers.
+    pub fn is_table(&self) -> bool {
+        let Self::List(row, _) = self else { return false };
+        matches!(&**row, Self::List(item, _) if matches!(**item, Self::Number(_) | Self::Formula(_)))
+    }
+
     pub fn may_be_matrix(&self) -> bool {
         match self {
             Self::Value(form) => matches!(form.shape, Shape::Matrix(..)),
@@ -459,6 +467,13 @@ impl Node {
 
     pub fn as_constant(&self) -> Option<f64> {
         if let Op::Constant(value) = self.op { Some(value) } else { None }
+    }
+
+    /// The elements that it is written with, if it is a list.
+    pub fn listed(&self) -> impl Iterator<Item = &Self> {
+        let terms =
+            if let Op::List(terms) | Op::Stack(terms) = &self.op { &terms[..] } else { &[] };
+        terms.iter().map(|term| &term.value)
     }
 
     pub fn is_formula(&self) -> bool {

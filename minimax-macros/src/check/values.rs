@@ -35,6 +35,9 @@ impl Checker<'_> {
                     .iter()
                     .rfold(Shape::Number, |item, &size| item.listed(size))
             }
+            (Ty::List(..), _) if self.openable.opens(node, Some(Reach::Functions)) => {
+                Shape::Matrix(None, None)
+            }
             (Ty::List(..), _) => shape_of(&node.ty),
             (Ty::Number(_) | Ty::Formula(_), _)
                 if !self.openable.opens(node, Some(Reach::Functions)) =>
@@ -68,7 +71,7 @@ impl Checker<'_> {
     ) -> Result<Node> {
         let kinks = if let Ty::Formula(kinks) = plain { Some(kinks) } else { None };
         if field == Field::Complex {
-            kinks.unwrap_or_default().expect_smooth("in a complex value")?;
+            kinks.unwrap_or_default().expect_no_worst_case("in a complex value")?;
         }
         let node = Node { op, ty: Ty::Value(Form { shape, field, kinks }), at };
         Ok(if shape.is_scalar() && field == Field::Real {

@@ -78,7 +78,7 @@ impl Checker<'_> {
         let kinks = if self.is_tracing || (self.is_reading && matches!(op, Op::Worst { .. })) {
             Kinks::default()
         } else {
-            Kinks::of_call(function, at, [inner])?
+            Kinks::of_worst_case(function, at, inner)?
         };
         Ok(Term { value: Node { op, ty: Ty::Formula(kinks), at }, clauses: Vec::new() })
     }

@@ -43,11 +43,18 @@ fn callee_of(
     result: &TokenStream,
     hints: &[Option<TokenStream>],
 ) -> TokenStream {
-    let method = if hints.len() == 1 { quote!(of_one) } else { quote!(of_two) };
+    let method = [quote!(of_one), quote!(of_two), quote!(of_three)][hints.len() - 1].clone();
     let hints = hints.iter().map(|hint| {
         hint.as_ref().map_or(quote!(__minimax::Any), |like| quote!(__minimax::Like(#like)))
     });
     quote!((#meaning.#method(::core::marker::PhantomData::<#result>, #(#hints),*)))
+}
+
+fn hints_on_data(call: &Rust) -> Vec<Option<TokenStream>> {
+    let is_number = |one: &Argument| {
+        one.is_position || (matches!(one.value.ty, Ty::Number(_)) && !one.borrowed)
+    };
+    call.arguments.iter().map(|one| is_number(one).then(|| quote!(0f64))).collect()
 }
 
 /// Data at `place`, as the argument was written: borrowed, or else copied if it can be.
@@ -67,6 +74,9 @@ struct Passing {
     kept: Vec<TokenStream>,
     arguments: Vec<TokenStream>,
     hints: Vec<Option<TokenStream>>,
+    /// What comes before and after the call, for its vectors and matrices.
+    before: TokenStream,
+    after: TokenStream,
 }
 
 /// What the name means, which is a compile error with this message unless it is the user's own.
@@ -112,7 +122,7 @@ impl Emitter<'_> {
         let mut passing = Passing::default();
         for (k, argument) in call.arguments.iter().enumerate() {
             let (passed, hint) = match argument.value.ty.has_unknowns() {
-                true => self.pass_unknowns(argument, call.opaque.is_some(), &mut passing.lists),
+                true => self.pass_unknowns(argument, call.opaque.is_some(), &mut passing),
                 false => self.pass_data(argument, call.is_method && k == 0, &mut passing.kept),
             };
             passing.arguments.push(passed);
@@ -125,14 +135,14 @@ impl Emitter<'_> {
         &mut self,
         argument: &Argument,
         is_opaque: bool,
-        lists: &mut Vec<TokenStream>,
+        Passing { lists, before, after, .. }: &mut Passing,
     ) -> (TokenStream, Option<TokenStream>) {
         let Argument { value, is_list, is_complex, text, .. } = argument;
         let (position, at) = (lists.len(), span(value.at));
         let first =
             position.checked_sub(1).map_or(quote!(0), |previous| quote!(__minimax_a.0[#previous]));
         let list = self.array(value, None);
-        lists.push(quote!(#list.arguments(#is_list, #is_complex, #text)?));
+        lists.push(quote!(#list.list(#is_list, #is_complex, #text)?));
         let (borrow, all) = (
             argument.borrowed.then(|| quote_spanned!(at=> &)),
             quote_spanned!(at=> __minimax_d[#first..__minimax_a.0[#position]]),
@@ -145,11 +155,25 @@ impl Emitter<'_> {
                 quote_spanned!(at=> __minimax::FromNumber::from_symbol(__minimax_s[#first])?)
             }
             (false, false) => quote_spanned!(at=> (#borrow __minimax_d[#first])),
-            (true, false) => quote_spanned!(at=> (&#all)),
             (false, true) => {
                 quote_spanned!(at=> (#borrow { let __minimax_all = __minimax::complexes(&#all); __minimax_all[0] }))
             }
-            (true, true) => quote_spanned!(at=> (&__minimax::complexes(&#all)[..])),
+            (true, _) => {
+                let [numbers, list, parameter] = ["numbers", "list", "parameter"]
+                    .map(|name| quote::format_ident!("__minimax_{name}_{position}", span = at));
+                let all = if *is_complex {
+                    quote_spanned!(at=> __minimax::complexes(&#all))
+                } else {
+                    all
+                };
+                before.extend(quote_spanned!(at=>
+                    let #numbers = &#all;
+                    let #list = __minimax::Listed::new(&#numbers[..], __minimax_a.2[#position]);
+                    let #parameter = #list.parameter();
+                ));
+                after.extend(quote_spanned!(at=> #parameter.minimax_settle_list();));
+                quote_spanned!(at=> #parameter.argument()?)
+            }
         };
         (passed, argument.is_position.then(|| quote!(0f64)))
     }
@@ -189,7 +213,7 @@ impl Emitter<'_> {
         is_single: bool,
         at: At,
     ) -> TokenStream {
-        let (Passing { lists, kept, arguments: passed, hints }, name, at) =
+        let (Passing { lists, kept, arguments: passed, hints, before, after }, name, at) =
             (self.passing(call), name_of(call), span(at));
         let misfit = ours.as_ref().and_then(|(_, named)| named.misfit.as_ref());
         let checked = misfit.map(|(at, message)| theirs_only(call, message, span(*at)));
@@ -214,8 +238,12 @@ impl Emitter<'_> {
             },
         );
         let plain = if is_single { quote_spanned!(at=> __minimax::one(#plain)) } else { plain };
-        let plain =
-            quote_spanned!(at=> |__minimax_d, __minimax_a| ::core::option::Option::Some(#plain));
+        let plain = quote_spanned!(at=> |__minimax_d, __minimax_a| {
+            #before
+            let __minimax_result = #plain;
+            #after
+            ::core::option::Option::Some(__minimax_result)
+        });
         if call.opaque.is_some() {
             return quote_spanned!(at=> (__minimax_b.call_opaque(#name, #arguments, #plain)?));
         }
@@ -223,7 +251,9 @@ impl Emitter<'_> {
             let numbers = quote::format_ident!("{numbers}", span = at);
             quote_spanned!(at=>
                 let __minimax_d = __minimax::#numbers(__minimax_s)?;
+                #before
                 let __minimax_result = #result;
+                #after
                 __minimax::passed(__minimax_s, __minimax_d).minimax_settle();
             )
         };
@@ -261,10 +291,20 @@ impl Emitter<'_> {
         let (ours, name, text) = (self.ours(call, reach), call.function.name(), &call.text);
         let value = match &call.own {
             Own::Impossible => ours,
-            Own::Unfollowed => {
-                let unknown = quote!(__minimax::Value::of(__minimax_b.expr_of(__minimax_b.traced_call(#name, ::core::option::Option::None))));
+            Own::AtPosition(_) | Own::Unfollowed => {
+                let theirs = match &call.own {
+                    Own::AtPosition(own) => {
+                        let callee = callee_of(
+                            &meaning(own, span(at)),
+                            &quote!(__minimax::Datum),
+                            &hints_on_data(own),
+                        );
+                        self.position_call(own, &callee, at)
+                    }
+                    _ => quote!(__minimax_b.traced_call(#name, ::core::option::Option::None)),
+                };
                 let function = super::variant(&call.function);
-                quote!((if __minimax_b.is_builtin(__minimax::Function::#function) { #ours } else { #unknown }))
+                quote!((if __minimax_b.is_builtin(__minimax::Function::#function) { #ours } else { __minimax::Value::of(__minimax_b.expr_of(#theirs)) }))
             }
             Own::Call(own) if own.has_unknowns() => self.call(own, Some((ours, call)), false, at),
             Own::Call(own) => {
@@ -295,14 +335,7 @@ impl Emitter<'_> {
         finish: impl FnOnce(TokenStream) -> TokenStream,
         at: Span,
     ) -> TokenStream {
-        let hint = |one: &Argument| {
-            (matches!(one.value.ty, Ty::Number(_)) && !one.borrowed).then(|| quote!(0f64))
-        };
-        let callee = callee_of(
-            &quote!(__minimax_meaning),
-            result,
-            &own.arguments.iter().map(hint).collect::<Vec<_>>(),
-        );
+        let callee = callee_of(&quote!(__minimax_meaning), result, &hints_on_data(own));
         let (meaning, theirs) = (meaning(own, at), finish(self.data_call(own, &callee, at)));
         quote!(({
             let __minimax_meaning = #meaning;
@@ -314,7 +347,12 @@ impl Emitter<'_> {
     }
 
     /// A call with no unknowns but with the position. `minimax-ad` explains the two callees.
-    pub(super) fn position_call(&mut self, call: &Rust, at: At) -> TokenStream {
+    pub(super) fn position_call(
+        &mut self,
+        call: &Rust,
+        callee: &TokenStream,
+        at: At,
+    ) -> TokenStream {
         let (name, at) = (name_of(call), span(at));
         let settling = self.data_call(call, &quote!(__minimax_plain), at);
         let feed = |argument: &Argument| match &argument.value {
@@ -329,8 +367,7 @@ impl Emitter<'_> {
                 quote!((&&&__minimax::Of(&#place)).minimax_feed(#passed))
             }
         };
-        let (fed, callee): (Vec<_>, _) =
-            (call.arguments.iter().map(feed).collect(), &call.callee.0);
+        let fed: Vec<_> = call.arguments.iter().map(feed).collect();
         quote_spanned!(at=> ({
             let __minimax_plain = &#callee;
             if false { let _ = #settling; }

@@ -20,6 +20,7 @@ impl Emitter<'_> {
             (Ty::Number(_), _) => self.real(node),
             (Ty::Condition, _) => self.condition(node),
             (Ty::Value(_), _) => self.array(node, None),
+            (_, Op::Apply(id, _)) if self.opened.contains_key(id) => self.place(node),
             (_, Op::List(_) | Op::Tuple(_) | Op::Apply(..)) => self.made(node),
             (_, Op::Block(..)) => self.place(node),
             _ => {
@@ -52,6 +53,10 @@ impl Emitter<'_> {
             Op::Field(base, Tokens(member)) => {
                 let base = self.place(base);
                 quote_spanned!(at=> (#base.#member))
+            }
+            Op::Index { .. } if self.is_in_opened_list(node) => {
+                let value = self.in_opened_list(node);
+                self.as_plain(&value, node, self.text(node))
             }
             Op::Index { base, indices, text } => {
                 let indices: Vec<_> = indices.iter().map(|index| self.real(index)).collect();
@@ -160,20 +165,29 @@ impl Emitter<'_> {
         }
     }
 
-    /// An error names the cell, by the values of its indices.
     fn number_in(&mut self, data: &Node, is_whole: bool, text: &str, at: Span) -> TokenStream {
-        let (Op::Index { base, indices, text: name }, false) = (&data.op, is_whole) else {
+        if is_whole {
             let data = self.reference(data);
-            return match is_whole {
-                true => quote_spanned!(at=> __minimax::whole(#data)),
-                false => quote_spanned!(at=> (__minimax::real(#data, #text)?)),
-            };
+            return quote_spanned!(at=> __minimax::whole(#data));
+        }
+        self.in_cell(data, |data| quote_spanned!(at=> __minimax::real(#data, #text)))
+    }
+
+    /// What `read` makes of a reference to the data. An error names the cell, by the values of its indices.
+    pub(super) fn in_cell(
+        &mut self,
+        data: &Node,
+        read: impl Fn(TokenStream) -> TokenStream,
+    ) -> TokenStream {
+        let (Op::Index { base, indices, text: name }, Ty::Rust { .. }) = (&data.op, &data.ty)
+        else {
+            let read = read(self.reference(data));
+            return quote_spanned!(span(data.at)=> (#read?));
         };
         let values: Vec<_> = indices.iter().map(|index| self.real(index)).collect();
         let indices: Vec<_> = (0..indices.len()).map(|k| quote!(__minimax_cell[#k])).collect();
         let cell = self.cell(base, &indices, name, span(data.at));
-        let cell = quote_spanned!(span(data.at)=> &#cell);
-        let number = quote_spanned!(at=> __minimax::real(#cell, #text));
+        let number = read(quote_spanned!(span(data.at)=> &#cell));
         quote!(({
             let __minimax_cell = [#(#values),*];
             let __minimax_number = __minimax::in_cell(#number, #name, &__minimax_cell)?;

@@ -1,6 +1,7 @@
 //! Code for what depends on unknowns. Linear parts become constant coefficients, kinks go to the
 //! builder to be rewritten, and the rest is cut into kernels.
 
+use super::branches::has_test;
 use super::clauses::Purpose;
 use super::kernel::Plan;
 use super::{Emitter, local, number};
@@ -173,6 +174,11 @@ impl Emitter<'_> {
             Op::Joined { value, sign, is_magnitude } => {
                 let (value, sign) = (self.formula(value), number(*sign));
                 quote!((__minimax_b.joined(#value.times(#sign), #is_magnitude)?.times(#sign)))
+            }
+            Op::If(branches, otherwise) if has_test(branches) => {
+                let text = self.text(node);
+                let join = quote!(__minimax_b.either(__minimax_test, __minimax_then, __minimax_else, #text));
+                self.pieces(branches, otherwise, &join, &Self::formula)
             }
             Op::If(branches, otherwise) => self.choice(branches, otherwise, Self::formula),
             _ => self.place(node),

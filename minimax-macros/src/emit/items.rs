@@ -100,13 +100,20 @@ fn vars(
     let names: Vec<&Ident> =
         unknowns.iter().chain(published).map(|unknown| &unknown.name).collect();
     let docs = names.iter().map(|name| format!("The value of `{name}`."));
-    let declared = &names[..unknowns.len()];
-    let spellings = declared.iter().map(|name| spelling(name));
+    let writes = unknowns.iter().map(|Unknown { name, domain, .. }| {
+        let (spelling, is_complex) = (spelling(name), domain.is_complex());
+        match domain.is_mirrored() {
+            true => quote!(__minimax_writer.mirrored(#spelling, &self.#name, #is_complex);),
+            false => quote!(__minimax_writer.field(#spelling, &self.#name);),
+        }
+    });
     let types = unknowns.iter().chain(published).map(|unknown| {
         let element = match unknown.domain {
-            Domain::Complex => quote!(#library::Complex<::core::primitive::f64>),
+            Domain::Complex | Domain::Hermitian => {
+                quote!(#library::Complex<::core::primitive::f64>)
+            }
             Domain::Integer => quote!(::core::primitive::i64),
-            Domain::Real | Domain::OneOf(()) => quote!(::core::primitive::f64),
+            Domain::Real | Domain::Symmetric | Domain::OneOf(()) => quote!(::core::primitive::f64),
         };
         (0..unknown.rank).fold(element, |item, _| quote!(::std::vec::Vec<#item>))
     });
@@ -128,7 +135,7 @@ fn vars(
             }
 
             fn write(&self, __minimax_writer: &mut #library::__private::Writer) {
-                #( __minimax_writer.field(#spellings, &self.#declared); )*
+                #(#writes)*
             }
         }
 

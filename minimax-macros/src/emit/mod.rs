@@ -8,6 +8,7 @@ macro_rules! quote {
     ($($tokens:tt)*) => { quote::quote_spanned!(proc_macro2::Span::mixed_site()=> $($tokens)*) };
 }
 
+mod branches;
 mod call;
 mod clauses;
 mod data;

@@ -28,14 +28,15 @@ impl Emitter<'_> {
             Statement::Var { id, name, sizes, spreads, domain } => {
                 let (var, place) = (local(*id), format!("`var {name}`"));
                 let sizes: Vec<_> = sizes.iter().map(|size| self.real(size)).collect();
-                let is_complex = **domain == Domain::Complex;
+                let is_complex = domain.is_complex();
                 let spread = |(k, spread)| self.spread(spread, true, is_complex && k == 2);
                 let spreads: Vec<_> = spreads.iter().enumerate().map(spread).collect();
                 let domain = self.domain(domain);
                 quote! {
                     __minimax_b.enter(#place);
-                    let #var = __minimax_b.shape(#name, [#(#sizes),*], #is_complex)?;
-                    __minimax_b.declare(&#var, #(#spreads,)* #domain)?;
+                    let __minimax_domain = #domain;
+                    let #var = __minimax_b.shape(#name, [#(#sizes),*], &__minimax_domain)?;
+                    __minimax_b.declare(&#var, #(#spreads,)* __minimax_domain)?;
                 }
             }
             Statement::Let { id, name, value } => {
@@ -81,8 +82,11 @@ impl Emitter<'_> {
     /// A `let` statement for a value of any type.
     pub(super) fn binding(&mut self, id: Id, value: &Node) -> TokenStream {
         let name = local(id);
-        let value =
-            if value.ty.is_bulky() { self.reference(value) } else { self.value_of(id, value) };
+        let value = if value.ty.is_bulky() && !self.opened.contains_key(&id) {
+            self.reference(value)
+        } else {
+            self.value_of(id, value)
+        };
         quote!(let #name = #value;)
     }
 
@@ -90,6 +94,8 @@ impl Emitter<'_> {
         let (node, text) = match domain {
             Domain::Real => return quote!(__minimax::Domain::Real),
             Domain::Complex => return quote!(__minimax::Domain::Complex),
+            Domain::Symmetric => return quote!(__minimax::Domain::Symmetric),
+            Domain::Hermitian => return quote!(__minimax::Domain::Hermitian),
             Domain::Integer => return quote!(__minimax::Domain::Integer),
             Domain::OneOf(choices) => choices,
         };

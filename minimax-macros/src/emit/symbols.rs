@@ -72,7 +72,7 @@ impl Emitter<'_> {
                 self.worst_case(family, *sign, *is_magnitude)
             }
             Op::Joined { value, .. } => self.symbol(value),
-            Op::Rust(call) => self.position_call(call, node.at),
+            Op::Rust(call) => self.position_call(call, &call.callee.0, node.at),
             _ => self.place(node),
         }
     }

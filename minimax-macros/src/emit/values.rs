@@ -1,5 +1,6 @@
 //! Code for what may be complex, a vector or a matrix, and for the plain formulas that are opened.
 
+use super::branches::has_test;
 use super::clauses::Purpose;
 use super::steady::Kept;
 use super::{Emitter, local, number, span, variant};
@@ -7,7 +8,7 @@ use crate::check::form::Field;
 use crate::check::opening::Reach;
 use crate::check::tree::{Id, Node, Op, Operand, Selector, Square, Term, Ty};
 use crate::parse::syntax::Factor;
-use minimax_functions::Fold;
+use minimax_functions::{Fold, Function};
 use proc_macro2::TokenStream;
 use quote::quote_spanned;
 
@@ -66,10 +67,31 @@ impl<'m> Emitter<'m> {
         quote!(__minimax::Value::clone(&#name))
     }
 
+    /// Whether it is a part of a list of lists that holds a value, since its elements may be blocks.
+    pub(super) fn is_in_opened_list(&self, node: &Node) -> bool {
+        match &node.op {
+            Op::Index { base, .. } => {
+                matches!(base.ty, Ty::List(..)) && self.is_in_opened_list(base)
+            }
+            Op::Local { id, .. } | Op::Apply(id, _) => self.opened.contains_key(id),
+            _ => false,
+        }
+    }
+
+    pub(super) fn in_opened_list(&mut self, node: &Node) -> TokenStream {
+        let Op::Index { base, indices, text } = &node.op else { return self.named_value(node) };
+        let (base, index) = (self.in_opened_list(base), self.real(&indices[0]));
+        quote!((#base.at(#index, #text)?))
+    }
+
     /// A value as the plain type of `node`.
     pub(super) fn as_plain(&self, value: &TokenStream, node: &Node, text: &str) -> TokenStream {
         match node.ty {
             Ty::Number(_) => quote!((__minimax_b.datum(&#value, #text)?)),
+            Ty::List(..) => {
+                let ty = self.rust_type(&node.ty);
+                quote!((<#ty as __minimax::FromValue>::from_value(&#value, __minimax_b, #text)?))
+            }
             _ if self.is_tracing => {
                 quote!(__minimax_b.symbol_of(__minimax_b.number(&#value, #text)?))
             }
@@ -122,9 +144,9 @@ impl<'m> Emitter<'m> {
             Op::Single(inner, _) | Op::Lift(inner) => self.array(inner, reach),
             Op::UnderPower(pair) => self.array(&pair[0], reach),
             Op::Local { id, .. } | Op::Apply(id, _)
-                if is_plain || matches!(node.ty, Ty::Value(_)) =>
+                if is_plain || matches!(node.ty, Ty::Value(_)) || self.opens(node, reach) =>
             {
-                if let Some(reach) = reach.filter(|_| is_plain) {
+                if let Some(reach) = reach.filter(|_| !matches!(node.ty, Ty::Value(_))) {
                     self.opened
                         .entry(*id)
                         .and_modify(|known| *known = reach.max(*known))
@@ -154,6 +176,8 @@ impl<'m> Emitter<'m> {
                 quote!((__minimax_b.power(&#base, &#exponent, #text)?))
             }
             Op::Function(function, arguments) => {
+                let is_magnitude_of_data = *function == Function::Abs && !node.ty.has_unknowns();
+                let reach = reach.max(is_magnitude_of_data.then_some(Reach::Data));
                 let arguments = arguments.iter().map(|argument| self.array(argument, reach));
                 let function = variant(function);
                 quote!((__minimax_b.apply(__minimax::Function::#function, &[#(&#arguments),*], #text)?))
@@ -166,6 +190,12 @@ impl<'m> Emitter<'m> {
                     reach.filter(|&reach| reach == Reach::Sums).or(own),
                     text,
                 )
+            }
+            Op::If(branches, otherwise) if has_test(branches) => {
+                let join = quote!(__minimax_b.either_value(__minimax_test, &__minimax_then, &__minimax_else, #text));
+                self.pieces(branches, otherwise, &join, &|emitter, piece| {
+                    emitter.array(piece, reach)
+                })
             }
             Op::If(branches, otherwise) => {
                 let (conditions, values): (Vec<_>, Vec<_>) = branches
@@ -206,8 +236,8 @@ impl<'m> Emitter<'m> {
     }
 
     fn read(&mut self, data: &Node, text: &str) -> TokenStream {
-        let reference = self.reference(data);
-        let read = quote_spanned!(span(data.at)=> (__minimax_b.read(#reference, #text)?));
+        let at = span(data.at);
+        let read = self.in_cell(data, |data| quote_spanned!(at=> __minimax_b.read(#data, #text)));
         self.read_once(data, Kept::Value, read)
     }
 

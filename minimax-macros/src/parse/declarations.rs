@@ -1,10 +1,10 @@
 //! `var`, `let` and `pub let`.
 
 use super::cursor::Cursor;
-use super::syntax::{Declaration, Domain, Expr, Let, Unknown, Var};
+use super::syntax::{Declaration, Domain, Expr, Kind, Let, Unknown, Var};
 use super::{MOST_DECLARATIONS, MOST_INDICES};
 use crate::mistake::{Result, refuse};
-use proc_macro2::{Delimiter, TokenTree};
+use proc_macro2::{Delimiter, Ident, TokenTree};
 
 impl Cursor {
     pub(super) fn declarations(&mut self) -> Result<Vec<Declaration>> {
@@ -16,7 +16,11 @@ impl Cursor {
                     declarations.push(Declaration::Var(Box::new(self.var()?)));
                 }
             } else if self.take_word("let") {
-                declarations.push(Declaration::Let(self.definition(false)?));
+                match self.take_group(Delimiter::Parenthesis) {
+                    Some(names) => declarations
+                        .extend(self.tuple_definition(&names)?.into_iter().map(Declaration::Let)),
+                    None => declarations.push(Declaration::Let(self.definition(false)?)),
+                }
             } else if self.take_word("pub") {
                 if !self.take_word("let") {
                     refuse!(
@@ -51,7 +55,7 @@ impl Cursor {
         }
     }
 
-    fn declared_name(&mut self, what: &str) -> Result<proc_macro2::Ident> {
+    fn declared_name(&mut self, what: &str) -> Result<Ident> {
         if self.sees_word_at(0, "_") { Err(self.expected(what)) } else { self.name(what) }
     }
 
@@ -78,7 +82,7 @@ impl Cursor {
         if self.take(":") {
             var.domain = self.domain()?;
         }
-        if matches!(var.domain, Domain::Complex) && self.sees_word_at(0, "in") {
+        if var.domain.is_complex() && self.sees_word_at(0, "in") {
             refuse!(
                 self.here(),
                 "a complex unknown takes no bounds; write a row such as `abs({0}) <= 1` or `re({0}) >= 0`",
@@ -125,12 +129,9 @@ impl Cursor {
     }
 
     fn domain(&mut self) -> Result<Domain<Expr>> {
-        const WANTED: &str = "`integer`, `one_of(...)` or `complex`, or no `:` for a real unknown";
-        if self.take_word("complex") {
-            return Ok(Domain::Complex);
-        }
-        if self.take_word("integer") {
-            return Ok(Domain::Integer);
+        const WANTED: &str = "`integer`, `one_of(...)`, `complex`, `symmetric` or `hermitian`, or no `:` for a real unknown";
+        if let Some((_, domain)) = Domain::WORDS.into_iter().find(|kind| self.take_word(kind.0)) {
+            return Ok(domain);
         }
         if !self.take_word("one_of") {
             return Err(self.expected(WANTED));
@@ -168,10 +169,41 @@ impl Cursor {
         if !self.take("=") {
             return Err(self.expected("`=`"));
         }
-        Ok(Let { name, parameters, published, value: self.expr()? })
+        Ok(Let { name, parameters, published, parts: None, value: self.expr()? })
     }
 
-    pub(super) fn field_type(&mut self, name: &proc_macro2::Ident) -> Result<Unknown> {
+    /// `let (a, b) = ...` as a `let` of the whole, and one of each part.
+    fn tuple_definition(&mut self, group: &proc_macro2::Group) -> Result<Vec<Let>> {
+        let (mut inner, mut names) = (self.inside(group)?, Vec::new());
+        while names.is_empty() || (inner.take(",") && !inner.is_done()) {
+            names.push(inner.name("a name for this part of the tuple")?);
+        }
+        inner.expect_end("`,`")?;
+        if !self.take("=") {
+            return Err(self.expected("`=`"));
+        }
+        let spellings: Vec<String> =
+            names.iter().map(|name| name.to_string().replace("r#", "")).collect();
+        let whole = Ident::new(&format!("{}_together", spellings.join("_and_")), group.span());
+        let plain = |name: Ident, parts, value| Let {
+            name,
+            parameters: None,
+            published: None,
+            parts,
+            value,
+        };
+        let mut all = vec![plain(whole.clone(), Some(names.len()), self.expr()?)];
+        for (k, name) in names.into_iter().enumerate().filter(|part| part.1 != "_") {
+            let (at, mut member) = ((&name).into(), proc_macro2::Literal::usize_unsuffixed(k));
+            member.set_span(name.span());
+            let kind =
+                Kind::Field(Box::new(Expr { kind: Kind::Name(whole.clone()), at }), member.into());
+            all.push(plain(name, None, Expr { kind, at }));
+        }
+        Ok(all)
+    }
+
+    pub(super) fn field_type(&mut self, name: &Ident) -> Result<Unknown> {
         let mut field = Unknown { name: name.clone(), rank: 0, domain: Domain::Real };
         if !self.take(":") {
             return Ok(field);

@@ -119,8 +119,7 @@ pub(crate) fn guess_unknowns(body: TokenStream) -> Vec<Unknown> {
                 let rank = std::iter::from_fn(|| cursor.take_group(Delimiter::Bracket))
                     .take(super::MOST_INDICES)
                     .count();
-                let kinds = [("complex", Domain::Complex), ("integer", Domain::Integer)];
-                let kind = kinds
+                let kind = Domain::WORDS
                     .into_iter()
                     .find(|kind| cursor.sees(":") && cursor.sees_word_at(1, kind.0));
                 if is_plain_name(&name)

@@ -48,8 +48,40 @@ pub(crate) struct Var {
 pub(crate) enum Domain<T> {
     Real,
     Complex,
+    Symmetric,
+    Hermitian,
     Integer,
     OneOf(T),
+}
+
+impl<T> Domain<T> {
+    /// Those that are one word.
+    pub const WORDS: [(&str, Self); 4] = [
+        ("complex", Self::Complex),
+        ("symmetric", Self::Symmetric),
+        ("hermitian", Self::Hermitian),
+        ("integer", Self::Integer),
+    ];
+
+    pub fn is_complex(&self) -> bool {
+        matches!(self, Self::Complex | Self::Hermitian)
+    }
+
+    pub fn is_mirrored(&self) -> bool {
+        matches!(self, Self::Symmetric | Self::Hermitian)
+    }
+
+    /// The same with something else for the values of a `one_of`.
+    pub fn map<U, E>(&self, change: impl FnOnce(&T) -> Result<U, E>) -> Result<Domain<U>, E> {
+        Ok(match self {
+            Self::Real => Domain::Real,
+            Self::Complex => Domain::Complex,
+            Self::Symmetric => Domain::Symmetric,
+            Self::Hermitian => Domain::Hermitian,
+            Self::Integer => Domain::Integer,
+            Self::OneOf(values) => Domain::OneOf(change(values)?),
+        })
+    }
 }
 
 /// What the struct of the unknowns needs of a `var` or a `pub let`.
@@ -74,6 +106,8 @@ pub(crate) struct Let {
     pub parameters: Option<Vec<Ident>>,
     /// For a `pub let`, its field.
     pub published: Option<Unknown>,
+    /// If it is a tuple that the `let`s after it take apart: into how many names.
+    pub parts: Option<usize>,
     pub value: Expr,
 }
 

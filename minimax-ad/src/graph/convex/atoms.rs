@@ -27,6 +27,8 @@ pub(super) enum Atom {
     Max(Expr, Expr),
     /// The largest, of the matrix with this lower half.
     Eigenvalue(List),
+    /// Of such a matrix.
+    LogDeterminant(List),
 }
 
 #[derive(Clone, Copy, Debug)]

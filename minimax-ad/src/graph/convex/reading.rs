@@ -140,6 +140,12 @@ impl Lowering<'_, '_> {
         let graph = &mut *self.graph;
         let (call, nodes) =
             graph.batch_of(k).calls(&graph.calls).find(|call| call.1.contains(&k))?;
+        if let Some(entries) = graph.calls[call].under_logarithm(arguments) {
+            let atoms = &mut self.out.atoms;
+            entries.iter().all(|&entry| atoms.is_affine(entry)).then_some(())?;
+            let list = atoms.list(entries);
+            return Some(atoms.push(Atom::LogDeterminant(list)));
+        }
         graph.evaluate(self.x);
         crate::graph::gather(
             &mut graph.arguments,

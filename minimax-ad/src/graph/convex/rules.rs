@@ -199,6 +199,9 @@ impl Lowering<'_, '_> {
                 self.cone(if entries.len() == 1 { Kind::Positive } else { Kind::Matrix }, &entries);
                 Some(())
             }
+            Atom::LogDeterminant(list) if !is_up => {
+                self.log_determinant_above(self.out.atoms.parts(list).to_vec(), room.times(-1.0))
+            }
             Atom::Power(base, power) => self.power_below(base, power, sign, room),
             Atom::Function(function, a) => self.function_below(function, a, is_up, room),
             Atom::Product(a, b) => {
@@ -213,6 +216,27 @@ impl Lowering<'_, '_> {
             }
             _ => None,
         }
+    }
+
+    /// With a triangular `Z`, `[[A, Z], [Zᵀ, diag Z]]` is semidefinite, and the logarithms of that diagonal add up to
+    /// `floor` or more (Ben-Tal and Nemirovski 2001).
+    fn log_determinant_above(&mut self, lower: Vec<Expr>, floor: Expr) -> Option<()> {
+        let (n, mut own, mut entries) = ((2 * lower.len()).isqrt(), lower.into_iter(), Vec::new());
+        for (i, j) in (0..n).flat_map(|i| (0..=i).map(move |j| (i, j))) {
+            entries.push(own.next()?.times(if i == j { 1.0 } else { SQRT_2 }));
+        }
+        let mut logarithms = Vec::new();
+        for k in 0..n {
+            let (pivot, logarithm) = (self.out.atoms.extra(), self.out.atoms.extra());
+            entries.extend(std::iter::repeat_n(ZERO, k).chain([pivot.times(SQRT_2)]));
+            entries.extend((k + 1..n).map(|_| self.out.atoms.extra()));
+            entries.extend(std::iter::repeat_n(ZERO, k).chain([pivot]));
+            self.cone(Kind::Exponential, &[pivot, ONE, logarithm]);
+            logarithms.push(logarithm);
+        }
+        self.cone(Kind::Matrix, &entries);
+        let total = self.out.atoms.sum(&logarithms);
+        self.below(floor, total)
     }
 
     fn power_below(&mut self, mut base: Expr, power: f64, mut sign: f64, room: Expr) -> Option<()> {

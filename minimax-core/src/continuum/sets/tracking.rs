@@ -8,6 +8,7 @@ use crate::continuum::amended::DIFFERENCE;
 use crate::continuum::sampler::Sampler;
 use crate::error::Error;
 use crate::linalg::{all_finite, largest, zeros};
+use crate::model::choices::Choices;
 use crate::model::cones::Cones;
 use crate::model::curvature::Curvature;
 use crate::model::derivatives::Gradient;
@@ -169,6 +170,7 @@ impl Tracker {
 struct Tracked<'a> {
     inner: Box<dyn Functions + 'a>,
     trackers: Vec<Tracker>,
+    /// How many there were at the last evaluation. A piece that is held adds some.
     rows: usize,
 }
 
@@ -185,6 +187,7 @@ pub(in crate::continuum) fn track(model: Model<'_>, trackers: Vec<Tracker>) -> M
 impl Functions for Tracked<'_> {
     fn values(&mut self, x: &[f64], out: &mut [f64]) {
         self.inner.values(x, out);
+        self.rows = out.len();
         self.trackers.iter_mut().for_each(|tracker| out[tracker.row] = tracker.height(x));
     }
 
@@ -235,6 +238,14 @@ impl Functions for Tracked<'_> {
 
     fn cones(&mut self) -> Option<&mut dyn Cones> {
         self.inner.cones()
+    }
+
+    fn choices(&mut self) -> Option<&mut dyn Choices> {
+        self.inner.choices()
+    }
+
+    fn split_poles(&mut self, x: &[f64], share: f64) -> Option<f64> {
+        self.inner.split_poles(x, share)
     }
 
     fn noise(&mut self) -> Vec<f64> {
