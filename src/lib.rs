@@ -85,6 +85,10 @@ mod manual {
     mod readme {}
     #[doc = include_str!("../docs/convex.md")]
     mod convex {}
+    #[doc = include_str!("../docs/kinks.md")]
+    mod kinks {}
+    #[doc = include_str!("../docs/matrices.md")]
+    mod matrices {}
     #[doc = include_str!("../docs/migrating.md")]
     mod migrating {}
     #[doc = include_str!("../docs/troubleshooting.md")]

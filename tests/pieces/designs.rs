@@ -114,3 +114,28 @@ fn a_gas_network() {
     };
     assert_reaches(&model, -6230.795562);
 }
+
+/// Thirteen points fit at a half, in a pattern with many ties that hold nothing back.
+#[test]
+fn points_far_apart_in_a_street_grid() {
+    let model = minimax! {
+        let scatter(i, j) = abs(sin(0.7312 * (31 * i^2 + 17 * j^2 + 7 * i * j + i + 3)));
+        var p[12][2] in 0..=1 = [[scatter(i, j) for j in 0..2] for i in 0..12];
+        maximize min(norm(p[i] - p[j], 1) for i in 0..12 for j in 0..i)
+    };
+    assert_reaches(&model, 0.5);
+}
+
+/// Many inputs rest on the corner of their saturation. Value: the same model with bounds, which is convex.
+#[test]
+fn inputs_that_saturate() {
+    let clipped = minimax! {
+        var u[40];
+        minimize 1e-3 * dot(u, u) + (sum(max(-1, min(1, u[i])) * (40 - i) / 40 for i in 0..40) - 19)^2
+    };
+    let bounded = minimax! {
+        var u[40] in -1..=1;
+        minimize 1e-3 * dot(u, u) + (sum(u[i] * (40 - i) / 40 for i in 0..40) - 19)^2
+    };
+    assert_reaches(&clipped, bounded.solve().unwrap().objective());
+}

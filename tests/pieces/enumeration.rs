@@ -48,13 +48,13 @@ fn model(seed: u64) -> (Data, Vec<f64>) {
     let rounded = |row: Vec<f64>| {
         if seed % 4 == 1 { row.iter().map(|a| (1.4 * a).round()).collect() } else { row }
     };
-    let spread = f64::from(seed % 3 != 0);
+    let spread = f64::from(!seed.is_multiple_of(3));
     let data = Data {
         walls: (0..m).map(|_| rounded(list(n))).collect(),
         shifts: list(m).iter().map(|shift| spread * shift).collect(),
         weights: [list(m).iter().map(|weight| weight + 0.5).collect(), list(m), list(m)],
         slope: list(n),
-        bend: 0.3 * f64::from(seed % 2 == 0),
+        bend: 0.3 * f64::from(seed.is_multiple_of(2)),
         units: list(n).iter().map(|power| 1e3f64.powf(*power)).collect(),
     };
     let start = list(n).iter().zip(&data.units).map(|(x, unit)| spread * x * unit).collect();

@@ -1,6 +1,7 @@
 //! Models in vectors and complex numbers, against the same models written out.
 
 use crate::races::{Timed, ours, random, table};
+use minimax::math::*;
 use minimax::prelude::*;
 
 fn fit(n: usize, m: usize) -> (String, [Timed; 2]) {
@@ -33,7 +34,46 @@ fn response(taps: usize) -> (String, [Timed; 2]) {
     (format!("complex response, {taps} taps"), [ours(&short), ours(&long)])
 }
 
+/// The bounded-real lemma for a stable plant with one input and one output.
+fn lemma(n: usize) -> (String, [Timed; 2]) {
+    let mut a = random(n + 2, n);
+    let (b, c) = (a.remove(n), a.remove(n));
+    (0..n).for_each(|i| a[i][i] -= n as f64 / 2.0);
+    let short = minimax! {
+        var p[n][n]: symmetric, g;
+        minimize g
+        s.t. max_eig([[transpose(a) * p + p * a, p * b, c], [transpose(b) * p, -g, 0], [transpose(c), 0, -g]]) <= 0
+    };
+    let long = minimax! {
+        var half[n * (n + 1) / 2], g;
+        let p(i, j) = half[max(i, j) * (max(i, j) + 1) / 2 + min(i, j)];
+        let lower(i, j) = if i < n { sum(a[k][i] * p(k, j) + p(i, k) * a[k][j] for k in 0..n) }
+            else if i == j { -g }
+            else if j == n { 0 }
+            else if i == n { sum(p(j, k) * b[k] for k in 0..n) }
+            else { c[j] };
+        minimize g
+        s.t. max_eig([[lower(max(i, j), min(i, j)) for j in 0..n + 2] for i in 0..n + 2]) <= 0
+    };
+    (format!("block inequality, {n} states"), [ours(&short), ours(&long)])
+}
+
+fn experiment(n: usize, m: usize) -> (String, [Timed; 2]) {
+    let v = random(m, n);
+    let short = minimax! {
+        var w[m] in 0.. = 1 / m;
+        maximize ln(det(transpose(v) * diag(w) * v))
+        s.t. sum(w) == 1
+    };
+    let long = minimax! {
+        var w[m] in 0.. = 1 / m;
+        maximize ln(det([[sum(w[k] * v[k][i] * v[k][j] for k in 0..m) for j in 0..n] for i in 0..n]))
+        s.t. sum(w) == 1
+    };
+    (format!("`transpose(v) * diag(w) * v`, {m} × {n}"), [ours(&short), ours(&long)])
+}
+
 pub fn compare() {
-    let plain = [fit(10, 10_000), fit(200, 2000), response(16), response(64)];
+    let plain = [fit(10, 10_000), fit(200, 2000), response(16), response(64), lemma(4), lemma(16), experiment(4, 30), experiment(10, 300)];
     table("written out", 1e-6, plain.into_iter(), || response(128));
 }

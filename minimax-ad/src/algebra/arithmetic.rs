@@ -128,7 +128,23 @@ impl Builder<'_> {
         let is_complex = a.is_complex() || b.is_complex();
         let turns = self.turns(0..rows * columns, (rows * columns) as f64, Load::Parts)?;
         let mut elements = Vec::with_capacity(rows * columns);
+        // A diagonal or a banded matrix of unknowns is mostly zeros, which need no products.
+        let is_filled = |k: usize| !b.get(k).parts().all(Expr::is_zero);
+        let filled = |column: usize| {
+            (0..inner).filter(|j| is_filled(j * columns + column)).collect::<Vec<_>>()
+        };
+        let is_sparse = rows > 1
+            && 4 * (0..inner * columns).filter(|&k| is_filled(k)).count() < inner * columns;
+        let sparse: Vec<Vec<usize>> = (0..columns).filter(|_| is_sparse).map(filled).collect();
         for k in turns {
+            if let Some(filled) = sparse.get(k % columns) {
+                let pairs = filled
+                    .iter()
+                    .map(|j| (a.get(k / columns * inner + j), b.get(j * columns + k % columns)));
+                self.charge(filled.len() as f64, Load::Steps)?;
+                elements.push(self.sum_of_products(pairs, is_complex)?);
+                continue;
+            }
             self.charge(inner as f64, Load::Steps)?;
             let (first, column) = (k / columns * inner, k % columns);
             let right = (0..inner).map(|j| b.get(j * columns + column));

@@ -25,7 +25,7 @@ impl Sum<'_, '_> {
             self.builder.state.borrow_mut().parts.push((expr.node, scale));
             return Ok(());
         }
-        self.add_unusual(factor, expr)
+        if scale == 0.0 { Ok(()) } else { self.add_unusual(factor, expr) }
     }
 
     #[inline(never)]

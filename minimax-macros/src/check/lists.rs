@@ -147,6 +147,7 @@ impl Checker<'_> {
         let mut blocks = Vec::new();
         for (i, row) in rows.iter().enumerate().filter(|row| is_written(row.1) && is_plain(rows)) {
             for (j, block) in row.value.listed().enumerate() {
+                let block = if let Op::Lift(number) = &block.op { number } else { block };
                 let is_number = block.ty.has_unknowns()
                     || block.as_constant().is_some_and(|value| value != 0.0);
                 match self.form(block).shape {

@@ -10,7 +10,7 @@ use std::collections::BTreeSet;
 
 fn lets(model: &Model) -> impl DoubleEndedIterator<Item = &Let> {
     model.declarations.iter().filter_map(|one| {
-        if let Declaration::Let(definition) = one { Some(definition) } else { None }
+        if let Declaration::Let(definition) = one { Some(&**definition) } else { None }
     })
 }
 

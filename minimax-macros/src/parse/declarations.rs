@@ -17,9 +17,13 @@ impl Cursor {
                 }
             } else if self.take_word("let") {
                 match self.take_group(Delimiter::Parenthesis) {
-                    Some(names) => declarations
-                        .extend(self.tuple_definition(&names)?.into_iter().map(Declaration::Let)),
-                    None => declarations.push(Declaration::Let(self.definition(false)?)),
+                    Some(names) => declarations.extend(
+                        self.tuple_definition(&names)?
+                            .into_iter()
+                            .map(Box::new)
+                            .map(Declaration::Let),
+                    ),
+                    None => declarations.push(Declaration::Let(self.definition(false)?.into())),
                 }
             } else if self.take_word("pub") {
                 if !self.take_word("let") {
@@ -28,7 +32,7 @@ impl Cursor {
                         "only a `let` is marked `pub`, as in `pub let mass = ...;`, since every unknown is in `vars()` already"
                     );
                 }
-                declarations.push(Declaration::Let(self.definition(true)?));
+                declarations.push(Declaration::Let(self.definition(true)?.into()));
             } else if self.sees("#") {
                 refuse!(
                     self.here(),

@@ -21,7 +21,7 @@ pub(crate) struct Objective {
 #[derive(Debug)]
 pub(crate) enum Declaration {
     Var(Box<Var>),
-    Let(Let),
+    Let(Box<Let>),
 }
 
 impl Declaration {

@@ -133,7 +133,8 @@ fn take_walls_out(outcome: &mut Outcome, first: usize, walls: &[Wall]) -> Vec<Wa
         Err(
             Halt::NoValue(row) | Halt::NoSlope(row) | Halt::WrongSlope(row) | Halt::Undefined(row),
         ) => {
-            if !is_own(row) {
+            let is_wall = !is_own(row);
+            if is_wall {
                 outcome.end = Err(Halt::Stalled);
             }
         }

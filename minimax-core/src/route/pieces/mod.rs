@@ -99,6 +99,9 @@ impl Walk<'_, '_> {
             let lower = self.look_beyond(&mut at, corner, journal)?;
             self.left_free.clear();
             let Some(lower) = lower else { break };
+            if let Err(halt @ (Halt::TimeLimit | Halt::Interrupted)) = lower.outcome.end {
+                return Ok(at.failed(halt).outcome);
+            }
             at = self.take(lower, journal)?;
         }
         if at.outcome.end.is_ok() && !at.piece.is_empty() {

@@ -46,10 +46,16 @@ struct Measured {
 }
 
 impl Measured {
+    /// A barrier stays further from a wall that holds it back, and also leaves a little weight on walls that are far.
+    fn is_tied(&self, slack: &[f64], pressing: &[Wall], tolerance: f64) -> bool {
+        self.distance(slack)
+            <= if pressing.contains(&self.wall) { tolerance.sqrt().recip() } else { 1.0 }
+    }
+
     /// Its distance from the point, if each unknown may move by its unit.
     fn distance(&self, units: &[f64]) -> f64 {
-        let reach: f64 =
-            self.normal.iter().map(|&(j, slope)| slope.abs() * units[j as usize]).sum();
+        let reach =
+            self.normal.iter().fold(0.0, |sum, &(j, slope)| sum + slope.abs() * units[j as usize]);
         if self.value >= 0.0 { 0.0 } else { (-self.value / reach).min(f64::INFINITY) }
     }
 }
@@ -99,8 +105,18 @@ impl Walk<'_, '_> {
         let (x, multipliers, model) =
             (&at.outcome.x, &at.outcome.warm.multipliers, &mut *self.model);
         let (mut forces, mut scratch) = (zeros(x.len()), SparseGradient::new(x.len()));
+        // A row with a small multiplier holds the point as firmly as any.
+        let most = |is_term: bool| {
+            let kind = multipliers.iter().filter(|entry| model.shape.is_term(entry.0) == is_term);
+            kind.map(|entry| entry.1.abs()).fold(0.0, f64::max)
+        };
+        let weights = [false, true].map(most);
+        let multipliers: Vec<(usize, f64)> = multipliers
+            .iter()
+            .map(|&(row, _)| (row, weights[usize::from(model.shape.is_term(row))]))
+            .collect();
         model.functions.prepare(x);
-        for &(row, y) in multipliers {
+        for &(row, y) in &multipliers {
             normal_of(model, x, row, &mut scratch)
                 .iter()
                 .for_each(|&(j, slope)| forces[j as usize] += (y * slope).abs());
@@ -150,7 +166,7 @@ impl Walk<'_, '_> {
                 .chain(pressing.map(|one| one.0))
                 .collect();
             let tied: BTreeSet<Wall> = (measured.iter())
-                .filter(|one| one.distance(&slack) <= 1.0 || at.pressing.contains(&one.wall))
+                .filter(|one| one.is_tied(&slack, &at.pressing, tolerance))
                 .map(|one| one.wall)
                 .collect();
             let distances: BTreeMap<Wall, f64> = (measured.iter())
@@ -176,7 +192,7 @@ impl Walk<'_, '_> {
                 .collect();
             (tied, bearing, near)
         });
-        bearing.extend(&at.pressing);
+        bearing.extend(at.pressing.iter().filter(|wall| tied.contains(wall)));
         let part = |walls: &[Wall]| -> Piece {
             walls.iter().map(|wall| (wall.choice, all[&wall.choice].clone())).collect()
         };
@@ -199,8 +215,8 @@ impl Walk<'_, '_> {
     fn tied(&mut self, piece: &Piece, corner: &Corner, pressing: &[Wall]) -> Vec<Side> {
         let measured = holding(self.model, piece, |model, walls| measure(model, walls, &corner.x));
         let is_tied = |one: &Measured| {
-            pressing.contains(&one.wall)
-                || (one.distance(&corner.slack) <= 1.0 && !corner.idle.contains(&one.wall))
+            one.is_tied(&corner.slack, pressing, self.settings.tolerance)
+                && (pressing.contains(&one.wall) || !corner.idle.contains(&one.wall))
         };
         measured
             .into_iter()
