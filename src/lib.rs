@@ -83,6 +83,10 @@ pub mod __private {
 mod manual {
     #[doc = include_str!("../README.md")]
     mod readme {}
+    #[doc = include_str!("../docs/calculus.md")]
+    mod calculus {}
+    #[doc = include_str!("../docs/programs.md")]
+    mod programs {}
     #[doc = include_str!("../docs/convex.md")]
     mod convex {}
     #[doc = include_str!("../docs/kinks.md")]

@@ -34,13 +34,17 @@ pub use value::named::{Builtin, math, prelude};
 pub mod support {
     pub use crate::algebra::arithmetic::Collected;
     pub use crate::algebra::data::{Datum, FromValue};
+    pub use crate::bind::calculus::slopes::Import;
     pub use crate::bind::memo::Memo;
     pub use crate::bind::{Builder, Demand, Load, Repeat, serve};
     pub use crate::data::callee::{Callee, Plain};
-    pub use crate::data::carrier::{bends, deliver, passed, slopes, symbols};
+    pub use crate::data::carrier::{bends, deliver, passed, recorded, slopes, symbols};
     pub use crate::data::dispatch::{Held, Of, Outcome};
     pub use crate::data::lists::Listed;
     pub use crate::data::number::{FromNumber, argument, in_cell, real, whole};
+    pub use crate::data::simulator::{
+        Attempt, For_mut_call_a_closure_that_borrows_a_RefCell, of_data,
+    };
     pub use crate::data::site::Site;
     pub use crate::data::table::{Spread, at, cell, spread};
     pub use crate::data::whole::{quotient, remainder};
@@ -49,7 +53,7 @@ pub mod support {
     pub use crate::graph::kernel::{Kernel, Routines};
     pub use crate::inline::Inline;
     pub use crate::record::symbol::Symbol;
-    pub use crate::results::one;
+    pub use crate::results::{one, projected};
     pub use crate::value::Value;
     pub use crate::value::named::{Any, Like, Name, Theirs, Unused};
     pub use crate::value::parts::complexes;
@@ -72,7 +76,15 @@ pub mod support {
             IndexByPosition as _, IndexByValue as _, KeepCopy as _, KeepReference as _,
             PassCopy as _, PassReal as _, PassReference as _, ResultAsItIs as _, ResultIsReal as _,
         };
+        pub use crate::data::keys::{
+            KeyIsNumber as _, KeyIsOther as _, KeyIsText as _, VariableIsEntry as _,
+            VariableIsOther as _, VariableIsText as _,
+        };
         pub use crate::data::lists::{ListIsOther as _, ListIsSlice as _};
+        pub use crate::data::simulator::{
+            FailsInCode as _, FailsInWords as _, FailsSilently as _, NeverFails as _,
+            RecordedOther as _, RecordedWhole as _,
+        };
         pub use crate::data::site::{RememberCopy as _, RememberNothing as _};
         pub use crate::value::named::{NameIsOurs as _, NameIsTheirs as _};
     }

@@ -5,7 +5,8 @@ use crate::number::dual::{Bend, Slope};
 use crate::record::symbol::Symbol;
 use minimax_core::support::Fault;
 use nalgebra::{Complex, Dim, Matrix, RawStorage};
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
+use std::marker::PhantomData;
 
 /// The structure of a result, in prefix order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -24,6 +25,8 @@ pub struct Outputs {
     pub(crate) slopes: Vec<Slope>,
     pub(crate) bends: Vec<Bend>,
     pub(crate) symbols: Vec<Symbol>,
+    /// What the function gave in their place.
+    pub(crate) failure: Option<String>,
 }
 
 impl Outputs {
@@ -33,6 +36,7 @@ impl Outputs {
         self.slopes.clear();
         self.bends.clear();
         self.symbols.clear();
+        self.failure = None;
     }
 
     pub(crate) fn take(&mut self, result: impl Results) -> bool {
@@ -44,7 +48,7 @@ impl Outputs {
 #[diagnostic::on_unimplemented(
     message = "a function of unknowns cannot return `{Self}` to a model",
     label = "called with unknowns",
-    note = "return `D`, `Complex<D>`, a `Vec`, an array or an nalgebra matrix of them, or a tuple of these"
+    note = "return `D`, `Complex<D>`, a `Vec`, an array or an nalgebra matrix of them, or a tuple of these; of a struct, read the fields in the model"
 )]
 pub trait Results {
     /// The type of its real numbers.
@@ -131,6 +135,80 @@ impl<T: Results, R: Dim, C: Dim, S: RawStorage<T, R, C>> Results for Matrix<T, R
     }
 }
 
+#[diagnostic::do_not_recommend]
+impl<T: Results + nalgebra::Scalar, const N: usize> Results for nalgebra::Point<T, N> {
+    type Number = T::Number;
+
+    fn deliver(&self, out: &mut Outputs) {
+        self.coords.deliver(out);
+    }
+}
+
+/// A failure means that the point is outside the function's domain.
+#[diagnostic::do_not_recommend]
+impl<T: Results, E: std::fmt::Display> Results for Result<T, E> {
+    type Number = T::Number;
+    const IS_ONE: bool = T::IS_ONE;
+
+    fn deliver(&self, out: &mut Outputs) {
+        match self {
+            Ok(result) => result.deliver(out),
+            Err(failure) => out.failure = Some(failure.to_string()),
+        }
+    }
+}
+
+#[diagnostic::do_not_recommend]
+impl<T: Results> Results for Option<T> {
+    type Number = T::Number;
+    const IS_ONE: bool = T::IS_ONE;
+
+    fn deliver(&self, out: &mut Outputs) {
+        match self {
+            Some(result) => result.deliver(out),
+            None => out.failure = Some(NONE.into()),
+        }
+    }
+}
+
+pub(crate) const NONE: &str = "it returned `None`";
+
+#[diagnostic::do_not_recommend]
+impl<E> One for Result<f64, E> {}
+
+#[diagnostic::do_not_recommend]
+impl One for Option<f64> {}
+
+/// A struct, with what delivers those of its fields that the model reads.
+pub struct Projected<T, N>(T, fn(&T, &mut Fields<N>));
+
+/// Where those go. `N` is the type of their real numbers.
+pub struct Fields<'o, N>(&'o mut Outputs, PhantomData<N>);
+
+pub fn projected<T, N>(whole: T, read: fn(&T, &mut Fields<N>)) -> Projected<T, N> {
+    Projected(whole, read)
+}
+
+impl<N> Fields<'_, N> {
+    /// Says how many parts follow.
+    pub fn open(&mut self, count: usize) {
+        self.0.marks.push(Mark::Tuple(count));
+    }
+
+    pub fn part<R: Results<Number = N>>(&mut self, part: &R) {
+        part.deliver(self.0);
+    }
+}
+
+#[diagnostic::do_not_recommend]
+impl<T, N> Results for Projected<T, N> {
+    type Number = N;
+
+    fn deliver(&self, out: &mut Outputs) {
+        self.1(&self.0, &mut Fields(out, PhantomData));
+    }
+}
+
 macro_rules! tuples {
     ($($count:literal: $($part:ident $position:tt)*,)*) => {$(
         #[diagnostic::do_not_recommend]
@@ -162,6 +240,12 @@ pub(crate) struct Expected {
     marks: Vec<Mark>,
     changed_to: Cell<Option<usize>>,
     has_misfit: Cell<bool>,
+    /// What it last gave in the place of its results.
+    failure: RefCell<Option<String>>,
+}
+
+pub(crate) fn failed(name: &str, failure: &str) -> String {
+    format!("`{name}` failed ({failure})")
 }
 
 pub(crate) fn misfit(name: &str) -> String {
@@ -177,10 +261,21 @@ fn count(marks: &[Mark]) -> usize {
 impl Expected {
     pub fn new(name: &'static str, marks: Vec<Mark>) -> Self {
         let count = if marks.is_empty() { 1 } else { count(&marks) };
-        Self { name, count, marks, changed_to: Cell::new(None), has_misfit: Cell::new(false) }
+        Self {
+            name,
+            count,
+            marks,
+            changed_to: Cell::new(None),
+            has_misfit: Cell::new(false),
+            failure: RefCell::new(None),
+        }
     }
 
     pub fn fits(&self, outputs: &Outputs) -> bool {
+        if outputs.failure.is_some() {
+            self.failure.replace(outputs.failure.clone());
+            return false;
+        }
         let fits = self.marks.is_empty() || self.marks == outputs.marks;
         if !fits {
             self.changed_to.set(Some(count(&outputs.marks)));
@@ -207,6 +302,11 @@ impl Expected {
     pub fn fault(&self) -> Option<Fault> {
         if self.has_misfit.get() {
             return Some(Fault { message: misfit(self.name), is_fatal: true });
+        }
+        if let Some(failure) =
+            self.failure.borrow().as_ref().filter(|_| self.changed_to.get().is_none())
+        {
+            return Some(Fault { message: failed(self.name, failure), is_fatal: false });
         }
         let message = format!(
             "`{1}` returned {2} numbers at the start and {0} at another point; its lengths may depend on data, but not on the unknowns",

@@ -76,6 +76,11 @@ impl Error {
     }
 
     #[doc(hidden)]
+    pub fn not_finite(message: impl Into<String>) -> Self {
+        Self::new(ErrorKind::NotFinite, message)
+    }
+
+    #[doc(hidden)]
     pub fn out_of_time() -> Self {
         Self::new(ErrorKind::TimeLimit, "the time ran out; raise `Solver::time_limit`")
     }
@@ -177,6 +182,7 @@ impl BestPoint {
 #[derive(Clone, Debug)]
 pub struct Conflict {
     pub(crate) label: &'static str,
+    pub(crate) name: String,
     pub(crate) index: Vec<f64>,
     pub(crate) positions: Vec<f64>,
     pub(crate) violation: f64,
@@ -186,6 +192,11 @@ impl Conflict {
     /// The row's label, or its text if it has none.
     pub fn label(&self) -> &str {
         self.label
+    }
+
+    /// The label with its loop variables, as in `cap[site = "kiln"]`.
+    pub fn name(&self) -> &str {
+        &self.name
     }
 
     /// The values of its loop variables.

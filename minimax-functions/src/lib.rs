@@ -22,6 +22,8 @@ pub enum Kind {
     Measure,
     /// Any other function of vectors or matrices.
     Algebra,
+    /// Of a formula, and not of its value.
+    Calculus,
 }
 
 /// A function of any number of terms.
@@ -186,6 +188,8 @@ table! {
     Eig       "eig"       1..=1, Shared    Algebra    Mixed  Neither COMPLEX SINGULAR;
     Sort      "sort"      1..=1, Shared    Algebra    Rising Neither REAL    SINGULAR;
     SumLargest "sum_largest" 2..=2, Shared Measure    Rising Convex  REAL    SINGULAR;
+    Diff      "diff"      2..=3, Shared    Calculus   Mixed  Neither COMPLEX SINGULAR;
+    Integral  "integral"  1..=1, Unwritten Calculus   Rising Convex  COMPLEX SINGULAR;
     Interp    "interp"    3..=3, Shared    Algebra    Mixed  Neither REAL    SINGULAR;
 }
 

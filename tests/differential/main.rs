@@ -4,6 +4,7 @@
 mod complex;
 mod generator;
 mod jet;
+mod slopes;
 mod wide;
 
 use std::fmt::Write;
@@ -12,12 +13,14 @@ use std::process::Command;
 
 /// Half of them have complex numbers, vectors and matrices.
 const MODELS: usize = 200;
+/// So many more have a `diff`.
+const SLOPES: usize = 60;
 
 #[test]
 fn random_models_agree_with_an_independent_evaluator() {
     let some =
         |is_wide| (0..).filter_map(move |seed| generator::model(seed, is_wide)).take(MODELS / 2);
-    let models = some(false).chain(some(true));
+    let models = some(false).chain(some(true)).chain((0..).filter_map(slopes::model).take(SLOPES));
     let mut program = include_str!("program.rs").to_string();
     for (k, model) in models.enumerate() {
         let rows: Vec<Vec<f64>> = model.rows.iter().map(jet::Jet::numbers).collect();
@@ -28,7 +31,7 @@ fn random_models_agree_with_an_independent_evaluator() {
         )
         .unwrap();
     }
-    let calls: String = (0..MODELS).map(|k| format!("model_{k}(); ")).collect();
+    let calls: String = (0..MODELS + SLOPES).map(|k| format!("model_{k}(); ")).collect();
     let path = std::path::Path::new(env!("CARGO_TARGET_TMPDIR")).join("random_models.rs");
     std::fs::write(&path, format!("{program}fn main() {{ {calls}}}\n")).unwrap();
     let mut compiler = Command::new(std::env::var_os("RUSTC").unwrap_or("rustc".into()));

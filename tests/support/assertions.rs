@@ -41,3 +41,12 @@ pub fn assert_fails<T>(result: Result<T, Error>, kind: ErrorKind, words: &[&str]
     }
     error
 }
+
+/// Asserts that the default method reaches this objective, to seven digits.
+#[track_caller]
+pub fn assert_reaches<V: Vars>(model: &impl Problem<Vars = V>, expected: f64) -> Solution<V> {
+    let solution = model.solve().unwrap_or_else(|error| panic!("{error}"));
+    let error = (solution.objective() - expected).abs();
+    assert!(error <= 1e-7 * expected.abs() + 1e-12, "{expected} is expected: {solution}");
+    solution
+}

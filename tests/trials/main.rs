@@ -54,6 +54,13 @@ trials!("pieces":
     branch_on_an_unknown hottest_voxels points_far_apart_on_a_line pump_at_a_corner
     queues_with_a_capped_rate
 );
+trials!("calculus":
+    group_delay integral_in_a_row slope_of_a_curve
+);
+trials!("rust":
+    complex_exp_in_a_function kinematics_by_nalgebra names_from_data results_by_name
+    rules_of_several_kinds shared_worst_case simulator_that_can_fail
+);
 trials!("redundant":
     collinear_least_squares even_filter_with_its_own_null fair_beams_for_two_users
     fixed_unknowns_row free_phase many_collinear_fits multicast_beam restart_changes_the_verdict

@@ -1,4 +1,4 @@
-//! Models in vectors and complex numbers, against the same models written out.
+//! Models in vectors, complex numbers and slopes, against the same models written out.
 
 use crate::races::{Timed, ours, random, table};
 use minimax::math::*;
@@ -73,7 +73,43 @@ fn experiment(n: usize, m: usize) -> (String, [Timed; 2]) {
     (format!("`transpose(v) * diag(w) * v`, {m} × {n}"), [ours(&short), ours(&long)])
 }
 
+/// The least peak speed of a move from rest to rest, with a limit on its jerk.
+fn motion(n: usize) -> (String, [Timed; 2]) {
+    let short = minimax! {
+        var c[n];
+        let place(t) = sum(c[k] * cos(PI * k * t) for k in 0..n);
+        let speed(t) = diff(place(t), t);
+        let jerk(t) = diff(diff(speed(t), t), t);
+        minimize max(abs(speed(t)) for t in interval(0, 1))
+        s.t. place(0) == 0, place(1) == 1, abs(jerk(t)) <= 60 for t in interval(0, 1)
+    };
+    let long = minimax! {
+        var c[n];
+        let place(t) = sum(c[k] * cos(PI * k * t) for k in 0..n);
+        let speed(t) = sum(-c[k] * PI * k * sin(PI * k * t) for k in 0..n);
+        let jerk(t) = sum(c[k] * (PI * k)^3 * sin(PI * k * t) for k in 0..n);
+        minimize max(abs(speed(t)) for t in interval(0, 1))
+        s.t. place(0) == 0, place(1) == 1, abs(jerk(t)) <= 60 for t in interval(0, 1)
+    };
+    (format!("`diff` for speed and jerk, {n} terms"), [ours(&short), ours(&long)])
+}
+
+/// All-pass sections whose group delay is to follow a line.
+fn delay(n: usize, m: usize) -> (String, [Timed; 2]) {
+    let short = minimax! {
+        var a[n] in -0.9..=0.9 = [0.5 - k / n for k in 0..n];
+        let phase(w) = sum(2 * atan2(a[k] * sin(w), 1 + a[k] * cos(w)) - w for k in 0..n);
+        minimize max(abs(-diff(phase(w), w) - n + 0.5 - 0.3 * w) for w in linspace(0, PI, m))
+    };
+    let long = minimax! {
+        var a[n] in -0.9..=0.9 = [0.5 - k / n for k in 0..n];
+        let delay(w) = sum((1 - a[k]^2) / (1 + 2 * a[k] * cos(w) + a[k]^2) for k in 0..n);
+        minimize max(abs(delay(w) - n + 0.5 - 0.3 * w) for w in linspace(0, PI, m))
+    };
+    (format!("`diff` for a group delay, {n} sections"), [ours(&short), ours(&long)])
+}
+
 pub fn compare() {
-    let plain = [fit(10, 10_000), fit(200, 2000), response(16), response(64), lemma(4), lemma(16), experiment(4, 30), experiment(10, 300)];
+    let plain = [fit(10, 10_000), fit(200, 2000), response(16), response(64), lemma(4), lemma(16), experiment(4, 30), experiment(10, 300), motion(8), motion(32), delay(2, 500)];
     table("written out", 1e-6, plain.into_iter(), || response(128));
 }

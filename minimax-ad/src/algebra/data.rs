@@ -349,6 +349,8 @@ impl Table for Datum {
     }
 }
 
+crate::data::table::by_position!([] Datum);
+
 impl Grid for Datum {
     type Item = Self;
 

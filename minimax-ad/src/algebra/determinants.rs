@@ -15,7 +15,7 @@ use nalgebra::Complex;
 use std::rc::Rc;
 
 /// A record has a determinant up to this order, as the sum over its permutations.
-const MOST_EXPANDED: usize = 5;
+pub(super) const MOST_EXPANDED: usize = 5;
 
 impl<'a> Builder<'a> {
     /// The results of a routine on a square matrix.
@@ -61,6 +61,29 @@ impl<'a> Builder<'a> {
             self.note_determinant(parts[0], matrix, text);
         }
         Ok(Scalar { re: parts[0], im: parts.get(1).copied() })
+    }
+
+    /// Solves a small system by Cramer's rule, which a record can follow.
+    pub(super) fn by_determinants(
+        &self,
+        square: &Array,
+        sides: &Array,
+        columns: usize,
+    ) -> Result<Value, Error> {
+        let (n, all) = (square.shape.sizes().0, Vec::from_iter(0..square.shape.sizes().0));
+        let determinant = self.minor(square, &all)?;
+        let element = |k: usize| {
+            let entry = |j: usize| {
+                if j % n == k / columns {
+                    sides.get(j / n * columns + k % columns)
+                } else {
+                    square.get(j)
+                }
+            };
+            let replaced = Value::array(square.shape, (0..n * n).map(entry).collect());
+            self.divide_scalars(self.minor(expect_square(&replaced, "")?, &all)?, determinant)
+        };
+        Ok(Value::array(sides.shape, (0..n * columns).map(element).collect::<Result<_, _>>()?))
     }
 
     /// Of these columns, and as many of the last rows.

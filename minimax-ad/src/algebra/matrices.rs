@@ -1,5 +1,6 @@
 //! Transposes, diagonals, norms and linear systems.
 
+use super::determinants::MOST_EXPANDED;
 use crate::bind::Builder;
 use crate::bind::Load;
 use crate::graph::expr::Expr;
@@ -94,6 +95,9 @@ impl Builder<'_> {
         if rows != n {
             return Err(invalid!("the sizes in `{text}` differ: there is {matrix} and {right}"));
         }
+        if self.is_recording_slope() && n <= MOST_EXPANDED && !matrix.is_data() {
+            return self.by_determinants(square, sides, columns);
+        }
         let is_complex = square.is_complex() || sides.is_complex();
         let matrix = real_form(self, square, is_complex);
         let sample = self.sample(&matrix)?;
@@ -132,7 +136,9 @@ impl Builder<'_> {
         text: &'static str,
     ) -> Result<Vec<Expr>, Error> {
         let (n, is_data) = (side.len(), matrix.iter().all(|entry| entry.is_constant()));
-        if self.is_tracing() && !(is_data && side.iter().all(|entry| entry.is_constant())) {
+        let is_linear =
+            is_data && (self.is_recording_slope() || side.iter().all(|entry| entry.is_constant()));
+        if self.is_tracing() && !is_linear {
             return Ok(vec![
                 self.expr_of(self.unfollowed(Unfollowed::Builtin(Function::Solve)));
                 n

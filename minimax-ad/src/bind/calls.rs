@@ -8,7 +8,7 @@ use crate::graph::routine::Routine;
 use crate::number::dual::{Bend, Slope};
 use crate::record::operation::Unfollowed;
 use crate::record::symbol::Symbol;
-use crate::results::{Expected, Mark, Outputs, Results, misfit};
+use crate::results::{Expected, Mark, Outputs, Results, failed, misfit};
 use crate::value::{Scalar, Value};
 use minimax_core::{Error, Functions};
 use std::rc::Rc;
@@ -101,7 +101,10 @@ impl<'a> Builder<'a> {
         let slots = self.smooth(slots)?;
         let marks = self.structure(name, &slots, &|at, out| call.value(at, out), is_one)?;
         let function = Function::new(call, Expected::new(name, marks.clone()));
-        let results = self.routine(Rc::new(function), &slots)?;
+        let results = match self.inlined(&function, &slots)? {
+            Some(results) => results,
+            None => self.routine(Rc::new(function), &slots)?,
+        };
         Ok(assemble(&mut marks.iter(), &mut results.into_iter()))
     }
 
@@ -137,7 +140,11 @@ impl<'a> Builder<'a> {
     ) -> Result<Vec<Mark>, Error> {
         let mut outputs = Outputs::default();
         if is_one || call(&self.values_at_start(slots, false), &mut outputs) {
-            return Ok(outputs.marks);
+            let Some(failure) = outputs.failure else { return Ok(outputs.marks) };
+            return Err(Error::not_finite(format!(
+                "{}; that is at the start, where it must show how many results it has, so start inside its domain",
+                failed(name, &failure)
+            )));
         }
         Err(Error::invalid_model(misfit(name)))
     }
@@ -166,6 +173,11 @@ impl<'a> Builder<'a> {
         if self.is_tracing() {
             return exprs.iter().map(|&expr| self.symbol_of(expr).peek()).collect();
         }
+        self.graph_values_at_start(exprs, is_beside)
+    }
+
+    /// The same for formulas of the graph, whatever is being recorded.
+    pub(super) fn graph_values_at_start(&self, exprs: &[Expr], is_beside: bool) -> Vec<f64> {
         let (mut graph, unknowns) = self.state.borrow().tape.extract(exprs);
         let mut values = vec![0.0; exprs.len()];
         graph.values(&self.start_of(&unknowns, is_beside), &mut values);
@@ -192,7 +204,8 @@ impl<'a> Builder<'a> {
         let symbols: Vec<Symbol> = slots.iter().map(|&slot| self.symbol_of(slot)).collect();
         let mut outputs = Outputs::default();
         let is_whole = record(&symbols, &mut outputs);
-        let unfollowed = (self.has_branched() || !is_whole).then(|| self.traced_call(name, None));
+        let unfollowed = (self.has_branched() || !is_whole || outputs.symbols.is_empty())
+            .then(|| self.traced_call(name, None));
         let results = outputs.symbols.iter().copied().chain(unfollowed);
         let mut results = results.map(|own| self.expr_of(unfollowed.unwrap_or(own)));
         Ok(assemble(&mut outputs.marks.iter(), &mut results))

@@ -109,6 +109,10 @@ impl Builder<'_> {
         if then == otherwise {
             return Ok(then);
         }
+        if self.is_tracing() {
+            let [test, then, otherwise] = [test, then, otherwise].map(|one| self.symbol_of(one));
+            return Ok(self.expr_of(test.less(0.0.into()).select(then, otherwise)));
+        }
         let arguments = self.smooth(&[test, then, otherwise])?;
         let searched = {
             let state = &mut *self.state.borrow_mut();

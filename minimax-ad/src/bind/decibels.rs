@@ -28,7 +28,7 @@ impl Decibels {
 impl super::Builder<'_> {
     /// Notes that `logarithm`, whose base gives it this factor, is that of the magnitude of `z`.
     pub(crate) fn note_logarithm(&self, logarithm: Expr, factor: f64, z: Scalar) {
-        if logarithm.is_constant() || self.is_tracing {
+        if logarithm.is_constant() || self.is_tracing() {
             return;
         }
         let state = &mut *self.state.borrow_mut();

@@ -35,6 +35,8 @@ pub(super) struct Kink {
     /// unknown's.
     with_worst_case: [bool; 2],
     pub was_split: bool,
+    /// How many kinks lie within one another here.
+    pub depth: u8,
     /// Whether it is known to be 0 or more.
     is_positive: bool,
 }
@@ -47,6 +49,7 @@ impl Kink {
         form: Form::Max,
         with_worst_case: [false; 2],
         was_split: false,
+        depth: 0,
         is_positive: false,
     };
 }
@@ -97,9 +100,11 @@ impl Kinks {
         };
         let with_worst_case =
             [0, 1].map(|way| operands.iter().any(|&one| self.with_worst_case(one)[way]));
+        let inner = operands.iter().filter_map(|one| Some(self.kinks[one.kink()?].depth)).max();
+        let depth = inner.unwrap_or(0).saturating_add(1);
         let (first, count) = (self.operands.len() as u32, operands.len() as u32);
         self.operands.extend(operands);
-        self.kinks.push(Kink { first, count, pieces, form, with_worst_case, ..Kink::BLANK });
+        self.kinks.push(Kink { first, count, pieces, form, with_worst_case, depth, ..Kink::BLANK });
         Expr::of_kink(self.kinks.len() - 1)
     }
 

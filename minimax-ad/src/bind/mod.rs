@@ -2,6 +2,7 @@
 //! finds. Every index is checked and all data-only work is done here.
 
 mod budget;
+pub(crate) mod calculus;
 mod calls;
 mod choices;
 mod counterpart;
@@ -44,7 +45,8 @@ pub struct Builder<'a> {
     binding: Binding,
     /// Whether a number that is not finite is left for the solver to find, as that of a 0/0 is.
     is_forgiving: Cell<bool>,
-    is_tracing: bool,
+    /// Whether formulas are being recorded: in the whole pass, or for a `diff`.
+    is_tracing: Cell<bool>,
 }
 
 struct State<'a> {
@@ -55,6 +57,11 @@ struct State<'a> {
     searched: FxHashMap<&'static str, usize>,
     /// The matrix of each determinant's node, with the call as written, for a logarithm to see.
     determinants: FxHashMap<u32, (Value, &'static str)>,
+    /// How often each Rust function has been called, and whether it was seen to have kinks.
+    callees: FxHashMap<&'static str, (usize, bool)>,
+    slopes: calculus::slopes::Slopes,
+    /// How many integrals have been measured.
+    integrals: usize,
     layout: Layout,
     start: Vec<f64>,
     lower: Vec<f64>,
@@ -113,6 +120,9 @@ pub(crate) fn bind<'a>(binding: &Binding, model: Walk<'_, 'a>) -> Result<Instanc
         stand_ins: FxHashMap::default(),
         searched: FxHashMap::default(),
         determinants: FxHashMap::default(),
+        callees: FxHashMap::default(),
+        slopes: Default::default(),
+        integrals: 0,
         layout: Layout::default(),
         start: Vec::new(),
         lower: Vec::new(),
@@ -143,7 +153,7 @@ pub(crate) fn bind<'a>(binding: &Binding, model: Walk<'_, 'a>) -> Result<Instanc
         return Err(Error::invalid_model("the record has the decibels that a lead replaces"));
     }
     let builder = Builder {
-        is_tracing: state.tracing.is_some(),
+        is_tracing: state.tracing.is_some().into(),
         state: RefCell::new(state),
         budget: Budget::default(),
         binding: binding.clone(),
@@ -169,7 +179,7 @@ impl Builder<'_> {
     /// Whether this is the pass that records formulas.
     #[inline]
     pub fn is_tracing(&self) -> bool {
-        self.is_tracing
+        self.is_tracing.get()
     }
 
     /// Notes that a name of the prelude's means the language's function.
@@ -197,7 +207,7 @@ impl Builder<'_> {
     }
 
     pub(crate) fn is_forgiving(&self) -> bool {
-        self.is_forgiving.get() || self.is_tracing
+        self.is_forgiving.get() || self.is_tracing()
     }
 
     #[inline]

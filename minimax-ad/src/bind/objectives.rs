@@ -54,7 +54,7 @@ impl Builder<'_> {
         let own = purpose
             .held
             .get(state.layout.names.items.wrapping_sub(1))
-            .filter(|_| number == 0 && !self.is_tracing);
+            .filter(|_| number == 0 && !self.is_tracing());
         let limit = own.or(purpose.limits.get(number)).filter(|limit| limit.is_finite())?;
         Some((*limit, state.layout.objectives[number].sense()))
     }

@@ -202,7 +202,10 @@ impl Builder<'_> {
     }
 
     #[inline]
-    fn add_up(&self, mut parts: impl Iterator<Item = Result<Expr, Error>>) -> Result<Expr, Error> {
+    pub(super) fn add_up(
+        &self,
+        mut parts: impl Iterator<Item = Result<Expr, Error>>,
+    ) -> Result<Expr, Error> {
         if self.is_tracing() {
             return parts.try_fold(Expr::constant(0.0), |sum, next| Ok(self.plus(sum, next?)));
         }

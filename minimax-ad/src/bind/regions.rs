@@ -180,7 +180,7 @@ impl<'b, 'a> Region<'b, 'a> {
                     _ => {
                         let width = builder.plus(hi, builder.negative(lo));
                         let orders = &mut builder.state.borrow_mut().aside.orders;
-                        orders.extend((!builder.is_tracing).then(|| (text, width.times(-1.0))));
+                        orders.extend((!builder.is_tracing()).then(|| (text, width.times(-1.0))));
                         ([lo, width], (0.0, 1.0))
                     }
                 };

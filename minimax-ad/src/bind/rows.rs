@@ -134,6 +134,19 @@ impl Builder<'_> {
         index[position] = value;
     }
 
+    /// Notes those of that loop's variables that are text.
+    #[inline]
+    pub fn name_turn(&self, position: usize, variables: &[(&'static str, Option<&str>)]) {
+        if variables.iter().any(|variable| variable.1.is_some()) {
+            let texts =
+                variables.iter().filter_map(|&(name, text)| Some((name, text?.to_string())));
+            let State { layout, index, .. } = &mut *self.state.borrow_mut();
+            if let Some(family) = layout.names.families.last_mut() {
+                family.note_texts(&index[..=position], texts.collect());
+            }
+        }
+    }
+
     /// Adds a term to be minimised.
     pub fn term(&self, expr: Expr) -> Result<(), Error> {
         self.demand_of(Demand::Least, &[expr])

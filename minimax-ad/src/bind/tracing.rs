@@ -8,7 +8,7 @@ use crate::number::real::Chain;
 use crate::number::real::Real;
 use crate::record::operation::{Op, Unfollowed};
 use crate::record::program::Program;
-use crate::record::symbol::{Recorder, Symbol};
+use crate::record::symbol::{Record, Recorder, Symbol};
 use crate::trace::profile::Traced;
 use minimax_core::Error;
 use minimax_core::support::{MOST_SCANNED, Profile, SetRecord, Trace, inner_point};
@@ -17,6 +17,8 @@ use std::rc::Rc;
 pub(super) struct Tracing {
     recorder: Recorder,
     x: Vec<f64>,
+    /// Whether it serves the `diff`s of the graph's own pass. A record must then hold for all unknowns.
+    is_for_slopes: bool,
     /// Those of the terms and rows, and those inside formulas.
     bands: [Vec<Recorded>; 2],
     /// The nodes that stand for the worst cases inside formulas, at their present values.
@@ -47,6 +49,7 @@ impl Tracing {
         Self {
             recorder: Recorder::new(),
             x: x.to_vec(),
+            is_for_slopes: false,
             bands: Default::default(),
             levels: Vec::new(),
             symbols: Vec::new(),
@@ -114,6 +117,41 @@ impl Builder<'_> {
         work(self.state.borrow_mut().tracing.as_mut().expect("only traced code asks"))
     }
 
+    /// Whether a `diff` is being recorded for the graph.
+    pub(crate) fn is_recording_slope(&self) -> bool {
+        self.is_tracing() && self.tracing(|tracing| tracing.is_for_slopes)
+    }
+
+    /// Turns from making nodes to recording.
+    pub(super) fn start_recording(&self) {
+        let (known, count) = {
+            let state = self.state.borrow();
+            (state.tracing.as_ref().map_or(0, |tracing| tracing.x.len()), state.start.len())
+        };
+        let more: Vec<f64> = (known..count).map(|j| self.input(j).start).collect();
+        let blank = || Tracing { is_for_slopes: true, ..Tracing::new(&[]) };
+        self.state.borrow_mut().tracing.get_or_insert_with(blank).x.extend(more);
+        self.is_tracing.set(true);
+    }
+
+    /// Turns back, and says whether any value was looked at meanwhile.
+    pub(super) fn stop_recording(&self) -> bool {
+        self.is_tracing.set(false);
+        self.with_record(|record| std::mem::take(&mut record.is_local))
+    }
+
+    pub(super) fn with_record<T>(&self, work: impl FnOnce(&mut Record) -> T) -> T {
+        self.tracing(|tracing| tracing.recorder.with(work))
+    }
+
+    pub(super) fn leaf(&self, moves: bool, op: Op, value: f64) -> Symbol {
+        self.tracing(|tracing| tracing.recorder.leaf_that(moves, op, value))
+    }
+
+    pub(super) fn node_of(&self, symbol: Symbol) -> usize {
+        self.tracing(|tracing| tracing.recorder.node_of(symbol))
+    }
+
     /// The bands of the kind that is open, and the number of the newest family.
     fn with_bands<T>(&self, work: impl FnOnce(&mut Vec<Recorded>, usize) -> T) -> T {
         let (family, is_inner) = {
@@ -132,7 +170,9 @@ impl Builder<'_> {
     /// An element of a declared unknown.
     pub fn symbol(&self, unknown: Expr) -> Symbol {
         let j = unknown.node as usize;
-        self.tracing(|tracing| tracing.recorder.leaf(Op::Unknown(j), tracing.x[j]))
+        self.tracing(|tracing| {
+            tracing.recorder.leaf_that(tracing.is_for_slopes, Op::Unknown(j), tracing.x[j])
+        })
     }
 
     /// What stands for a symbol in a value.

@@ -5,6 +5,7 @@
 //! generic function it is settled after the call.
 #![allow(missing_docs)]
 
+use super::number::FromNumber;
 use crate::number::dual::{Bend, Slope};
 use crate::record::symbol::Symbol;
 use crate::results::{Outputs, Results};
@@ -80,6 +81,26 @@ pub trait PassedOther: Sized {
 }
 
 impl<D, P> PassedOther for &Passed<D, P> {}
+
+/// An argument inside a `diff`. Its parameter's type is left open too, but may be any, since the name may be the user's own.
+pub fn recorded<P>(symbol: Symbol) -> Recorded<P> {
+    Recorded(symbol, PhantomData)
+}
+
+pub struct Recorded<P>(Symbol, PhantomData<P>);
+
+impl<P> Recorded<P> {
+    pub fn argument(&self) -> Option<P>
+    where
+        P: FromNumber,
+    {
+        P::from_symbol(self.0)
+    }
+}
+
+impl PassedSame for Recorded<Symbol> {}
+
+impl<P> PassedOther for &Recorded<P> {}
 
 pub fn deliver<R: Results<Number: Carrier>>(result: R, out: &mut Outputs) -> Option<()> {
     result.deliver(out);

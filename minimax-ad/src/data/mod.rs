@@ -3,8 +3,10 @@
 pub(crate) mod callee;
 pub(crate) mod carrier;
 pub(crate) mod dispatch;
+pub(crate) mod keys;
 pub(crate) mod lists;
 pub(crate) mod number;
+pub(crate) mod simulator;
 pub(crate) mod site;
 pub(crate) mod spaced;
 pub(crate) mod table;

@@ -1,5 +1,6 @@
 //! Numbers into and out of a model.
 
+use super::table::Index;
 use crate::number::dual::{Bend, Slope};
 use crate::record::symbol::Symbol;
 use minimax_core::Error;
@@ -180,10 +181,14 @@ pub fn real<T: Number + ?Sized>(data: &T, text: &str) -> Result<f64, Error> {
 
 /// Adds to an error the cell of `name` that the number came from.
 #[inline]
-pub fn in_cell<T>(number: Result<T, Error>, name: &str, indices: &[f64]) -> Result<T, Error> {
+pub fn in_cell<T>(
+    number: Result<T, Error>,
+    name: &str,
+    indices: &[&dyn Index],
+) -> Result<T, Error> {
     #[cold]
-    fn located(error: Error, name: &str, indices: &[f64]) -> Error {
-        let indices: String = indices.iter().map(|index| format!("[{index}]")).collect();
+    fn located(error: Error, name: &str, indices: &[&dyn Index]) -> Error {
+        let indices: String = indices.iter().map(|index| format!("[{}]", index.shown())).collect();
         Error::invalid_model(format!("{error} at `{name}{indices}`"))
     }
     match number {

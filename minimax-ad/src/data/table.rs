@@ -34,17 +34,62 @@ pub trait Table {
     fn item(&self, index: usize) -> &Self::Item;
 }
 
+/// What data can be indexed by.
+pub trait Index {
+    /// As a message has it.
+    fn shown(&self) -> String;
+}
+
+impl Index for f64 {
+    fn shown(&self) -> String {
+        self.to_string()
+    }
+}
+
+/// Data that take one such index.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` cannot be indexed by this in a model",
+    label = "not a list, or not a map with such keys",
+    note = "use a slice, an array, a `Vec` or an nalgebra vector with a number, or a map with its key; the parts of a tuple are `p.0` and `p.1`"
+)]
+pub trait Lookup<I> {
+    /// What it holds.
+    type Found;
+    /// The item, for data that are written as `name` says.
+    fn look_up(&self, index: &I, name: &impl Fn() -> String) -> Result<&Self::Found, Error>;
+}
+
+/// Makes a table take a number as its index.
+macro_rules! by_position {
+    ([$($generics:tt)*] $table:ty) => {
+        #[diagnostic::do_not_recommend]
+        impl<$($generics)*> $crate::data::table::Lookup<f64> for $table {
+            type Found = <Self as Table>::Item;
+
+            #[inline]
+            fn look_up(&self, index: &f64, name: &impl Fn() -> String) -> Result<&Self::Found, Error> {
+                Ok(self.item($crate::data::whole::position(*index, $crate::data::table::length(self, name)?, name)?))
+            }
+        }
+    };
+}
+
+pub(crate) use by_position;
+
+by_position!([T, R: Dim, C: Dim, S: RawStorage<T, R, C>] Matrix<T, R, C, S>);
+by_position!([T: Scalar, const D: usize] Point<T, D>);
+
 /// Data with two indices.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` does not take two indices",
     label = "not a matrix",
     note = "use nested `Vec`s, arrays or slices, or an nalgebra matrix"
 )]
-pub trait Grid {
+pub trait Grid<I = f64, J = f64> {
     /// What it holds.
     type Item;
     /// The item in a row and column, for data written as `text`.
-    fn cell(&self, row: f64, column: f64, text: &str) -> Result<&Self::Item, Error>;
+    fn cell(&self, row: I, column: J, text: &str) -> Result<&Self::Item, Error>;
 }
 
 /// Data that can be a bound or a start.
@@ -79,14 +124,18 @@ macro_rules! lists {
             #[inline]
             fn item(&self, index: usize) -> &T { &self[index] }
         }
+        by_position!([$($generics)*] $list);
+
         #[diagnostic::do_not_recommend]
-        impl<$($generics)*> Grid for $list where T: Table {
-            type Item = T::Item;
+        impl<J, $($generics)*> Grid<f64, J> for $list where T: Lookup<J> {
+            type Item = T::Found;
+
             #[inline]
-            fn cell(&self, row: f64, column: f64, text: &str) -> Result<&T::Item, Error> {
-                look_up(at(self, row, text)?, column, || format!("{text}[{row}]"))
+            fn cell(&self, row: f64, column: J, text: &str) -> Result<&T::Found, Error> {
+                at(self, row, text)?.look_up(&column, &|| format!("{text}[{row}]"))
             }
         }
+
         impl<$($generics)*> Flatten for $list where T: Flatten {
             fn flatten(&self, visit: &mut dyn FnMut(&dyn Number)) { self.iter().for_each(|item| item.flatten(visit)); }
         }
@@ -106,11 +155,25 @@ macro_rules! pointers {
             fn item(&self, index: usize) -> &T::Item { T::item(self, index) }
         }
         #[diagnostic::do_not_recommend]
-        impl<T: Grid + ?Sized $($bound)*> Grid for $pointer {
-            type Item = T::Item;
+        impl<I, T: Lookup<I> + ?Sized $($bound)*> Lookup<I> for $pointer {
+            type Found = T::Found;
+
             #[inline]
-            fn cell(&self, row: f64, column: f64, text: &str) -> Result<&T::Item, Error> { T::cell(self, row, column, text) }
+            fn look_up(&self, index: &I, name: &impl Fn() -> String) -> Result<&T::Found, Error> {
+                T::look_up(self, index, name)
+            }
         }
+
+        #[diagnostic::do_not_recommend]
+        impl<I, J, T: Grid<I, J> + ?Sized $($bound)*> Grid<I, J> for $pointer {
+            type Item = T::Item;
+
+            #[inline]
+            fn cell(&self, row: I, column: J, text: &str) -> Result<&T::Item, Error> {
+                T::cell(self, row, column, text)
+            }
+        }
+
         impl<T: Flatten + ?Sized $($bound)*> Flatten for $pointer {
             const IS_ONE: bool = T::IS_ONE;
             fn flatten(&self, visit: &mut dyn FnMut(&dyn Number)) { T::flatten(self, visit); }
@@ -177,7 +240,7 @@ impl<T: Scalar + Flatten, const D: usize> Flatten for Point<T, D> {
     }
 }
 
-pub(super) fn length<T: Table + ?Sized>(
+pub(crate) fn length<T: Table + ?Sized>(
     table: &T,
     name: impl Fn() -> String,
 ) -> Result<usize, Error> {
@@ -189,31 +252,22 @@ pub(super) fn length<T: Table + ?Sized>(
     })
 }
 
-#[inline]
-fn look_up<T: Table + ?Sized>(
-    table: &T,
-    index: f64,
-    name: impl Fn() -> String,
-) -> Result<&T::Item, Error> {
-    Ok(table.item(position(index, length(table, &name)?, &name)?))
-}
-
 /// An item of the data that is written as `text`.
 #[inline]
-pub fn at<'a, T: Table + ?Sized>(
+pub fn at<'a, I, T: Lookup<I> + ?Sized>(
     table: &'a T,
-    index: f64,
+    index: I,
     text: &str,
-) -> Result<&'a T::Item, Error> {
-    look_up(table, index, || text.into())
+) -> Result<&'a T::Found, Error> {
+    table.look_up(&index, &|| text.into())
 }
 
 /// The same with two indices.
 #[inline]
-pub fn cell<'a, T: Grid + ?Sized>(
+pub fn cell<'a, I, J, T: Grid<I, J> + ?Sized>(
     grid: &'a T,
-    row: f64,
-    column: f64,
+    row: I,
+    column: J,
     text: &str,
 ) -> Result<&'a T::Item, Error> {
     grid.cell(row, column, text)

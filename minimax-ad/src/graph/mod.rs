@@ -215,6 +215,20 @@ impl Functions for Graph<'_> {
         distinct(names)
     }
 
+    fn branching(&mut self, x: &[f64]) -> Vec<&'static str> {
+        self.evaluate(x);
+        let mut names = Vec::new();
+        for (call, nodes) in self.batches.iter().flat_map(|batch| batch.calls(&self.calls)) {
+            let (call, arguments) =
+                (&self.calls[call], self.arguments((self.edges.unknowns + nodes.start) as u32));
+            let is_new = call.origin() == Origin::UsersCode && !names.contains(&call.name());
+            names.extend(
+                (is_new && call.record(&mut self.seeds, &arguments).is_none()).then(|| call.name()),
+            );
+        }
+        names
+    }
+
     fn forms(&mut self) -> Option<Box<dyn Forms + '_>> {
         Some(Box::new(forms::LinearForms::new(self)))
     }
@@ -336,6 +350,19 @@ impl Graph<'_> {
                 .map(|call| call.name())
                 .collect(),
         )
+    }
+
+    /// How far each row may be off at `x`: this share of the parts that it is made from, and its noise.
+    pub fn errors(&mut self, x: &[f64], share: f64) -> Vec<f64> {
+        self.evaluate(x);
+        self.prepare(x);
+        self.scratch.iter_mut().zip(x).for_each(|(size, x)| *size = share * x.abs());
+        self.push_sizes(|call, result| call.noise(result));
+        let error = |row: &Expr| {
+            let (node, own) = (row.node as usize, row.scale * self.values[row.node as usize]);
+            row.scale.abs() * self.scratch[node] + share * (own.abs() + row.offset.abs())
+        };
+        self.rows.iter().map(error).collect()
     }
 
     pub fn row(&self, row: usize) -> Expr {

@@ -1,6 +1,7 @@
 //! Parts of complex functions, in forms that neither overflow nor cancel.
 
 use super::real::Real;
+use nalgebra::Complex;
 
 /// Between these the squares of a number, and their derivatives, are far from overflowing.
 const TAME: std::ops::Range<f64> = 1e-60..1e60;
@@ -33,4 +34,57 @@ pub(crate) fn root<D: Real>(re: D, im: D) -> [D; 2] {
 pub(crate) fn sech_squared<D: Real>(a: D) -> D {
     let decay = (a.abs() * -2.0).exp();
     decay * 4.0 / (decay + 1.0).powi(2)
+}
+
+/// The functions of a `Complex<D>` in a Rust function over [`Real`]. Each has the name and the meaning that it has
+/// for a `Complex<f64>`.
+#[allow(missing_docs)]
+pub trait ComplexFunctions<D: Real>: Into<Complex<D>> + sealed::Sealed {
+    fn from_polar(size: D, angle: D) -> Complex<D> {
+        let (sin, cos) = angle.sin_cos();
+        Complex::new(size * cos, size * sin)
+    }
+
+    fn norm(self) -> D {
+        let Complex { re, im } = self.into();
+        re.hypot(im)
+    }
+
+    fn arg(self) -> D {
+        let Complex { re, im } = self.into();
+        im.atan2(re)
+    }
+
+    fn exp(self) -> Complex<D> {
+        let Complex { re, im } = self.into();
+        Self::from_polar(re.exp(), im)
+    }
+
+    fn ln(self) -> Complex<D> {
+        let Complex { re, im } = self.into();
+        Complex::new(re.hypot(im).ln(), im.atan2(re))
+    }
+
+    fn sqrt(self) -> Complex<D> {
+        let Complex { re, im } = self.into();
+        Self::from_polar(re.hypot(im).sqrt(), im.atan2(re) * 0.5)
+    }
+
+    fn sinh(self) -> Complex<D> {
+        let Complex { re, im } = self.into();
+        Complex::new(re.sinh() * im.cos(), re.cosh() * im.sin())
+    }
+
+    fn cosh(self) -> Complex<D> {
+        let Complex { re, im } = self.into();
+        Complex::new(re.cosh() * im.cos(), re.sinh() * im.sin())
+    }
+}
+
+impl<D: Real> ComplexFunctions<D> for Complex<D> {}
+
+mod sealed {
+    pub trait Sealed {}
+
+    impl<D> Sealed for nalgebra::Complex<D> {}
 }

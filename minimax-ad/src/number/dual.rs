@@ -206,3 +206,4 @@ macro_rules! real {
 
 real!(First DualSVec64 1 2 3 4);
 real!(Second Dual2SVec64 1 2 3 4);
+super::foreign::foreign!(Slope, Bend);

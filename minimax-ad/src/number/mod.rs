@@ -3,6 +3,7 @@
 pub(crate) mod arithmetic;
 pub(crate) mod complex;
 pub(crate) mod dual;
+pub(crate) mod foreign;
 pub(crate) mod real;
 #[cfg(test)]
 mod tests;

@@ -74,8 +74,8 @@ macro_rules! table {
 /// It has the arithmetic of `f64`, with an `f64` allowed on the right (`x * 2.0`), and compares by
 /// value. `D::from(2.0)` makes a constant. `Complex<D>` has its arithmetic too.
 ///
-/// The function must be smooth near the answer: a branch, or this trait's `abs`, `max` or `min`,
-/// is differentiated on the side that is taken. This trait cannot be implemented elsewhere.
+/// Its `abs`, `max`, `min` and `hypot` are kinks like those in the model, unless the function also branches on an
+/// unknown. A branch is differentiated on the side that is taken. This trait cannot be implemented elsewhere.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a number that can carry derivatives",
     note = "a function of unknowns is written over `D: minimax::Real`, takes `D` or `&[D]`, and returns `D`"

@@ -15,6 +15,8 @@ pub(crate) struct Record {
     pub was_inspected: bool,
     /// Whether that of anything but a constant was, so that the record may hold only where it was made.
     pub is_local: bool,
+    /// In order.
+    leaves: Vec<Symbol>,
 }
 
 /// A `Real` is `Copy`, `Send` and `'static`, so it cannot borrow its record and must look it up.
@@ -41,13 +43,16 @@ impl Recorder {
     }
 
     pub fn leaf(&self, op: Op, value: f64) -> Symbol {
-        let node = self.with(|record| record.push(op));
-        Symbol {
-            record: self.0,
-            node,
-            value,
-            moves: !matches!(op, Op::Unknown(_) | Op::Constant(_)),
-        }
+        self.leaf_that(!matches!(op, Op::Unknown(_) | Op::Constant(_)), op, value)
+    }
+
+    /// A look at the value of one that `moves` counts as a branch.
+    pub fn leaf_that(&self, moves: bool, op: Op, value: f64) -> Symbol {
+        self.with(|record| {
+            let symbol = Symbol { record: self.0, node: record.push(op), value, moves };
+            record.leaves.push(symbol);
+            symbol
+        })
     }
 
     pub fn node_of(&self, symbol: Symbol) -> usize {
@@ -62,6 +67,16 @@ impl Drop for Recorder {
 }
 
 impl Record {
+    /// Starts anew, and leaves the operations so far in an empty list.
+    pub fn take(&mut self, ops: &mut Vec<Op>) {
+        std::mem::swap(ops, &mut self.ops);
+        self.leaves.clear();
+    }
+
+    pub fn leaf_at(&self, node: usize) -> Option<Symbol> {
+        self.leaves.binary_search_by_key(&node, |leaf| leaf.node).ok().map(|k| self.leaves[k])
+    }
+
     fn push(&mut self, op: Op) -> usize {
         self.ops.push(op);
         self.ops.len() - 1
@@ -113,6 +128,10 @@ impl Symbol {
     /// Its value, in a way that does not count as a branch.
     pub(crate) fn peek(self) -> f64 {
         self.value
+    }
+
+    pub(crate) fn moves(self) -> bool {
+        self.moves
     }
 
     pub(crate) fn unary(self, function: Unary) -> Self {
@@ -264,6 +283,7 @@ operator!(Symbol, Mul mul MulAssign mul_assign, |a, b| a.binary(Binary::Mul, b),
 operator!(Symbol, Div div DivAssign div_assign, |a, b| a.binary(Binary::Div, b), a / Self::from(b));
 operator!(Symbol, Rem rem RemAssign rem_assign, |a, b| a.remainder(b), a % Self::from(b));
 traits!(Symbol);
+crate::number::foreign::foreign!(Symbol);
 
 impl From<f64> for Symbol {
     fn from(value: f64) -> Self {

@@ -193,6 +193,21 @@ impl Value {
         Some(&**array).filter(|array| !matches!(array.shape, Shape::Matrix(..)))
     }
 
+    /// One of the same shape with these real and imaginary parts, in order.
+    #[inline]
+    pub(crate) fn with_parts(&self, parts: &mut dyn Iterator<Item = Expr>) -> Self {
+        let mut next = || parts.next().unwrap_or(Expr::constant(f64::NAN));
+        let mut like = |scalar: Scalar| Scalar { re: next(), im: scalar.im.map(|_| next()) };
+        match self {
+            Self::Scalar(scalar) => like(*scalar).into(),
+            Self::Array(array) => Self::array(array.shape, array.iter().map(like).collect()),
+            Self::Ragged(items, _) => Self::Ragged(
+                Rc::new(items.iter().map(|item| item.with_parts(parts)).collect()),
+                new_id(),
+            ),
+        }
+    }
+
     pub(crate) fn is_complex(&self) -> bool {
         matches!(self, Self::Array(array) if array.is_complex())
     }

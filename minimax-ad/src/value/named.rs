@@ -64,6 +64,8 @@ pub mod prelude {
 
 /// More of those, whose names a program is likelier to have.
 pub mod math {
+    pub use crate::number::complex::ComplexFunctions;
+
     names! {
         /// In a model, `eye(n)` is the identity matrix.
         eye;
@@ -86,6 +88,10 @@ pub mod math {
         sum_largest;
         /// In a model, `interp(xs, ys, q)` joins the points of a table by straight lines, and is level outside it.
         interp;
+        /// In a model, `diff(e, t)` is the exact derivative of `e` in a parameter or a loop's variable.
+        diff;
+        /// In a model, `integral(e for t in interval(lo, hi))` is right to the tolerance at the answer.
+        integral;
     }
 }
 

@@ -4,11 +4,15 @@ use super::curvature::Curvature;
 use super::derivatives::Gradient;
 use super::program::{Convexity, Program};
 use super::purpose::Purpose;
-use super::sampling::Sampling;
+use super::sampling::{Panels, Sampling};
 use crate::clock::Deadline;
 use crate::limits::Limits;
+use std::sync::{Arc, LazyLock};
 
 pub(crate) const DEFAULT_RESOLUTION: usize = 1024;
+
+/// Shared, so that a binding allocates nothing for it.
+pub(crate) static NO_PANELS: LazyLock<Arc<Panels>> = LazyLock::new(Arc::default);
 
 /// The smooth functions of a problem. Rows are numbered: terms, then inequalities, then equalities.
 ///
@@ -51,6 +55,13 @@ pub trait Functions {
     #[doc(hidden)]
     fn callees(&self, row: usize) -> Vec<&'static str> {
         let _ = row;
+        Vec::new()
+    }
+
+    /// The names of those that look at the values of unknowns at `x`, as a branch does.
+    #[doc(hidden)]
+    fn branching(&mut self, x: &[f64]) -> Vec<&'static str> {
+        let _ = x;
         Vec::new()
     }
 
@@ -166,6 +177,14 @@ pub struct Binding {
     pub levels: Vec<f64>,
     #[doc(hidden)]
     pub purpose: Purpose,
+    /// Whether a Rust function with kinks becomes part of the model. An evaluator keeps it whole.
+    #[doc(hidden)]
+    pub opens_calls: bool,
+    #[doc(hidden)]
+    pub panels: Arc<Panels>,
+    /// If the integrals are to get the panels that they need at the start: the error to aim at, and the one that is enough.
+    #[doc(hidden)]
+    pub measuring: Option<[f64; 2]>,
 }
 
 impl Default for Binding {
@@ -179,6 +198,9 @@ impl Default for Binding {
             start: Vec::new(),
             levels: Vec::new(),
             purpose: Purpose::default(),
+            opens_calls: false,
+            panels: NO_PANELS.clone(),
+            measuring: None,
         }
     }
 }

@@ -86,6 +86,10 @@ impl<'a> Instance<'a> {
         Self { traces, ..self }
     }
 
+    pub(crate) fn into_layout(self) -> Layout {
+        self.layout.unwrap_or_default()
+    }
+
     pub(crate) fn confined(self, ranges: &[(usize, (f64, f64))]) -> Self {
         Self { confined: Some(ranges.to_vec()), ..self }
     }

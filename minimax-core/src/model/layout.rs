@@ -4,6 +4,7 @@ use super::block::{Block, Domain};
 use super::purpose::Objective;
 use crate::error::Error;
 use crate::format::{Number, nested};
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 /// How many unknowns and rows there are. Rows run: terms, inequalities, equalities, bounds.
@@ -118,6 +119,8 @@ pub struct Family {
     first_item: usize,
     /// Where its items' indices start among all.
     first_index: usize,
+    /// The variables that are text, as in `site = "kiln"`, by the index up to their loop.
+    texts: BTreeMap<Vec<u64>, Vec<(&'static str, String)>>,
 }
 
 impl Family {
@@ -152,6 +155,32 @@ impl Family {
         index.extend_from_slice(point);
     }
 
+    /// An interval's variable tells no turn of a later loop from another.
+    fn turn(&self, index: &[f64]) -> Vec<u64> {
+        let is_counted = |k: usize| self.axes.iter().all(|axes| axes.position != k);
+        index
+            .iter()
+            .enumerate()
+            .map(|(k, value)| if is_counted(k) { value.to_bits() } else { 0 })
+            .collect()
+    }
+
+    /// Notes the variables that are text at the turn whose index this is so far.
+    pub fn note_texts(&mut self, index: &[f64], texts: Vec<(&'static str, String)>) {
+        self.texts.insert(self.turn(index), texts);
+    }
+
+    /// Those of the loop at this position.
+    pub(crate) fn texts(
+        &self,
+        index: &[f64],
+        position: usize,
+    ) -> Option<&[(&'static str, String)]> {
+        self.texts
+            .get(&self.turn(index.get(..=position).filter(|_| !self.texts.is_empty())?))
+            .map(Vec::as_slice)
+    }
+
     /// The label with the index, as in `ripple[w = 0.3]` or `cap[2]`. The index may be incomplete.
     pub(crate) fn name(&self, index: &[f64]) -> String {
         let Caption { label, loops, .. } = self.caption;
@@ -169,7 +198,16 @@ impl Family {
             }
             None => index.get(k..=k).map(number),
         };
-        let turn = |(k, name): (usize, &&str)| Some(format!("{name} = {}", value(k)?));
+        let turn = |(k, name): (usize, &&str)| match self.texts(index, k) {
+            Some(texts) => Some(
+                texts
+                    .iter()
+                    .map(|(name, text)| format!("{name} = {text:?}"))
+                    .collect::<Vec<_>>()
+                    .join(", "),
+            ),
+            None => Some(format!("{name} = {}", value(k)?)),
+        };
         let mut parts: Vec<String> = loops.iter().enumerate().filter_map(turn).collect();
         if index.len() == self.index_length() {
             let (indices, part) = index[loops.len()..self.counters()].split_at(self.element.rank);
@@ -279,6 +317,7 @@ impl Names {
             element: Element::default(),
             first_item: self.items,
             first_index: self.indices.len(),
+            texts: BTreeMap::new(),
         });
     }
 
@@ -395,6 +434,12 @@ pub struct Layout {
     pub has_decibels: bool,
     #[allow(missing_docs)]
     pub has_complex_decibels: bool,
+    /// Whether it has integrals; and if they were measured, their panels, and a sentence on the first that has none.
+    pub has_integrals: bool,
+    #[allow(missing_docs)]
+    pub panels: super::sampling::Panels,
+    #[allow(missing_docs)]
+    pub unsettled: Option<String>,
     /// Whether the terms are the negatives of what the user maximises.
     pub maximize: bool,
     /// The prelude's functions that it was seen to call, as opposed to its own of those names.

@@ -7,6 +7,9 @@ pub const MOST_SCANNED: usize = 12;
 /// A search takes dense Hessians in the position, which allows no more than this.
 pub const MOST_DIMENSIONS: usize = 1000;
 
+/// For each integral, by its place in the model and the turns of its loops: the ends of its panels, from 0 to 1.
+pub type Panels = std::collections::BTreeMap<Vec<u64>, Vec<f64>>;
+
 /// What to do with each band, in the order the model reaches them.
 #[derive(Clone, Debug)]
 pub enum Sampling {

@@ -23,6 +23,8 @@ pub(crate) fn explain(
     let conflicting =
         if let Halt::Infeasible(refutation) = halt { &refutation.rows[..] } else { &[] };
     let faint = super::faint::remark(model, conflicting.iter().copied());
+    let is_stuck = matches!(halt, Halt::Stalled | Halt::IterationLimit | Halt::WrongSlope(_));
+    let branching = if is_stuck { model.functions.branching(&model.start) } else { Vec::new() };
     let layout = &model.layout;
     let x = &model.start[..layout.visible()];
     let best = best.unwrap_or_else(|| table.best_point(x));
@@ -178,9 +180,17 @@ pub(crate) fn explain(
             ),
         ),
     };
-    let message = match model.functions.fault().filter(|_| kind == ErrorKind::NotFinite) {
-        Some(fault) => format!("{}, so {message}", fault.message),
-        None => message,
+    let message = match (model.functions.fault(), kind) {
+        (Some(fault), ErrorKind::NotFinite) => format!("{}, so {message}", fault.message),
+        (Some(fault), ErrorKind::Stalled) => format!("{message}; on the way, {}", fault.message),
+        _ => message,
+    };
+    let message = match branching.into_iter().map(String::from).collect::<Vec<_>>() {
+        names if names.is_empty() => message,
+        names => format!(
+            "{message}; there is a branch on unknowns in {}, which the solver cannot see, so write a kink there with `abs`, `max` or `min` alone",
+            quoted(&names)
+        ),
     };
     let mut error = Error::new(kind, message);
     if let Halt::Unbounded(ray) = halt {
@@ -232,7 +242,13 @@ fn infeasible(table: &Table, items: &[usize], certain: bool, faint: Option<Strin
     let conflict = |&item: &usize| {
         let (label, index) = (table.names.get(item).0.caption.label, table.entry(item).index());
         let positions = table.entry(item).positions().to_vec();
-        Conflict { label, index: index.to_vec(), positions, violation: violation(item) }
+        Conflict {
+            label,
+            name: table.entry(item).name(),
+            index: index.to_vec(),
+            positions,
+            violation: violation(item),
+        }
     };
     let mut error = Error::new(ErrorKind::Infeasible, message);
     (error.0.conflicts, error.0.certain) = (items.iter().map(conflict).collect(), certain);

@@ -9,7 +9,7 @@ use crate::model::discretisation::Discretisation;
 use crate::model::instance::Model;
 use crate::model::layout::{Caption, Shape};
 use crate::model::program::Convexity;
-use crate::model::sampling::Samples;
+use crate::model::sampling::{Panels, Samples};
 use crate::model::vars::Vars;
 use crate::options::Method;
 use crate::run::journal::Journal;
@@ -17,7 +17,7 @@ use crate::run::stages::Route;
 use crate::run::{Outcome, WarmStart};
 use crate::verdict::Assessment;
 use std::fmt;
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 /// A point at which the optimality conditions were checked and hold. It is a local optimum, and
 /// the best there is if [`is_global`](Self::is_global).
@@ -85,6 +85,7 @@ pub(crate) struct Seed {
     pub bands: Vec<(usize, usize)>,
     pub warm: WarmStart,
     pub discretisation: Discretisation,
+    pub panels: Arc<Panels>,
 }
 
 impl Seed {
@@ -176,6 +177,7 @@ impl Answer {
                 bands,
                 warm: outcome.warm,
                 discretisation: Discretisation::default(),
+                panels: crate::model::functions::NO_PANELS.clone(),
             },
         })
     }

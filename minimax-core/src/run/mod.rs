@@ -49,7 +49,12 @@ pub(crate) struct Settings {
 impl Settings {
     /// A plain binding under these limits.
     pub fn binding(&self) -> Binding {
-        Binding { limits: self.limits, deadline: self.deadline, ..Binding::default() }
+        Binding {
+            limits: self.limits,
+            deadline: self.deadline,
+            opens_calls: true,
+            ..Binding::default()
+        }
     }
 
     /// Binds a model at one point of each interval, to learn its layout. It is not yet moved to `start`.

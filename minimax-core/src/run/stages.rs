@@ -18,6 +18,7 @@ pub(crate) enum Stage {
     SplitPoles(f64),
     Exchange,
     Branching,
+    Panels,
     /// A model with plain gains for its decibels, which gave the start.
     Lead,
 }
@@ -74,6 +75,7 @@ impl fmt::Display for Stage {
                 return write!(f, "poles kept apart by {share:.0e} of their matrix");
             }
             Self::Exchange => "exchange over the intervals",
+            Self::Panels => "finer panels for the integrals",
             Self::Branching => "branch and bound",
             Self::Lead => "a start from the mask on plain gains",
         })

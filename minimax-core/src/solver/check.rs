@@ -1,5 +1,6 @@
 //! Judging a design that is given, and reading the `pub let`s at one.
 
+use super::integrals::{measure, on_panels, whole};
 use super::problem::{self, Problem};
 use super::{Solver, bound_for, first_binding};
 use crate::clock::Deadline;
@@ -9,6 +10,7 @@ use crate::format::Number;
 use crate::iterate::VALUE_ROUNDING;
 use crate::linalg::max_abs;
 use crate::model::derivatives::SparseGradient;
+use crate::model::functions::NO_PANELS;
 use crate::model::instance::{Bind, Model};
 use crate::model::purpose::Purpose;
 use crate::model::vars::{Design, Writer};
@@ -57,6 +59,19 @@ impl Solver {
         let bind = bound_for(bind, purpose);
         let free: Bind = &|binding| Ok(bind(binding)?.freed());
         let model = first_binding(free, Some(&x.into()), "design", settings)?;
+        if model.layout.has_integrals {
+            let panels =
+                measure(free, &settings.binding(), (x, &[]), &NO_PANELS, settings.tolerance)?
+                    .settled(&model, x)?;
+            let free = &on_panels(free, &panels);
+            let model = first_binding(free, Some(&x.into()), "design", settings)?;
+            return continuum::survey(
+                free,
+                model,
+                Request { prove, ..self.request(None) },
+                settings,
+            );
+        }
         continuum::survey(free, model, Request { prove, ..self.request(None) }, settings)
     }
 
@@ -96,7 +111,7 @@ impl Solver {
     ) -> Result<Findings, Error> {
         let (declared, x) = (first_binding(bind, Some(design), "design", settings)?, &design.x);
         let levels = declared.layout.objectives.len().max(1);
-        let all = Purpose { limits: vec![0.0; levels - 1], ..Purpose::default() };
+        let all = whole(&declared);
         let Surveyed { mut model, scan, left_out, bound } =
             self.survey(bind, &all, x, self.prove, settings)?;
         let values = model.start_values();

@@ -8,7 +8,7 @@ use crate::model::instance::Model;
 ///
 /// Rows are numbered: the terms' smooth pieces, the inequalities (`<= 0`), the equalities (`== 0`).
 /// `abs(e)` gives the two pieces `e` and `-e`; the terms of a `maximize` are negated; an `interval`
-/// is sampled evenly. Hidden unknowns follow the declared ones, and may be left out of a point: each then has the
+/// is sampled evenly, and an `integral` has the panels that the start needs. Hidden unknowns follow the declared ones, and may be left out of a point: each then has the
 /// value of the kink that it stands for. With priorities the terms are the first objective's. After their first call, the
 /// methods that return slices allocate nothing.
 pub struct Evaluator<'a> {

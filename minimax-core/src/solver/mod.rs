@@ -3,6 +3,7 @@
 mod check;
 mod decibels;
 pub(crate) mod evaluator;
+mod integrals;
 mod priorities;
 pub(crate) mod problem;
 pub(crate) mod sensitivity;
@@ -290,7 +291,7 @@ impl Solver {
                 first_binding(&bound_for(bind, &check::reading()), None, "", settings)?;
             }
             (journal.observer, journal.verbose) = (observer, self.verbose);
-            let answer = self.by_priorities(bind, model, settings, &mut journal);
+            let answer = self.by_panels(bind, model, settings, &mut journal);
             if self.verbose {
                 crate::clock::print(format_args!("route: {}", journal.route));
             }

@@ -1,5 +1,6 @@
 use super::Solver;
 use super::evaluator::Evaluator;
+use super::integrals::measure;
 use crate::error::Error;
 use crate::model::functions::Binding;
 use crate::model::instance::{Bind, Instance};
@@ -72,7 +73,20 @@ pub trait Problem {
     /// When the data are bad or the problem is past the default limits.
     fn evaluator(&self) -> Result<Evaluator<'_>, Error> {
         let binding = Binding::default();
-        Ok(Evaluator::new(self.bind(&binding)?.validate(&binding)?, &binding.limits))
+        let mut model = self.bind(&binding)?.validate(&binding)?;
+        if model.layout.has_integrals {
+            let (x, tolerance) = (&model.start[..model.layout.visible()], Solver::new().tolerance);
+            let panels = measure(
+                &|binding| self.bind(binding),
+                &binding,
+                (x, &[]),
+                &binding.panels,
+                tolerance,
+            )?
+            .panels;
+            model = self.bind(&Binding { panels, ..binding.clone() })?.validate(&binding)?;
+        }
+        Ok(Evaluator::new(model, &binding.limits))
     }
 
     /// Calls `work` once, with a way to bind that gives the same data each time.

@@ -65,6 +65,7 @@ fn predict(answer: &Answer, bind: Bind) -> Result<Sensitivity, Error> {
         .flat_map(|block| block.first..block.first + block.len())
         .map(|j| (j, (answer.x[j], answer.x[j])))
         .collect();
+    let bind = super::integrals::on_panels(bind, &answer.seed.panels);
     let bind: Bind = &|binding| Ok(bind(binding)?.confined(&held));
     let solver = Solver { seed: Some(answer.seed.clone()), ..Solver::new().start(&answer.x) };
     let (mut model, settings) =

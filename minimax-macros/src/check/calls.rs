@@ -44,7 +44,7 @@ fn without_clauses<'e>(
         }
         (_, Some(clause)) => {
             let at = term.value.at.to(clause.expr().at);
-            match nearest(&name.to_string(), ["sum", "prod", "max", "min"]) {
+            match nearest(&name.to_string(), ["sum", "prod", "max", "min", "integral"]) {
                 Some(near) => refuse!(at, "`{name}` takes no `for` clause; did you mean `{near}`?"),
                 None => refuse!(
                     at,
@@ -66,10 +66,19 @@ impl Checker<'_> {
         need: Need,
     ) -> Result<Node> {
         let Some(name) = callee.as_name() else {
-            let Op::External(path) = self.any(callee, Need::Real)?.op else {
-                refuse!(callee.at, "this is not a function")
+            let (node, written) =
+                (self.any(callee, Need::Real)?, without_clauses(callee, arguments)?);
+            return match (&node.op, &node.ty) {
+                (Op::External(path), _) => self.rust_call(path.clone(), None, &written, expr),
+                (_, Ty::Rust { .. }) => {
+                    self.rust_call(Tokens(quote!()), Some((node, callee)), &written, expr)
+                }
+                _ => refuse!(
+                    callee.at,
+                    "`{}` is not a function; to multiply write `{0} * (...)`",
+                    brief(callee)
+                ),
             };
-            return self.rust_call(path, None, &without_clauses(callee, arguments)?, expr);
         };
         let global = self.global(name).map(|found| {
             found.map(|(position, global)| match global {
@@ -92,6 +101,9 @@ impl Checker<'_> {
         let is_rusts = matches!(global, Ok(Some(Err(true))))
             || matches!(local, Some(Node { ty: Ty::Rust { .. }, .. }));
         let is_plain = arguments.iter().all(|term| term.label.is_none() && term.clauses.is_empty());
+        if name == "integral" && !is_plain {
+            return self.integral(name, arguments, expr);
+        }
         if let Some(function) = named::find(&spelling(name), arguments.len())
             .filter(|_| !is_rusts && !is_opaque && is_plain)
         {
@@ -101,10 +113,15 @@ impl Checker<'_> {
             return self.opaque(name, &only.value, expr);
         }
         let path = match (local, global?) {
-            (Some(Node { ty: Ty::Rust { .. }, .. }), _) => refuse!(
-                name,
-                "a model cannot call the loop variable `{name}`; call a Rust function that takes it"
-            ),
+            (Some(Node { ty: Ty::Rust { .. }, .. }), _) => {
+                let closure = Some((self.any(callee, Need::Real)?, callee));
+                return self.rust_call(
+                    Tokens(quote!()),
+                    closure,
+                    &without_clauses(name, arguments)?,
+                    expr,
+                );
+            }
             (None, Some(Err(true))) => {
                 let Tokens(field) = self.field(name);
                 quote!((#field))
@@ -181,8 +198,8 @@ impl Checker<'_> {
             return self.applied(builtin, values, name, receiver, expr);
         }
         let is_ours = matches!(value.ty, Ty::Value(_)) || value.ty.has_unknowns();
-        if let Some(function) =
-            named::find(&spelling(name), arguments.len() + 1).filter(|_| is_ours)
+        if let Some(function) = named::find(&spelling(name), arguments.len() + 1)
+            .filter(|function| is_ours && function.kind() != Sort::Calculus)
         {
             let (written, mut values) =
                 ([vec![&**receiver], without_clauses(name, arguments)?].concat(), vec![value]);

@@ -5,11 +5,11 @@ use super::builtin;
 use super::expr::Need;
 use super::regions::Region;
 use super::scope::spelling;
-use super::tree::{Clause, Node, Op, Pattern, Source, Term, Ty, Whole};
+use super::tree::{Clause, Node, Op, Pattern, Source, Term, Tokens, Ty, Whole};
 use crate::mistake::{Result, count, refuse};
 use crate::parse::syntax::{self, Expr, Kind};
 use crate::parse::text::brief;
-use proc_macro2::Ident;
+use proc_macro2::{Ident, TokenStream};
 
 impl Term {
     /// How many values it gives, if that is plain to see.
@@ -69,12 +69,22 @@ impl Checker<'_> {
                 if !takes_intervals {
                     refuse!(
                         source.at,
-                        "an `interval` belongs on a term, on a row, or in a `max` or `min`; use `linspace` here"
+                        "an `interval` belongs on a term, on a row, or in a `max`, `min` or `integral`; use one of those, or `linspace` here"
                     );
                 }
                 self.add_interval(&mut region, pattern, source, position, outer)?;
                 self.locals[first..].iter_mut().for_each(|local| local.2 = true);
                 position += 1;
+                continue;
+            }
+            if let syntax::Clause::Matching(pattern, names, data) = clause {
+                if region.is_used_by(data) {
+                    refuse!(
+                        data.at,
+                        "an `if let` cannot cut an interval; compare its variable in a plain `if`"
+                    );
+                }
+                clauses.push(self.matching(pattern, names, data, outer)?);
                 continue;
             }
             let syntax::Clause::For(pattern, source) = clause else {
@@ -92,6 +102,36 @@ impl Checker<'_> {
         }
         clauses.extend(region.open());
         Ok(clauses)
+    }
+
+    fn matching(
+        &mut self,
+        pattern: &TokenStream,
+        names: &[Ident],
+        written: &Expr,
+        outer: usize,
+    ) -> Result<Clause> {
+        let (data, moves) = self.watching(|checker| checker.any(written, Need::Real))?;
+        if !matches!(data.ty, Ty::Rust { .. }) {
+            refuse!(
+                written.at,
+                "`if let` takes apart Rust data that depend on no unknown, and `{}` is none; compare numbers with a plain `if`",
+                brief(written)
+            );
+        }
+        let (first, mut bound) = (self.locals.len(), Vec::new());
+        for name in names {
+            let id = self.new_id();
+            self.note_lasting(id, &data);
+            self.bind(name, Node::local(id, data.ty.clone(), name.into()), outer)?;
+            bound.push((name.clone(), id));
+        }
+        self.locals[first..].iter_mut().for_each(|local| local.2 = moves);
+        Ok(Clause::Matching {
+            pattern: Tokens(pattern.clone()),
+            names: bound,
+            data: Box::new(data),
+        })
     }
 
     /// The name and arguments of a `linspace` or an `interval`.
@@ -137,7 +177,8 @@ impl Checker<'_> {
                     return Ok(Source::Range(id, Box::new(ends)));
                 }
                 _ if self.has_hidden_items(&data) => {
-                    let form = self.form(&data);
+                    let (form, projection) = (self.form(&data), self.projections.of_items(&data));
+                    self.projections.hold(id, projection);
                     let item = Op::Local { id, is_reference: false };
                     let item =
                         self.on_values(item, form.plain(), (form.shape.item(), form.field), at)?;
@@ -213,7 +254,7 @@ impl Checker<'_> {
                     },
                     outer,
                 )?;
-                return Ok(Pattern::Name(id));
+                return Ok(Pattern::Name(id, spelling(name)));
             }
             syntax::Pattern::Tuple(parts, at) | syntax::Pattern::Array(parts, at) => (parts, *at),
             syntax::Pattern::Vector(name, size) => return Err(sized_loop(name, size)),

@@ -36,7 +36,7 @@ impl<'m> Checker<'m> {
             // Each part is used once, so it can stand in its own `let` as it is written.
         } else if !(matches!(node.op, Op::Constant(_)) || matches!(node.ty, Ty::Unknowns(_))) {
             let id = self.new_id();
-            self.openable.note(id, self.openable.least(&node));
+            self.note_holder(id, &node, self.openable.least(&node));
             self.note_steady_let(id, &node);
             let local = Node::local(id, node.ty.clone(), node.at);
             self.statements.push(Statement::Let {

@@ -101,6 +101,9 @@ impl Checker<'_> {
     pub(super) fn as_number(&self, node: Node, expr: &Expr, need: Need) -> Result<Node> {
         let (at, text) = (expr.at, || brief(expr));
         match (&node.ty, need) {
+            (Ty::Formula(_), Need::Whole(_)) if self.slope.is_some() => {
+                Ok(super::calculus::frozen(node, expr))
+            }
             (
                 Ty::Formula(_) | Ty::Unknowns(_) | Ty::Value(Form { kinks: Some(_), .. }),
                 Need::Whole(what),
@@ -164,7 +167,11 @@ impl Checker<'_> {
     /// A real number that depends on no unknown, as `what`.
     pub(super) fn data(&mut self, expr: &Expr, what: &str) -> Result<Node> {
         let node = self.number(expr, Need::Real)?;
-        if node.is_formula() { Err(depends_on_unknowns(expr, what)) } else { Ok(node) }
+        match node.is_formula() {
+            true if self.slope.is_some() => Ok(super::calculus::frozen(node, expr)),
+            true => Err(depends_on_unknowns(expr, what)),
+            false => Ok(node),
+        }
     }
 
     fn cast(&mut self, inner: &Expr, to: &proc_macro2::Ident, at: At) -> Result<Node> {
@@ -200,9 +207,6 @@ impl Checker<'_> {
             value.kinks().expect_no_worst_case("in a piece of an `if` on unknowns")?;
         }
         if values().chain([&otherwise]).any(|value| value.ty.is_wide()) {
-            if is_traced && self.is_tracing {
-                refuse!(at, "{}", super::tracing::UNTRACEABLE);
-            }
             let form =
                 values().map(|value| self.form(value)).fold(self.form(&otherwise), Form::either);
             let form = Form { kinks: form.kinks.or(is_traced.then(Kinks::default)), ..form };

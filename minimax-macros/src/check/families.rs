@@ -141,11 +141,10 @@ impl Checker<'_> {
 
     /// Leaves the scope as it was, wherever `check` fails.
     fn attempt(&mut self, check: impl FnOnce(&mut Self) -> Result<Body>) -> Option<Body> {
-        let before = (self.visible, self.chain, self.nodes, self.depth);
-        let scope = (self.locals.clone(), self.turns.clone(), self.context.clone());
+        let (scope, nodes) = (self.scope(), self.nodes);
         let body = check(self);
-        (self.locals, self.turns, self.context) = scope;
-        (self.visible, self.chain, self.nodes, self.depth) = before;
+        self.restore(scope);
+        self.nodes = nodes;
         body.ok()
     }
 

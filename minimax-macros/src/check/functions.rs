@@ -15,7 +15,7 @@ use super::tree::{Id, Node, Op, Statement, Ty};
 use crate::mistake::{At, Result, refuse};
 use crate::parse::syntax::{Clause, Expr, Kind, Let, Relation, Term};
 use minimax_functions::{Function, Spelling};
-use proc_macro2::Ident;
+use proc_macro2::{Ident, TokenTree};
 use std::collections::BTreeSet;
 
 /// The longest chain of functions that call one another.
@@ -31,13 +31,16 @@ type Given = (Node, bool);
 enum Parameter {
     /// Its type, the least reach that opens it, and whether it moves.
     Passed(Ty, Option<Reach>, bool),
+    /// The same for a Rust function's result whose fields are read, with its projection.
+    Struct(Ty, Option<Reach>, usize),
     /// A name from the top of the model.
     Fixed(String),
 }
 
 /// A function checked for one list of argument types.
 pub(super) struct Instance {
-    function: usize,
+    /// Its position, and whether it is inside a `diff`.
+    function: (usize, bool),
     signature: Vec<Parameter>,
     id: Id,
     result: Ty,
@@ -85,8 +88,11 @@ impl<'m> Checker<'m> {
         let in_clauses = |terms: &[Term]| {
             terms.iter().flat_map(|term| &term.clauses).map(Clause::expr).any(is_it)
         };
-        let mut found = false;
+        let is_rusts = |name: &Ident| !matches!(self.global(name), Ok(Some((_, Global::Value { node, .. }))) if !matches!(node.ty, Ty::Rust { .. }));
+        let (mut found, mut uses, mut keys) = (false, 0, 0);
         body.walk(&mut |expr| {
+            uses += usize::from(expr.as_name() == Some(parameter));
+            keys += usize::from(matches!(&expr.kind, Kind::Index(base, key) if is_it(key) && base.root().is_some_and(is_rusts)));
             found |= match &expr.kind {
                 Kind::Index(base, _)
                 | Kind::Slice(base, _)
@@ -113,16 +119,14 @@ impl<'m> Checker<'m> {
                             }
                             None => true,
                         };
-                    in_clauses(terms)
-                        || terms
-                            .iter()
-                            .enumerate()
+                    in_clauses(terms) || is_it(callee) || terms.iter().enumerate()
                             .any(|(k, term)| is_it(&term.value) && passes_on(k))
                 }
                 _ => false,
             };
         });
-        found
+        // What only indexes Rust data may be the key of a map.
+        found || (keys > 0 && keys == uses)
     }
 
     /// A call of the function declared at `position`.
@@ -148,7 +152,20 @@ impl<'m> Checker<'m> {
             }
             values.push((value, moves));
         }
-        let Some(signature) = values.iter().map(|given| self.parameter(given)).collect() else {
+        let parameter = |(given, name): (&Given, &Ident)| {
+            let projection = has_fields(name, &definition.value)
+                .then(|| self.projections.of(&given.0))
+                .flatten();
+            Some(match (self.parameter(given)?, projection) {
+                (Parameter::Passed(ty, reach, _), Some(projection)) => {
+                    Parameter::Struct(ty, reach, projection)
+                }
+                (other, _) => other,
+            })
+        };
+        let Some(signature) =
+            values.iter().zip(definition.parameters.iter().flatten()).map(parameter).collect()
+        else {
             return self.write_out(position, definition, values, name, at);
         };
         let instance = self.instance(position, definition, signature, &values, at)?;
@@ -185,6 +202,13 @@ impl<'m> Checker<'m> {
         }
         (self.locals, self.visible) = caller;
         Ok(body)
+    }
+
+    /// For a local or a function that gives this value, which `reach` opens.
+    pub(super) fn note_holder(&mut self, id: Id, value: &Node, reach: Option<Reach>) {
+        let projection = self.projections.of(value);
+        self.projections.hold(id, projection);
+        self.openable.note(id, reach);
     }
 
     /// The least reach that opens a node from the other side of a call.
@@ -225,20 +249,22 @@ impl<'m> Checker<'m> {
         values: &[Given],
         at: At,
     ) -> Result<usize> {
-        if let Some(known) = self
-            .instances
-            .iter()
-            .position(|known| known.function == position && known.signature == signature)
-        {
+        if let Some(known) = self.instances.iter().position(|known| {
+            known.function == (position, self.slope.is_some()) && known.signature == signature
+        }) {
             return Ok(known);
         }
         let (mut arguments, mut turns, mut context) = (Vec::new(), Vec::new(), Context::default());
         for (parameter, given) in signature.iter().zip(values) {
             match parameter {
-                Parameter::Passed(ty, reach, moves) => {
-                    let id = self.new_id();
+                Parameter::Passed(ty, reach, _) | Parameter::Struct(ty, reach, _) => {
+                    let (id, moves) =
+                        (self.new_id(), !matches!(parameter, Parameter::Passed(.., false)));
+                    if let Parameter::Struct(.., projection) = parameter {
+                        self.projections.hold(id, Some(*projection));
+                    }
                     self.openable.note(id, *reach);
-                    arguments.push((Node::local(id, ty.clone(), at), *moves));
+                    arguments.push((Node::local(id, ty.clone(), at), moves));
                     turns.push((!moves).then_some(id));
                     context.fixed.push(None);
                 }
@@ -279,16 +305,23 @@ impl<'m> Checker<'m> {
             || matches!(body.ty, Ty::Value(_))
             || (matches!(body.ty, Ty::Number(_)) && (chain > 1 || has_loop));
         let id = self.new_id();
-        self.openable.note(id, self.through_function(&body));
+        self.note_holder(id, &body, self.through_function(&body));
         self.instances.push(Instance {
-            function: position,
+            function: (position, self.slope.is_some()),
             signature,
             id,
             result: body.ty.clone(),
             uses,
             chain,
         });
-        self.statements.push(Statement::Function { id, parameters, body, remember, chain });
+        self.statements.push(Statement::Function {
+            id,
+            parameters,
+            body,
+            remember,
+            chain,
+            is_in_slope: self.slope.is_some(),
+        });
         Ok(self.instances.len() - 1)
     }
 
@@ -319,7 +352,7 @@ impl<'m> Checker<'m> {
                 arguments.push(value);
             } else {
                 let id = self.new_id();
-                self.openable.note(id, self.openable.least(&value));
+                self.note_holder(id, &value, self.openable.least(&value));
                 self.note_lasting(id, &value);
                 arguments.push(Node::local(id, value.ty.clone(), value.at));
                 lets.push((id, value));
@@ -330,6 +363,15 @@ impl<'m> Checker<'m> {
 }
 
 /// Whether a closure can take it.
-fn is_passed(value: &Node) -> bool {
+pub(super) fn is_passed(value: &Node) -> bool {
     matches!(value.ty, Ty::Number(_) | Ty::Formula(_) | Ty::Value(_))
+}
+
+/// Whether a body reads a named field of a parameter.
+fn has_fields(parameter: &Ident, body: &Expr) -> bool {
+    let mut found = false;
+    body.walk(&mut |expr| {
+        found |= matches!(&expr.kind, Kind::Field(base, TokenTree::Ident(_)) if base.root() == Some(parameter))
+    });
+    found
 }

@@ -218,6 +218,9 @@ impl Checker<'_> {
         {
             return self.named_member(part, vec![node], &[base], expr);
         }
+        if let Some(field) = self.projections.field(&node, member) {
+            return self.part(node, field, base, at);
+        }
         let ty = match &node.ty {
             Ty::Rust { .. } => node.ty.clone(),
             Ty::Tuple(parts) => {
@@ -257,7 +260,7 @@ impl Checker<'_> {
         }
         let mut node = self.any(base, Need::Real)?;
         while let Some((base, written)) = steps.pop() {
-            let mut indices = vec![self.number(written, INDEX)?];
+            let mut indices = vec![self.index_into(&node, written)?];
             let ty = match &node.ty {
                 Ty::Unknowns(_) => {
                     node = self.index_unknowns(node, indices.remove(0), base)?;
@@ -273,7 +276,7 @@ impl Checker<'_> {
                 }
                 Ty::Rust { .. } => {
                     if let [(_, last)] = steps[..] {
-                        indices.push(self.number(last, INDEX)?);
+                        indices.push(self.index_into(&node, last)?);
                         steps.clear();
                     }
                     indices.iter().try_for_each(|index| check_index(index, None, base))?;
@@ -301,6 +304,16 @@ impl Checker<'_> {
             };
         }
         Ok(Node { at: expr.at, ..node })
+    }
+
+    /// Rust data that index Rust data stay as they are, since they may be the key of a map.
+    fn index_into(&mut self, base: &Node, written: &Expr) -> Result<Node> {
+        super::expr::expect_no_comparison(written)?;
+        let index = self.any(written, INDEX)?;
+        match (&base.ty, &index.ty) {
+            (Ty::Rust { .. }, Ty::Rust { .. }) => Ok(index),
+            _ => self.as_number(index, written, INDEX),
+        }
     }
 
     pub(super) fn index_unknowns(&self, mut node: Node, index: Node, base: &Expr) -> Result<Node> {

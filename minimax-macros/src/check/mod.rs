@@ -2,11 +2,13 @@
 
 mod arithmetic;
 pub(crate) mod builtin;
+mod calculus;
 mod calls;
 mod clauses;
 mod declarations;
 mod expr;
 mod families;
+pub(crate) mod fields;
 pub(crate) mod form;
 mod functions;
 mod kinks;
@@ -75,6 +77,10 @@ struct Checker<'m> {
     is_reading: bool,
     left_out: BTreeSet<String>,
     is_tracing: bool,
+    /// Inside a `diff`, which is always traced: whether the pass around it is not.
+    slope: Option<bool>,
+    has_calculus: bool,
+    projections: fields::Projections,
     origins: tracing::Origins,
     ids: usize,
     depth: usize,
@@ -111,7 +117,7 @@ pub(crate) fn model(model: &syntax::Model, header: Option<&syn::DeriveInput>) ->
         let is_traced = checker.has_intervals && tracer.check_all(model, header).is_ok();
         sites = std::mem::take(&mut tracer.sites);
         let facts = (
-            checker.has_intervals || checker.has_steps(),
+            checker.has_intervals || checker.has_steps() || checker.has_calculus,
             checker.hints(),
             std::mem::take(&mut checker.unknowns),
         );
@@ -141,6 +147,7 @@ impl<'m> Checker<'m> {
         Pass {
             statements: self.statements,
             openable: self.openable,
+            projections: self.projections,
             texts: self.texts,
             steady: self.steady,
         }

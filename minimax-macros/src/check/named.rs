@@ -6,7 +6,7 @@ use super::expr::Need;
 use super::form::{Field, Shape};
 use super::kinks::Kinks;
 use super::tree::{Named, Node, Op, Own, Tokens, Ty, Whole};
-use crate::mistake::{Result, refuse};
+use crate::mistake::{At, Result, refuse};
 use crate::parse::syntax::Expr;
 use crate::parse::text::brief;
 use minimax_functions::{Function, Kind, Spelling};
@@ -27,9 +27,19 @@ impl Checker<'_> {
         written: &[&Expr],
         expr: &Expr,
     ) -> Result<Node> {
+        if function == Function::Diff && self.slope.is_some() {
+            return self.inner_slope(written, expr);
+        }
         let values =
             written.iter().map(|one| self.any(one, Need::Real)).collect::<Result<Vec<_>>>()?;
-        let (lets, values) = self.bind_arguments(values);
+        // The language's `diff` has no use for its formula's value.
+        let ((lets, values), slope) = match function {
+            Function::Diff => ((Vec::new(), values), Some(self.slope(written))),
+            _ => (self.bind_arguments(values), None),
+        };
+        let (slope, misfit) = slope
+            .transpose()
+            .map_or_else(|mistake| (None, Some(noted(mistake))), |slope| (slope, None));
         let own =
             match self.rust(Tokens(name.to_token_stream()), None, values.clone(), written, expr.at)
             {
@@ -39,7 +49,7 @@ impl Checker<'_> {
                 _ => Own::Unfollowed,
             };
         self.named(
-            Named { function, lets, values, own, misfit: None, text: brief(expr) },
+            Named { function, lets, values, own, slope, misfit, text: brief(expr) },
             written,
             expr,
         )
@@ -59,6 +69,7 @@ impl Checker<'_> {
                 lets: Vec::new(),
                 values,
                 own: Own::Impossible,
+                slope: None,
                 misfit: None,
                 text: brief(expr),
             },
@@ -89,7 +100,9 @@ impl Checker<'_> {
         let field = first.field.max(last.field);
         let field = match *function {
             Function::Dot | Function::Solve | Function::Transpose | Function::Conj => field,
-            Function::Diag | Function::Trace | Function::Det | Function::Inv if is_shared => {
+            Function::Diag | Function::Trace | Function::Det | Function::Inv | Function::Diff
+                if is_shared =>
+            {
                 field.min(Field::Declared)
             }
             Function::Diag | Function::Trace | Function::Det | Function::Inv => field,
@@ -105,8 +118,7 @@ impl Checker<'_> {
         let shape = match shape(*function, [first.shape, last.shape], written) {
             ours if is_ours => ours?,
             ours => {
-                call.misfit =
-                    ours.err().map(|mistake| (mistake.span().into(), mistake.to_string()));
+                call.misfit = call.misfit.or(ours.err().map(noted));
                 if is_number { Shape::Number } else { Shape::Open }
             }
         };
@@ -125,6 +137,10 @@ impl Checker<'_> {
             Some(_) => self.rust_node(name, None, vec![node?], &[inner], expr),
         }
     }
+}
+
+fn noted(mistake: syn::Error) -> (At, String) {
+    (mistake.span().into(), mistake.to_string())
 }
 
 /// The shape that the language's own function gives, from those of its first and last arguments.

@@ -41,9 +41,9 @@ impl Reach {
 
 fn keeps_field(op: &Op) -> bool {
     match op {
-        Op::Named(call) => matches!(call.function, Function::Dot | Function::Conj),
+        Op::Named(call) => matches!(call.function, Function::Dot | Function::Conj | Function::Diff),
         Op::Part(_, selector, _) => !matches!(**selector, Selector::Length),
-        _ => matches!(op, Op::Local { .. }),
+        _ => matches!(op, Op::Local { .. } | Op::Slope(_) | Op::Integral(_)),
     }
 }
 
@@ -73,6 +73,7 @@ impl Openable {
             Op::Local { id, .. } | Op::Apply(id, _) if node.ty.is_table() => {
                 self.0.get(id).copied()
             }
+            Op::Imported(inner) => self.least(inner),
             Op::Block(_, body) if node.ty.is_table() => self.least(body),
             _ if !matches!(node.ty, Ty::Number(_) | Ty::Formula(_) | Ty::Value(_)) => None,
             Op::Read { whole, .. } => (!whole).then_some(Reach::Data),

@@ -2,7 +2,7 @@
 
 use super::Checker;
 use super::expr::Need;
-use super::tree::{Clause, Interval, Node, Ty, Whole};
+use super::tree::{Clause, Interval, Node, Op, Ty, Whole};
 use crate::mistake::{Result, refuse};
 use crate::parse::syntax::{self, Expr, Kind, Pattern};
 use crate::parse::text::brief;
@@ -29,7 +29,7 @@ fn uses(expr: &Expr, names: &[Ident]) -> bool {
 }
 
 impl Region {
-    fn is_used_by(&self, expr: &Expr) -> bool {
+    pub fn is_used_by(&self, expr: &Expr) -> bool {
         uses(expr, &self.names)
     }
 
@@ -79,6 +79,17 @@ impl Checker<'_> {
                 filter.at,
                 "this condition follows a loop that depends on the intervals, so it cuts no single set; write it before that loop"
             ),
+            _ if condition.is_formula() && self.slope.is_some() => {
+                let sides = [
+                    super::calculus::frozen(condition, filter),
+                    Node::constant(1.0, Whole::Yes, filter.at),
+                ];
+                clauses.push(Clause::If(Node {
+                    op: Op::Compare(syntax::Relation::Equal, Box::new(sides)),
+                    ty: Ty::Condition,
+                    at: filter.at,
+                }))
+            }
             _ if condition.is_formula() => refuse!(filter.at, "a filter cannot be traced"),
             _ => clauses.push(Clause::If(condition)),
         }

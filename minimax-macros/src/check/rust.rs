@@ -37,10 +37,12 @@ impl Checker<'_> {
         let (mut call, at) = (self.rust(callee, receiver, values, written, expr.at)?, expr.at);
         call.opaque =
             self.opaque.take_if(|opaque| std::ptr::eq(opaque.0, expr)).map(|opaque| opaque.1);
+        call.may_fail = call.opaque.is_some();
         if call.is_on_data() {
             return Ok(Node { op: Op::Rust(call), ty: Ty::Rust { temporary: true }, at });
         }
         if call.has_unknowns() || call.opaque.is_some() {
+            call.projection = Some(self.projections.add());
             return self.on_values(Op::Rust(call), Ty::smooth(), (Shape::Open, Field::Real), at);
         }
         // Only a function can be asked whether it takes symbols. A method cannot.
@@ -91,7 +93,13 @@ impl Checker<'_> {
                 ..plain(value, written, borrowed)
             });
         }
-        Ok(Rust { callee, is_method, arguments, opaque: None })
+        // Rust code takes a failure as it is.
+        for argument in &mut arguments {
+            if let Op::Rust(inner) = &mut argument.value.op {
+                inner.may_fail &= !inner.is_on_data();
+            }
+        }
+        Ok(Rust { callee, is_method, arguments, opaque: None, may_fail: false, projection: None })
     }
 }
 

@@ -27,12 +27,36 @@ pub(super) enum Global<'m> {
     },
 }
 
+/// Where the checker stands.
+pub(super) struct Scope {
+    locals: Vec<(String, Node, bool)>,
+    turns: Vec<super::steady::Turn>,
+    context: super::steady::Context,
+    counts: [usize; 3],
+}
+
 /// A name as Rust compares it.
 pub(crate) fn spelling(name: &Ident) -> String {
     name.to_string().trim_start_matches("r#").to_string()
 }
 
 impl<'m> Checker<'m> {
+    pub(super) fn scope(&self) -> Scope {
+        let counts = [self.visible, self.chain, self.depth];
+        Scope {
+            locals: self.locals.clone(),
+            turns: self.turns.clone(),
+            context: self.context.clone(),
+            counts,
+        }
+    }
+
+    /// Goes back there, from wherever a check has failed.
+    pub(super) fn restore(&mut self, Scope { locals, turns, context, counts }: Scope) {
+        (self.locals, self.turns, self.context) = (locals, turns, context);
+        [self.visible, self.chain, self.depth] = counts;
+    }
+
     /// Fixes the order of all top-level names, before any has a meaning.
     pub(super) fn announce(&mut self, name: &Ident) -> Result<()> {
         let position = self.order.len();
@@ -94,7 +118,11 @@ impl<'m> Checker<'m> {
             Some((_, Global::Value { node, uses, .. })) => {
                 let (node, uses) = (Node { at, ..Node::clone(node) }, uses.clone());
                 self.uses.extend(uses);
-                return Ok(node);
+                return Ok(if self.slope == Some(true) {
+                    super::calculus::imported(node)
+                } else {
+                    node
+                });
             }
             Some((_, Global::Function { .. })) => {
                 refuse!(at, "`{name}` is a function; give it its arguments, as in `{name}(...)`")

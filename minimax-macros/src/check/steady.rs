@@ -48,6 +48,11 @@ impl Checker<'_> {
         Ok((result?, moves))
     }
 
+    pub(super) fn site(&mut self, expr: &Expr) -> usize {
+        let count = self.sites.len();
+        *self.sites.entry((self.context.clone(), expr)).or_insert(count)
+    }
+
     pub(super) fn note_steady(&mut self, node: &mut Node, expr: &Expr) {
         let is_data = node.ty.is_bulky() || matches!(node.ty, Ty::Value(_));
         if !is_data || node.ty.has_unknowns() || node.at.steady.is_some() {
@@ -58,8 +63,7 @@ impl Checker<'_> {
             Op::List(_) | Op::Tuple(_) | Op::Range(_) | Op::Apply(..) => node.ty.is_bulky(),
             _ => false,
         };
-        let count = self.sites.len();
-        let site = *self.sites.entry((self.context.clone(), expr)).or_insert(count);
+        let site = self.site(expr);
         // A value is kept only as the argument that it is exported for.
         let is_kept = is_kept || matches!(node.ty, Ty::Value(_));
         let lasts = is_kept || self.lasts(node);

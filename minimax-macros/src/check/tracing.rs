@@ -29,6 +29,9 @@ impl Checker<'_> {
         value: &Node,
         borrowed: bool,
     ) -> Result<bool> {
+        if self.slope.is_some() {
+            return Ok(false);
+        }
         let origin = match value.ty {
             Ty::Number(Facts { whole: Whole::No, .. }) if !borrowed => Origin::Real,
             _ if value.ty.has_unknowns() => Origin::Unknowns,

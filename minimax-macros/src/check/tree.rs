@@ -1,9 +1,10 @@
 //! A checked model: every name resolved, and every expression with its type.
 
+use super::fields::Projections;
 use super::form::{Field, Form, Shape};
 use super::kinks::Kinks;
 use super::opening::{Openable, Reach};
-use super::steady::Steady;
+use super::steady::{Steady, Turn};
 use crate::mistake::At;
 use crate::parse::syntax::{Domain, Factor, Relation, Unknown};
 use minimax_functions::{Fold, Function};
@@ -34,6 +35,7 @@ pub(crate) struct Passes {
 pub(crate) struct Pass {
     pub statements: Vec<Statement>,
     pub openable: Openable,
+    pub projections: Projections,
     /// See [`At::text`].
     pub texts: Vec<String>,
     /// See [`At::steady`].
@@ -65,6 +67,8 @@ pub(crate) enum Statement {
         remember: bool,
         /// How many functions call one another from here down.
         chain: usize,
+        /// Whether it is called inside a `diff`, on symbols.
+        is_in_slope: bool,
     },
     Family(Family),
     /// One level of the priorities.
@@ -113,6 +117,12 @@ pub(crate) enum Clause {
         counter: Id,
     },
     If(Node),
+    /// `if let`, with a local for each name that the pattern binds.
+    Matching {
+        pattern: Tokens,
+        names: Vec<(Ident, Id)>,
+        data: Box<Node>,
+    },
     /// All the intervals of a term or row, and the conditions that cut their box.
     Region(Vec<Interval>, Vec<Node>),
 }
@@ -146,7 +156,7 @@ pub(crate) enum Source {
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Pattern {
-    Name(Id),
+    Name(Id, String),
     Tuple(Vec<Pattern>, At),
     Array(Vec<Pattern>, At),
 }
@@ -227,6 +237,11 @@ pub(crate) enum Op {
     /// The root of a sum of squares.
     Root(Vec<Square>),
     Named(Box<Named>),
+    Slope(Box<Slope>),
+    /// Inside a `diff`: a formula from around it, and the value of one where data are needed.
+    Imported(Box<Node>),
+    Frozen(Box<Node>, String),
+    Integral(Box<Integral>),
     /// A value of data as the argument of a Rust function, with its text.
     Export(Box<Node>, String),
     /// A number as a formula.
@@ -295,6 +310,8 @@ pub(crate) enum Op {
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Selector {
     Item(Node),
+    /// A field of a Rust function's result: its place among those that are read, and what is read of it.
+    Field(usize, usize),
     /// Up to but not including the end, or to the last item.
     Slice(Node, Option<Box<Node>>),
     Length,
@@ -310,7 +327,28 @@ pub(crate) struct Square {
     pub summed: Option<Option<Reach>>,
 }
 
-/// A Rust function, or a method of the first argument.
+/// The derivative of `formula` in the local `variable`, where that is `at`.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Slope {
+    pub variable: Id,
+    pub at: Node,
+    pub formula: Node,
+    /// The locals that decide all else in the formula, if some do.
+    pub key: Option<(Vec<Node>, Vec<Turn>)>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Integral {
+    pub name: Tokens,
+    /// What tells it from the others in every binding: its place in the model, and the turns around it.
+    pub key: ([usize; 2], Vec<Turn>),
+    pub variable: Node,
+    pub ends: [Node; 2],
+    pub integrand: Node,
+    pub text: String,
+}
+
+/// A Rust function, or a method of the first argument. With no callee, that argument is a closure.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Rust {
     pub callee: Tokens,
@@ -318,6 +356,10 @@ pub(crate) struct Rust {
     pub arguments: Vec<Argument>,
     /// The `opaque` around it.
     pub opaque: Option<Tokens>,
+    /// Whether an `Option` or a `Result` from it is taken apart.
+    pub may_fail: bool,
+    /// Which fields of its result are read, if it takes unknowns.
+    pub projection: Option<usize>,
 }
 
 /// A call of one of the prelude's names.
@@ -328,6 +370,8 @@ pub(crate) struct Named {
     pub lets: Vec<(Id, Node)>,
     pub values: Vec<Node>,
     pub own: Own,
+    /// The language's meaning, if it is a `diff`.
+    pub slope: Option<Slope>,
     /// What is wrong with the call if the name turns out to be the language's.
     pub misfit: Option<(At, String)>,
     pub text: String,

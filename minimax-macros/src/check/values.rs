@@ -124,6 +124,7 @@ impl Checker<'_> {
                 Some(length) => return Ok(Node::constant(length as f64, Whole::Yes, at)),
                 None => (Ty::number(Whole::Yes), (Shape::Number, Field::Real)),
             },
+            Selector::Field(..) => (form.plain(), (Shape::Open, Field::Real)),
             Selector::Item(index) => {
                 super::lists::check_index(index, length, base)?;
                 (form.plain(), (shape.item(), form.field))

@@ -1,10 +1,11 @@
 //! Calls of Rust functions.
 
+use super::named::{callee_of, checked_meaning, meaning};
 use super::{Emitter, span};
+use crate::check::fields::Projection;
 use crate::check::opening::Reach;
-use crate::check::tree::{Argument, Named, Node, Own, Rust, Ty, Whole};
+use crate::check::tree::{Argument, Named, Rust, Ty, Whole};
 use crate::mistake::At;
-use minimax_functions::{Function, Kind};
 use proc_macro2::{Span, TokenStream};
 use quote::quote_spanned;
 
@@ -14,12 +15,20 @@ fn invocation(
     arguments: &[TokenStream],
     at: Span,
 ) -> TokenStream {
-    let inner = match arguments {
-        [receiver, rest @ ..] if call.is_method => {
-            quote_spanned!(at=> #receiver.#callee(#(#rest),*))
+    // Through this, the error for a simulator that needs `&mut` says what to do.
+    let shared = |part: &TokenStream| match call.opaque.is_some() && !call.is_on_data() {
+        true => {
+            quote_spanned!(at=> (*__minimax::For_mut_call_a_closure_that_borrows_a_RefCell(&#part)))
         }
-        _ => quote_spanned!(at=> #callee(#(#arguments),*)),
+        false => part.clone(),
     };
+    let (receiver, rest) = arguments.split_at(usize::from(call.is_method));
+    let function = match receiver.first().map(shared) {
+        Some(closure) if call.callee.0.is_empty() => closure,
+        Some(receiver) => quote_spanned!(at=> #receiver.#callee),
+        None => shared(callee),
+    };
+    let inner = quote_spanned!(at=> #function(#(#rest),*));
     match call.opaque.as_ref().map(|opaque| &opaque.0) {
         Some(opaque) => quote_spanned!(at=> #opaque(#inner)),
         None => inner,
@@ -27,34 +36,11 @@ fn invocation(
 }
 
 fn name_of(call: &Rust) -> String {
-    let name = call.callee.0.to_string().replace(' ', "");
-    if call.opaque.is_some() { format!("opaque({name})") } else { name }
-}
-
-/// What one of the prelude's names means here. `minimax-ad` explains it.
-fn meaning(call: &Rust, at: Span) -> TokenStream {
-    let name = &call.callee.0;
-    quote_spanned!(at=> (&&__minimax::Name(&#name)).minimax_meaning())
-}
-
-/// The function to call for a meaning, given a hint at each argument's type.
-fn callee_of(
-    meaning: &TokenStream,
-    result: &TokenStream,
-    hints: &[Option<TokenStream>],
-) -> TokenStream {
-    let method = [quote!(of_one), quote!(of_two), quote!(of_three)][hints.len() - 1].clone();
-    let hints = hints.iter().map(|hint| {
-        hint.as_ref().map_or(quote!(__minimax::Any), |like| quote!(__minimax::Like(#like)))
-    });
-    quote!((#meaning.#method(::core::marker::PhantomData::<#result>, #(#hints),*)))
-}
-
-fn hints_on_data(call: &Rust) -> Vec<Option<TokenStream>> {
-    let is_number = |one: &Argument| {
-        one.is_position || (matches!(one.value.ty, Ty::Number(_)) && !one.borrowed)
+    let name = match call.callee.0.is_empty() {
+        true => call.arguments[0].text.clone(),
+        false => call.callee.0.to_string().replace(' ', ""),
     };
-    call.arguments.iter().map(|one| is_number(one).then(|| quote!(0f64))).collect()
+    if call.opaque.is_some() { format!("opaque({name})") } else { name }
 }
 
 /// Data at `place`, as the argument was written: borrowed, or else copied if it can be.
@@ -70,6 +56,8 @@ fn passed(argument: &Argument, place: &TokenStream, is_receiver: bool) -> TokenS
 /// How the arguments of a call with unknowns are kept while binding, and passed while solving.
 #[derive(Default)]
 struct Passing {
+    /// How far they are opened.
+    reach: Option<Reach>,
     lists: Vec<TokenStream>,
     kept: Vec<TokenStream>,
     arguments: Vec<TokenStream>,
@@ -77,19 +65,6 @@ struct Passing {
     /// What comes before and after the call, for its vectors and matrices.
     before: TokenStream,
     after: TokenStream,
-}
-
-/// What the name means, which is a compile error with this message unless it is the user's own.
-fn theirs_only(call: &Rust, message: &str, at: Span) -> TokenStream {
-    let (meaning, message) = (meaning(call, at), message.replace('{', "{{").replace('}', "}}"));
-    quote_spanned!(at=> ({
-        #[diagnostic::on_unimplemented(message = #message, label = "the wrong shape")]
-        trait Fits {}
-        #[diagnostic::do_not_recommend]
-        impl<F> Fits for __minimax::Theirs<F> {}
-        fn __minimax_fits<T: Fits>(meaning: T) -> T { meaning }
-        __minimax_fits(#meaning)
-    }))
 }
 
 impl Emitter<'_> {
@@ -114,12 +89,16 @@ impl Emitter<'_> {
             }
         };
         let arguments: Vec<_> = call.arguments.iter().enumerate().map(argument).collect();
-        let call = invocation(call, callee, &arguments, at);
-        quote_spanned!(at=> __minimax::Outcome::new(#call).minimax_result())
+        let (result, name) = (invocation(call, callee, &arguments, at), name_of(call));
+        let result = quote_spanned!(at=> __minimax::Outcome::new(#result).minimax_result());
+        if !call.may_fail {
+            return result;
+        }
+        quote_spanned!(at=> (__minimax::of_data((&&&__minimax::Attempt::new(#result)).minimax_outcome(), #name)?))
     }
 
-    fn passing(&mut self, call: &Rust) -> Passing {
-        let mut passing = Passing::default();
+    fn passing(&mut self, call: &Rust, reach: Option<Reach>) -> Passing {
+        let mut passing = Passing { reach, ..Passing::default() };
         for (k, argument) in call.arguments.iter().enumerate() {
             let (passed, hint) = match argument.value.ty.has_unknowns() {
                 true => self.pass_unknowns(argument, call.opaque.is_some(), &mut passing),
@@ -135,24 +114,34 @@ impl Emitter<'_> {
         &mut self,
         argument: &Argument,
         is_opaque: bool,
-        Passing { lists, before, after, .. }: &mut Passing,
+        Passing { reach, lists, before, after, .. }: &mut Passing,
     ) -> (TokenStream, Option<TokenStream>) {
         let Argument { value, is_list, is_complex, text, .. } = argument;
         let (position, at) = (lists.len(), span(value.at));
         let first =
             position.checked_sub(1).map_or(quote!(0), |previous| quote!(__minimax_a.0[#previous]));
-        let list = self.array(value, None);
+        let list = self.array(value, *reach);
         lists.push(quote!(#list.list(#is_list, #is_complex, #text)?));
         let (borrow, all) = (
             argument.borrowed.then(|| quote_spanned!(at=> &)),
             quote_spanned!(at=> __minimax_d[#first..__minimax_a.0[#position]]),
         );
+        // Inside a `diff` it may be data to the function, whose parameter is then a plain number.
+        let is_recorded = self.is_in_slope && !(*is_list || *is_complex || argument.borrowed);
         let passed = match (is_list, is_complex) {
-            _ if argument.is_position && is_opaque => {
+            _ if is_opaque && (argument.is_position || is_recorded) => {
                 quote_spanned!(at=> __minimax::FromNumber::from_number(__minimax_d[#first])?)
             }
             _ if argument.is_position => {
                 quote_spanned!(at=> __minimax::FromNumber::from_symbol(__minimax_s[#first])?)
+            }
+            _ if is_recorded => {
+                let parameter = quote::format_ident!("__minimax_parameter_{position}", span = at);
+                before.extend(
+                    quote_spanned!(at=> let #parameter = __minimax::recorded(__minimax_s[#first]);),
+                );
+                after.extend(quote_spanned!(at=> #parameter.minimax_settle();));
+                quote_spanned!(at=> #parameter.argument()?)
             }
             (false, false) => quote_spanned!(at=> (#borrow __minimax_d[#first])),
             (false, true) => {
@@ -210,13 +199,13 @@ impl Emitter<'_> {
         &mut self,
         call: &Rust,
         ours: Option<(TokenStream, &Named)>,
+        reach: Option<Reach>,
         is_single: bool,
         at: At,
     ) -> TokenStream {
-        let (Passing { lists, kept, arguments: passed, hints, before, after }, name, at) =
-            (self.passing(call), name_of(call), span(at));
-        let misfit = ours.as_ref().and_then(|(_, named)| named.misfit.as_ref());
-        let checked = misfit.map(|(at, message)| theirs_only(call, message, span(*at)));
+        let (Passing { lists, kept, arguments: passed, hints, before, after, .. }, name, at) =
+            (self.passing(call, reach), name_of(call), span(at));
+        let checked = ours.as_ref().map(|(_, named)| checked_meaning(call, named, at));
         let (callee, ours) = match ours {
             Some((ours, _)) => (
                 callee_of(&meaning(call, at), &quote!(__minimax::Unused), &hints),
@@ -237,12 +226,29 @@ impl Emitter<'_> {
                 )
             },
         );
-        let plain = if is_single { quote_spanned!(at=> __minimax::one(#plain)) } else { plain };
+        let fields =
+            call.projection.and_then(|number| self.fields(number, &quote!(__minimax_whole)));
+        let project = |whole: TokenStream| match &fields {
+            Some(fields) => {
+                quote_spanned!(at=> __minimax::projected(#whole, |__minimax_whole, __minimax_fields| { #fields }))
+            }
+            None => whole,
+        };
+        let projected = project(quote_spanned!(at=> __minimax_result));
+        let (is_single, mut plain, mut given) =
+            (is_single && fields.is_none(), plain, projected.clone());
+        if call.may_fail {
+            given = quote_spanned!(at=> (&&&__minimax::Attempt::new(__minimax_result)).minimax_outcome().map(|__minimax_result| #given));
+        }
+        if is_single {
+            let result = if call.may_fail { &mut given } else { &mut plain };
+            *result = quote_spanned!(at=> __minimax::one(#result));
+        }
         let plain = quote_spanned!(at=> |__minimax_d, __minimax_a| {
             #before
             let __minimax_result = #plain;
             #after
-            ::core::option::Option::Some(__minimax_result)
+            ::core::option::Option::Some(#given)
         });
         if call.opaque.is_some() {
             return quote_spanned!(at=> (__minimax_b.call_opaque(#name, #arguments, #plain)?));
@@ -259,91 +265,36 @@ impl Emitter<'_> {
         };
         if self.is_tracing {
             let run = carried("symbols");
-            let record = quote_spanned!(at=> |__minimax_s, __minimax_a| { #run ::core::option::Option::Some(__minimax_result) });
+            let projected = match self.is_in_slope {
+                true => {
+                    quote_spanned!(at=> (&&__minimax::Attempt::new(#projected)).minimax_recorded())
+                }
+                false => projected,
+            };
+            let record = quote_spanned!(at=> |__minimax_s, __minimax_a| { #run ::core::option::Option::Some(#projected) });
             return quote_spanned!(at=> (__minimax_b.call_on_symbols(#name, #ours, #arguments, #record)?));
         }
         let others = ["slopes", "bends", "symbols"].map(carried).map(|run| {
-            quote_spanned!(at=> |__minimax_s, __minimax_a, __minimax_out| { #run __minimax::deliver(__minimax_result, __minimax_out) })
+            quote_spanned!(at=> |__minimax_s, __minimax_a, __minimax_out| { #run __minimax::deliver(#projected, __minimax_out) })
         });
         quote_spanned!(at=> (__minimax_b.call(#name, #ours, #arguments, #plain, #(#others),*)?))
     }
 
-    /// The result of the prelude's function.
-    fn ours(&mut self, call: &Named, reach: Option<Reach>) -> TokenStream {
-        let Named { function, text, .. } = call;
-        let is_complex = |value: &Node| matches!(value.ty, Ty::Value(form) if form.field != crate::check::form::Field::Real);
-        let is_complex = *function == Function::Complex || call.values.iter().any(is_complex);
-        let reach = reach.max(Some(if is_complex { Reach::Sums } else { Reach::Functions }));
-        let value = |value: &Node| match value.ty {
-            Ty::Rust { .. } | Ty::Tuple(_) | Ty::Condition => {
-                let (data, text) = (self.reference(value), self.text(value));
-                quote!((&&__minimax::Of(#data)).minimax_read(__minimax_b, #text)?)
-            }
-            _ => self.array(value, reach),
+    /// The statements that deliver the fields that are read of `whole`, if any are.
+    fn fields(&self, projection: usize, whole: &TokenStream) -> Option<TokenStream> {
+        let Projection { fields, items } = self.pass?.projections.get(projection)?;
+        let part = |number: usize, part: TokenStream| {
+            self.fields(number, &part).unwrap_or(quote!(__minimax_fields.part(&#part);))
         };
-        let values = call.values.iter().map(value);
-        let function = super::variant(function);
-        quote!((__minimax_b.named(__minimax::Function::#function, &[#(&#values),*], #text)?))
-    }
-
-    /// One of the prelude's names, as a `Value`.
-    pub(super) fn named(&mut self, call: &Named, reach: Option<Reach>, at: At) -> TokenStream {
-        let (ours, name, text) = (self.ours(call, reach), call.function.name(), &call.text);
-        let value = match &call.own {
-            Own::Impossible => ours,
-            Own::AtPosition(_) | Own::Unfollowed => {
-                let theirs = match &call.own {
-                    Own::AtPosition(own) => {
-                        let callee = callee_of(
-                            &meaning(own, span(at)),
-                            &quote!(__minimax::Datum),
-                            &hints_on_data(own),
-                        );
-                        self.position_call(own, &callee, at)
-                    }
-                    _ => quote!(__minimax_b.traced_call(#name, ::core::option::Option::None)),
-                };
-                let function = super::variant(&call.function);
-                quote!((if __minimax_b.is_builtin(__minimax::Function::#function) { #ours } else { __minimax::Value::of(__minimax_b.expr_of(#theirs)) }))
-            }
-            Own::Call(own) if own.has_unknowns() => self.call(own, Some((ours, call)), false, at),
-            Own::Call(own) => {
-                let read = |theirs: TokenStream| quote!((&&__minimax::Of(&#theirs)).minimax_read(__minimax_b, #text)?);
-                self.either_on_data(own, &ours, &quote!(__minimax::Datum), read, span(at))
-            }
-        };
-        self.block(&call.lets, &value)
-    }
-
-    /// The same on data alone, as Rust data.
-    pub(super) fn named_on_data(&mut self, call: &Named, at: At) -> TokenStream {
-        let (ours, text) = (self.ours(call, None), &call.text);
-        let (ours, result) = match call.function.kind() == Kind::Measure {
-            true => (quote!(__minimax_b.datum(&#ours, #text)?), quote!(::core::primitive::f64)),
-            false => (quote!(__minimax::Datum::new(#ours)), quote!(__minimax::Datum)),
-        };
-        let Own::Call(own) = &call.own else { return ours };
-        let value = self.either_on_data(own, &ours, &result, |theirs| theirs, span(at));
-        self.block(&call.lets, &value)
-    }
-
-    fn either_on_data(
-        &mut self,
-        own: &Rust,
-        ours: &TokenStream,
-        result: &TokenStream,
-        finish: impl FnOnce(TokenStream) -> TokenStream,
-        at: Span,
-    ) -> TokenStream {
-        let callee = callee_of(&quote!(__minimax_meaning), result, &hints_on_data(own));
-        let (meaning, theirs) = (meaning(own, at), finish(self.data_call(own, &callee, at)));
-        quote!(({
-            let __minimax_meaning = #meaning;
-            match __minimax_meaning.on_data(|| ::core::result::Result::Ok(#ours))? {
-                ::core::option::Option::None => #theirs,
-                ::core::option::Option::Some(__minimax_ours) => __minimax_ours,
-            }
-        }))
+        if let (Some(items), true) = (items, fields.is_empty()) {
+            let each = part(*items, quote!(__minimax_item));
+            return Some(
+                quote!(__minimax_fields.open(#whole.len()); for __minimax_item in #whole.iter() { #each }),
+            );
+        }
+        let (count, parts) =
+            (fields.len(), fields.iter().map(|(name, number)| part(*number, quote!(#whole.#name))));
+        Some(quote!(__minimax_fields.open(#count); #(#parts)*))
     }
 
     /// A call with no unknowns but with the position. `minimax-ad` explains the two callees.

@@ -3,7 +3,7 @@
 use super::steady::Kept;
 use super::{Emitter, local, span};
 use crate::check::opening::Reach;
-use crate::check::tree::{Clause, Id, Interval, Node, Pattern, Source};
+use crate::check::tree::{Clause, Id, Interval, Node, Pattern, Source, Ty};
 use proc_macro2::TokenStream;
 use quote::quote_spanned;
 
@@ -31,6 +31,16 @@ impl Emitter<'_> {
                 Clause::If(condition) => {
                     let condition = self.condition(condition);
                     quote!(if #condition { #code })
+                }
+                Clause::Matching { pattern, names, data } => {
+                    let (pattern, data) = (&pattern.0, self.reference(data));
+                    let (locals, names) =
+                        (names.iter().map(|name| local(name.1)), names.iter().map(|name| &name.0));
+                    // The user's names end with the arm, so they hide nothing in the code.
+                    quote!(if let ::core::option::Option::Some((#(#locals,)*)) = (match #data {
+                        #pattern => ::core::option::Option::Some((#(#names,)*)),
+                        _ => ::core::option::Option::None,
+                    }) { #code })
                 }
                 Clause::Region(intervals, cuts) => self.region(intervals, cuts, &code),
                 Clause::For { position, source, counter } => {
@@ -129,6 +139,10 @@ impl Emitter<'_> {
                 quote!(for (__minimax_count, #name) in ::core::iter::Iterator::enumerate(#items) { #note #body })
             }
             Source::Items { pattern, data, text, lasts } => {
+                let texts = noted.filter(|_| matches!(data.ty, Ty::Rust { .. })).map(|position| {
+                    let texts = texts(pattern);
+                    quote!(__minimax_b.name_turn(#position, &[#texts]);)
+                });
                 let (pattern, reference) = (pattern_tokens(pattern), self.reference(data));
                 let items = quote_spanned!(span(data.at)=> (&&&__minimax::Of(#reference)).minimax_items(#text)?);
                 let items = match self.site(data, if *lasts { Kept::Items } else { Kept::Length }) {
@@ -147,6 +161,7 @@ impl Emitter<'_> {
                     for (__minimax_count, __minimax_item) in ::core::iter::Iterator::enumerate(#items) {
                         let #pattern = &*__minimax_item;
                         #note
+                        #texts
                         #body
                     }
                 }
@@ -157,7 +172,7 @@ impl Emitter<'_> {
 
 fn pattern_tokens(pattern: &Pattern) -> TokenStream {
     match pattern {
-        Pattern::Name(id) => {
+        Pattern::Name(id, _) => {
             let name = local(*id);
             quote!(#name)
         }
@@ -169,5 +184,16 @@ fn pattern_tokens(pattern: &Pattern) -> TokenStream {
             let parts = parts.iter().map(pattern_tokens);
             quote_spanned!(span(*at)=> [#(#parts),*])
         }
+    }
+}
+
+/// Each variable's name, and its value if that is text.
+fn texts(pattern: &Pattern) -> TokenStream {
+    match pattern {
+        Pattern::Name(id, name) => {
+            let variable = local(*id);
+            quote!((#name, (&&&__minimax::Of(#variable)).minimax_text()),)
+        }
+        Pattern::Tuple(parts, _) | Pattern::Array(parts, _) => parts.iter().map(texts).collect(),
     }
 }

@@ -46,6 +46,11 @@ impl Emitter<'_> {
             }
             Op::Single(inner, text) => self.single(node, inner, text.as_deref()),
             Op::Named(call) => self.named_on_data(call, node.at),
+            Op::Imported(inner) => self.imported(|emitter| emitter.place(inner)),
+            Op::Frozen(inner, text) => {
+                let symbol = self.symbol(inner);
+                quote!((__minimax_b.frozen(#symbol, #text)?))
+            }
             Op::Local { id, is_reference } => {
                 let name = local(*id);
                 if *is_reference { quote_spanned!(at=> (*#name)) } else { quote!(#name) }
@@ -59,7 +64,7 @@ impl Emitter<'_> {
                 self.as_plain(&value, node, self.text(node))
             }
             Op::Index { base, indices, text } => {
-                let indices: Vec<_> = indices.iter().map(|index| self.real(index)).collect();
+                let indices: Vec<_> = indices.iter().map(|index| self.index(index)).collect();
                 self.cell(base, &indices, text, at)
             }
             Op::Rust(_)
@@ -184,15 +189,26 @@ impl Emitter<'_> {
             let read = read(self.reference(data));
             return quote_spanned!(span(data.at)=> (#read?));
         };
-        let values: Vec<_> = indices.iter().map(|index| self.real(index)).collect();
-        let indices: Vec<_> = (0..indices.len()).map(|k| quote!(__minimax_cell[#k])).collect();
+        let values: Vec<_> = indices.iter().map(|index| self.index(index)).collect();
+        let indices: Vec<_> =
+            (0..indices.len()).map(syn::Index::from).map(|k| quote!(__minimax_cell.#k)).collect();
         let cell = self.cell(base, &indices, name, span(data.at));
         let number = read(quote_spanned!(span(data.at)=> &#cell));
         quote!(({
-            let __minimax_cell = [#(#values),*];
-            let __minimax_number = __minimax::in_cell(#number, #name, &__minimax_cell)?;
+            let __minimax_number = match (#(#values,)*) {
+                __minimax_cell => __minimax::in_cell(#number, #name, &[#(&#indices),*])?,
+            };
             __minimax_number
         }))
+    }
+
+    /// A number, or the key of a map.
+    fn index(&mut self, index: &Node) -> TokenStream {
+        if !index.ty.is_bulky() {
+            return self.real(index);
+        }
+        let data = self.reference(index);
+        quote_spanned!(span(index.at)=> (&&&__minimax::Of(#data)).minimax_key())
     }
 
     fn cell(&mut self, base: &Node, indices: &[TokenStream], text: &str, at: Span) -> TokenStream {

@@ -9,12 +9,14 @@ macro_rules! quote {
 }
 
 mod branches;
+mod calculus;
 mod call;
 mod clauses;
 mod data;
 mod formula;
 mod items;
 mod kernel;
+mod named;
 mod statements;
 mod steady;
 mod symbols;
@@ -37,6 +39,8 @@ struct Emitter<'m> {
     is_hot: bool,
     /// Whether formulas are written as symbols.
     is_tracing: bool,
+    /// Whether that is for a `diff`.
+    is_in_slope: bool,
     is_bound_again: bool,
     pass: Option<&'m Pass>,
     /// Those of each `let` function.

@@ -43,8 +43,12 @@ impl Emitter<'_> {
                 let (place, binding) = (format!("`let {name}`"), self.binding(*id, value));
                 quote!(__minimax_b.enter(#place); #binding)
             }
-            Statement::Function { id, parameters, body, remember, chain } => {
-                self.hot(|emitter| emitter.function(*id, parameters, body, *remember, *chain))
+            Statement::Function { id, parameters, body, remember, chain, is_in_slope } => {
+                let write = |emitter: &mut Self| {
+                    emitter
+                        .hot(|emitter| emitter.function(*id, parameters, body, *remember, *chain))
+                };
+                if *is_in_slope { self.in_slope(true, write) } else { write(self) }
             }
             Statement::Family(family) => self.family(family, true),
             Statement::Objective { maximize, within, families } => {
@@ -137,6 +141,18 @@ impl Emitter<'_> {
         quote!(__minimax::Spread::One(#value))
     }
 
+    /// The `u64`s that tell one value of a local from another.
+    pub(super) fn key_of(&self, node: &Node) -> Vec<TokenStream> {
+        let Op::Local { id, .. } = node.op else { return Vec::new() };
+        let name = local(id);
+        let count: usize = match node.is_formula() {
+            _ if self.holds_value(id, &node.ty) => 6,
+            true => 3,
+            false => return vec![quote!(#name.to_bits())],
+        };
+        (0..count).map(|k| quote!(#name.key()[#k])).collect()
+    }
+
     fn function(
         &mut self,
         id: Id,
@@ -152,13 +168,7 @@ impl Emitter<'_> {
             let (name, ty) = (local(id), self.type_of(id, &parameter.ty));
             declared.push(quote!(#name: #ty));
             types.push(ty);
-            match parameter.is_formula() {
-                _ if self.holds_value(id, &parameter.ty) => {
-                    key.extend((0..6usize).map(|k| quote!(#name.key()[#k])))
-                }
-                true => key.extend((0..3usize).map(|k| quote!(#name.key()[#k]))),
-                false => key.push(quote!(#name.to_bits())),
-            }
+            key.extend(self.key_of(parameter));
         }
         let result = self.type_of(id, &body.ty);
         let result = quote!(::core::result::Result<#result, __minimax::Error>);

@@ -1,7 +1,7 @@
 //! Code that keeps steady data from one binding to the next. `check/steady.rs` explains which.
 
 use super::{Emitter, local, span};
-use crate::check::steady::Steady;
+use crate::check::steady::{Steady, Turn};
 use crate::check::tree::{Node, Op, Ty};
 use proc_macro2::{Ident, Span, TokenStream, TokenTree};
 use quote::{format_ident, quote_spanned};
@@ -29,16 +29,20 @@ impl<'m> Emitter<'m> {
         Some(&self.pass?.steady[number as usize])
     }
 
+    /// A `u64` for each.
+    pub(super) fn turns(&self, turns: &[Turn]) -> Vec<TokenStream> {
+        let key = |turn: &Turn| match turn.map(|id| (local(id), self.opened.contains_key(&id))) {
+            None => quote!(0),
+            Some((name, true)) => quote!(#name.fingerprint()),
+            Some((name, false)) => quote!(#name.to_bits()),
+        };
+        turns.iter().map(key).collect()
+    }
+
     /// The site's variable, and the key of the present turn.
     pub(super) fn site(&self, node: &Node, kept: Kept) -> Option<(Ident, TokenStream)> {
         let Steady { site, turns, .. } = self.steady(node)?;
-        let turns = turns.iter().map(|turn| {
-            match turn.map(|id| (local(id), self.opened.contains_key(&id))) {
-                None => quote!(0),
-                Some((name, true)) => quote!(#name.fingerprint()),
-                Some((name, false)) => quote!(#name.to_bits()),
-            }
-        });
+        let turns = self.turns(turns);
         let name = format_ident!("{PREFIX}{site:07}_{}", kept as u8, span = Span::mixed_site());
         Some((name, quote!(&[#(#turns),*])))
     }

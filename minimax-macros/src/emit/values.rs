@@ -101,7 +101,7 @@ impl<'m> Emitter<'m> {
 
     pub(super) fn single(&mut self, node: &Node, inner: &Node, text: Option<&str>) -> TokenStream {
         let value = match &inner.op {
-            Op::Rust(call) => self.call(call, None, true, inner.at),
+            Op::Rust(call) => self.call(call, None, None, true, inner.at),
             _ => self.array(inner, None),
         };
         self.as_plain(&value, node, text.unwrap_or(self.text(inner)))
@@ -143,6 +143,9 @@ impl<'m> Emitter<'m> {
             Op::Read { data, text, .. } => self.read(data, text),
             Op::Single(inner, _) | Op::Lift(inner) => self.array(inner, reach),
             Op::UnderPower(pair) => self.array(&pair[0], reach),
+ Op::Imported(inner) => self.imported(|emitter| emitter.array(inner, reach)),
+ Op::Slope(slope) => self.slope(slope, reach.max(Some(Reach::Functions)), text),
+ Op::Integral(integral) => self.integral(integral, reach),
             Op::Local { id, .. } | Op::Apply(id, _)
                 if is_plain || matches!(node.ty, Ty::Value(_)) || self.opens(node, reach) =>
             {
@@ -191,7 +194,13 @@ impl<'m> Emitter<'m> {
                     text,
                 )
             }
-            Op::If(branches, otherwise) if has_test(branches) => {
+            Op::If(branches, otherwise) if has_test(branches) && self.is_tracing => {
+ branches.iter().rev().fold(self.array(otherwise, reach), |rest, (condition, value)| {
+ let (condition, value) = (self.symbol(condition), self.array(value, reach));
+ quote!((__minimax_b.either_value(__minimax_b.expr_of(-#condition + 0.5f64), &#value, &#rest, #text)?))
+ })
+ }
+ Op::If(branches, otherwise) if has_test(branches) => {
                 let join = quote!(__minimax_b.either_value(__minimax_test, &__minimax_then, &__minimax_else, #text));
                 self.pieces(branches, otherwise, &join, &|emitter, piece| {
                     emitter.array(piece, reach)
@@ -225,7 +234,7 @@ impl<'m> Emitter<'m> {
                 self.named(call, reach, node.at)
             }
             Op::Rust(call) if matches!(node.ty, Ty::Value(_)) => {
-                self.call(call, None, false, node.at)
+                self.call(call, None, None, false, node.at)
             }
             _ if matches!(node.ty, Ty::Value(_)) => {
                 let place = self.reference(node);
@@ -308,6 +317,10 @@ impl<'m> Emitter<'m> {
         let base = self.array(base, reach.max(Some(Reach::Functions)));
         match selector {
             Selector::Length => quote!(__minimax::Value::real(#base.length(#text)?)),
+            Selector::Field(place, _) => {
+                let place = number(*place as f64);
+                quote!((#base.at(#place, #text)?))
+            }
             Selector::Item(index) => {
                 let index = self.real(index);
                 quote!((#base.at(#index, #text)?))

@@ -3,7 +3,7 @@
 use super::cursor::Cursor;
 use super::syntax::{Clause, Pattern};
 use crate::mistake::{Result, refuse};
-use proc_macro2::Delimiter;
+use proc_macro2::{Delimiter, Group, Ident, TokenStream, TokenTree};
 
 /// The most `for` and `if` clauses in a row.
 const MOST_CLAUSES: usize = 32;
@@ -19,6 +19,8 @@ impl Cursor {
                     return Err(self.expected("`in`"));
                 }
                 clauses.push(Clause::For(pattern, self.expr()?));
+            } else if self.sees_word_at(0, "if") && self.sees_word_at(1, "let") {
+                clauses.push(self.matching()?);
             } else if self.take_word("if") {
                 clauses.push(Clause::If(self.condition()?));
                 if self.sees_word_at(0, "else") {
@@ -38,6 +40,28 @@ impl Cursor {
                 );
             }
         }
+    }
+
+    /// The compiler judges the pattern.
+    fn matching(&mut self) -> Result<Clause> {
+        self.take_word("if");
+        self.take_word("let");
+        let (mut pattern, mut names) = (Vec::new(), Vec::new());
+        while pattern.is_empty() || !self.take("=") {
+            if self.is_done() || self.sees("==") || self.sees(",") {
+                return Err(self.expected("a pattern and `=`, as in `if let Some(limit) = data`"));
+            }
+            let count = if self.sees("..=") { 3 } else { 1 };
+            pattern.extend((0..count).filter_map(|_| self.advance()));
+        }
+        let (pattern, data) = (by_reference(pattern, &mut names), self.condition()?);
+        if matches!(data.kind, super::syntax::Kind::Logic { .. }) {
+            refuse!(
+                data.at,
+                "an `if let` takes data alone; write the condition in an `if` of its own after it"
+            );
+        }
+        Ok(Clause::Matching(pattern, names, data))
     }
 
     fn pattern(&mut self) -> Result<Pattern> {
@@ -65,4 +89,38 @@ impl Cursor {
             Pattern::Tuple(parts, at)
         })
     }
+}
+
+/// A Rust pattern that borrows all it binds. By Rust's convention, those names start in lower case.
+fn by_reference(tokens: Vec<TokenTree>, names: &mut Vec<Ident>) -> TokenStream {
+    let is_path =
+        |token: &TokenTree| matches!(token, TokenTree::Punct(mark) if mark.as_char() == ':');
+    let kept = |(k, token): (usize, &TokenTree)| match token {
+        TokenTree::Punct(mark) if mark.as_char() == '&' => None,
+        TokenTree::Ident(word) if word == "ref" || word == "mut" => None,
+        TokenTree::Group(group) => {
+            let mut inner = Group::new(
+                group.delimiter(),
+                by_reference(group.stream().into_iter().collect(), names),
+            );
+            inner.set_span(group.span());
+            Some(inner.into())
+        }
+        TokenTree::Ident(name) => {
+            let is_lower = name.to_string().trim_start_matches('_').starts_with(char::is_lowercase);
+            let leads = tokens
+                .get(k + 1)
+                .is_some_and(|next| is_path(next) || matches!(next, TokenTree::Group(_)));
+            let follows = k >= 2 && tokens[k - 2..k].iter().all(is_path);
+            if is_lower
+                && super::cursor::is_plain_name(name)
+                && !(leads || follows || names.contains(name))
+            {
+                names.push(name.clone());
+            }
+            Some(token.clone())
+        }
+        _ => Some(token.clone()),
+    };
+    tokens.iter().enumerate().filter_map(kept).collect()
 }

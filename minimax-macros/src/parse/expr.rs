@@ -124,6 +124,10 @@ impl Cursor {
         let kind = match ["-", "+", "*", "!", "&"].into_iter().find(|symbol| self.take(symbol)) {
             Some("-") => Kind::Sum(vec![(true, self.nested_unary()?)]),
             Some("!") => Kind::Not(Box::new(self.nested_unary()?)),
+            Some("&") if self.sees_word_at(0, "mut") => refuse!(
+                self.here(),
+                "a model calls its functions many times, and lends nothing as `&mut`; keep the state in a `RefCell`, and call a closure such as `|x: f64| simulate(&mut cell.borrow_mut(), x)`"
+            ),
             Some("&") => Kind::Borrow(Box::new(self.nested_unary()?)),
             // Data are read through any reference, so `*` has nothing to do.
             Some("*") if !matches!(self.peek(0), Some(TokenTree::Ident(_))) => {
@@ -147,6 +151,10 @@ impl Cursor {
         loop {
             let kind = if let Some(group) = self.take_group(Delimiter::Bracket) {
                 self.index(value, &group)?
+            } else if matches!(value.kind, Kind::Index(..))
+                && let Some(group) = self.take_group(Delimiter::Parenthesis)
+            {
+                Kind::Call(Box::new(value), self.terms(&group)?)
             } else if self.sees_full_stop() {
                 return Err(self.full_stop());
             } else if !self.sees("..") && self.take(".") {
@@ -242,6 +250,7 @@ impl Cursor {
             Some(TokenTree::Group(group)) if group.delimiter() != Delimiter::Brace => {
                 self.advance();
                 match group.delimiter() {
+                    Delimiter::Bracket if is_list_of_texts(&group) => Kind::Literal(group.into()),
                     Delimiter::Bracket => Kind::List(self.terms(&group)?),
                     Delimiter::Parenthesis => self.parenthesised(&group)?,
                     // A fragment from another macro, which is one operand.
@@ -416,4 +425,18 @@ impl Cursor {
     pub fn expect_end(&self, wanted: &str) -> Result<()> {
         if self.is_done() { Ok(()) } else { Err(self.unexpected(wanted)) }
     }
+}
+
+/// Whether it holds only literals and tuples of them, and some are text.
+fn is_list_of_texts(group: &Group) -> bool {
+    let (mut pending, mut has_text) = (Vec::from_iter(group.stream()), false);
+    while let Some(token) = pending.pop() {
+        match token {
+            TokenTree::Literal(literal) => has_text |= literal.to_string().starts_with('"'),
+            TokenTree::Group(inner) => pending.extend(inner.stream()),
+            TokenTree::Punct(mark) if ",-".contains(mark.as_char()) => {}
+            _ => return false,
+        }
+    }
+    has_text
 }

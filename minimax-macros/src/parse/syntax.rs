@@ -159,11 +159,13 @@ pub(crate) struct Term {
 pub(crate) enum Clause {
     For(Pattern, Expr),
     If(Expr),
+    /// `if let`: a Rust pattern, the names that it binds, and the data.
+    Matching(TokenStream, Vec<Ident>, Expr),
 }
 
 impl Clause {
     pub fn expr(&self) -> &Expr {
-        let (Self::For(_, expr) | Self::If(expr)) = self;
+        let (Self::For(_, expr) | Self::If(expr) | Self::Matching(.., expr)) = self;
         expr
     }
 }
@@ -198,7 +200,7 @@ pub(crate) enum Kind {
         whole: bool,
     },
     Imaginary(f64),
-    /// A string, a character or a truth value, for a Rust function.
+    /// A string, a list of literals with strings, a character or a truth value, as Rust data.
     Literal(TokenTree),
     Name(Ident),
     Path(TokenStream),
@@ -230,7 +232,7 @@ pub(crate) enum Kind {
         generics: TokenStream,
         arguments: Vec<Term>,
     },
-    /// The callee is a name or a path.
+    /// The callee is a name, a path, or an item of a list of closures.
     Call(Box<Expr>, Vec<Term>),
     If(Vec<(Expr, Expr)>, Box<Expr>),
     List(Vec<Term>),
@@ -244,6 +246,14 @@ impl Expr {
 
     pub fn as_name(&self) -> Option<&Ident> {
         if let Kind::Name(name) = &self.without_parentheses().kind { Some(name) } else { None }
+    }
+
+    /// The name that this is, or is an item or a field of.
+    pub fn root(&self) -> Option<&Ident> {
+        match &self.without_parentheses().kind {
+            Kind::Index(base, _) | Kind::Field(base, _) => base.root(),
+            _ => self.as_name(),
+        }
     }
 
     /// The name and arguments, if this is a call of a plain name.
@@ -293,6 +303,10 @@ impl Expr {
             }
             Kind::Method { receiver, arguments, .. } => {
                 receiver.walk(visit);
+                terms(arguments, visit);
+            }
+            Kind::Call(callee, arguments) if matches!(callee.kind, Kind::Index(..)) => {
+                callee.walk(visit);
                 terms(arguments, visit);
             }
             Kind::Call(_, arguments) | Kind::List(arguments) => terms(arguments, visit),

@@ -94,6 +94,9 @@ impl Display for Term {
         self.clauses.iter().try_for_each(|clause| match clause {
             Clause::For(pattern, source) => write!(f, " for {pattern} in {source}"),
             Clause::If(condition) => write!(f, " if {condition}"),
+            Clause::Matching(pattern, _, data) => {
+                write!(f, " if let {} = {data}", pattern.to_string().replace(" :: ", "::"))
+            }
         })
     }
 }

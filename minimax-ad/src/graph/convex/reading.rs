@@ -122,7 +122,7 @@ impl Lowering<'_, '_> {
             let result = recorder.node_of((routines.record)(&symbols, constants));
             ops.clear();
             recorder.with(|record| {
-                std::mem::swap(ops, &mut record.ops);
+                record.take(ops);
                 (!record.was_inspected).then_some(())
             })?;
             let mut kept = kernel.take().map_or(Vec::new(), |last| last.1);

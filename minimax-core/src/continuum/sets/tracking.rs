@@ -236,6 +236,10 @@ impl Functions for Tracked<'_> {
         self.inner.callees(row)
     }
 
+    fn branching(&mut self, x: &[f64]) -> Vec<&'static str> {
+        self.inner.branching(x)
+    }
+
     fn cones(&mut self) -> Option<&mut dyn Cones> {
         self.inner.cones()
     }

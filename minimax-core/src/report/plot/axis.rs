@@ -36,6 +36,10 @@ impl Axis {
         self.unit.map_or(value.log10(), |unit| value / unit)
     }
 
+    pub fn value(&self, place: f64) -> f64 {
+        self.unit.map_or(10f64.powf(place), |unit| place * unit)
+    }
+
     /// How many labels fit side by side in so many letters, of which the margins take a quarter.
     pub fn most_labels(&self, letters: u32) -> usize {
         let longest = self

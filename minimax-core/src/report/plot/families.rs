@@ -7,7 +7,7 @@ use crate::format::{Number, list};
 use crate::model::layout::Family;
 use crate::report::published::Published;
 use crate::report::table::{Entry, Table};
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 /// An axis whose ends differ by more than this factor is logarithmic.
 const DECADES: f64 = 100.0;
@@ -17,6 +17,8 @@ const ENDLESS: f64 = 1e8;
 const SETTLED: f64 = 5e-3;
 /// A row with more limits than this has them drawn as a curve.
 const MOST_LEVELS: usize = 4;
+/// A family with more lines of text than this has one entry in the legend.
+const MOST_NAMED: usize = 12;
 /// The outline of a box is drawn through this many stretches of its first axis.
 const OUTLINE_STRETCHES: usize = 64;
 
@@ -68,12 +70,19 @@ impl Subject<'_> {
                     family.abscissa().filter(|_| family.caption.label == label)
                 {
                     figure.names[0] = name.into();
-                    lines.extend(self.add_family(number, axis, &mut figure));
+                    for (texts, own) in self.named_lines(number, axis, &mut figure) {
+                        match texts.is_empty() {
+                            true => lines.extend(own),
+                            false => figure.series.push((format!("{label}: {texts}"), own)),
+                        }
+                    }
                     *(if family.caption.is_term { &mut has_term } else { &mut has_row }) = true;
                     is_sampled |= table.is_continuous(number);
                 }
             }
-            figure.series.push((label.into(), lines));
+            figure.series.extend(
+                (!lines.is_empty() || figure.series.is_empty()).then(|| (label.into(), lines)),
+            );
         }
         figure.title = labels.join(", ");
         if has_term {
@@ -113,18 +122,60 @@ impl Subject<'_> {
 
     /// Adds a family's levels and marks, and returns its lines.
     pub fn add_family(&self, number: usize, axis: usize, figure: &mut Figure) -> Vec<Points> {
+        self.add_part(number, axis, &|_| true, figure)
+    }
+
+    /// The same, by the texts of its other loops if those are few enough for a legend.
+    fn named_lines(
+        &self,
+        number: usize,
+        axis: usize,
+        figure: &mut Figure,
+    ) -> Vec<(String, Vec<Points>)> {
+        let family = &self.table.names.families[number];
+        let texts = |entry: &Entry| {
+            let others = (0..family.caption.loops.len()).filter(|&k| k != axis);
+            let all = others.filter_map(|k| family.texts(entry.index(), k)).flatten();
+            all.map(|text| &text.1[..]).collect::<Vec<_>>().join(", ")
+        };
+        let names: BTreeSet<String> =
+            self.table.entries(|k, _| k == number).map(|entry| texts(&entry)).collect();
+        if names.is_empty() || names.len() > MOST_NAMED {
+            return vec![(String::new(), self.add_family(number, axis, figure))];
+        }
+        let part = |name: String| {
+            let lines = self.add_part(number, axis, &|entry| texts(entry) == name, figure);
+            (name, lines)
+        };
+        names.into_iter().map(part).collect()
+    }
+
+    fn add_part(
+        &self,
+        number: usize,
+        axis: usize,
+        is_in: &dyn Fn(&Entry) -> bool,
+        figure: &mut Figure,
+    ) -> Vec<Points> {
         let (table, objective) = (self.table, self.level_of(number));
         let family = &table.names.families[number];
         let scan = self.scan.filter(|_| table.is_continuous(number));
         let tables: Vec<&Table> = scan.into_iter().chain([table]).collect();
-        let entries = || tables.iter().flat_map(|table| table.entries(move |k, _| k == number));
+        let entries =
+            || tables.iter().flat_map(|table| table.entries(move |k, _| k == number)).filter(is_in);
         let is_worst = |entry: &Entry| {
             entry.is_binding()
                 || (family.caption.is_term && entry.slack() <= 1e-7 * objective.abs())
         };
-        let marked = table.entries(|k, _| k == number).filter(is_worst);
+        let marked = table.entries(|k, _| k == number).filter(is_in).filter(is_worst);
         figure.marks.extend(marked.map(|entry| (entry.index()[axis], drawn(&entry))));
 
+        for entry in entries() {
+            if let Some([(name, text), ..]) = family.texts(entry.index(), axis) {
+                figure.names[0] = name.to_string();
+                figure.ticks.insert(entry.index()[axis] as i64, text.clone());
+            }
+        }
         let lines_of = |value: fn(&Entry) -> f64| {
             let mut lines = BTreeMap::<Vec<u64>, Points>::new();
             for entry in entries() {

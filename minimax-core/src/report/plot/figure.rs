@@ -24,6 +24,8 @@ const LINE: u32 = 22;
 /// A letter of the legend is at most about this wide. Longer titles, names and entries are cut to these many.
 const LETTER: u32 = 9;
 const LONGEST: [usize; 3] = [66, 44, 88];
+/// No more turns of a loop than this are named on an axis.
+const MOST_TICKS: usize = 12;
 /// Decibels are drawn down to this far below the lowest limit, or below the top, since a null has no bottom.
 const DEPTHS: [f64; 2] = [40.0, 140.0];
 
@@ -43,6 +45,8 @@ pub(super) struct Figure {
     pub levels: Vec<(f64, Option<(f64, f64)>)>,
     pub level_name: &'static str,
     pub marks: Points,
+    /// If the abscissa counts the turns of a loop over text: that of each.
+    pub ticks: std::collections::BTreeMap<i64, String>,
 }
 
 /// Keeps only the extremes of each stretch of this width.
@@ -149,16 +153,30 @@ impl Figure {
             .x_label_area_size(44)
             .y_label_area_size(36 + 8 * longest_label)
             .build_cartesian_2d(across.places.clone(), up.places.clone())?;
+        let room = (SIZE.0 / LETTER) as usize * 3 / 4 / self.ticks.len().clamp(1, MOST_TICKS);
+        let tick = |&place: &f64| match across.value(place) {
+            _ if self.ticks.is_empty() => across.label(place),
+            turn if (turn - turn.round()).abs() > 1e-6 => String::new(),
+            turn => self
+                .ticks
+                .get(&(turn.round() as i64))
+                .map_or(String::new(), |text| shortened(text, room)),
+        };
+        let ticks = if self.ticks.is_empty() {
+            across.most_labels(SIZE.0 / LETTER)
+        } else {
+            MOST_TICKS + 1
+        };
         chart
             .configure_mesh()
             .max_light_lines(0)
             .y_labels(9)
-            .x_labels(across.most_labels(SIZE.0 / LETTER))
+            .x_labels(ticks)
             .bold_line_style(BLACK.mix(0.08))
             .label_style(("sans-serif", 15))
             .x_desc(shortened(&self.names[0], LONGEST[2]))
             .y_desc(shortened(&self.names[1], LONGEST[1]))
-            .x_label_formatter(&|&place| across.label(place))
+            .x_label_formatter(&tick)
             .y_label_formatter(&|&place| up.label(place))
             .draw()?;
 

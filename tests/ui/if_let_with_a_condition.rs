@@ -1,0 +1,10 @@
+use minimax::prelude::*;
+
+fn main() {
+    let least = Some(1.0);
+    let _ = minimax! {
+        var x;
+        minimize x
+        s.t. x >= y if let Some(y) = least && y > 0
+    };
+}

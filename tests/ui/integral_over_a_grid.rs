@@ -1,0 +1,9 @@
+use minimax::math::*;
+use minimax::prelude::*;
+
+fn main() {
+    let _ = minimax! {
+        var a;
+        minimize integral((a - t)^2 for t in linspace(0, 1, 50))
+    };
+}
