@@ -137,6 +137,11 @@ fn what_has_no_exact_slope_is_refused_by_name() {
         ErrorKind::InvalidModel,
         &["cannot differentiate", "table", "Real"],
     );
+    fn scaled<D: Real>(a: D, t: f64) -> D {
+        a * t
+    }
+    let model = minimax! { var a; let slope(t) = diff(scaled(a, t), t); minimize (slope(1) - 2)^2 };
+    assert_fails(model.solve(), ErrorKind::InvalidModel, &["cannot differentiate", "scaled"]);
 }
 
 #[test]

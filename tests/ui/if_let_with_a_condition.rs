@@ -1,7 +1,6 @@
 use minimax::prelude::*;
 
 fn main() {
-    let least = Some(1.0);
     let _ = minimax! {
         var x;
         minimize x

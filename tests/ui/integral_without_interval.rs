@@ -1,4 +1,3 @@
-use minimax::math::*;
 use minimax::prelude::*;
 
 fn main() {

@@ -10,7 +10,7 @@ impl Plant {
 }
 
 fn main() {
-    let mut plant = Plant(0);
+    let plant = Plant(0);
     let _ = minimax! {
         var x;
         minimize opaque(plant.run(x))

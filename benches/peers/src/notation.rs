@@ -94,7 +94,7 @@ fn motion(n: usize) -> (String, [Timed; 2]) {
     (format!("`diff` for speed and jerk, {n} terms"), [ours(&short), ours(&long)])
 }
 
-/// All-pass sections whose group delay is to follow a line.
+/// All-pass sections whose group delay is to follow a line. The one written out is simplified on paper.
 fn delay(n: usize, m: usize) -> (String, [Timed; 2]) {
     let short = minimax! {
         var a[n] in -0.9..=0.9 = [0.5 - k / n for k in 0..n];
@@ -110,6 +110,18 @@ fn delay(n: usize, m: usize) -> (String, [Timed; 2]) {
 }
 
 pub fn compare() {
-    let plain = [fit(10, 10_000), fit(200, 2000), response(16), response(64), lemma(4), lemma(16), experiment(4, 30), experiment(10, 300), motion(8), motion(32), delay(2, 500)];
+    let plain = [
+        fit(10, 10_000),
+        fit(200, 2000),
+        response(16),
+        response(64),
+        lemma(4),
+        lemma(16),
+        experiment(4, 30),
+        experiment(10, 300),
+        motion(8),
+        motion(32),
+        delay(2, 500),
+    ];
     table("written out", 1e-6, plain.into_iter(), || response(128));
 }

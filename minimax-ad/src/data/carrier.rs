@@ -94,9 +94,25 @@ impl<P> Recorded<P> {
     where
         P: FromNumber,
     {
-        P::from_symbol(self.0)
+        P::from_symbol(self.0).or_else(|| P::from_number(crate::number::real::Real::value(self.0)))
+    }
+
+    /// Whether the function took only its value.
+    pub fn was_plain(&self) -> bool
+    where
+        P: FromNumber,
+    {
+        P::from_symbol(self.0).is_none()
     }
 }
+
+impl<P> Clone for Recorded<P> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<P> Copy for Recorded<P> {}
 
 impl PassedSame for Recorded<Symbol> {}
 

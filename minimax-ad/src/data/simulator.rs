@@ -56,23 +56,24 @@ ways! {
 }
 
 /// Inside a `diff` a whole result, such as the number of a spline's piece, is a constant of the record.
+/// Any other would lose its slope if some argument `was_plain`.
 pub trait RecordedWhole {
-    fn minimax_recorded(&self) -> Symbol;
+    fn minimax_recorded(&self, was_plain: bool) -> Option<Symbol>;
 }
 
 impl<T: num_traits::PrimInt> RecordedWhole for &Attempt<T> {
-    fn minimax_recorded(&self) -> Symbol {
-        self.take().to_f64().unwrap_or(f64::NAN).into()
+    fn minimax_recorded(&self, _: bool) -> Option<Symbol> {
+        self.take().to_f64().map(Symbol::from)
     }
 }
 
 pub trait RecordedOther<T> {
-    fn minimax_recorded(&self) -> T;
+    fn minimax_recorded(&self, was_plain: bool) -> Option<T>;
 }
 
 impl<T> RecordedOther<T> for Attempt<T> {
-    fn minimax_recorded(&self) -> T {
-        self.take()
+    fn minimax_recorded(&self, was_plain: bool) -> Option<T> {
+        (!was_plain).then(|| self.take())
     }
 }
 

@@ -65,6 +65,8 @@ struct Passing {
     /// What comes before and after the call, for its vectors and matrices.
     before: TokenStream,
     after: TokenStream,
+    /// Those that a `diff` records.
+    recorded: Vec<proc_macro2::Ident>,
 }
 
 impl Emitter<'_> {
@@ -114,7 +116,7 @@ impl Emitter<'_> {
         &mut self,
         argument: &Argument,
         is_opaque: bool,
-        Passing { reach, lists, before, after, .. }: &mut Passing,
+        Passing { reach, lists, before, after, recorded, .. }: &mut Passing,
     ) -> (TokenStream, Option<TokenStream>) {
         let Argument { value, is_list, is_complex, text, .. } = argument;
         let (position, at) = (lists.len(), span(value.at));
@@ -141,6 +143,7 @@ impl Emitter<'_> {
                     quote_spanned!(at=> let #parameter = __minimax::recorded(__minimax_s[#first]);),
                 );
                 after.extend(quote_spanned!(at=> #parameter.minimax_settle();));
+                recorded.push(parameter.clone());
                 quote_spanned!(at=> #parameter.argument()?)
             }
             (false, false) => quote_spanned!(at=> (#borrow __minimax_d[#first])),
@@ -203,8 +206,11 @@ impl Emitter<'_> {
         is_single: bool,
         at: At,
     ) -> TokenStream {
-        let (Passing { lists, kept, arguments: passed, hints, before, after, .. }, name, at) =
-            (self.passing(call, reach), name_of(call), span(at));
+        let (
+            Passing { lists, kept, arguments: passed, hints, before, after, recorded, .. },
+            name,
+            at,
+        ) = (self.passing(call, reach), name_of(call), span(at));
         let checked = ours.as_ref().map(|(_, named)| checked_meaning(call, named, at));
         let (callee, ours) = match ours {
             Some((ours, _)) => (
@@ -267,7 +273,7 @@ impl Emitter<'_> {
             let run = carried("symbols");
             let projected = match self.is_in_slope {
                 true => {
-                    quote_spanned!(at=> (&&__minimax::Attempt::new(#projected)).minimax_recorded())
+                    quote_spanned!(at=> (&&__minimax::Attempt::new(#projected)).minimax_recorded(false #(|| #recorded.was_plain())*)?)
                 }
                 false => projected,
             };

@@ -5,7 +5,7 @@ use super::formula::{Formula, Term};
 use super::recipe::{Recipe, Step};
 use crate::bind::{Builder, Load};
 use crate::graph::expr::Expr;
-use crate::record::operation::{Op, Unfollowed};
+use crate::record::operation::{Binary, Op, Unfollowed};
 use crate::record::symbol::Symbol;
 use crate::value::{Value, invalid};
 use minimax_core::Error;
@@ -171,17 +171,35 @@ impl Builder<'_> {
         let values = &mut *derivative.values.borrow_mut();
         variable.iter().for_each(|&node| values[node] = at);
         for (node, step) in alone.iter().map(|&number| &recipe.steps[number]) {
-            values[*node as usize] = self.follow(step, values)?;
+            values[*node as usize] = self.follow_in_graph(step, values)?;
         }
         let is_needed = has_pieces.then(|| derivative.needed(values, at.is_constant()));
         for (node, step) in mixed.iter().map(|&number| &recipe.steps[number]) {
             if is_needed.as_ref().is_none_or(|is_needed| is_needed[*node as usize]) {
-                values[*node as usize] = self.follow(step, values)?;
+                values[*node as usize] = self.follow_in_graph(step, values)?;
             }
         }
         Ok(derivative.shape.with_parts(
             &mut recipe.results.iter().map(|result| result.around(values[result.node as usize])),
         ))
+    }
+
+    /// Most steps of a curve's slope are functions of data and products with data, so those are done in line.
+    #[inline(always)]
+    fn follow_in_graph(&self, step: &Step, values: &[Expr]) -> Result<Expr, Error> {
+        let of = |part: &Expr| part.around(values[part.node as usize]);
+        match step {
+            Step::Plain(Term::Unary(function, a)) if of(a).is_constant() => {
+                self.unary(*function, of(a))
+            }
+            Step::Plain(Term::Binary(Binary::Mul, [a, b])) if of(b).is_constant() => {
+                self.times(of(a), of(b))
+            }
+            Step::Plain(Term::Binary(Binary::Mul, [a, b])) if of(a).is_constant() => {
+                self.times(of(b), of(a))
+            }
+            _ => self.follow(step, values),
+        }
     }
 
     /// A formula of the graph as a leaf of the record.
