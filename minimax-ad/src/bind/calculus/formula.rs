@@ -158,10 +158,19 @@ impl Formula {
         }
     }
 
+    /// The same up to its sign, with no `abs`: what is squared has no kink.
+    fn signed(&self, a: Expr) -> Expr {
+        match self.terms[a.node as usize] {
+            Term::Unary(Unary::Abs, inner) if a.offset == 0.0 => inner.times(a.scale),
+            _ => a,
+        }
+    }
+
     fn power(&mut self, a: Expr, power: f64) -> Expr {
         match power {
             _ if a.is_constant() || power == 0.0 => Expr::constant(Real::powf(a.offset, power)),
             1.0 => a,
+            2.0 => self.push(Term::Power(self.signed(a), power)),
             _ => self.push(Term::Power(a, power)),
         }
     }
@@ -175,6 +184,9 @@ impl Formula {
             Binary::Sub => self.plus(a, b.times(-1.0)),
             Binary::Mul => self.times(a, b),
             Binary::Div => self.over(a, b),
+            Binary::Hypot => {
+                self.push(Term::Binary(function, [a, b].map(|part| self.signed(part))))
+            }
             // A fold starts from this.
             Binary::Max if a == Expr::constant(f64::NEG_INFINITY) => b,
             Binary::Max if b == Expr::constant(f64::NEG_INFINITY) => a,
