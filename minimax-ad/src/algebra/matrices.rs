@@ -194,7 +194,7 @@ impl Builder<'_> {
     }
 
     pub(super) fn norm(&self, value: &Value) -> Result<Expr, Error> {
-        self.length(&value.elements().into_iter().flat_map(Scalar::parts).collect::<Vec<_>>())
+        self.length(&value.parts().collect::<Vec<_>>())
     }
 
     /// Of a matrix it is the induced norm.

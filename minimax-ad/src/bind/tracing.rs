@@ -62,20 +62,19 @@ impl Tracing {
         self.recorder.with(|record| Program::extract(&record.ops, result))
     }
 
-    /// Whether its formula depends on a worst case inside a formula.
-    fn has_level(&self, band: &Recorded) -> bool {
+    /// For each node, whether it depends on a worst case inside a formula. It is empty if there is none.
+    fn with_levels(&self) -> Vec<bool> {
         if self.levels.is_empty() {
-            return false;
+            return Vec::new();
         }
-        let nodes: Vec<_> =
-            band.pieces.iter().map(|piece| self.recorder.node_of(piece.1)).collect();
-        let record = self.recorder.with(|record| record.ops.clone());
-        let mut has = vec![false; record.len()];
-        self.levels.iter().for_each(|&node| has[node] = true);
-        for (node, mut op) in record.into_iter().enumerate() {
-            has[node] |= op.operands().iter().any(|&k| has[k]);
-        }
-        nodes.iter().any(|&node| has[node])
+        self.recorder.with(|record| {
+            let mut has = vec![false; record.ops.len()];
+            self.levels.iter().for_each(|&node| has[node] = true);
+            for (node, mut op) in record.ops.iter().copied().enumerate() {
+                has[node] |= op.operands().iter().any(|&k| has[k]);
+            }
+            has
+        })
     }
 
     fn set(&self, band: &Recorded, has_level: bool) -> Option<Rc<dyn SetRecord>> {
@@ -91,12 +90,17 @@ impl Tracing {
 
     /// The inner families follow so many `written` ones.
     pub fn finish(self, written: usize) -> Vec<Trace> {
+        let with_levels = self.with_levels();
+        // A constant gets its node only when asked, so it lies past the end.
+        let is_moved = |piece: &(usize, Symbol)| {
+            with_levels.get(self.recorder.node_of(piece.1)) == Some(&true)
+        };
         let trace = |band: &Recorded, family: usize| {
             let worst = band.pieces.iter().map(|piece| piece.1).reduce(Real::max);
             let worst = worst.unwrap_or(f64::NEG_INFINITY.into());
             let worst = if band.level == 0.0 { worst } else { worst - band.level };
             let profile = || Rc::new(Traced::new(self.program(worst))) as Rc<dyn Profile>;
-            let has_level = self.has_level(band);
+            let has_level = !with_levels.is_empty() && band.pieces.iter().any(is_moved);
             Trace {
                 family,
                 profile: band.fault.clone().map_or_else(|| Ok(profile()), Err),

@@ -35,8 +35,8 @@ impl Diagonal {
             (right[(k, k)].re, factor) = (by, factor / by);
         }
         let factors = matrix.full_piv_lu();
-        let (mut upper, pivots) =
-            (factors.u(), Vec::from_iter(factors.u().diagonal().iter().copied()));
+        let mut upper = factors.u();
+        let pivots = Vec::from_iter(upper.diagonal().iter().copied());
         for (mut row, &pivot) in
             upper.row_iter_mut().zip(&pivots).filter(|one| *one.1 != Complex::ZERO)
         {

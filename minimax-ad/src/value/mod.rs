@@ -193,7 +193,12 @@ impl Value {
         Some(&**array).filter(|array| !matches!(array.shape, Shape::Matrix(..)))
     }
 
-    /// One of the same shape with these real and imaginary parts, in order.
+    /// The real and imaginary parts of its elements, in order.
+    pub(crate) fn parts(&self) -> impl Iterator<Item = Expr> + use<> {
+        self.elements().into_iter().flat_map(Scalar::parts)
+    }
+
+    /// One of the same shape with others in their place.
     #[inline]
     pub(crate) fn with_parts(&self, parts: &mut dyn Iterator<Item = Expr>) -> Self {
         let mut next = || parts.next().unwrap_or(Expr::constant(f64::NAN));
@@ -213,7 +218,7 @@ impl Value {
     }
 
     pub(crate) fn is_data(&self) -> bool {
-        self.elements().into_iter().flat_map(Scalar::parts).all(Expr::is_constant)
+        self.parts().all(Expr::is_constant)
     }
 
     /// Appends all its elements.

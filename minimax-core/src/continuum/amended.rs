@@ -5,11 +5,9 @@ use super::search::surface::{Movement, Surface};
 use super::search::{Peak, poles};
 use crate::error::Error;
 use crate::linalg::dot;
-use crate::model::choices::Choices;
-use crate::model::cones::Cones;
 use crate::model::curvature::Curvature;
 use crate::model::derivatives::Gradient;
-use crate::model::functions::{Fault, Functions};
+use crate::model::functions::{Functions, pass_on_to_inner};
 use crate::model::instance::Model;
 use crate::model::profile::Profile;
 use crate::model::sampling::Gap;
@@ -216,36 +214,10 @@ impl Functions for Amended<'_> {
         self.reductions.is_empty() && self.inner.slopes(direction, out)
     }
 
-    fn callees(&self, row: usize) -> Vec<&'static str> {
-        self.inner.callees(row)
-    }
-
-    fn branching(&mut self, x: &[f64]) -> Vec<&'static str> {
-        self.inner.branching(x)
-    }
-
-    fn cones(&mut self) -> Option<&mut dyn Cones> {
-        self.inner.cones()
-    }
-
-    fn choices(&mut self) -> Option<&mut dyn Choices> {
-        self.inner.choices()
-    }
-
-    fn split_poles(&mut self, x: &[f64], share: f64) -> Option<f64> {
-        self.inner.split_poles(x, share)
-    }
+    pass_on_to_inner!();
 
     fn noise(&mut self) -> Vec<f64> {
         self.inner.noise()
-    }
-
-    fn fault(&self) -> Option<Fault> {
-        self.inner.fault()
-    }
-
-    fn watched(&mut self, x: &[f64]) -> Vec<f64> {
-        self.inner.watched(x)
     }
 
     fn settle(&mut self, x: &mut [f64]) {

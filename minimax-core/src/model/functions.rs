@@ -138,6 +138,41 @@ pub trait Functions {
     }
 }
 
+/// The methods that a wrapper leaves to its field `inner`, if it keeps the unknowns and the numbers of the rows.
+macro_rules! pass_on_to_inner {
+    () => {
+        fn callees(&self, row: usize) -> Vec<&'static str> {
+            self.inner.callees(row)
+        }
+
+        fn branching(&mut self, x: &[f64]) -> Vec<&'static str> {
+            self.inner.branching(x)
+        }
+
+        fn cones(&mut self) -> Option<&mut dyn $crate::model::cones::Cones> {
+            self.inner.cones()
+        }
+
+        fn choices(&mut self) -> Option<&mut dyn $crate::model::choices::Choices> {
+            self.inner.choices()
+        }
+
+        fn split_poles(&mut self, x: &[f64], share: f64) -> Option<f64> {
+            self.inner.split_poles(x, share)
+        }
+
+        fn fault(&self) -> Option<$crate::model::functions::Fault> {
+            self.inner.fault()
+        }
+
+        fn watched(&mut self, x: &[f64]) -> Vec<f64> {
+            self.inner.watched(x)
+        }
+    };
+}
+
+pub(crate) use pass_on_to_inner;
+
 /// Linear functions of the unknowns. A change that moves none of them changes no row.
 pub trait Forms {
     /// How many there are.

@@ -59,20 +59,19 @@ impl Solver {
         let bind = bound_for(bind, purpose);
         let free: Bind = &|binding| Ok(bind(binding)?.freed());
         let model = first_binding(free, Some(&x.into()), "design", settings)?;
-        if model.layout.has_integrals {
-            let panels =
-                measure(free, &settings.binding(), (x, &[]), &NO_PANELS, settings.tolerance)?
-                    .settled(&model, x)?;
-            let free = &on_panels(free, &panels);
-            let model = first_binding(free, Some(&x.into()), "design", settings)?;
-            return continuum::survey(
-                free,
-                model,
-                Request { prove, ..self.request(None) },
-                settings,
-            );
+        let request = Request { prove, ..self.request(None) };
+        if !model.layout.has_integrals {
+            return continuum::survey(free, model, request, settings);
         }
-        continuum::survey(free, model, Request { prove, ..self.request(None) }, settings)
+        let panels = measure(free, &settings.binding(), (x, &[]), &NO_PANELS, settings.tolerance)?
+            .settled(&model, x)?;
+        let free = &on_panels(free, &panels);
+        continuum::survey(
+            free,
+            first_binding(free, Some(&x.into()), "design", settings)?,
+            request,
+            settings,
+        )
     }
 
     /// An answer is worth reading however late it came.

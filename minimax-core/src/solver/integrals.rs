@@ -103,14 +103,16 @@ impl Solver {
         settings: &Settings,
         journal: &mut Journal,
     ) -> Result<Answer, Error> {
-        if !model.layout.has_integrals && model.layout.objectives.len() <= 1 {
+        let (all, start) =
+            (bound_for(bind, &whole(&model)), &model.start[..model.layout.visible()]);
+        // The later objectives are not bound yet.
+        let has_integrals = model.layout.has_integrals
+            || (model.layout.objectives.len() > 1
+                && settings.bind_once(&all, start)?.layout.has_integrals);
+        if !has_integrals {
             return self.by_priorities(bind, model, settings, journal);
         }
-        let (all, mut x) =
-            (bound_for(bind, &whole(&model)), model.start[..model.layout.visible()].to_vec());
-        if !settings.bind_once(&all, &x)?.layout.has_integrals {
-            return self.by_priorities(bind, model, settings, journal);
-        }
+        let mut x = start.to_vec();
         let (mut random, binding, tolerance) =
             (Random::new(0), settings.binding(), settings.tolerance);
         let beside = |(j, &x): (usize, &f64)| {

@@ -86,9 +86,7 @@ impl Checker<'_> {
 
     fn used_locals(&self, formula: &Expr) -> impl Iterator<Item = usize> {
         let mut names = std::collections::BTreeSet::new();
-        formula.walk(&mut |inner| {
-            names.extend(inner.as_name().or(inner.as_call().map(|call| call.0)).map(spelling))
-        });
+        formula.walk(&mut |inner| names.extend(super::published::name_in(inner)));
         names.into_iter().filter_map(|name| self.locals.iter().rposition(|local| local.0 == name))
     }
 

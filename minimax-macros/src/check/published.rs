@@ -19,7 +19,7 @@ pub(super) fn fields(model: &Model) -> Vec<Unknown> {
 }
 
 /// The name that an expression is, or that it calls.
-fn name_in(expr: &Expr) -> Option<String> {
+pub(super) fn name_in(expr: &Expr) -> Option<String> {
     expr.as_name().or(expr.as_call().map(|call| call.0)).map(spelling)
 }
 

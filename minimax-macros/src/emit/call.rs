@@ -221,35 +221,36 @@ impl Emitter<'_> {
         };
         let result = invocation(call, &callee, &passed, at);
         let arguments = quote!(|| ::core::result::Result::Ok(([#(#lists),*], (#(#kept,)*))));
-        let plain = checked.map_or_else(
-            || result.clone(),
-            |meaning| {
-                invocation(
-                    call,
-                    &callee_of(&meaning, &quote!(__minimax::Unused), &hints),
-                    &passed,
-                    at,
-                )
-            },
-        );
+        let plain = match checked {
+            Some(meaning) => invocation(
+                call,
+                &callee_of(&meaning, &quote!(__minimax::Unused), &hints),
+                &passed,
+                at,
+            ),
+            None => result.clone(),
+        };
         let fields =
             call.projection.and_then(|number| self.fields(number, &quote!(__minimax_whole)));
-        let project = |whole: TokenStream| match &fields {
+        let projected = match &fields {
             Some(fields) => {
-                quote_spanned!(at=> __minimax::projected(#whole, |__minimax_whole, __minimax_fields| { #fields }))
+                quote_spanned!(at=> __minimax::projected(__minimax_result, |__minimax_whole, __minimax_fields| { #fields }))
             }
-            None => whole,
+            None => quote_spanned!(at=> __minimax_result),
         };
-        let projected = project(quote_spanned!(at=> __minimax_result));
-        let (is_single, mut plain, mut given) =
-            (is_single && fields.is_none(), plain, projected.clone());
-        if call.may_fail {
-            given = quote_spanned!(at=> (&&&__minimax::Attempt::new(__minimax_result)).minimax_outcome().map(|__minimax_result| #given));
-        }
-        if is_single {
-            let result = if call.may_fail { &mut given } else { &mut plain };
-            *result = quote_spanned!(at=> __minimax::one(#result));
-        }
+        let one = |result: TokenStream| match is_single && fields.is_none() {
+            true => quote_spanned!(at=> __minimax::one(#result)),
+            false => result,
+        };
+        let (plain, given) = match call.may_fail {
+            true => (
+                plain,
+                one(
+                    quote_spanned!(at=> (&&&__minimax::Attempt::new(__minimax_result)).minimax_outcome().map(|__minimax_result| #projected)),
+                ),
+            ),
+            false => (one(plain), projected.clone()),
+        };
         let plain = quote_spanned!(at=> |__minimax_d, __minimax_a| {
             #before
             let __minimax_result = #plain;

@@ -30,13 +30,16 @@ impl Builder<'_> {
         else {
             return Ok(None);
         };
+        if ops.iter().any(|op| matches!(op, Op::Opaque(_))) {
+            return Ok(None);
+        }
         let (formula, results) = Formula::of(&ops, &results, |_| false);
         let recipe = formula.recipe(results);
         let is_kink = |step: &Step| {
             matches!(step, Step::Max(_) | Step::Norm(_) | Step::Plain(Term::Unary(Unary::Abs, _)))
         };
-        let is_followed = ops.iter().all(|op| !matches!(op, Op::Opaque(_)));
-        if !(is_followed && recipe.steps.iter().any(|step| is_kink(&step.1))) {
+
+        if !recipe.steps.iter().any(|step| is_kink(&step.1)) {
             return Ok(None);
         }
         self.state.borrow_mut().callees.insert(function.name(), (calls, true));

@@ -73,7 +73,7 @@ impl Builder<'_> {
         for (share, weight) in self.turns(nodes, 8.0 * panels.len() as f64, Load::Parts)? {
             let (at, slope) = self.position(way, share)?;
             shape = integrand(at)?;
-            let parts = parts(&shape);
+            let parts = Vec::from_iter(shape.parts());
             columns.resize_with(columns.len().max(parts.len()), Vec::new);
             columns.iter_mut().zip(parts).for_each(|(column, part)| column.push(part));
             weights.push(weight * slope);
@@ -168,7 +168,7 @@ impl Builder<'_> {
         for &(share, weight) in lists.iter().flatten() {
             self.charge(0.0, Load::Steps)?;
             let (at, slope) = self.position(way, share)?;
-            let own = parts(&integrand(at)?);
+            let own = Vec::from_iter(integrand(at)?.parts());
             if *width.get_or_insert(own.len()) != own.len() {
                 return Err(changes_shape(text));
             }
@@ -195,10 +195,6 @@ impl Builder<'_> {
         };
         Ok(lists.iter().map(sums).collect())
     }
-}
-
-fn parts(value: &Value) -> Vec<Expr> {
-    value.elements().into_iter().flat_map(|one| one.parts()).collect()
 }
 
 fn changes_shape(text: &str) -> Error {

@@ -81,8 +81,9 @@ impl Builder<'_> {
     ) -> Result<Recorded, Error> {
         let variable = self.leaf(at.moves(), Op::Position(usize::MAX), at.peek());
         let shape = formula(variable)?;
-        let parts = shape.elements().into_iter().flat_map(|one| one.parts());
-        let results: Vec<usize> = parts.map(|part| self.node_of(self.symbol_of(part))).collect();
+
+        let results: Vec<usize> =
+            shape.parts().map(|part| self.node_of(self.symbol_of(part))).collect();
         let variable = self.node_of(variable);
         let (mut formula, results) = self.with_record(|record| {
             Formula::of(&record.ops, &results, |node| record.leaf_at(node).is_some())
@@ -284,8 +285,8 @@ impl Import for Expr {
 impl Import for Value {
     type Recorded = Self;
     fn import(&self, builder: &Builder) -> Result<Self, Error> {
-        let parts = self.elements().into_iter().flat_map(|one| one.parts());
-        let parts = parts
+        let parts = self
+            .parts()
             .map(|part| Ok(builder.expr_of(builder.import(part)?)))
             .collect::<Result<Vec<_>, Error>>()?;
         Ok(self.with_parts(&mut parts.into_iter()))

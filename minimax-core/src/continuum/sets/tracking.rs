@@ -8,11 +8,9 @@ use crate::continuum::amended::DIFFERENCE;
 use crate::continuum::sampler::Sampler;
 use crate::error::Error;
 use crate::linalg::{all_finite, largest, zeros};
-use crate::model::choices::Choices;
-use crate::model::cones::Cones;
 use crate::model::curvature::Curvature;
 use crate::model::derivatives::Gradient;
-use crate::model::functions::{Fault, Functions};
+use crate::model::functions::{Functions, pass_on_to_inner};
 use crate::model::instance::Model;
 use crate::model::profile::{Aim, SetRecord};
 use crate::run::{Outcome, Settings};
@@ -232,25 +230,7 @@ impl Functions for Tracked<'_> {
         self.inner.is_linear(row) && self.trackers.iter().all(|tracker| tracker.row != row)
     }
 
-    fn callees(&self, row: usize) -> Vec<&'static str> {
-        self.inner.callees(row)
-    }
-
-    fn branching(&mut self, x: &[f64]) -> Vec<&'static str> {
-        self.inner.branching(x)
-    }
-
-    fn cones(&mut self) -> Option<&mut dyn Cones> {
-        self.inner.cones()
-    }
-
-    fn choices(&mut self) -> Option<&mut dyn Choices> {
-        self.inner.choices()
-    }
-
-    fn split_poles(&mut self, x: &[f64], share: f64) -> Option<f64> {
-        self.inner.split_poles(x, share)
-    }
+    pass_on_to_inner!();
 
     fn noise(&mut self) -> Vec<f64> {
         let mut noise = self.inner.noise();
@@ -260,14 +240,6 @@ impl Functions for Tracked<'_> {
             noise[tracker.row] = solved.map(|found| found.outcome.assessment.accuracy()).sum();
         }
         noise
-    }
-
-    fn fault(&self) -> Option<Fault> {
-        self.inner.fault()
-    }
-
-    fn watched(&mut self, x: &[f64]) -> Vec<f64> {
-        self.inner.watched(x)
     }
 
     fn settle(&mut self, x: &mut [f64]) {
