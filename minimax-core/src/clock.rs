@@ -62,6 +62,11 @@ impl Deadline {
         Self { is_watched, ..self }
     }
 
+    /// Whether it must be looked at now and then, for a flag or for a sign of life.
+    pub(crate) fn is_attended(self) -> bool {
+        self.is_watched || self.began.is_some()
+    }
+
     pub(crate) fn is_cancelled(self) -> bool {
         self.is_watched
             && CANCELLED

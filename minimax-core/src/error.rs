@@ -44,6 +44,8 @@ pub(crate) struct Details {
     pub history: Vec<Iteration>,
     /// For `Unbounded`, a point far along the way out.
     pub far: Vec<f64>,
+    /// Whether the unknowns ran away without proof that the objective is unbounded.
+    pub has_run_away: bool,
 }
 
 impl Error {
@@ -58,6 +60,7 @@ impl Error {
             runaway,
             history,
             far: Vec::new(),
+            has_run_away: false,
         }))
     }
 
@@ -94,6 +97,12 @@ impl Error {
                 (ErrorKind::Interrupted, format!("the solve was cancelled{advice}"));
         }
         self
+    }
+
+    /// Whether another start may mend it.
+    pub(crate) fn is_local(&self) -> bool {
+        use ErrorKind::{Infeasible, IterationLimit, NotFinite, Stalled};
+        matches!(self.kind(), Infeasible | NotFinite | Stalled | IterationLimit) && !self.is_certain()
     }
 
     /// Says where in the model it happened.

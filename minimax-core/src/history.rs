@@ -22,6 +22,20 @@ pub enum Step {
     Design,
     /// Such a search has dealt with one more node. Only observers see these.
     Node,
+    /// A search for the best of many optima has finished one more start. Only observers see these, with the best so far.
+    Start,
+}
+
+/// What the starts of such a search have found.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Census {
+    pub starts: usize,
+    /// How many values of optima there are, and how many starts have reached the best.
+    pub optima: usize,
+    pub hits: usize,
+    /// A better objective that a start reached without finding an optimum.
+    pub stray: Option<f64>,
+    pub is_cut_short: bool,
 }
 
 /// One accepted step, and the point that it reached.
@@ -48,10 +62,12 @@ pub struct Iteration {
     pub(crate) corrected: bool,
     /// The nodes of a search over steps, and its bound.
     pub(crate) search: Option<(usize, f64)>,
+    pub(crate) census: Option<Census>,
 }
 
 impl Iteration {
     pub(crate) const SEARCH_HEADING: &str = "   nodes     best design           bound        gap\n";
+    pub(crate) const STARTS_HEADING: &str = "  starts    best optimum   optima  at the best\n";
     pub(crate) const HEADING: &str =
         "iter       objective  violation   residual       step     radius  rows  accepted by\n";
 
@@ -72,6 +88,7 @@ impl Iteration {
             subproblems: 0,
             corrected: false,
             search: None,
+            census: None,
         }
     }
 
@@ -165,6 +182,9 @@ impl Iteration {
 /// One line of the table that [`Solver::verbose`](crate::Solver::verbose) prints.
 impl fmt::Display for Iteration {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(Census { starts, optima, hits, .. }) = self.census {
+            return write!(f, "{starts:8} {:15.9} {optima:8} {hits:12}", Number(self.objective));
+        }
         if let Some((nodes, bound)) = self.search {
             let [best, bound, gap] = [self.objective, bound, self.residual].map(Number);
             let mark = if self.step == Step::Design { "  better" } else { "" };

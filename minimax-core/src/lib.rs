@@ -22,6 +22,7 @@ mod model;
 
 mod analysis;
 mod conic;
+mod starts;
 
 mod iterate;
 mod plan;
@@ -80,11 +81,12 @@ pub mod support {
     pub use crate::format::Number;
     pub use crate::iterate::{NOISE_POINTS, noise_of};
     pub use crate::linalg::{dot, symmetric_eigen, zeros};
+    pub use crate::lp::whole::Affine;
     pub use crate::model::block::{Block, Domain, UNSYMMETRIC, mirrored};
     pub use crate::model::choices::{Choices, Piece, Wall};
     pub use crate::model::cones::{Census, Cone, Cones};
     pub use crate::model::derivatives::SparseGradient;
-    pub use crate::model::functions::{Fault, Forms};
+    pub use crate::model::functions::{Fault, Forms, Packed};
     pub use crate::model::layout::{
         Axes, Band, Caption, Element, Inside, Layout, Names, Side, WorstCase,
     };
@@ -96,6 +98,7 @@ pub mod support {
     pub use crate::model::sampling::{
         MOST_DIMENSIONS, MOST_SCANNED, Sampling, Stencil, inner_point,
     };
+    pub use crate::model::steps::{Ranges, Separated, Steps};
     pub use crate::model::vars::{Reader, Writer};
     pub use crate::solver::problem::{Work, reading};
 }

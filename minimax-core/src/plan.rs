@@ -30,6 +30,9 @@ const ROWS_PER_NORM: usize = 8;
 /// A sparse quadratic program with an equality for so many unknowns goes to the conic engine (loop).
 const UNKNOWNS_PER_STATE: usize = 4;
 
+/// With so many full rows for each whole column, our own search beats good_lp's (steps).
+const TALL: usize = 3;
+
 /// The iterations after which an engine gives way to the next.
 pub(crate) const PATIENCE: usize = 300;
 const VERTEX_PATIENCE: usize = 4;
@@ -234,6 +237,12 @@ pub(crate) fn may_seek_dependence(structure: &Structure, count: usize) -> bool {
     let is_dense =
         structure.is_crowded || structure.cones.is_some_and(|census| census.matrices > 0);
     count < ALWAYS_DENSE || (is_dense && count <= 2 * CHEAP_DENSE)
+}
+
+/// Whether good_lp is the quicker for a linear program in whole columns. Our own search loads rows lazily, which wins
+/// where they are many and full, as a filter's are (steps, choices).
+pub(crate) fn prefers_linear_search(columns: usize, rows: usize, entries: usize) -> bool {
+    rows <= TALL * columns || 2 * entries <= rows * columns
 }
 
 fn dense_fits(shape: Shape, method: Method, limits: &Limits) -> Result<(), Error> {

@@ -61,6 +61,15 @@ trials!("rust":
     complex_exp_in_a_function kinematics_by_nalgebra names_from_data results_by_name
     rules_of_several_kinds shared_worst_case simulator_that_can_fail
 );
+trials!("choices":
+    beams_from_a_catalogue binary_choice bottleneck_assignment_of_ten branch_falsely_infeasible
+    branch_outside_domain change_gears_for_a_metric_thread depots_among_12_towns facility_location
+    makespan_on_four_equal_machines regulator_stock stations_by_binaries
+);
+trials!("global":
+    ar_coating five_bells_from_one_place four_bar_no_start lc_ladder pwm_angles regulator
+    roundness_of_a_fillet says_what_it_knows three_stations
+);
 trials!("redundant":
     collinear_least_squares even_filter_with_its_own_null fair_beams_for_two_users
     fixed_unknowns_row free_phase many_collinear_fits multicast_beam restart_changes_the_verdict

@@ -1,10 +1,12 @@
 //! Benchmarks. See `docs/performance.md` for the commands and the current figures.
 
+mod choices;
 mod compare;
 mod cones;
 mod derivatives;
 mod epigraph;
 mod growth;
+mod highs;
 mod ipopt;
 mod notation;
 mod pounce;
@@ -19,7 +21,7 @@ mod timing;
 
 use std::process::{Command, ExitCode};
 
-const PARTS: [&str; 18] = [
+const PARTS: [&str; 19] = [
     "small",
     "tall",
     "sparse",
@@ -32,6 +34,7 @@ const PARTS: [&str; 18] = [
     "sets",
     "arguments",
     "steps",
+    "choices",
     "notation",
     "threads",
     "sparse-qp",
@@ -80,6 +83,7 @@ fn main() -> ExitCode {
             "sets" => sets::sets(),
             "arguments" => races::arguments(),
             "steps" => steps::filters(),
+            "choices" => choices::bottlenecks(),
             "notation" => notation::compare(),
             "threads" => races::threads(),
             "sparse-qp" => sparse_qp::table(sparse()),

@@ -1,28 +1,12 @@
-//! Fixed-point filters against HiGHS, which runs through the Python script beside this package.
+//! Fixed-point filters against HiGHS.
 
 use crate::races::{Timed, table};
 use crate::timing::best_of;
 use minimax::prelude::*;
-use std::process::Command;
 
 const GAP: f64 = 1e-4;
 /// The seconds after which HiGHS is stopped.
 const CAP: f64 = 100.0;
-
-fn highs(count: usize, scale: f64, stop: f64) -> Timed {
-    let output = Command::new(std::env::var("PYTHON").unwrap_or("python3".into()))
-        .arg(concat!(env!("CARGO_MANIFEST_DIR"), "/python/taps.py"))
-        .args([count as f64, scale, stop, GAP, CAP].map(|number| number.to_string()))
-        .env("OMP_NUM_THREADS", "1")
-        .output()
-        .unwrap();
-    let text = String::from_utf8_lossy(&output.stdout);
-    let mut numbers = text.lines().last().unwrap_or_default().split(' ').map(str::parse);
-    match (numbers.next(), numbers.next()) {
-        (Some(Ok(objective)), Some(Ok(seconds))) => (objective, seconds),
-        _ => panic!("HiGHS needs SciPy: {}", String::from_utf8_lossy(&output.stderr)),
-    }
-}
 
 fn filter((count, scale, stop): (usize, f64, f64)) -> (String, [Timed; 2]) {
     let problem = minimax! {
@@ -32,7 +16,8 @@ fn filter((count, scale, stop): (usize, f64, f64)) -> (String, [Timed; 2]) {
     };
     let ours = best_of(0.5, || Solver::new().gap(GAP).solve(&problem).unwrap().objective());
     let name = format!("{count} coefficients in steps of 1/{scale}, stop band from {stop}");
-    match highs(count, scale, stop) {
+    let arguments = [count as f64, scale, stop, GAP, CAP].map(|number| number.to_string());
+    match crate::highs::run("taps", &arguments, "") {
         (best, CAP..) => {
             assert!(ours.0 <= best * (1.0 + GAP), "{name}: {} against {best}", ours.0);
             (format!("{name} (HiGHS stopped)"), [ours, (ours.0, CAP)])

@@ -14,6 +14,7 @@ mod loops;
 pub(crate) mod memo;
 mod objectives;
 mod operations;
+mod picks;
 mod published;
 mod regions;
 mod replay;
@@ -59,6 +60,8 @@ struct State<'a> {
     determinants: FxHashMap<u32, (Value, &'static str)>,
     /// How often each Rust function has been called, and whether it was seen to have kinks.
     callees: FxHashMap<&'static str, (usize, bool)>,
+    /// Of each node that picks among whole numbers, so that it can be an index too.
+    spans: FxHashMap<u32, picks::Span>,
     slopes: calculus::slopes::Slopes,
     /// How many integrals have been measured.
     integrals: usize,
@@ -121,6 +124,7 @@ pub(crate) fn bind<'a>(binding: &Binding, model: Walk<'_, 'a>) -> Result<Instanc
         searched: FxHashMap::default(),
         determinants: FxHashMap::default(),
         callees: FxHashMap::default(),
+        spans: FxHashMap::default(),
         slopes: Default::default(),
         integrals: 0,
         layout: Layout::default(),

@@ -7,6 +7,7 @@ use crate::seeding::Seeds;
 use std::cell::RefCell;
 use std::rc::Rc;
 
+#[derive(Clone)]
 pub(crate) enum Rule {
     /// The greatest argument. A piece is its number, and each other argument is a wall.
     Greatest,

@@ -16,12 +16,16 @@ mod forward;
 mod gradient;
 mod hessian;
 pub(crate) mod kernel;
+pub(crate) mod lookup;
 mod norm;
 pub(crate) mod opaque;
+mod packing;
 mod pieces;
 pub(crate) mod poles;
+mod ranges;
 mod recorded;
 pub(crate) mod routine;
+mod separated;
 pub(crate) mod spectral;
 pub(crate) mod system;
 pub(crate) mod tape;
@@ -30,7 +34,7 @@ use crate::seeding::Seeds;
 use expr::Expr;
 use gradient::Walker;
 use kernel::Routines;
-use minimax_core::support::{Choices, Cones, Convexity, Fault, Forms, Program};
+use minimax_core::support::{Choices, Cones, Convexity, Fault, Forms, Packed, Program, Ranges, Separated, Steps};
 use minimax_core::{Curvature, Functions, Gradient};
 use routine::{Origin, Routine};
 use std::ops::Range;
@@ -280,6 +284,21 @@ impl Functions for Graph<'_> {
     fn tangent_program(&mut self, x: &[f64], bounds: [&[f64]; 2], memory: u64) -> Option<Program> {
         self.prepare(x);
         convex::lower(self, x, bounds, true).ok()?.into_program(self, Some(x), memory)
+    }
+
+    fn ranges<'r>(&mut self, x: &[f64]) -> Option<Box<dyn Ranges + 'r>>
+    where
+        Self: 'r,
+    {
+        Some(Box::new(self.enclosed(x)))
+    }
+
+    fn separated(&mut self, x: &[f64], steps: Steps) -> Option<Separated> {
+        self.separate(x, steps)
+    }
+
+    fn pack(self: Box<Self>) -> Option<Packed> {
+        self.packed()
     }
 
     fn noise(&mut self) -> Vec<f64> {

@@ -3,6 +3,7 @@
 
 use super::expr::Expr;
 use super::poles::Poles;
+use crate::enclosure::Interval;
 use crate::record::operation::Op;
 use crate::seeding::Seeds;
 use minimax_core::support::Fault;
@@ -35,6 +36,16 @@ pub(crate) trait Routine {
 
     /// Its results as operations on its arguments, if they are the same everywhere as at these.
     fn record(&self, _room: &mut Seeds, _arguments: &[f64]) -> Option<(Vec<Op>, Vec<usize>)> {
+        None
+    }
+
+    /// Where its results lie while its arguments lie in these ranges, if it has no record.
+    fn range(&self, _arguments: &[Interval]) -> Interval {
+        Interval::ENTIRE
+    }
+
+    /// The same for another thread, if it is plain data.
+    fn copied(&self) -> Option<Box<dyn Routine + Send>> {
         None
     }
 

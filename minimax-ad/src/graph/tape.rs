@@ -197,6 +197,14 @@ impl<'a> Tape<'a> {
         (constant >= 0.0).then_some(exponents)
     }
 
+    /// The parts and the constant of a node that is a sum.
+    pub fn summands(&self, id: u32) -> Option<(Vec<Expr>, f64)> {
+        let node = self.nodes.get(id.checked_sub(COMPUTED)? as usize)?;
+        let (numbers, children) = (&self.numbers[node.first_weight as usize..], self.children_of(node));
+        let parts = children.iter().zip(numbers).map(|(&child, &weight)| Expr::of_node(child).times(weight));
+        (self.groups[node.shared as usize].id == LINEAR).then(|| (parts.collect(), numbers[children.len()]))
+    }
+
     /// The least value of a formula that is an unknown or a sum of some, within their bounds.
     pub fn least(&self, expr: Expr, [lower, upper]: [&[f64]; 2]) -> Option<f64> {
         let least = |j: u32, factor: f64| {

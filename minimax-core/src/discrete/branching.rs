@@ -9,11 +9,7 @@ use std::rc::Rc;
 
 /// A value this near to a step, beside the gap between steps, is tried as that step.
 const ON_STEP: f64 = 1e-6;
-/// A box of so few choices is quicker to evaluate than to relax.
-const FEW: f64 = 8.0;
-/// Where a relaxation may mislead, a box is evaluated if that takes at most this many values of rows.
-const MOST_ROWS: f64 = 2e6;
-/// Such a model's nodes get this many other starts before they are closed. In all they get the second
+/// The nodes of a model that is not convex get this many other starts before they are closed. In all they get the second
 /// number, and one more for each node, which at most doubles the work of a long search.
 const OTHER_STARTS: usize = 8;
 const FIRST_OTHER_STARTS: usize = 200;
@@ -25,9 +21,42 @@ const LEAST_RISE: f64 = 1e-6;
 const MOST_OPEN_SPLITS: usize = 20_000;
 
 impl Search<'_, '_, '_, '_> {
-    fn is_hopeless(&self, bound: Bound) -> bool {
+    /// Whether a value gains too little on the best design to be worth finding.
+    pub(super) fn is_beaten(&self, value: f64) -> bool {
         let best = self.cutoff();
-        best.is_finite() && bound.value + bound.accuracy >= best - self.gap * best.abs()
+        value == f64::INFINITY || (best.is_finite() && value >= best - self.gap * best.abs())
+    }
+
+    fn is_hopeless(&self, bound: Bound) -> bool {
+        self.is_beaten(bound.value + bound.accuracy)
+    }
+
+    /// Another start in a box, while the search can afford one.
+    fn other_start(&mut self, ranges: &[(f64, f64)], x: &[f64], is_needed: bool) -> Option<Start> {
+        (is_needed || self.other_starts < FIRST_OTHER_STARTS + self.nodes).then_some(())?;
+        self.other_starts += 1;
+        self.relaxation.other_start(ranges, x, self.other_starts)
+    }
+
+    /// Solves a box. A start outside a domain, or a conflict that is only local, says nothing of the rest of it.
+    pub(super) fn relax(&mut self, ranges: &[(f64, f64)], start: &Start) -> Result<Relaxed, Stop> {
+        let mut relaxed = self.relaxation.solve(ranges, start)?;
+        for turn in 0..OTHER_STARTS {
+            let has_no_value = match &relaxed {
+                Relaxed::Infeasible { is_certain: false } => false,
+                Relaxed::Unknown(outcome) if matches!(outcome.end, Err(Halt::NoValue(_))) => true,
+                _ => break,
+            };
+            if turn == 0 && self.relaxation.least(ranges) == f64::INFINITY {
+                return Ok(Relaxed::Infeasible { is_certain: true });
+            }
+            let Some(other) = self.other_start(ranges, &start.x, has_no_value) else { break };
+            relaxed = match self.relaxation.solve(ranges, &other)? {
+                Relaxed::Unknown(_) if !has_no_value => relaxed,
+                other => other,
+            };
+        }
+        Ok(relaxed)
     }
 
     /// Whether a node holds nothing worth finding. The least bound of those is the search's own.
@@ -35,6 +64,7 @@ impl Search<'_, '_, '_, '_> {
         let is_closed = self.is_hopeless(node.bound) && !self.finds_lower_optimum(node)?;
         if is_closed {
             self.closed = self.closed.min(node.bound.safe());
+            self.has_guessed |= !self.relaxation.is_convex;
         }
         Ok(is_closed)
     }
@@ -42,17 +72,9 @@ impl Search<'_, '_, '_, '_> {
     /// A local optimum is a poor reason to drop a large box, so its relaxation gets other starts first.
     fn finds_lower_optimum(&mut self, node: &mut Node) -> Result<bool, Stop> {
         for _ in 0..OTHER_STARTS {
-            if self.relaxation.is_convex || self.other_starts >= FIRST_OTHER_STARTS + self.nodes {
-                break;
-            }
-            self.other_starts += 1;
-            let mut x = node.start.x.clone();
-            for (&(j, _), &(lo, hi)) in self.relaxation.stepped.iter().zip(&node.ranges) {
-                let reach =
-                    if (hi - lo).is_finite() { f64::INFINITY } else { 2.0 * x[j].abs().max(1.0) };
-                x[j] = self.random.near(x[j].clamp(lo, hi), reach, lo, hi);
-            }
-            let start = self.relaxation.start_at(&x, Default::default());
+            let is_doubtful = !self.relaxation.is_convex;
+            let start = is_doubtful.then(|| self.other_start(&node.ranges, &node.start.x, false));
+            let Some(start) = start.flatten() else { break };
             if let Relaxed::Solved(bound, start, _) = self.relaxation.solve(&node.ranges, &start)?
                 && !self.is_hopeless(bound)
             {
@@ -63,37 +85,23 @@ impl Search<'_, '_, '_, '_> {
         Ok(false)
     }
 
-    fn is_worth_listing(&self, ranges: &[(f64, f64)]) -> bool {
-        let choices: f64 = ranges
-            .iter()
-            .enumerate()
-            .map(|(k, &range)| self.relaxation.domain(k).count(range))
-            .product();
-        let is_doubtful = !self.relaxation.is_convex && !self.is_costly;
-        let most = if is_doubtful {
-            MOST_ROWS / (self.relaxation.model.shape.rows() + ranges.len()) as f64
-        } else {
-            0.0
-        };
-        choices == 1.0 || (!self.relaxation.has_reals() && choices <= most.max(FEW))
-    }
-
     /// Returns the child to go on with. Its sibling waits in the tree.
     pub(super) fn visit(&mut self, mut node: Node) -> Result<Option<Node>, Stop> {
-        if self.closes(&mut node)? {
+        // Ranges bound a box where a local optimum cannot.
+        let least = if self.relaxation.is_convex { f64::NEG_INFINITY } else { self.relaxation.least(&node.ranges) };
+        if self.is_beaten(least) || self.closes(&mut node)? {
             return Ok(None);
         }
         (self.nodes, self.open) = (self.nodes + 1, node.bound.safe());
         if self.is_worth_listing(&node.ranges) {
-            if !self.try_all(&node.ranges, &node.start.x)? {
-                self.unsolved.push(node);
-            }
-            return Ok(None);
+            return self.list(node).map(|()| None);
         }
         loop {
-            let is_solved = match self.relaxation.solve(&node.ranges, &node.start)? {
-                Relaxed::Infeasible { is_certain } => {
-                    self.is_certain &= is_certain || self.relaxation.is_convex;
+            let is_solved = match self.relax(&node.ranges, &node.start)? {
+                Relaxed::Infeasible { is_certain: true } => return Ok(None),
+                Relaxed::Infeasible { .. } if self.relaxation.is_convex => false,
+                Relaxed::Infeasible { .. } => {
+                    (self.is_certain, self.has_guessed) = (false, true);
                     return Ok(None);
                 }
                 Relaxed::Solved(bound, start, outcome) => {
@@ -117,7 +125,6 @@ impl Search<'_, '_, '_, '_> {
                     false
                 }
             };
-            self.has_relaxed = true;
             if self.closes(&mut node)? {
                 return Ok(None);
             }

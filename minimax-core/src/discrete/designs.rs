@@ -28,6 +28,14 @@ pub(super) enum Tried {
     /// The intervals have new samples, so relaxations can now be tighter.
     Resampled,
     Unsolved,
+    /// No start was found from which it meets the rows, and no proof that there is none.
+    Unreached,
+}
+
+impl Tried {
+    pub fn is_open(self) -> bool {
+        matches!(self, Self::Unsolved | Self::Unreached)
+    }
 }
 
 impl Search<'_, '_, '_, '_> {
@@ -56,14 +64,16 @@ impl Search<'_, '_, '_, '_> {
                 Some(start) => Start { x: x.clone(), warm: start.warm.clone(), ..*start },
                 None => self.relaxation.start_at(&x, WarmStart::default()),
             };
-            match self.relaxation.solve(&self.fixed_at(&x), &start)? {
+            match self.relax(&self.fixed_at(&x), &start)? {
                 Relaxed::Solved(bound, start, _) => (x, value) = (start.x, Some(bound.value)),
-                Relaxed::Infeasible { is_certain } => self.is_certain &= is_certain,
+                Relaxed::Infeasible { is_certain: true } => {}
+                Relaxed::Infeasible { is_certain: false } => return Ok(self.give_up()),
                 Relaxed::Unknown(outcome) => match &outcome.end {
                     Err(halt @ Halt::NoValue(_)) => {
                         let model = &mut self.relaxation.model;
                         self.undefined
                             .get_or_insert_with(|| explain(halt, &outcome.x, model, &[], None));
+                        return Ok(self.give_up());
                     }
                     Err(halt @ Halt::Unbounded(_)) => {
                         return Err(explain(
@@ -92,6 +102,11 @@ impl Search<'_, '_, '_, '_> {
         Ok(Tried::Value(value))
     }
 
+    fn give_up(&mut self) -> Tried {
+        self.is_certain = false;
+        Tried::Unreached
+    }
+
     /// Samples only relax an interval, so a choice that looks best on them is solved on the whole.
     fn try_on_intervals(&mut self, x: &[f64]) -> Result<Tried, Stop> {
         let key: Vec<u64> =
@@ -110,9 +125,11 @@ impl Search<'_, '_, '_, '_> {
             }
             Err(error) => match error.kind() {
                 ErrorKind::Infeasible | ErrorKind::NotFinite => {
+                    // With no real unknown, one point that breaks a row settles the choice.
+                    let is_settled = error.is_certain() || !self.relaxation.has_reals();
                     self.is_certain &= error.is_certain();
                     (
-                        Tried::Value(f64::INFINITY),
+                        if is_settled { Tried::Value(f64::INFINITY) } else { Tried::Unreached },
                         self.peaks_at(error.best().map_or(x, |best| best.x()))?,
                     )
                 }
@@ -207,28 +224,5 @@ impl Search<'_, '_, '_, '_> {
         }
         self.has_new_best = false;
         Ok(())
-    }
-
-    /// Tries every choice in a box, and says whether each was settled.
-    pub(super) fn try_all(&mut self, ranges: &[(f64, f64)], x: &[f64]) -> Result<bool, Stop> {
-        let (mut x, mut is_settled) = (x.to_vec(), true);
-        self.relaxation.stepped.iter().zip(ranges).for_each(|(&(j, _), range)| x[j] = range.0);
-        loop {
-            self.check_clock()?;
-            let mut tried = self.try_choice(&x, None)?;
-            if tried == Tried::Resampled {
-                tried = self.try_choice(&x, None)?;
-            }
-            is_settled &= tried != Tried::Unsolved;
-            let mut places = self.relaxation.stepped.iter().zip(ranges).enumerate();
-            let has_next = places.any(|(k, (&(j, _), &(lo, hi)))| {
-                let next = self.relaxation.domain(k).beside(x[j], true);
-                x[j] = if next <= hi { next } else { lo };
-                next <= hi
-            });
-            if !has_next {
-                return Ok(is_settled);
-            }
-        }
     }
 }

@@ -74,9 +74,12 @@ impl Search<'_, '_, '_, '_> {
             None => "no choice has met the rows yet".into(),
         };
         let bound = Some(self.sense * self.bound())
-            .filter(|bound| self.relaxation.is_convex && bound.is_finite());
-        let bound =
-            bound.map_or(String::new(), |bound| format!(", and none can pass {}", Number(bound)));
+            .filter(|bound| self.has_sound_bounds && bound.is_finite());
+        let bound = bound.map_or(String::new(), |bound| {
+            let gap = Some((self.sense * best - bound).abs() / best.abs()).filter(|gap| gap.is_finite());
+            let gap = gap.map_or(String::new(), |gap| format!(", a gap of {:.3}", Number(gap)));
+            format!(", and none can pass {}{gap}", Number(bound))
+        });
         let error =
             Error::new(kind, format!("{reason} (after {} {state}{bound})", self.counted_nodes()));
         Err(self.with_best(error))
@@ -94,7 +97,8 @@ impl Search<'_, '_, '_, '_> {
     }
 
     fn conclude(&mut self) -> Result<Answer, Error> {
-        let bound = self.bound();
+        let (bound, is_complete) = (self.bound(), self.is_beaten(self.unreached));
+        let is_exact = self.has_sound_bounds || !(self.has_guessed || self.relaxation.has_reals());
         let Some(best) = self.best.as_mut() else {
             return Err(self.undefined.take().map_or_else(
                 || self.infeasible(),
@@ -108,12 +112,8 @@ impl Search<'_, '_, '_, '_> {
         let mut answer = answer.map_err(|error| self.with_best(error))?;
         self.relaxation.stepped.iter().for_each(|&(j, _)| answer.bound_prices[j] = 0.0);
         let bound = bound.min(self.sense * answer.table.objective - answer.accuracy);
-        answer.bound = self.relaxation.is_convex.then_some(self.sense * bound);
-        answer.search = Some(Searched {
-            nodes: self.nodes,
-            bound: self.relaxation.is_convex.then_some(self.sense * bound),
-            is_exhaustive: !self.has_relaxed && !self.relaxation.has_reals(),
-        });
+        answer.bound = (self.relaxation.is_convex && is_complete).then_some(self.sense * bound);
+        answer.search = Some(Searched { nodes: self.nodes.max(1), bound: answer.bound, is_exhaustive: is_exact && is_complete });
         (answer.history, answer.counts) =
             (std::mem::take(&mut self.journal.history), self.relaxation.counts);
         self.journal.route.merge(std::mem::take(&mut self.relaxation.route));
@@ -127,6 +127,8 @@ impl Search<'_, '_, '_, '_> {
             blocks.map(|block| format!("`{}`", block.name)).collect::<Vec<_>>().into_iter(),
             8,
         );
+        // Real unknowns can be sure of a conflict only as they are without steps.
+        self.is_certain &= self.has_sound_bounds || !self.relaxation.has_reals();
         let advice = match self.is_certain {
             true => "this is certain: ease a row, widen the bounds or allow more values",
             false => {
@@ -143,6 +145,6 @@ impl Search<'_, '_, '_, '_> {
     }
 
     fn counted_nodes(&self) -> String {
-        format!("{} node{}", self.nodes, if self.nodes == 1 { "" } else { "s" })
+        format!("{} node{}", self.nodes.max(1), if self.nodes <= 1 { "" } else { "s" })
     }
 }

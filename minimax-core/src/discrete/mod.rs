@@ -1,5 +1,6 @@
-//! Unknowns that come in steps, by branch and bound (Land and Doig 1960; Dakin 1965) around the
-//! continuous solver. The search dives from the open node with the lowest bound.
+//! Unknowns that come in steps. Few choices are all tried, and a linear model goes to good_lp. Any other is searched by
+//! branch and bound (Land and Doig 1960; Dakin 1965) around the continuous solver, in dives from the open node with the
+//! lowest bound.
 //!
 //! A node is dropped only if its relaxation is infeasible or no better than the best design. One whose
 //! relaxation gives no answer keeps its parent's bound, and is split all the same.
@@ -7,6 +8,8 @@
 mod branching;
 mod designs;
 mod ending;
+mod linear;
+mod listing;
 mod relaxation;
 mod tree;
 
@@ -15,7 +18,6 @@ use crate::error::{Error, ErrorKind};
 use crate::history::{Iteration, Step};
 use crate::model::block::LARGEST_WHOLE;
 use crate::model::instance::{Bind, Model};
-use crate::random::Random;
 use crate::report::solution::Answer;
 use crate::run::journal::Journal;
 use crate::run::stages::Stage;
@@ -24,7 +26,7 @@ use designs::Tried;
 use relaxation::Relaxation;
 use std::collections::BTreeMap;
 use std::rc::Rc;
-use tree::{Bound, Node, PseudoCosts, Tree};
+use tree::{Bound, Node, PseudoCosts, Start, Tree};
 
 /// Where the relaxation is unbounded, a choice that meets the rows is sought this far from the start.
 const REACH: f64 = 1e6;
@@ -82,10 +84,12 @@ struct Search<'b, 'a, 'j, 'o> {
     nodes: usize,
     open_splits: usize,
     other_starts: usize,
-    random: Random,
-    /// Whether any node was judged by a relaxation, and whether every infeasible one is surely so.
-    has_relaxed: bool,
+    /// Whether its bounds hold for certain, and whether a box was dropped for a local optimum alone.
+    has_sound_bounds: bool,
+    has_guessed: bool,
+    /// Whether every choice that was found infeasible is surely so, and the least bound of those that may not be.
     is_certain: bool,
+    unreached: f64,
     /// Why the real unknowns' start has no value, if some choice was dropped for that.
     undefined: Option<Error>,
 }
@@ -100,7 +104,6 @@ pub(crate) fn solve<'b, 'a>(
     journal: &mut Journal,
 ) -> Result<Answer, Error> {
     let (shape, sense) = (model.shape, model.layout.sense());
-    journal.route.push(Stage::Branching);
     let is_costly = !model.layout.differenced.is_empty();
     model.functions.settle(&mut model.start);
     let relaxation = Relaxation::new(bind, model, *settings, journal.max_iterations);
@@ -118,8 +121,9 @@ pub(crate) fn solve<'b, 'a>(
         nodes: 0,
         open_splits: 0,
         other_starts: 0,
-        random: Random::new(0),
-        has_relaxed: false,
+        has_sound_bounds: relaxation.is_convex,
+        has_guessed: false,
+        unreached: f64::INFINITY,
         is_certain: true,
         undefined: None,
         bind,
@@ -137,6 +141,21 @@ pub(crate) fn solve<'b, 'a>(
 impl Search<'_, '_, '_, '_> {
     fn run(&mut self, node_bytes: usize) -> Result<(), Stop> {
         let first = self.relaxation.start_at(&self.relaxation.model.start, WarmStart::default());
+        let (relaxation, ranges) = (&self.relaxation, self.ranges.clone());
+        let is_listed = self.is_worth_listing(&ranges);
+        if is_listed && !(relaxation.has_reals() || relaxation.has_intervals()) {
+            self.journal.route.push(Stage::Listing);
+            (self.nodes, self.has_sound_bounds) = (1, true);
+            self.list(Node { ranges, bound: Bound::NONE, start: Rc::new(first.clone()), branch: None })?;
+        } else if !self.search_linear()? {
+            self.journal.route.push(if is_listed { Stage::Listing } else { Stage::Branching });
+            return self.branch_and_bound(&first, node_bytes);
+        }
+        // Without the steps, rows that conflict can be named.
+        if self.best.is_none() { self.relax_whole(&first.x).map(drop) } else { Ok(()) }
+    }
+
+    fn branch_and_bound(&mut self, first: &Start, node_bytes: usize) -> Result<(), Stop> {
         let (start, unbounded) = self.relax_whole(&first.x)?;
         if unbounded.is_some() {
             for (range, &(j, _)) in self.ranges.iter_mut().zip(&self.relaxation.stepped) {
@@ -186,6 +205,7 @@ impl Search<'_, '_, '_, '_> {
             Err(error) => match error.kind() {
                 ErrorKind::Unbounded => (x.to_vec(), Some(error)),
                 ErrorKind::Infeasible if error.is_certain() => return Err(error.into()),
+                ErrorKind::NotFinite if self.relaxation.is_outside_domain(x) => return Err(error.into()),
                 ErrorKind::NotFinite => {
                     // With no rows, nothing else can rule a choice out.
                     self.undefined =
@@ -222,7 +242,7 @@ impl Search<'_, '_, '_, '_> {
     fn bound(&self) -> f64 {
         let unsolved = self.unsolved.iter().map(|node| node.bound.safe());
         unsolved
-            .chain([self.tree.least_bound(), self.open, self.closed])
+            .chain([self.tree.least_bound(), self.open, self.closed, self.unreached])
             .fold(self.cutoff(), f64::min)
     }
 
@@ -247,6 +267,6 @@ impl Search<'_, '_, '_, '_> {
         };
         let model = &self.relaxation.model;
         let x = self.best.as_ref().map_or(&model.start[..model.layout.visible()], |best| &best.x);
-        self.journal.announce(entry, x).map_err(|_| Stop::Interrupted)
+        self.journal.announce(entry, x, has_gained).map_err(|_| Stop::Interrupted)
     }
 }

@@ -10,10 +10,12 @@ use crate::model::derivatives::SparseGradient;
 use crate::model::functions::Binding;
 use crate::model::instance::{Bind, Model};
 use crate::model::sampling::{Samples, Sampling};
+use crate::model::steps::Ranges;
 use crate::route;
 use crate::run::journal::Journal;
 use crate::run::stages::Route;
 use crate::run::{Outcome, Settings, WarmStart};
+use crate::starts::{Starts, Way};
 
 pub(super) struct Relaxation<'b, 'a> {
     bind: Bind<'b, 'a>,
@@ -31,6 +33,9 @@ pub(super) struct Relaxation<'b, 'a> {
     pub is_convex: bool,
     values: Vec<f64>,
     scratch: SparseGradient,
+    /// Each is made when it is first needed.
+    enclosed: Option<Option<Box<dyn Ranges + 'a>>>,
+    starts: Option<Starts>,
 }
 
 /// What is known of a node after its relaxation.
@@ -58,6 +63,8 @@ impl<'b, 'a> Relaxation<'b, 'a> {
             stepped: stepped.collect(),
             values: Vec::new(),
             scratch: SparseGradient::default(),
+            enclosed: None,
+            starts: None,
             samples: Vec::new(),
             sampling: 0,
             is_convex: model.convexity().is_known(),
@@ -112,16 +119,43 @@ impl<'b, 'a> Relaxation<'b, 'a> {
                 Binding { sampling, is_forgiving: true, start, ..self.settings.binding() };
             (self.model, self.sampling) =
                 ((self.bind)(&binding)?.validate(&binding)?, self.sampling + 1);
+            self.enclosed = None;
             self.is_convex &= self.model.convexity().is_known();
         }
         Ok(is_new)
     }
 
-    pub fn confine(&mut self, ranges: &[(f64, f64)], x: &[f64]) {
+    fn confine(&mut self, ranges: &[(f64, f64)]) {
         for (&(j, _), &range) in self.stepped.iter().zip(ranges) {
             (self.model.lower[j], self.model.upper[j]) = range;
         }
-        self.model.start_from(x);
+    }
+
+    /// No choice in a box does better, by the ranges of the model's formulas.
+    pub fn least(&mut self, ranges: &[(f64, f64)]) -> f64 {
+        self.confine(ranges);
+        let Model { functions, start, lower, upper, .. } = &mut self.model;
+        let enclosed = self.enclosed.get_or_insert_with(|| functions.ranges(start));
+        let least = enclosed.as_mut().map_or(f64::NEG_INFINITY, |enclosed| enclosed.least(lower, upper));
+        if least.is_nan() { f64::INFINITY } else { least }
+    }
+
+    /// Whether the real unknowns in `x` leave some formula without a value at every choice.
+    pub fn is_outside_domain(&mut self, x: &[f64]) -> bool {
+        let (mut lower, mut upper) = (self.model.lower.clone(), self.model.upper.clone());
+        for j in (0..x.len()).filter(|&j| self.stepped.binary_search_by_key(&j, |one| one.0).is_err()) {
+            (lower[j], upper[j]) = (x[j], x[j]);
+        }
+        let enclosed = self.model.functions.ranges(&self.model.start);
+        enclosed.is_some_and(|mut enclosed| enclosed.least(&lower, &upper).is_nan())
+    }
+
+    /// A start in a box at which every formula has a value. Each `turn` draws in another way.
+    pub fn other_start(&mut self, ranges: &[(f64, f64)], x: &[f64], turn: usize) -> Option<Start> {
+        self.confine(ranges);
+        let starts = self.starts.get_or_insert_with(|| Starts::of(&mut self.model));
+        let x = starts.draw([Way::Even, Way::Some][turn % 2], x, &mut self.model)?;
+        Some(self.start_at(&x, WarmStart::default()))
     }
 
     /// Solves from a parent's answer, and once more without its multipliers if that gets nowhere.
@@ -129,7 +163,8 @@ impl<'b, 'a> Relaxation<'b, 'a> {
         let cold = WarmStart::default();
         let mut warm = if start.sampling == self.sampling { &start.warm } else { &cold };
         loop {
-            self.confine(ranges, &start.x);
+            self.confine(ranges);
+            self.model.start_from(&start.x);
             let mut journal = Journal::new(self.max_iterations, 0);
             let settings = Settings { seeks_other: false, ..self.settings };
             let outcome = route::solve(&mut self.model, warm, false, &settings, &mut journal)?;

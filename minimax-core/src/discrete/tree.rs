@@ -31,7 +31,7 @@ impl Bound {
 }
 
 /// Where a node's relaxation starts from.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Start {
     pub x: Vec<f64>,
     pub warm: WarmStart,

@@ -1,6 +1,7 @@
 //! Linear programs, through good_lp: a direction along which linear rows fall or hold for ever.
 
 pub(crate) mod vertex;
+pub(crate) mod whole;
 
 use crate::clock::Deadline;
 use crate::limits::Limits;

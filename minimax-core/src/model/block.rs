@@ -89,6 +89,12 @@ impl Domain {
         if is_up { self.above(step.next_up()) } else { self.below(step.next_down()) }
     }
 
+    /// The last step of the lower half of two steps or more.
+    pub(crate) fn middle(&self, (lo, hi): (f64, f64)) -> f64 {
+        let Self::OneOf(steps) = self else { return lo + (0.5 * (hi - lo)).floor() };
+        steps[steps.partition_point(|&step| step < lo) + (self.count((lo, hi)) as usize - 1) / 2]
+    }
+
     /// How many steps there are from one to another.
     pub(crate) fn count(&self, (lo, hi): (f64, f64)) -> f64 {
         let Self::OneOf(steps) = self else { return hi - lo + 1.0 };

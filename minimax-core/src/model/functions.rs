@@ -5,6 +5,7 @@ use super::derivatives::Gradient;
 use super::program::{Convexity, Program};
 use super::purpose::Purpose;
 use super::sampling::{Panels, Sampling};
+use super::steps::{Ranges, Separated, Steps};
 use crate::clock::Deadline;
 use crate::limits::Limits;
 use std::sync::{Arc, LazyLock};
@@ -112,6 +113,28 @@ pub trait Functions {
         None
     }
 
+    /// Its bounds over boxes. `x` is any point.
+    #[doc(hidden)]
+    fn ranges<'r>(&mut self, x: &[f64]) -> Option<Box<dyn Ranges + 'r>>
+    where
+        Self: 'r, {
+        let _ = x;
+        None
+    }
+
+    /// Its rows as sums of unknowns and of tables, if they are such. `x` is any point.
+    #[doc(hidden)]
+    fn separated(&mut self, x: &[f64], steps: Steps) -> Option<Separated> {
+        let _ = (x, steps);
+        None
+    }
+
+    /// Makes it ready for another thread, unless it holds the user's own code.
+    #[doc(hidden)]
+    fn pack(self: Box<Self>) -> Option<Packed> {
+        None
+    }
+
     /// Each row's noise at the prepared point, if such a function has any; otherwise nothing.
     #[doc(hidden)]
     fn noise(&mut self) -> Vec<f64> {
@@ -137,6 +160,9 @@ pub trait Functions {
         let _ = x;
     }
 }
+
+/// Functions on their way to another thread, which unpacks them by a call.
+pub type Packed = Box<dyn FnOnce() -> Box<dyn Functions> + Send>;
 
 /// The methods that a wrapper leaves to its field `inner`, if it keeps the unknowns and the numbers of the rows.
 macro_rules! pass_on_to_inner {

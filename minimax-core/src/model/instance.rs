@@ -86,6 +86,24 @@ impl<'a> Instance<'a> {
         Self { traces, ..self }
     }
 
+    /// There is none if it holds the user's own code, or a set.
+    #[cfg(feature = "parallel")]
+    pub(crate) fn pack(self) -> Option<Parcel> {
+        let Self { functions, shape, start, bounds, layout, traces, confined } = self;
+        let copy = |Trace { family, profile, has_level, set }| {
+            let profile = profile.map(|profile| profile.copied()).transpose()?;
+            set.is_none().then_some((family, profile, has_level))
+        };
+        let (traces, functions) = (traces.into_iter().map(copy).collect::<Option<Vec<_>>>()?, functions.pack()?);
+        Some(Box::new(move || {
+            let trace = |(family, profile, has_level): (_, Result<Box<dyn super::profile::Profile + Send>, _>, _)| {
+                Trace { family, profile: profile.map(|own| std::rc::Rc::from(own as Box<dyn super::profile::Profile>)), has_level, set: None }
+            };
+            let traces = traces.into_iter().map(trace).collect();
+            Instance { functions: functions(), shape, start, bounds, layout, traces, confined }
+        }))
+    }
+
     pub(crate) fn into_layout(self) -> Layout {
         self.layout.unwrap_or_default()
     }
@@ -224,6 +242,10 @@ pub(crate) fn expect_terms(shape: Shape) -> Result<(), Error> {
 
 /// `Problem::bind` with the problem's type hidden, so that the solver is compiled only once.
 pub(crate) type Bind<'b, 'a> = &'b dyn Fn(&Binding) -> Result<Instance<'a>, Error>;
+
+/// An instance on its way to another thread.
+#[cfg(feature = "parallel")]
+pub(crate) type Parcel = Box<dyn FnOnce() -> Instance<'static> + Send>;
 
 /// An instance whose sizes, bounds and start are known to be sound.
 pub(crate) struct Model<'a> {

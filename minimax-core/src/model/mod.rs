@@ -14,4 +14,5 @@ pub(crate) mod program;
 pub(crate) mod purpose;
 pub(crate) mod sampling;
 pub(crate) mod squares;
+pub(crate) mod steps;
 pub(crate) mod vars;

@@ -3,6 +3,7 @@
 use super::solution::{Searched, Solution};
 use super::table::Entry;
 use crate::format::{Number, list};
+use crate::history::Census;
 use crate::model::block::Block;
 use std::fmt;
 
@@ -42,11 +43,11 @@ impl<V> fmt::Display for Solution<V> {
                     )?,
                     (None, true) => writeln!(
                         f,
-                        "The model is not known to be convex, so in place of relying on local optima the search tried every choice"
+                        "The model is not known to be convex, so in place of relying on local optima the search tried every choice, or ruled it out"
                     )?,
                     (None, false) => writeln!(
                         f,
-                        "The search relied on local optima, as the model is not known to be convex; a better choice may exist"
+                        "The search relied on local optima, so a better choice may exist"
                     )?,
                 }
             }
@@ -60,6 +61,11 @@ impl<V> fmt::Display for Solution<V> {
         )?;
         let limited = if answer.is_limited_by_rounding() { ", limited by rounding" } else { "" };
         write!(f, "; accuracy {:.2}{limited}", Number(self.accuracy()))?;
+        match answer.census {
+            Some(census) => write_census(f, census)?,
+            None if answer.is_best_there_is() => {}
+            None => write!(f, "\nOther starts may do better; `Solver::global(true)` tries them")?,
+        }
         if let Some(bound) = self.proved_bound() {
             write_proved(f, bound, answer.maximize)?;
         }
@@ -137,6 +143,16 @@ impl<V> fmt::Display for Solution<V> {
             self.rows().filter(is_shown).map(line).chain(bounds).collect(),
         )
     }
+}
+
+fn write_census(f: &mut fmt::Formatter<'_>, census: Census) -> fmt::Result {
+    let Census { starts, optima, hits, stray, is_cut_short } = census;
+    let noun = if optima == 1 { "optimum" } else { "optima" };
+    write!(f, "\nThe best of {optima} {noun} met, which {hits} of {starts} starts reached; that is no proof")?;
+    if is_cut_short {
+        write!(f, ", and the time ran out before the search was done")?;
+    }
+    stray.map_or(Ok(()), |value| write!(f, "\nBeware: a start got to {:.9}, and found no optimum there", Number(value)))
 }
 
 pub(super) fn write_proved(f: &mut fmt::Formatter<'_>, bound: f64, maximize: bool) -> fmt::Result {

@@ -193,6 +193,7 @@ pub(crate) fn explain(
         ),
     };
     let mut error = Error::new(kind, message);
+    error.0.has_run_away = matches!(halt, Halt::Diverging(_));
     if let Halt::Unbounded(ray) = halt {
         (error.0.runaway, error.0.far) = (names(&ray.unknowns), ray.far.clone());
     }

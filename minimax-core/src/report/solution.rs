@@ -2,7 +2,7 @@ use super::lookup::Lookup;
 use super::published::Published;
 use super::table::{Entry, Table};
 use crate::error::Error;
-use crate::history::{Evaluations, Iteration};
+use crate::history::{Census, Evaluations, Iteration};
 use crate::iterate::Halt;
 use crate::model::block::Block;
 use crate::model::discretisation::Discretisation;
@@ -65,6 +65,8 @@ pub(crate) struct Answer {
     /// Where the peaks are in each band.
     pub peaks: Vec<Samples>,
     pub search: Option<Searched>,
+    /// If it is the best of many starts.
+    pub census: Option<Census>,
 }
 
 /// What a search over steps has shown.
@@ -73,7 +75,7 @@ pub(crate) struct Searched {
     pub nodes: usize,
     /// Only if the model is known to be convex.
     pub bound: Option<f64>,
-    /// Whether it evaluated every choice.
+    /// Whether every choice was evaluated, or ruled out for certain.
     pub is_exhaustive: bool,
 }
 
@@ -152,6 +154,7 @@ impl Answer {
             published: Published::default(),
             peaks: Vec::new(),
             search: None,
+            census: None,
             maximize: model.layout.maximize,
             method: outcome.engine.method(),
             route: Route::default(),
@@ -185,6 +188,11 @@ impl Answer {
     /// The objective, moved outwards by its rounding error.
     pub fn sampled_bound(&self) -> f64 {
         self.table.objective + if self.maximize { -2.0 } else { 2.0 } * self.assessment.rounding
+    }
+
+    /// Whether no other start can lead to a better one.
+    pub fn is_best_there_is(&self) -> bool {
+        self.bound.is_some() || self.search.is_some_and(|search| search.is_exhaustive)
     }
 
     pub fn is_limited_by_rounding(&self) -> bool {
@@ -243,6 +251,22 @@ impl<V> Solution<V> {
     /// With unknowns that come in steps: how many nodes the search took.
     pub fn nodes(&self) -> Option<usize> {
         self.answer.search.map(|search| search.nodes)
+    }
+
+    /// After a search by [`Solver::global`](crate::Solver::global): how many starts it took. There is none if
+    /// the first answer was known to be the best.
+    pub fn starts(&self) -> Option<usize> {
+        self.answer.census.map(|census| census.starts)
+    }
+
+    /// How many optima of different values those starts met.
+    pub fn optima_met(&self) -> Option<usize> {
+        self.answer.census.map(|census| census.optima)
+    }
+
+    /// How many of the starts reached this one's value. If few did, a better one is more likely to exist.
+    pub fn starts_at_best(&self) -> Option<usize> {
+        self.answer.census.map(|census| census.hits)
     }
 
     /// The unknowns in order of declaration, matrices row by row. A complex one has its real and then

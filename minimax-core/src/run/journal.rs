@@ -32,7 +32,8 @@ pub(crate) struct Journal<'a> {
     visible: usize,
     /// The point of the newest entry, while that entry still waits for its residual.
     waiting: Vec<f64>,
-    printed_at: Option<Instant>,
+    /// When a search last printed a line, and under what heading.
+    printed: Option<(Instant, &'static str)>,
 }
 
 impl Journal<'_> {
@@ -107,14 +108,16 @@ impl Journal<'_> {
         self.verbose || self.observer.is_some()
     }
 
-    /// Shows the state of a search over steps. Only its better designs enter the history.
-    pub fn announce(&mut self, mut entry: Iteration, x: &[f64]) -> Result<(), Halt> {
-        let is_news = entry.step == Step::Design;
-        entry.number = self.history.len() + usize::from(is_news);
-        self.history.extend(is_news.then_some(entry));
-        if self.verbose && (is_news || self.printed_at.is_none_or(|at| at.elapsed() >= QUIET / 2)) {
-            let is_first = self.printed_at.replace(Instant::now()).is_none();
-            print(if is_first { Iteration::SEARCH_HEADING } else { "" }, &entry);
+    /// Shows the state of a search, at once if it `is_news`. Only the better designs of one over steps enter the history.
+    pub fn announce(&mut self, mut entry: Iteration, x: &[f64], is_news: bool) -> Result<(), Halt> {
+        let is_kept = entry.step == Step::Design;
+        entry.number = entry.census.map_or(self.history.len() + usize::from(is_kept), |census| census.starts);
+        self.history.extend(is_kept.then_some(entry));
+        let heading = if entry.census.is_some() { Iteration::STARTS_HEADING } else { Iteration::SEARCH_HEADING };
+        let is_due = |(at, last): (Instant, &str)| at.elapsed() >= QUIET / 2 || last != heading;
+        if self.verbose && (is_news || self.printed.is_none_or(is_due)) {
+            let last = self.printed.replace((Instant::now(), heading));
+            print(if last.is_some_and(|last| last.1 == heading) { "" } else { heading }, &entry);
         }
         let flow = self.observer.as_mut().map(|observer| observer(&entry, x));
         if flow.is_some_and(|flow| flow.is_break()) { Err(Halt::Interrupted) } else { Ok(()) }

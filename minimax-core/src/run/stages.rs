@@ -18,6 +18,12 @@ pub(crate) enum Stage {
     SplitPoles(f64),
     Exchange,
     Branching,
+    /// Every choice in turn.
+    Listing,
+    /// A search by good_lp.
+    Linear,
+    /// So many, with the best going on.
+    Starts(usize),
     Panels,
     /// A model with plain gains for its decibels, which gave the start.
     Lead,
@@ -77,6 +83,9 @@ impl fmt::Display for Stage {
             Self::Exchange => "exchange over the intervals",
             Self::Panels => "finer panels for the integrals",
             Self::Branching => "branch and bound",
+            Self::Listing => "a list of the choices",
+            Self::Linear => "linear programs in whole numbers",
+            Self::Starts(count) => return write!(f, "the best of {count} starts"),
             Self::Lead => "a start from the mask on plain gains",
         })
     }

@@ -13,12 +13,6 @@ use crate::run::Settings;
 use crate::run::journal::Journal;
 use crate::run::stages::Stage;
 
-/// Whether another start may mend it.
-fn is_local(error: &Error) -> bool {
-    use ErrorKind::{Infeasible, IterationLimit, NotFinite, Stalled};
-    matches!(error.kind(), Infeasible | NotFinite | Stalled | IterationLimit) && !error.is_certain()
-}
-
 impl Solver {
     /// `model` is bound anywhere, and is at the start.
     pub(super) fn with_a_lead<'a>(
@@ -36,7 +30,7 @@ impl Solver {
             (model.start[..model.layout.visible()].to_vec(), model.layout.has_complex_decibels);
         let failure = match model.start_values().iter().all(|value| value.is_finite()) {
             true => match self.dispatch(bind, model, seed, settings, journal) {
-                Err(error) if is_local(&error) && journal.iterations_left() > 0 => Some(error),
+                Err(error) if error.is_local() && journal.iterations_left() > 0 => Some(error),
                 ending => return ending,
             },
             false => None,
@@ -63,7 +57,7 @@ impl Solver {
         let answer = self.dispatch(bind, model, seed.as_ref(), settings, journal);
         answer.map_err(|error| {
             failure
-                .filter(|_| is_local(&error) && error.kind() != ErrorKind::Infeasible)
+                .filter(|_| error.is_local() && error.kind() != ErrorKind::Infeasible)
                 .unwrap_or(error)
         })
     }

@@ -6,6 +6,7 @@ pub(crate) mod evaluator;
 mod integrals;
 mod priorities;
 pub(crate) mod problem;
+pub(crate) mod search;
 pub(crate) mod sensitivity;
 
 use crate::clock::{Deadline, Watch};
@@ -51,6 +52,7 @@ pub struct Solver {
     limits: Limits,
     tuning: Tuning,
     leximin: bool,
+    global: bool,
     cancelled: Option<Arc<AtomicBool>>,
     start: Option<Writer>,
     seed: Option<Seed>,
@@ -71,6 +73,7 @@ impl Default for Solver {
             limits: Limits::default(),
             tuning: Tuning::default(),
             leximin: false,
+            global: false,
             cancelled: None,
             start: None,
             seed: None,
@@ -144,6 +147,16 @@ impl Solver {
     /// `interval` on its terms. With priorities it is the first that is treated so.
     pub fn leximin(self, leximin: bool) -> Self {
         Self { leximin, ..self }
+    }
+
+    /// Looks for the best of many local optima, from starts that it draws on the model's own scales. It ends when the
+    /// best has stood for 20 starts, and 12 more for each further optimum met, up to 50 of those. At the time limit
+    /// it returns the best optimum so far.
+    ///
+    /// The result is the same every time and on any number of cores. It proves nothing, so
+    /// [`Solution::is_global`] holds only for a convex model, which takes one solve.
+    pub fn global(self, global: bool) -> Self {
+        Self { global, ..self }
     }
 
     /// Sets into how many equal cells each `interval` is cut in the search for peaks, at least 8.

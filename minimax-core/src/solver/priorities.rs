@@ -34,14 +34,14 @@ impl Solver {
         journal: &mut Journal,
     ) -> Result<Answer, Error> {
         if model.layout.objectives.len() <= 1 && !self.leximin {
-            return self.with_a_lead(bind, model, self.seed.as_ref(), settings, journal);
+            return self.by_starts(bind, model, self.seed.as_ref(), settings, journal);
         }
         let (objectives, has_steps) = (model.layout.objectives.clone(), model.has_steps);
         if self.leximin {
             expect_listed_terms(&model)?;
         }
         // A seed is from the last level, whose rows are others.
-        let first = self.with_a_lead(bind, model, None, settings, journal)?;
+        let first = self.by_starts(bind, model, None, settings, journal)?;
         let (is_global, purpose) = (first.bound.is_some(), Purpose::default());
         let mut levels = Levels {
             solver: self,
@@ -99,7 +99,7 @@ impl Levels<'_, '_, '_, '_> {
         self.objectives.clone_from(&model.layout.objectives);
         self.answer = self
             .solver
-            .with_a_lead(&bind, model, None, self.settings, self.journal)
+            .by_starts(&bind, model, None, self.settings, self.journal)
             .map_err(|error| error.within(name))?;
         self.is_global &= self.answer.bound.is_some();
         Ok(())

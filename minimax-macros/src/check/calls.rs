@@ -177,6 +177,13 @@ impl Checker<'_> {
         let builtin = Function::find(&spelling(name), Spelling::Method);
         let need = builtin.map_or(Need::Real, |builtin| operand_need(builtin, need));
         let value = self.any(receiver, need)?;
+        let is_named = named::find(&spelling(name), arguments.len() + 1).is_some()
+            || Function::find(&spelling(name), Spelling::Call).is_some();
+        // A method that the language does not have is that of an entry.
+        if value.is_picked() && builtin.is_none() && !is_named {
+                let (callee, written) = (Tokens(quote!(#name #generics)), without_clauses(name, arguments)?);
+                return self.rust_call(callee, Some((value, receiver)), &written, expr);
+}
         let is_rusts = matches!(value.ty, Ty::Rust { .. })
             || (value.ty.is_bulky() && !value.ty.has_unknowns());
         let fold = Function::find(&spelling(name), Spelling::Call).filter(|_| arguments.is_empty());

@@ -34,6 +34,8 @@ impl<'m> Checker<'m> {
         // A constant or a part of a vector is used as it is, so that its indices can be checked.
         if definition.parts.is_some() && matches!(node.op, Op::Tuple(_)) {
             // Each part is used once, so it can stand in its own `let` as it is written.
+        } else if node.is_picked() {
+            // Only its uses show which fields of an entry are numbers.
         } else if !(matches!(node.op, Op::Constant(_)) || matches!(node.ty, Ty::Unknowns(_))) {
             let id = self.new_id();
             self.note_holder(id, &node, self.openable.least(&node));

@@ -17,7 +17,7 @@ const DEEPEST: usize = 600;
 const MOST_NODES: usize = 500_000;
 
 /// What kind of number a place needs.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Need {
     Real,
     /// A whole number, as "an index" or the like.
@@ -101,6 +101,8 @@ impl Checker<'_> {
     pub(super) fn as_number(&self, node: Node, expr: &Expr, need: Need) -> Result<Node> {
         let (at, text) = (expr.at, || brief(expr));
         match (&node.ty, need) {
+            (Ty::Formula(_), _) if self.may_pick(need) => Ok(node),
+            (&Ty::Value(form), _) if self.may_pick(need) => self.single(node, form, expr),
             (Ty::Formula(_), Need::Whole(_)) if self.slope.is_some() => {
                 Ok(super::calculus::frozen(node, expr))
             }
@@ -310,7 +312,7 @@ pub(super) fn depends_on_unknowns(expr: &Expr, what: &str) -> syn::Error {
     let advice = match what {
         "a bound" => "write a row after `s.t.` instead",
         "an index" => {
-            "use data or a loop variable, and to choose among values declare `var v: one_of(values)`"
+            "use data, a loop variable or a whole unknown, as in `var pick: integer in 0..=9`"
         }
         _ => "use data or a loop variable",
     };

@@ -3,6 +3,7 @@
 use super::Checker;
 use super::expr::Need;
 use super::form::{Form, Shape};
+use super::picks::{Picks, entry_of};
 use super::tree::{Facts, Node, Op, Selector, Term, Tokens, Ty, Whole};
 use crate::mistake::{At, Result, count, refuse};
 use crate::parse::syntax::{self, Expr, Kind};
@@ -10,7 +11,6 @@ use crate::parse::text::brief;
 use minimax_functions::Function;
 use proc_macro2::TokenTree;
 
-const INDEX: Need = Need::Whole("an index");
 /// The most lists and tuples within one another, and the most numbers in one tuple.
 const LARGEST_TYPE: usize = 64;
 
@@ -201,7 +201,14 @@ impl Checker<'_> {
     }
 
     pub(super) fn member(&mut self, base: &Expr, member: &TokenTree, expr: &Expr) -> Result<Node> {
-        let (node, at, name) = (self.any(base, Need::Real)?, expr.at, member.to_string());
+        let mut picks = Picks::new();
+        let node = entry_of(self.any(base, Need::Real)?, &mut picks);
+        let member = self.member_of(node, base, member, expr)?;
+        self.picked(member, picks, expr.at)
+    }
+
+    fn member_of(&mut self, node: Node, base: &Expr, member: &TokenTree, expr: &Expr) -> Result<Node> {
+        let (at, name) = (expr.at, member.to_string());
         if let (Op::Tuple(parts), Ok(k)) = (&node.op, name.parse::<usize>())
             && let Some(part) = parts.get(k)
         {
@@ -258,9 +265,10 @@ impl Checker<'_> {
             }
             base = inner;
         }
-        let mut node = self.any(base, Need::Real)?;
+        let mut picks = Picks::new();
+        let mut node = entry_of(self.any(base, Need::Real)?, &mut picks);
         while let Some((base, written)) = steps.pop() {
-            let mut indices = vec![self.index_into(&node, written)?];
+            let mut indices = vec![self.index_into(&node, written, &mut picks)?];
             let ty = match &node.ty {
                 Ty::Unknowns(_) => {
                     node = self.index_unknowns(node, indices.remove(0), base)?;
@@ -276,7 +284,7 @@ impl Checker<'_> {
                 }
                 Ty::Rust { .. } => {
                     if let [(_, last)] = steps[..] {
-                        indices.push(self.index_into(&node, last)?);
+                        indices.push(self.index_into(&node, last, &mut picks)?);
                         steps.clear();
                     }
                     indices.iter().try_for_each(|index| check_index(index, None, base))?;
@@ -303,17 +311,7 @@ impl Checker<'_> {
                 at: expr.at,
             };
         }
-        Ok(Node { at: expr.at, ..node })
-    }
-
-    /// Rust data that index Rust data stay as they are, since they may be the key of a map.
-    fn index_into(&mut self, base: &Node, written: &Expr) -> Result<Node> {
-        super::expr::expect_no_comparison(written)?;
-        let index = self.any(written, INDEX)?;
-        match (&base.ty, &index.ty) {
-            (Ty::Rust { .. }, Ty::Rust { .. }) => Ok(index),
-            _ => self.as_number(index, written, INDEX),
-        }
+        self.picked(Node { at: expr.at, ..node }, picks, expr.at)
     }
 
     pub(super) fn index_unknowns(&self, mut node: Node, index: Node, base: &Expr) -> Result<Node> {

@@ -15,6 +15,7 @@ mod kinks;
 mod lists;
 pub(crate) mod named;
 pub(crate) mod opening;
+mod picks;
 mod published;
 mod regions;
 mod rust;
@@ -27,7 +28,7 @@ mod values;
 mod worst;
 
 use crate::mistake::{Result, refuse};
-use crate::parse::syntax::{self, Declaration, Domain, Expr, Unknown};
+use crate::parse::syntax::{self, Declaration, Expr, Unknown};
 use opening::Openable;
 use proc_macro2::{Ident, Span};
 use scope::Global;
@@ -154,9 +155,7 @@ impl<'m> Checker<'m> {
     }
 
     fn has_steps(&self) -> bool {
-        self.unknowns
-            .iter()
-            .any(|unknown| matches!(unknown.domain, Domain::Integer | Domain::OneOf(())))
+        self.unknowns.iter().any(|unknown| unknown.domain.is_stepped())
     }
 
     fn check_all(

@@ -3,6 +3,7 @@
 use super::Checker;
 use super::expr::Need;
 use super::form::{Field, Shape};
+use super::picks::{Picks, entry_of};
 use super::tree::{Argument, Node, Op, Rust, Tokens, Ty};
 use crate::mistake::{At, Result, refuse};
 use crate::parse::syntax::{Expr, Kind};
@@ -19,8 +20,16 @@ impl Checker<'_> {
         written: &[&Expr],
         expr: &Expr,
     ) -> Result<Node> {
-        let values = written.iter().map(|one| self.any(one, Need::Real)).collect::<Result<_>>()?;
-        self.rust_node(callee, receiver, values, written, expr)
+        // What is borrowed from a catalogue may be any Rust value, so the call is made for each entry.
+        let mut picks = Picks::new();
+        let receiver = receiver.map(|(value, written)| (entry_of(value, &mut picks), written));
+        let mut values = Vec::new();
+        for one in written {
+            let (value, is_borrowed) = (self.any(one, Need::Real)?, matches!(one.kind, Kind::Borrow(_)));
+            values.push(if is_borrowed { entry_of(value, &mut picks) } else { value });
+        }
+        let call = self.rust_node(callee, receiver, values, written, expr)?;
+        self.picked(call, picks, expr.at)
     }
 
     pub(super) fn rust_node(

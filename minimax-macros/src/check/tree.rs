@@ -253,6 +253,8 @@ pub(crate) enum Op {
         text: String,
     },
     Field(Box<Node>, Tokens),
+    /// An entry, at an index that depends on whole unknowns.
+    Picked(Box<Pick>, Box<Node>),
     /// `offset` is known when the indices and sizes are.
     Unknown {
         var: usize,
@@ -315,6 +317,14 @@ pub(crate) enum Selector {
     /// Up to but not including the end, or to the last item.
     Slice(Node, Option<Box<Node>>),
     Length,
+}
+
+/// An index that depends on unknowns, and the local that takes each of its values in turn.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Pick {
+    pub id: Id,
+    pub index: Node,
+    pub text: String,
 }
 
 /// `weight * base^2`, for each turn of some loops.

@@ -6,7 +6,7 @@ use super::steady::Kept;
 use super::{Emitter, local, number, span, variant};
 use crate::check::form::Field;
 use crate::check::opening::Reach;
-use crate::check::tree::{Id, Node, Op, Operand, Selector, Square, Term, Ty};
+use crate::check::tree::{Id, Node, Op, Operand, Pick, Selector, Square, Term, Ty};
 use crate::parse::syntax::Factor;
 use minimax_functions::{Fold, Function};
 use proc_macro2::TokenStream;
@@ -229,6 +229,7 @@ impl<'m> Emitter<'m> {
                 quote!(({ let mut __minimax_list = ::std::vec::Vec::new(); #pushes __minimax::Value::stack(__minimax_list) }))
             }
             Op::Part(base, selector, text) => self.part(base, selector, reach, text),
+            Op::Picked(pick, entry) => self.picked(pick, entry, reach),
             Op::Root(squares) => self.root(squares, reach, text),
             Op::Named(call) if !matches!(node.ty, Ty::Rust { .. }) => {
                 self.named(call, reach, node.at)
@@ -331,6 +332,15 @@ impl<'m> Emitter<'m> {
                 quote!((#base.slice(#first, ::core::option::Option::#end, #text)?))
             }
         }
+    }
+
+    fn picked(&mut self, pick: &Pick, entry: &Node, reach: Option<Reach>) -> TokenStream {
+        let (name, text, index) = (local(pick.id), &pick.text, self.array(&pick.index, None));
+        let entry = self.array(entry, reach.max(Some(Reach::Functions)));
+        quote!((__minimax_b.pick(&#index, &|#name: ::core::primitive::f64| {
+            let __minimax_result = #entry;
+            ::core::result::Result::Ok(__minimax_result)
+        }, #text)?))
     }
 
     fn root(&mut self, squares: &[Square], reach: Option<Reach>, text: &str) -> TokenStream {

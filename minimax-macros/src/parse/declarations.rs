@@ -83,7 +83,20 @@ impl Cursor {
             }
             inner.expect_end("`]`")?;
         }
-        if self.take(":") {
+        if self.sees(":") && self.sees_word_at(1, "binary") {
+            self.take(":");
+            let at = self.here().into();
+            self.take_word("binary");
+            let end = |value: f64| Some(Expr { kind: Kind::Number { value, whole: true }, at });
+            (var.domain, var.lower, var.upper) = (Domain::Integer, end(0.0), end(1.0));
+            if self.sees_word_at(0, "in") {
+                refuse!(
+                    self.here(),
+                    "a binary unknown is 0 or 1 already; for other bounds write `var {}: integer in ...`",
+                    var.name
+                );
+            }
+        } else if self.take(":") {
             var.domain = self.domain()?;
         }
         if var.domain.is_complex() && self.sees_word_at(0, "in") {
@@ -133,7 +146,7 @@ impl Cursor {
     }
 
     fn domain(&mut self) -> Result<Domain<Expr>> {
-        const WANTED: &str = "`integer`, `one_of(...)`, `complex`, `symmetric` or `hermitian`, or no `:` for a real unknown";
+        const WANTED: &str = "`integer`, `binary`, `one_of(...)`, `complex`, `symmetric` or `hermitian`, or no `:` for a real unknown";
         if let Some((_, domain)) = Domain::WORDS.into_iter().find(|kind| self.take_word(kind.0)) {
             return Ok(domain);
         }

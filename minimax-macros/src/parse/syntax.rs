@@ -67,6 +67,10 @@ impl<T> Domain<T> {
         matches!(self, Self::Complex | Self::Hermitian)
     }
 
+    pub fn is_stepped(&self) -> bool {
+        matches!(self, Self::Integer | Self::OneOf(_))
+    }
+
     pub fn is_mirrored(&self) -> bool {
         matches!(self, Self::Symmetric | Self::Hermitian)
     }

@@ -1,0 +1,132 @@
+//! What the starts of a search have found.
+
+use crate::error::{Error, ErrorKind};
+use crate::history::Census;
+use crate::report::solution::Answer;
+
+/// Optima whose values agree to this share, or to their accuracy, count as one. Mirror images then do.
+const SAME: f64 = 1e-6;
+/// A start gets so many times the mean iterations of those that have ended well, and at least the second number.
+const PATIENCE: [usize; 2] = [4, 100];
+/// A failed start has met the rows if it breaks none by more than this, in the user's units.
+const HOLDS: f64 = 1e-9;
+
+/// The objective as it is minimised.
+pub(crate) fn cost(answer: &Answer) -> f64 {
+    if answer.maximize { -answer.table.objective } else { answer.table.objective }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum News {
+    Nothing,
+    Another,
+    Best,
+}
+
+pub(super) struct Optimum {
+    pub x: Vec<f64>,
+    cost: f64,
+    accuracy: f64,
+    hits: usize,
+}
+
+#[derive(Default)]
+pub(super) struct Optima {
+    /// The best first.
+    pub all: Vec<Optimum>,
+    best: Option<Answer>,
+    first_error: Option<Error>,
+    pub starts: usize,
+    pub solved: usize,
+    iterations: usize,
+    /// How many starts there had been when the best was found.
+    pub best_at: usize,
+    /// The lowest cost of a start that met the rows and found no optimum, and its point if it only lacked iterations.
+    lowest_failure: Option<(f64, Option<Vec<f64>>)>,
+    sense: f64,
+    pub is_cut_short: bool,
+}
+
+impl Optimum {
+    fn is_at(&self, cost: f64, accuracy: f64) -> bool {
+        (self.cost - cost).abs() <= SAME * cost.abs() + self.accuracy + accuracy
+    }
+}
+
+impl Optima {
+    /// Fails if no other start can change the ending.
+    pub fn note(&mut self, ending: Result<Answer, Error>, sense: f64) -> Result<News, Error> {
+        (self.starts, self.sense) = (self.starts + 1, sense);
+        let answer = match ending {
+            Ok(answer) => answer,
+            Err(error) if error.kind() == ErrorKind::Unbounded || error.is_certain() => return Err(error),
+            Err(error) => {
+                if let Some(best) = error.best().filter(|best| best.violation() <= HOLDS)
+                    && self.lowest_failure.as_ref().is_none_or(|lowest| sense * best.objective() < lowest.0)
+                    && best.objective().is_finite()
+                    && error.kind() != ErrorKind::NotFinite
+                {
+                    let x = (error.kind() == ErrorKind::IterationLimit).then(|| best.x().to_vec());
+                    self.lowest_failure = Some((sense * best.objective(), x));
+                }
+                self.first_error.get_or_insert(error);
+                return Ok(News::Nothing);
+            }
+        };
+        (self.solved, self.iterations) = (self.solved + 1, self.iterations + answer.history.len());
+        let (cost, accuracy) = (cost(&answer), answer.accuracy);
+        let place = self.all.partition_point(|known| known.cost < cost);
+        let same = self.all.iter().position(|known| known.is_at(cost, accuracy));
+        match same {
+            Some(same) => self.all[same].hits += 1,
+            None => self.all.insert(place, Optimum { x: answer.x.clone(), cost, accuracy, hits: 1 }),
+        }
+        if same.is_some() || place > 0 {
+            return Ok(if same.is_some() { News::Nothing } else { News::Another });
+        }
+        (self.best, self.best_at) = (Some(answer), self.starts);
+        Ok(News::Best)
+    }
+
+    pub fn best(&self) -> Option<&Answer> {
+        self.best.as_ref()
+    }
+
+    pub fn is_first_best(&self) -> bool {
+        self.best_at == 1
+    }
+
+    /// The cost of a start that found no optimum, if it is below them all.
+    pub fn stray(&self) -> Option<f64> {
+        let is_lower = |cost: &f64| self.all.first().is_none_or(|best| *cost < best.cost && !best.is_at(*cost, 0.0));
+        self.lowest_failure.as_ref().map(|lowest| lowest.0).filter(is_lower)
+    }
+
+    pub fn take_unfinished(&mut self) -> Option<Vec<f64>> {
+        self.stray().and(self.lowest_failure.as_mut())?.1.take()
+    }
+
+    /// The iterations that the next start gets.
+    pub fn patience(&self) -> usize {
+        PATIENCE[1].max(PATIENCE[0] * self.iterations / self.solved.max(1))
+    }
+
+    pub fn census(&self) -> Census {
+        Census {
+            starts: self.starts,
+            optima: self.all.len(),
+            hits: self.all.first().map_or(0, |best| best.hits),
+            stray: self.stray().map(|cost| self.sense * cost),
+            is_cut_short: self.is_cut_short,
+        }
+    }
+
+    pub fn into_first_error(self) -> Error {
+        self.first_error.expect("a search with no answer has a start that failed")
+    }
+
+    pub fn into_best(mut self) -> Result<Answer, Error> {
+        let place = format!("all {} starts, of which this is the first", self.starts);
+        self.best.take().ok_or_else(|| self.into_first_error().within(&place))
+    }
+}

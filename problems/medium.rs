@@ -1,0 +1,5 @@
+//! The problems in `medium/`.
+
+super::reference::references!("medium":
+    biggsb1 eigena eigmaxa genrose
+);
