@@ -85,6 +85,10 @@ mod manual {
     mod readme {}
     #[doc = include_str!("../docs/calculus.md")]
     mod calculus {}
+    #[doc = include_str!("../docs/choices.md")]
+    mod choices {}
+    #[doc = include_str!("../docs/optima.md")]
+    mod optima {}
     #[doc = include_str!("../docs/programs.md")]
     mod programs {}
     #[doc = include_str!("../docs/convex.md")]

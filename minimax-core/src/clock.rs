@@ -58,6 +58,13 @@ impl Deadline {
         Self { end, grace, began: is_verbose.then(Instant::now), is_watched: false }
     }
 
+    /// With this share of the time that is left taken off.
+    pub(crate) fn sooner_by(self, share: f64) -> Self {
+        let sooner =
+            |end: Instant| end - end.saturating_duration_since(Instant::now()).mul_f64(share);
+        Self { end: self.end.map(sooner), ..self }
+    }
+
     pub(crate) fn watched(self, is_watched: bool) -> Self {
         Self { is_watched, ..self }
     }

@@ -102,7 +102,8 @@ impl Error {
     /// Whether another start may mend it.
     pub(crate) fn is_local(&self) -> bool {
         use ErrorKind::{Infeasible, IterationLimit, NotFinite, Stalled};
-        matches!(self.kind(), Infeasible | NotFinite | Stalled | IterationLimit) && !self.is_certain()
+        matches!(self.kind(), Infeasible | NotFinite | Stalled | IterationLimit)
+            && !self.is_certain()
     }
 
     /// Says where in the model it happened.

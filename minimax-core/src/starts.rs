@@ -42,12 +42,14 @@ pub(crate) struct Starts {
 impl Starts {
     pub fn of(model: &mut Model) -> Self {
         let (values, visible) = (model.start_values(), model.layout.visible());
-        let (mut scratch, mut distances) = (SparseGradient::new(model.shape.unknowns), vec![Vec::new(); visible]);
+        let (mut scratch, mut distances) =
+            (SparseGradient::new(model.shape.unknowns), vec![Vec::new(); visible]);
         model.functions.prepare(&model.start);
         for row in (0..values.len()).step_by((values.len() / SAMPLED_ROWS) | 1) {
             model.functions.gradient(&model.start, row, &mut scratch.collector());
             scratch.drain(|j, slope| {
-                let distance = Some((values[row] / slope).abs()).filter(|distance| distance.is_normal());
+                let distance =
+                    Some((values[row] / slope).abs()).filter(|distance| distance.is_normal());
                 distances.get_mut(j as usize).into_iter().for_each(|all| all.extend(distance));
             });
         }
@@ -55,14 +57,14 @@ impl Starts {
             all.sort_by(f64::total_cmp);
             all.get(all.len().saturating_sub(1) / 2).copied().unwrap_or(0.0)
         };
-        let seed = std::env::var("SEED").map_or(0, |s| s.parse().unwrap()); // DEBUG
-        Self { random: Random::new(seed), reach: distances.into_iter().map(median).collect(), values }
+        Self { random: Random::new(0), reach: distances.into_iter().map(median).collect(), values }
     }
 
     /// A point within the model's bounds at which every row has a value, if one is found. The model starts there.
     pub fn draw(&mut self, way: Way, around: &[f64], model: &mut Model) -> Option<Vec<f64>> {
         (0..MOST_DRAWS).find_map(|turn| {
-            let x = self.point(if turn < MOST_DRAWS / 2 { way } else { Way::Decades }, around, model);
+            let x =
+                self.point(if turn < MOST_DRAWS / 2 { way } else { Way::Decades }, around, model);
             self.values.resize(model.shape.rows(), 0.0);
             model.start_from(&x);
             model.functions.settle(&mut model.start);
@@ -75,20 +77,33 @@ impl Starts {
         let (count, random) = (self.reach.len(), &mut self.random);
         // What all the unknowns share, so that a point is near or far as a whole.
         let (level, takes_reach) = (random.unit(), random.unit() < 0.5);
-        let (sure, share) = ((random.unit() * count as f64) as usize, (count as f64).powf(0.6 * level - 1.0));
+        let (sure, share) =
+            ((random.unit() * count as f64) as usize, (count as f64).powf(0.6 * level - 1.0));
         let coordinate = |j: usize| {
-            let (x, lo, hi) = (around[j].clamp(model.lower[j], model.upper[j]), model.lower[j], model.upper[j]);
+            let (x, lo, hi) =
+                (around[j].clamp(model.lower[j], model.upper[j]), model.lower[j], model.upper[j]);
             let own = if x == 0.0 { 1.0 } else { x.abs() };
             let size = if takes_reach && self.reach[j] > 0.0 { self.reach[j] } else { own };
-            let reach = if (hi - lo).is_finite() { f64::INFINITY } else { size * 10f64.powf(random.unit() * level + 0.2) };
-            let (even, spread) = (random.near(x, reach, lo, hi), decades(random, level, size, (lo, hi)));
+            let reach = if (hi - lo).is_finite() {
+                f64::INFINITY
+            } else {
+                size * 10f64.powf(random.unit() * level + 0.2)
+            };
+            let (even, spread) =
+                (random.near(x, reach, lo, hi), decades(random, level, size, (lo, hi)));
             let is_scale = lo > 0.0 && hi > 10.0 * lo && random.unit() < 0.5;
             let anew = if is_scale { spread } else { even };
             let part = 0.05 * 10f64.powf(level);
             let moved = match way {
                 Way::Even => even,
                 Way::Decades => spread,
-                Way::Some => if j == sure || random.unit() < share { anew } else { x },
+                Way::Some => {
+                    if j == sure || random.unit() < share {
+                        anew
+                    } else {
+                        x
+                    }
+                }
                 Way::Near if is_scale => x * (anew / x).powf(part),
                 Way::Near => x + part * (anew - x),
             };

@@ -6,6 +6,7 @@ mod bad_input;
 mod degeneracy;
 mod designs;
 mod exploring;
+mod global;
 mod hand_written;
 mod intervals;
 mod large;

@@ -41,7 +41,9 @@ impl Builder<'_> {
             invalid!("the index `{text}` is not a sum of whole multiples of whole unknowns; declare it as an unknown of its own, and tie that by a row")
         })?;
         if !(last - first).is_finite() {
-            return Err(invalid!("the index `{text}` lacks a bound; give it both, within its data"));
+            return Err(invalid!(
+                "the index `{text}` lacks a bound; give it both, within its data"
+            ));
         }
         let place = format!("the index `{text}`, which runs from {first} to {last}");
         let entry = |index: f64| entry(index).map_err(|error| error.within(&place));
@@ -66,21 +68,29 @@ impl Builder<'_> {
         if entries.iter().all(|&entry| entry == entries[0]) {
             return Ok(entries[0]);
         }
-        let node = |lookup: Lookup| Expr::of_node(self.state.borrow_mut().tape.call(Rc::new(lookup), &[index]));
+        let node = |lookup: Lookup| {
+            Expr::of_node(self.state.borrow_mut().tape.call(Rc::new(lookup), &[index]))
+        };
         if !self.is_tracing() && entries.iter().all(|entry| entry.is_constant()) {
             let entries: Vec<f64> = entries.iter().map(|entry| entry.offset).collect();
             let is_whole = entries.iter().all(|entry| entry.fract() == 0.0);
-            let span = [f64::min, f64::max].map(|end| entries.iter().copied().fold(entries[0], end));
+            let span =
+                [f64::min, f64::max].map(|end| entries.iter().copied().fold(entries[0], end));
             let result = node(Lookup { first, entries, outside: f64::NAN });
             self.state.borrow_mut().spans.extend(is_whole.then_some((result.node, span)));
             return Ok(result);
         }
         // Each formula has a switch that is 1 at its own index, and 0 at the others.
         let switch = |own: f64| match self.is_tracing() {
-            true => self.expr_of((-(self.symbol_of(index) - own).abs() + 1.0).max(Symbol::from(0.0))),
+            true => {
+                self.expr_of((-(self.symbol_of(index) - own).abs() + 1.0).max(Symbol::from(0.0)))
+            }
             false => node(Lookup { first: own - 1.0, entries: vec![0.0, 1.0, 0.0], outside: 0.0 }),
         };
-        let parts = entries.iter().enumerate().map(|(k, &entry)| self.times(switch(first + k as f64), entry));
+        let parts = entries
+            .iter()
+            .enumerate()
+            .map(|(k, &entry)| self.times(switch(first + k as f64), entry));
         self.total(parts.collect::<Result<Vec<_>, _>>()?.into_iter())
     }
 
@@ -104,7 +114,11 @@ impl Builder<'_> {
         index.kink().is_none().then_some(())?;
         let (known, sum, count) = {
             let state = self.state.borrow();
-            (state.spans.get(&index.node).copied(), state.tape.summands(index.node), state.start.len())
+            (
+                state.spans.get(&index.node).copied(),
+                state.tape.summands(index.node),
+                state.start.len(),
+            )
         };
         let own = match (known, sum) {
             (Some(span), _) => span,

@@ -38,7 +38,8 @@ impl Lookup {
         let (own, other, share) = (near as usize, (near + way) as usize, (place - near) * way);
         let rise = self.entries[other] - self.entries[own];
         let (leaving, arriving) = (way * self.slope(own), way * self.slope(other));
-        let bend = share * (leaving + arriving - 2.0 * rise) + (3.0 * rise - 2.0 * leaving - arriving);
+        let bend =
+            share * (leaving + arriving - 2.0 * rise) + (3.0 * rise - 2.0 * leaving - arriving);
         share * (share * bend + leaving) + self.entries[own]
     }
 }
@@ -74,8 +75,10 @@ impl Routine for Lookup {
 
     fn range(&self, arguments: &[Interval]) -> Interval {
         // The index is whole, and its range is only a little wider.
-        let place = |end: f64| (end.round() - self.first).clamp(0.0, self.entries.len() as f64 - 1.0);
-        let entries = &self.entries[place(arguments[0].lo) as usize..=place(arguments[0].hi) as usize];
+        let place =
+            |end: f64| (end.round() - self.first).clamp(0.0, self.entries.len() as f64 - 1.0);
+        let entries =
+            &self.entries[place(arguments[0].lo) as usize..=place(arguments[0].hi) as usize];
         entries.iter().fold(entries[0].into(), |range, &entry| range.hull(entry.into()))
     }
 }

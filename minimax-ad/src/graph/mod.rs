@@ -34,7 +34,9 @@ use crate::seeding::Seeds;
 use expr::Expr;
 use gradient::Walker;
 use kernel::Routines;
-use minimax_core::support::{Choices, Cones, Convexity, Fault, Forms, Packed, Program, Ranges, Separated, Steps};
+use minimax_core::support::{
+    Choices, Cones, Convexity, Fault, Forms, Packed, Program, Ranges, Separated, Steps,
+};
 use minimax_core::{Curvature, Functions, Gradient};
 use routine::{Origin, Routine};
 use std::ops::Range;

@@ -25,11 +25,34 @@ impl Graph<'_> {
         let loose = |Placed { choice, first, limits }| (choice.rule.clone(), first, limits);
         let choices: Vec<_> = self.choices.into_iter().map(loose).collect();
         let Self {
-            edges, batches, constants, has_noise, norms, eigenvalues, rows, walls, terms, first_equality, hidden, ranks,
-            watched, values, is_evaluated, scratch, walker, arguments, seeds, curvature, ..
+            edges,
+            batches,
+            constants,
+            has_noise,
+            norms,
+            eigenvalues,
+            rows,
+            walls,
+            terms,
+            first_equality,
+            hidden,
+            ranks,
+            watched,
+            values,
+            is_evaluated,
+            scratch,
+            walker,
+            arguments,
+            seeds,
+            curvature,
+            ..
         } = self;
         Some(Box::new(move || {
-            let placed = |(rule, first, limits)| Placed { choice: Rc::new(Choice::new(rule)), first, limits };
+            let placed = |(rule, first, limits)| Placed {
+                choice: Rc::new(Choice::new(rule)),
+                first,
+                limits,
+            };
             let choices: Vec<Placed> = choices.into_iter().map(placed).collect();
             let shared = |call: Copied| match call {
                 Copied::Choice(number) => choices[number].choice.clone() as Rc<dyn Routine>,
@@ -37,8 +60,29 @@ impl Graph<'_> {
             };
             let (calls, lowered) = (calls.into_iter().map(shared).collect(), None);
             Box::new(Graph {
-                edges, batches, constants, has_noise, norms, eigenvalues, rows, walls, terms, first_equality, hidden, ranks,
-                watched, values, is_evaluated, scratch, walker, arguments, seeds, curvature, calls, choices, lowered,
+                edges,
+                batches,
+                constants,
+                has_noise,
+                norms,
+                eigenvalues,
+                rows,
+                walls,
+                terms,
+                first_equality,
+                hidden,
+                ranks,
+                watched,
+                values,
+                is_evaluated,
+                scratch,
+                walker,
+                arguments,
+                seeds,
+                curvature,
+                calls,
+                choices,
+                lowered,
             })
         }))
     }

@@ -41,7 +41,10 @@ impl<'a> Graph<'a> {
         self.evaluate(x);
         let (n, recorder) = (self.edges.unknowns, Recorder::new());
         let (mut steps, mut places) = (Vec::new(), Vec::from_iter(0..n));
-        let moved = |expr: &Expr, places: &[usize]| Expr { node: places[expr.node as usize] as u32, ..*expr };
+        let moved = |expr: &Expr, places: &[usize]| Expr {
+            node: places[expr.node as usize] as u32,
+            ..*expr
+        };
         for batch in &self.batches {
             let mut calls = batch.calls(&self.calls);
             for (own, k) in batch.nodes.clone().enumerate() {
@@ -52,18 +55,25 @@ impl<'a> Graph<'a> {
                 self.edges.for_each(node, |child, weight| parts.push((places[child], weight)));
                 let slots: Vec<usize> = parts.iter().map(|part| part.0).collect();
                 let (step, count) = match batch.operation {
-                    Operation::Linear => {
-                        (Step::Sum(parts, self.edges.weights[(node.first_weight + node.count) as usize]), 1)
-                    }
+                    Operation::Linear => (
+                        Step::Sum(
+                            parts,
+                            self.edges.weights[(node.first_weight + node.count) as usize],
+                        ),
+                        1,
+                    ),
                     Operation::Norm => {
                         let parts = self.norms.parts(batch.first_extra + own);
                         (Step::Norm(parts.map(|part| moved(&part, &places)).collect()), 1)
                     }
                     Operation::Kernel(routines) => {
                         let (mut symbols, mut ops) = ([0.0.into(); MOST_SLOTS], Vec::new());
-                        (0..slots.len()).for_each(|k| symbols[k] = recorder.leaf(Op::Position(k), 1.0));
-                        let constants = &self.constants[batch.first_extra + own * routines.constants..];
-                        let result = recorder.node_of((routines.record)(&symbols, &constants[..routines.constants]));
+                        (0..slots.len())
+                            .for_each(|k| symbols[k] = recorder.leaf(Op::Position(k), 1.0));
+                        let constants =
+                            &self.constants[batch.first_extra + own * routines.constants..];
+                        let result = recorder
+                            .node_of((routines.record)(&symbols, &constants[..routines.constants]));
                         let has_branched = recorder.with(|record| {
                             record.take(&mut ops);
                             std::mem::take(&mut record.was_inspected)
@@ -97,7 +107,12 @@ impl<'a> Graph<'a> {
             terms: rows(&self.rows[..self.terms]),
             inequalities: rows(&self.rows[self.terms..self.first_equality]),
             equalities: rows(&self.rows[self.first_equality..]),
-            hidden: self.hidden.iter().filter(is_greatest).map(|(j, piece)| (*j, moved(piece, &places))).collect(),
+            hidden: self
+                .hidden
+                .iter()
+                .filter(is_greatest)
+                .map(|(j, piece)| (*j, moved(piece, &places)))
+                .collect(),
             ranges: vec![Interval::ENTIRE; n + steps.len()],
             is_undefined: vec![false; n + steps.len()],
             arguments: Vec::new(),
@@ -117,7 +132,9 @@ fn append(ops: &[Op], slots: &[usize], unknowns: usize, steps: &mut Vec<Step>) -
                 continue;
             }
             Op::Binary(Binary::Add, [a, b]) => steps.push(Step::Sum(vec![(a, 1.0), (b, 1.0)], 0.0)),
-            Op::Binary(Binary::Sub, [a, b]) => steps.push(Step::Sum(vec![(a, 1.0), (b, -1.0)], 0.0)),
+            Op::Binary(Binary::Sub, [a, b]) => {
+                steps.push(Step::Sum(vec![(a, 1.0), (b, -1.0)], 0.0))
+            }
             _ => steps.push(Step::Plain(op)),
         }
         places.push(unknowns + steps.len() - 1);
@@ -210,7 +227,8 @@ impl Enclosed<'_> {
 
 #[inline]
 fn greatest(pieces: impl Iterator<Item = Expr>, ranges: &[Interval]) -> Interval {
-    let (mut all, mut last) = (Interval { lo: f64::NEG_INFINITY, hi: f64::NEG_INFINITY }, Expr::constant(0.0));
+    let (mut all, mut last) =
+        (Interval { lo: f64::NEG_INFINITY, hi: f64::NEG_INFINITY }, Expr::constant(0.0));
     for piece in pieces {
         all = all.max(range_of(piece, ranges));
         // The two sides of an `abs` cannot both be low.
@@ -223,6 +241,10 @@ fn greatest(pieces: impl Iterator<Item = Expr>, ranges: &[Interval]) -> Interval
 }
 
 impl Ranges for Enclosed<'_> {
+    fn operations(&self) -> usize {
+        self.ranges.len() + self.terms.len() + self.inequalities.len() + self.equalities.len()
+    }
+
     fn least(&mut self, lower: &[f64], upper: &[f64]) -> f64 {
         (0..self.unknowns).for_each(|j| self.ranges[j] = Interval::new(lower[j], upper[j]));
         self.sweep();
@@ -233,7 +255,8 @@ impl Ranges for Enclosed<'_> {
             }
             self.sweep();
         }
-        let (ranges, rows) = (&self.ranges, self.terms.iter().chain(&self.inequalities).chain(&self.equalities));
+        let (ranges, rows) =
+            (&self.ranges, self.terms.iter().chain(&self.inequalities).chain(&self.equalities));
         if { rows }.any(|row| self.is_undefined[row.node as usize]) {
             return f64::NAN;
         }

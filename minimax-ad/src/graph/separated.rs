@@ -30,7 +30,8 @@ impl Graph<'_> {
             for node in &self.edges.nodes[batch.nodes.clone()] {
                 let mut own = Support::None;
                 self.edges.for_each(node, |child, _| own = own.with(supports[child]));
-                (own != Support::Many || matches!(batch.operation, Operation::Linear)).then_some(())?;
+                (own != Support::Many || matches!(batch.operation, Operation::Linear))
+                    .then_some(())?;
                 supports.push(own);
             }
         }
@@ -59,7 +60,8 @@ impl Graph<'_> {
                         affine.entries.push((*columns.entry(id).or_insert(next), weight));
                     }
                     (Some(node), _) => {
-                        affine.constant += weight * self.edges.weights[(node.first_weight + node.count) as usize];
+                        affine.constant +=
+                            weight * self.edges.weights[(node.first_weight + node.count) as usize];
                         self.edges.for_each(node, |child, own| {
                             waiting.extend(weights[child].is_none().then_some(child));
                             *weights[child].get_or_insert(0.0) += weight * own;

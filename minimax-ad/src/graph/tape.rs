@@ -177,8 +177,10 @@ impl<'a> Tape<'a> {
             let node = self
                 .nodes
                 .get(part.node.checked_sub(COMPUTED).filter(|_| part.scale > 0.0)? as usize)?;
-            let (id, numbers) =
-                (self.groups[node.shared as usize].id, &self.numbers[node.first_weight as usize..]);
+            // The field of a call is no place among the numbers.
+            let id = Some(self.groups[node.shared as usize].id)
+                .filter(|&id| id != CALL && id != EIGENVALUE)?;
+            let numbers = &self.numbers[node.first_weight as usize..];
             let children = self.children_of(node).into_iter().map(Expr::of_node);
             if id == FIRST_BUILTIN + Builtin::OfOne as usize
                 && numbers[0] == f64::from(Unary::Exp as u8)
@@ -200,9 +202,14 @@ impl<'a> Tape<'a> {
     /// The parts and the constant of a node that is a sum.
     pub fn summands(&self, id: u32) -> Option<(Vec<Expr>, f64)> {
         let node = self.nodes.get(id.checked_sub(COMPUTED)? as usize)?;
-        let (numbers, children) = (&self.numbers[node.first_weight as usize..], self.children_of(node));
-        let parts = children.iter().zip(numbers).map(|(&child, &weight)| Expr::of_node(child).times(weight));
-        (self.groups[node.shared as usize].id == LINEAR).then(|| (parts.collect(), numbers[children.len()]))
+        (self.groups[node.shared as usize].id == LINEAR).then_some(())?;
+        let (numbers, children) =
+            (&self.numbers[node.first_weight as usize..], self.children_of(node));
+        let parts = children
+            .iter()
+            .zip(numbers)
+            .map(|(&child, &weight)| Expr::of_node(child).times(weight));
+        Some((parts.collect(), numbers[children.len()]))
     }
 
     /// The least value of a formula that is an unknown or a sum of some, within their bounds.

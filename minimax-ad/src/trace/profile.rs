@@ -27,10 +27,6 @@ impl Profile for Traced {
         self.program.opaque().map(|function| function.to_string())
     }
 
-    fn copied(&self) -> Option<Box<dyn Profile + Send>> {
-        Some(Box::new(Self { program: self.program.clone(), divisors: self.divisors.clone(), encloser: OnceCell::new() }))
-    }
-
     fn height(&self, x: &[f64], at: &[f64]) -> f64 {
         self.program.run(x, at)
     }

@@ -11,9 +11,6 @@ use crate::model::sampling::Samples;
 use crate::run::Settings;
 use std::rc::Rc;
 
-/// Samples of a relaxation for each unknown, beside the peaks.
-const SPREAD: usize = 6;
-
 fn search<'b, 'a>(
     bind: Bind<'b, 'a>,
     x: &[f64],
@@ -51,15 +48,16 @@ pub(crate) fn peaks_at(
     Ok(search.samples(&peaks))
 }
 
-/// The same, with enough other points to stand for the intervals near that design.
+/// The same, with about `count` other points, to stand for the intervals near that design.
 pub(crate) fn samples_around(
     bind: Bind,
     x: &[f64],
+    count: usize,
     resolution: usize,
     settings: &Settings,
 ) -> Result<Vec<Samples>, Error> {
     let mut exchange = Exchange::new(search(bind, x, resolution, settings)?, settings);
-    exchange.choose_base(SPREAD * x.len());
+    exchange.choose_base(count);
     let peaks = exchange.search.survey(x, |_| Vec::new(), settings.tolerance)?;
     let mut samples = exchange.search.samples(&peaks);
     samples.iter_mut().zip(&exchange.base).for_each(|(samples, base)| samples.points.extend(base));

@@ -88,13 +88,17 @@ impl Search<'_, '_, '_, '_> {
     /// Returns the child to go on with. Its sibling waits in the tree.
     pub(super) fn visit(&mut self, mut node: Node) -> Result<Option<Node>, Stop> {
         // Ranges bound a box where a local optimum cannot.
-        let least = if self.relaxation.is_convex { f64::NEG_INFINITY } else { self.relaxation.least(&node.ranges) };
+        let least = if self.relaxation.is_convex {
+            f64::NEG_INFINITY
+        } else {
+            self.relaxation.least(&node.ranges)
+        };
         if self.is_beaten(least) || self.closes(&mut node)? {
             return Ok(None);
         }
         (self.nodes, self.open) = (self.nodes + 1, node.bound.safe());
         if self.is_worth_listing(&node.ranges) {
-            return self.list(node).map(|()| None);
+            return self.list(&node, f64::INFINITY).map(|_| None);
         }
         loop {
             let is_solved = match self.relax(&node.ranges, &node.start)? {

@@ -76,7 +76,8 @@ impl Search<'_, '_, '_, '_> {
         let bound = Some(self.sense * self.bound())
             .filter(|bound| self.has_sound_bounds && bound.is_finite());
         let bound = bound.map_or(String::new(), |bound| {
-            let gap = Some((self.sense * best - bound).abs() / best.abs()).filter(|gap| gap.is_finite());
+            let gap =
+                Some((self.sense * best - bound).abs() / best.abs()).filter(|gap| gap.is_finite());
             let gap = gap.map_or(String::new(), |gap| format!(", a gap of {:.3}", Number(gap)));
             format!(", and none can pass {}{gap}", Number(bound))
         });
@@ -113,7 +114,11 @@ impl Search<'_, '_, '_, '_> {
         self.relaxation.stepped.iter().for_each(|&(j, _)| answer.bound_prices[j] = 0.0);
         let bound = bound.min(self.sense * answer.table.objective - answer.accuracy);
         answer.bound = (self.relaxation.is_convex && is_complete).then_some(self.sense * bound);
-        answer.search = Some(Searched { nodes: self.nodes.max(1), bound: answer.bound, is_exhaustive: is_exact && is_complete });
+        answer.search = Some(Searched {
+            nodes: self.nodes.max(1),
+            bound: answer.bound,
+            is_exhaustive: is_exact && is_complete,
+        });
         (answer.history, answer.counts) =
             (std::mem::take(&mut self.journal.history), self.relaxation.counts);
         self.journal.route.merge(std::mem::take(&mut self.relaxation.route));

@@ -6,6 +6,10 @@ use super::{Search, Stop};
 
 /// Where a relaxation may mislead, a box is listed if that takes at most this many values of rows.
 const MOST_ROWS: f64 = 2e6;
+/// A whole search of that kind is tried as a list for this many operations, since ranges may rule most of it out. It is given up
+/// sooner if at its pace it would need so many times more.
+const TRIED_OPERATIONS: f64 = 4e7;
+const HOPELESS: f64 = 30.0;
 /// Any box is listed if that takes no more of them than one relaxation does.
 const FEW_ROWS: f64 = 2e3;
 const FEW: f64 = 8.0;
@@ -21,7 +25,11 @@ const BOXES_BETWEEN_LOOKS: usize = 1024;
 
 impl Search<'_, '_, '_, '_> {
     fn count(&self, ranges: &[(f64, f64)]) -> f64 {
-        ranges.iter().enumerate().map(|(k, &range)| self.relaxation.domain(k).count(range)).product()
+        ranges
+            .iter()
+            .enumerate()
+            .map(|(k, &range)| self.relaxation.domain(k).count(range))
+            .product()
     }
 
     fn is_cheap(&self) -> bool {
@@ -42,12 +50,23 @@ impl Search<'_, '_, '_, '_> {
         }
     }
 
-    /// Settles a node, or keeps it among those that could not be.
-    pub(super) fn list(&mut self, node: Node) -> Result<(), Stop> {
+    /// Says whether ranges have let it list the whole search.
+    pub(super) fn try_listing(&mut self, whole: &Node) -> Result<bool, Stop> {
+        let relaxation = &self.relaxation;
+        let may_mislead = self.is_cheap() && !relaxation.is_convex && !relaxation.has_intervals();
+        if !(may_mislead && self.count(&whole.ranges).is_finite()) {
+            return Ok(false);
+        }
+        let boxes = TRIED_OPERATIONS / self.relaxation.cost_of_least(&whole.ranges);
+        self.list(whole, boxes)
+    }
+
+    /// Settles a node, or keeps it among those that could not be. Says whether so many boxes were enough.
+    pub(super) fn list(&mut self, node: &Node, boxes: f64) -> Result<bool, Stop> {
         let (mut ranges, mut x) = (node.ranges.clone(), node.start.x.clone());
         // The boxes that wait. Each has the unknowns before one of them as they are now, and those after it free.
         let mut waiting = vec![(0, ranges[0], self.count(&ranges))];
-        let (mut gains, mut worst) = ([0.0; f64::MANTISSA_DIGITS as usize], Tried::Value(f64::INFINITY));
+        let (mut gains, mut worst) = ([0.0; u64::BITS as usize], Tried::Value(f64::INFINITY));
         let mut turn = 0;
         while let Some((k, range, choices)) = waiting.pop() {
             ranges[k] = range;
@@ -56,19 +75,31 @@ impl Search<'_, '_, '_, '_> {
             if turn % BOXES_BETWEEN_LOOKS == 0 || !self.is_cheap() {
                 self.check_clock()?;
                 self.report(false)?;
+                let left = waiting.iter().map(|one| one.2).sum::<f64>() + choices;
+                let (spent, done) = (turn as f64 / boxes, 1.0 - left / self.count(&node.ranges));
+                if spent > 1.0 || spent > HOPELESS * done + 1.0 / HOPELESS {
+                    return Ok(false);
+                }
             }
             let gain = &mut gains[(choices as u64).ilog2() as usize];
-            if !self.is_cheap() || (choices > COST_OF_A_BOUND && (*gain >= 0.0 || turn % NOW_AND_THEN == 0)) {
+            if !self.is_cheap()
+                || (choices > COST_OF_A_BOUND && (*gain >= 0.0 || turn % NOW_AND_THEN == 0))
+            {
                 let least = self.relaxation.least(&ranges);
                 let is_ruled_out = self.is_beaten(least);
-                *gain = f64::max(*gain - COST_OF_A_BOUND, -COST_OF_A_BOUND) + f64::from(is_ruled_out) * choices;
+                *gain = f64::max(*gain - COST_OF_A_BOUND, -COST_OF_A_BOUND)
+                    + f64::from(is_ruled_out) * choices;
                 if is_ruled_out {
                     self.closed = self.closed.min(least);
                     continue;
                 }
             }
             let Some(k) = (k..ranges.len()).find(|&k| ranges[k].0 < ranges[k].1) else {
-                self.relaxation.stepped.iter().zip(&ranges).for_each(|(&(j, _), range)| x[j] = range.0);
+                self.relaxation
+                    .stepped
+                    .iter()
+                    .zip(&ranges)
+                    .for_each(|(&(j, _), range)| x[j] = range.0);
                 let mut tried = self.try_choice(&x, None)?;
                 if tried == Tried::Resampled {
                     tried = self.try_choice(&x, None)?;
@@ -83,10 +114,10 @@ impl Search<'_, '_, '_, '_> {
             waiting.extend(halves.map(|half| (k, half, each * domain.count(half))));
         }
         match worst {
-            Tried::Unsolved => self.unsolved.push(node),
+            Tried::Unsolved => self.unsolved.push(node.clone()),
             Tried::Unreached => self.unreached = self.unreached.min(node.bound.safe()),
             _ => {}
         }
-        Ok(())
+        Ok(true)
     }
 }

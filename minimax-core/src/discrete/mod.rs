@@ -33,6 +33,9 @@ const REACH: f64 = 1e6;
 /// Once there is a design, a dive goes on only while its bound is in this lowest share of the gap.
 const DIVE: f64 = 0.5;
 
+/// Of the intervals in a relaxation, beside the peaks.
+const SAMPLES_PER_UNKNOWN: usize = 6;
+
 /// The gap has narrowed if one of its ends has moved by this share of it.
 const NARROWER: f64 = 1e-3;
 
@@ -141,15 +144,29 @@ pub(crate) fn solve<'b, 'a>(
 impl Search<'_, '_, '_, '_> {
     fn run(&mut self, node_bytes: usize) -> Result<(), Stop> {
         let first = self.relaxation.start_at(&self.relaxation.model.start, WarmStart::default());
-        let (relaxation, ranges) = (&self.relaxation, self.ranges.clone());
-        let is_listed = self.is_worth_listing(&ranges);
-        if is_listed && !(relaxation.has_reals() || relaxation.has_intervals()) {
-            self.journal.route.push(Stage::Listing);
-            (self.nodes, self.has_sound_bounds) = (1, true);
-            self.list(Node { ranges, bound: Bound::NONE, start: Rc::new(first.clone()), branch: None })?;
-        } else if !self.search_linear()? {
-            self.journal.route.push(if is_listed { Stage::Listing } else { Stage::Branching });
-            return self.branch_and_bound(&first, node_bytes);
+        let whole = Node {
+            ranges: self.ranges.clone(),
+            bound: Bound::NONE,
+            start: Rc::new(first.clone()),
+            branch: None,
+        };
+        let is_few = self.is_worth_listing(&whole.ranges);
+        let needs_no_solve = !(self.relaxation.has_reals() || self.relaxation.has_intervals());
+        if (is_few && needs_no_solve) || !self.search_linear()? {
+            let is_listed = if is_few {
+                needs_no_solve && self.list(&whole, f64::INFINITY)?
+            } else {
+                self.try_listing(&whole)?
+            };
+            self.journal.route.push(if is_few || is_listed {
+                Stage::Listing
+            } else {
+                Stage::Branching
+            });
+            if !is_listed {
+                return self.branch_and_bound(&first, node_bytes);
+            }
+            self.has_sound_bounds = true;
         }
         // Without the steps, rows that conflict can be named.
         if self.best.is_none() { self.relax_whole(&first.x).map(drop) } else { Ok(()) }
@@ -205,7 +222,9 @@ impl Search<'_, '_, '_, '_> {
             Err(error) => match error.kind() {
                 ErrorKind::Unbounded => (x.to_vec(), Some(error)),
                 ErrorKind::Infeasible if error.is_certain() => return Err(error.into()),
-                ErrorKind::NotFinite if self.relaxation.is_outside_domain(x) => return Err(error.into()),
+                ErrorKind::NotFinite if self.relaxation.is_outside_domain(x) => {
+                    return Err(error.into());
+                }
                 ErrorKind::NotFinite => {
                     // With no rows, nothing else can rule a choice out.
                     self.undefined =
@@ -222,6 +241,7 @@ impl Search<'_, '_, '_, '_> {
             let samples = crate::continuum::samples_around(
                 self.bind,
                 &start,
+                SAMPLES_PER_UNKNOWN * start.len(),
                 self.request.resolution,
                 &self.relaxation.settings,
             )?;

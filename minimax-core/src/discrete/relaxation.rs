@@ -136,14 +136,27 @@ impl<'b, 'a> Relaxation<'b, 'a> {
         self.confine(ranges);
         let Model { functions, start, lower, upper, .. } = &mut self.model;
         let enclosed = self.enclosed.get_or_insert_with(|| functions.ranges(start));
-        let least = enclosed.as_mut().map_or(f64::NEG_INFINITY, |enclosed| enclosed.least(lower, upper));
+        let least =
+            enclosed.as_mut().map_or(f64::NEG_INFINITY, |enclosed| enclosed.least(lower, upper));
         if least.is_nan() { f64::INFINITY } else { least }
+    }
+
+    /// How many operations that takes for a box like this one.
+    pub fn cost_of_least(&mut self, ranges: &[(f64, f64)]) -> f64 {
+        self.least(ranges);
+        self.enclosed
+            .iter()
+            .flatten()
+            .next()
+            .map_or(f64::INFINITY, |enclosed| enclosed.operations() as f64)
     }
 
     /// Whether the real unknowns in `x` leave some formula without a value at every choice.
     pub fn is_outside_domain(&mut self, x: &[f64]) -> bool {
         let (mut lower, mut upper) = (self.model.lower.clone(), self.model.upper.clone());
-        for j in (0..x.len()).filter(|&j| self.stepped.binary_search_by_key(&j, |one| one.0).is_err()) {
+        for j in
+            (0..x.len()).filter(|&j| self.stepped.binary_search_by_key(&j, |one| one.0).is_err())
+        {
             (lower[j], upper[j]) = (x[j], x[j]);
         }
         let enclosed = self.model.functions.ranges(&self.model.start);

@@ -9,6 +9,9 @@ use microlp::{ResumeOptions, SolveOptions, SolveOutcome, TerminationReason};
 pub(crate) const SLACK: f64 = 1e-8;
 /// A slice is a number of nodes, not a time, so that a search is the same on every machine.
 const NODES_IN_A_SLICE: u64 = 64;
+/// A dive takes so many steps for each column, and can go back so far.
+const TRIES_PER_COLUMN: usize = 4;
+const MOST_WAYS_BACK: usize = 12;
 /// Rows and real columns are scaled in turn, so many times (Curtis and Reid 1972).
 const SWEEPS: usize = 6;
 
@@ -97,7 +100,8 @@ impl Affine {
 }
 
 fn typical(sizes: impl Iterator<Item = f64>) -> f64 {
-    let (sum, count) = sizes.fold((0.0, 0.0), |(sum, count), size| (sum + size.abs().log2(), count + 1.0));
+    let (sum, count) =
+        sizes.fold((0.0, 0.0), |(sum, count), size| (sum + size.abs().log2(), count + 1.0));
     if count > 0.0 { f64::exp2(f64::round(sum / count)) } else { 1.0 }
 }
 
@@ -112,27 +116,73 @@ fn units(columns: &[Column], rows: &[(Affine, bool)]) -> Vec<f64> {
             let sure = row.entries.iter().filter(|entry| !is_real(entry.0)).map(|entry| entry.1);
             let mut sure = sure.chain((row.constant != 0.0).then_some(row.constant)).peekable();
             let unit = if sure.peek().is_some() { typical(sure) } else { row.unit(&units, false) };
-            row.entries.iter().filter(|entry| is_real(entry.0)).for_each(|&(j, factor)| sizes[j].push(unit / factor));
+            row.entries
+                .iter()
+                .filter(|entry| is_real(entry.0))
+                .for_each(|&(j, factor)| sizes[j].push(unit / factor));
         }
         for j in (0..columns.len()).filter(|&j| is_real(j)) {
             let widest = columns[j].lower.abs().max(columns[j].upper.abs()).max(f64::MIN_POSITIVE);
-            let unit = if sizes[j].is_empty() && widest.is_finite() { widest } else { typical(sizes[j].iter().copied()) };
+            let unit = if sizes[j].is_empty() && widest.is_finite() {
+                widest
+            } else {
+                typical(sizes[j].iter().copied())
+            };
             units[j] = unit.min(widest).log2().round().exp2();
         }
     }
     units
 }
 
+/// A point of the program, by rounding one column at a time and going back where that fails. microlp leaves a dive at
+/// its first dead end, and so may find no point in a long search.
+pub(crate) fn dive(program: &Program, deadline: Deadline) -> Option<Vec<f64>> {
+    let mut at = Branching::of(program, false, 0.0, deadline);
+    let is_whole: Vec<bool> =
+        program.columns.iter().filter(|one| !one.is_fixed()).map(|one| one.is_whole).collect();
+    let mut others = std::collections::VecDeque::new();
+    for _ in 0..TRIES_PER_COLUMN * is_whole.len() {
+        let (solution, column, value) =
+            match at.outcome.as_ref().ok().and_then(SolveOutcome::solution) {
+                None => others.pop_back()?,
+                Some(solution) => {
+                    let between = solution
+                        .iter()
+                        .zip(&is_whole)
+                        .filter(|((_, x), is_whole)| **is_whole && (x - x.round()).abs() > SLACK);
+                    // Up is tried first, as a switch that is on leaves the other columns more room.
+                    let Some(((column, x), _)) = between
+                        .max_by(|a, b| (a.0.1 - a.0.1.floor()).total_cmp(&(b.0.1 - b.0.1.floor())))
+                    else {
+                        return at.point();
+                    };
+                    others.push_back((solution.clone(), column, x.floor()));
+                    (others.len() > MOST_WAYS_BACK).then(|| others.pop_front());
+                    (solution.clone(), column, x.ceil())
+                }
+            };
+        (!deadline.has_passed()).then(|| at.outcome = solution.fix_var(column, value))?;
+    }
+    None
+}
+
 impl Branching {
     /// Does the first slice.
     pub fn start(program: &Program, gap: f64, deadline: Deadline) -> Self {
+        Self::of(program, true, gap, deadline)
+    }
+
+    fn of(program: &Program, keeps_whole: bool, gap: f64, deadline: Deadline) -> Self {
         let columns = &program.columns;
         let inequalities = program.inequalities.iter().filter(|row| row.span(columns).1 > 0.0);
-        let rows = inequalities.map(|row| (row, false)).chain(program.equalities.iter().map(|row| (row, true)));
+        let rows = inequalities
+            .map(|row| (row, false))
+            .chain(program.equalities.iter().map(|row| (row, true)));
         // A row of fixed columns alone holds if it does so to their rounding.
         let rows = rows.map(|(row, is_equality)| {
             let mut own = row.reduced(columns);
-            let parts: f64 = row.entries.iter().map(|&(j, factor)| (factor * columns[j].lower).abs()).sum();
+            let parts: f64 =
+                row.entries.iter().map(|&(j, factor)| (factor * columns[j].lower).abs()).sum();
             if own.entries.is_empty() && own.constant.abs() <= SLACK * parts {
                 own.constant = 0.0;
             }
@@ -140,16 +190,24 @@ impl Branching {
         });
         let rows: Vec<(Affine, bool)> = rows.collect();
         let (units, cost) = (units(columns, &rows), program.cost.reduced(columns));
-        let (mut variables, mut places, mut handles) = (ProblemVariables::new(), Vec::new(), Vec::new());
+        let (mut variables, mut places, mut handles) =
+            (ProblemVariables::new(), Vec::new(), Vec::new());
         for (column, &unit) in columns.iter().zip(&units) {
             let own = variable().min(column.lower / unit).max(column.upper / unit);
-            let own = if column.is_whole { own.integer() } else { own };
-            places.push(if column.is_fixed() { (column.lower, None) } else { (unit, Some(variables.len())) });
+            let own = if column.is_whole && keeps_whole { own.integer() } else { own };
+            places.push(if column.is_fixed() {
+                (column.lower, None)
+            } else {
+                (unit, Some(variables.len()))
+            });
             handles.push((!column.is_fixed()).then(|| variables.add(own)));
         }
         let scaled = |row: &Affine, unit: f64| {
             let mut sum = Expression::with_capacity(row.entries.len());
-            let entries = row.entries.iter().filter_map(|&(j, factor)| Some((handles[j]?, factor * units[j])));
+            let entries = row
+                .entries
+                .iter()
+                .filter_map(|&(j, factor)| Some((handles[j]?, factor * units[j])));
             entries.for_each(|(handle, factor)| sum.add_mul(factor / unit, handle));
             sum
         };
@@ -163,14 +221,20 @@ impl Branching {
             model.add_constraint(if *is_equality { sum.eq(limit) } else { sum.leq(limit) });
         }
         let (mut options, slice) = (SolveOptions::default(), slice(gap, deadline));
-        (options.time_limit, options.node_limit, options.mip_gap) = (slice.time_limit, slice.node_limit, gap);
+        (options.time_limit, options.node_limit, options.mip_gap) =
+            (slice.time_limit, slice.node_limit, gap);
         (options.int_tol, options.tolerances.feasibility) = (SLACK, SLACK);
         Self { places, cost_unit, outcome: model.as_inner().solve_with(options), gap }
     }
 
     #[must_use]
     pub fn resumed(self, deadline: Deadline) -> Self {
-        Self { outcome: self.outcome.and_then(|outcome| outcome.resume_with(slice(self.gap, deadline))), ..self }
+        Self {
+            outcome: self
+                .outcome
+                .and_then(|outcome| outcome.resume_with(slice(self.gap, deadline))),
+            ..self
+        }
     }
 
     pub fn status(&self) -> Status {
@@ -189,10 +253,11 @@ impl Branching {
 
     /// No point costs less.
     pub fn bound(&self) -> f64 {
-        let bound = |outcome: &SolveOutcome| match outcome.solution().filter(|_| outcome.is_optimal()) {
-            Some(solution) => Some(solution.objective()),
-            None => outcome.stats().best_bound,
-        };
+        let bound =
+            |outcome: &SolveOutcome| match outcome.solution().filter(|_| outcome.is_optimal()) {
+                Some(solution) => Some(solution.objective()),
+                None => outcome.stats().best_bound,
+            };
         self.cost_unit * self.outcome.as_ref().ok().and_then(bound).unwrap_or(f64::NEG_INFINITY)
     }
 
@@ -208,15 +273,22 @@ impl Branching {
 
     /// That point.
     pub fn point(&self) -> Option<Vec<f64>> {
-        let values: Vec<f64> = self.outcome.as_ref().ok()?.solution()?.iter().map(|one| one.1).collect();
-        Some(self.places.iter().map(|&(unit, place)| place.map_or(unit, |k| unit * values[k])).collect())
+        let values: Vec<f64> =
+            self.outcome.as_ref().ok()?.solution()?.iter().map(|one| one.1).collect();
+        Some(
+            self.places
+                .iter()
+                .map(|&(unit, place)| place.map_or(unit, |k| unit * values[k]))
+                .collect(),
+        )
     }
 }
 
 fn slice(gap: f64, deadline: Deadline) -> ResumeOptions {
     let mut slice = ResumeOptions::default();
     let left = std::time::Duration::try_from_secs_f64(deadline.seconds_left()).ok();
-    slice.time_limit = if deadline.is_attended() { Some(left.unwrap_or(QUIET).min(QUIET)) } else { left };
+    slice.time_limit =
+        if deadline.is_attended() { Some(left.unwrap_or(QUIET).min(QUIET)) } else { left };
     (slice.node_limit, slice.mip_gap) = (Some(NODES_IN_A_SLICE), Some(gap));
     slice
 }

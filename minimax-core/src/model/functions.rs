@@ -117,7 +117,8 @@ pub trait Functions {
     #[doc(hidden)]
     fn ranges<'r>(&mut self, x: &[f64]) -> Option<Box<dyn Ranges + 'r>>
     where
-        Self: 'r, {
+        Self: 'r,
+    {
         let _ = x;
         None
     }

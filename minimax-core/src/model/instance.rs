@@ -86,22 +86,26 @@ impl<'a> Instance<'a> {
         Self { traces, ..self }
     }
 
-    /// There is none if it holds the user's own code, or a set.
+    /// There is none if it holds the user's own code, or records.
     #[cfg(feature = "parallel")]
     pub(crate) fn pack(self) -> Option<Parcel> {
         let Self { functions, shape, start, bounds, layout, traces, confined } = self;
-        let copy = |Trace { family, profile, has_level, set }| {
-            let profile = profile.map(|profile| profile.copied()).transpose()?;
-            set.is_none().then_some((family, profile, has_level))
-        };
-        let (traces, functions) = (traces.into_iter().map(copy).collect::<Option<Vec<_>>>()?, functions.pack()?);
-        Some(Box::new(move || {
-            let trace = |(family, profile, has_level): (_, Result<Box<dyn super::profile::Profile + Send>, _>, _)| {
-                Trace { family, profile: profile.map(|own| std::rc::Rc::from(own as Box<dyn super::profile::Profile>)), has_level, set: None }
-            };
-            let traces = traces.into_iter().map(trace).collect();
-            Instance { functions: functions(), shape, start, bounds, layout, traces, confined }
+        let functions = traces.is_empty().then(|| functions.pack())??;
+        Some(Box::new(move || Instance {
+            functions: functions(),
+            shape,
+            start,
+            bounds,
+            layout,
+            traces: Vec::new(),
+            confined,
         }))
+    }
+
+    /// With the samples of its intervals as plain terms and rows.
+    pub(crate) fn sampled(mut self) -> Self {
+        self.layout.iter_mut().for_each(|layout| layout.bands.clear());
+        self
     }
 
     pub(crate) fn into_layout(self) -> Layout {

@@ -14,10 +14,6 @@ pub trait Profile {
     /// Why only its divisors are known, if that is so. Its height then has 1 for each part that is not.
     fn fault(&self) -> Option<String>;
 
-    /// The same for another thread.
-    fn copied(&self) -> Option<Box<dyn Profile + Send>> {
-        None
-    }
     /// Its value.
     fn height(&self, x: &[f64], at: &[f64]) -> f64;
 

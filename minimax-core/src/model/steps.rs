@@ -7,6 +7,9 @@ pub trait Ranges {
     /// No point of the box that meets the rows has a lower objective. It is infinite if there is no such point,
     /// and NaN if some row has no value anywhere in the box.
     fn least(&mut self, lower: &[f64], upper: &[f64]) -> f64;
+
+    /// About how many operations that takes.
+    fn operations(&self) -> usize;
 }
 
 /// A model whose every curved part depends on one stepped unknown alone.

@@ -148,11 +148,16 @@ impl<V> fmt::Display for Solution<V> {
 fn write_census(f: &mut fmt::Formatter<'_>, census: Census) -> fmt::Result {
     let Census { starts, optima, hits, stray, is_cut_short } = census;
     let noun = if optima == 1 { "optimum" } else { "optima" };
-    write!(f, "\nThe best of {optima} {noun} met, which {hits} of {starts} starts reached; that is no proof")?;
+    write!(
+        f,
+        "\nThe best of {optima} {noun} met, which {hits} of {starts} starts reached; that is no proof"
+    )?;
     if is_cut_short {
         write!(f, ", and the time ran out before the search was done")?;
     }
-    stray.map_or(Ok(()), |value| write!(f, "\nBeware: a start got to {:.9}, and found no optimum there", Number(value)))
+    stray.map_or(Ok(()), |value| {
+        write!(f, "\nBeware: a start got to {:.9}, and found no optimum there", Number(value))
+    })
 }
 
 pub(super) fn write_proved(f: &mut fmt::Formatter<'_>, bound: f64, maximize: bool) -> fmt::Result {

@@ -111,9 +111,14 @@ impl Journal<'_> {
     /// Shows the state of a search, at once if it `is_news`. Only the better designs of one over steps enter the history.
     pub fn announce(&mut self, mut entry: Iteration, x: &[f64], is_news: bool) -> Result<(), Halt> {
         let is_kept = entry.step == Step::Design;
-        entry.number = entry.census.map_or(self.history.len() + usize::from(is_kept), |census| census.starts);
+        entry.number =
+            entry.census.map_or(self.history.len() + usize::from(is_kept), |census| census.starts);
         self.history.extend(is_kept.then_some(entry));
-        let heading = if entry.census.is_some() { Iteration::STARTS_HEADING } else { Iteration::SEARCH_HEADING };
+        let heading = if entry.census.is_some() {
+            Iteration::STARTS_HEADING
+        } else {
+            Iteration::SEARCH_HEADING
+        };
         let is_due = |(at, last): (Instant, &str)| at.elapsed() >= QUIET / 2 || last != heading;
         if self.verbose && (is_news || self.printed.is_none_or(is_due)) {
             let last = self.printed.replace((Instant::now(), heading));

@@ -149,8 +149,8 @@ impl Solver {
         Self { leximin, ..self }
     }
 
-    /// Looks for the best of many local optima, from starts that it draws on the model's own scales. It ends when the
-    /// best has stood for 20 starts, and 12 more for each further optimum met, up to 50 of those. At the time limit
+    /// Looks for the best of many local optima, from starts that it draws on the model's own scales. With `k` other optima
+    /// met, it ends when the best has stood for `12 + 4 k + k² / 2` starts, or for 400. At the time limit
     /// it returns the best optimum so far.
     ///
     /// The result is the same every time and on any number of cores. It proves nothing, so

@@ -24,21 +24,22 @@ const HALF_THE_DIGITS: f64 = 1e7;
 pub(crate) struct Descent {
     distance: f64,
     objective: f64,
-    /// None until the path has left its start behind.
-    rate: Option<f64>,
+    /// That of the last stride, and how many there have been. The first only leaves the start behind.
+    rate: f64,
+    strides: usize,
 }
 
 impl Descent {
     pub fn new(distance: f64, objective: f64) -> Self {
-        Self { distance, objective, rate: None }
+        Self { distance, objective, rate: 0.0, strides: 0 }
     }
 
     /// Says whether the objective keeps falling at an undiminished rate.
     pub fn advance(&mut self, distance: f64, objective: f64) -> bool {
         let rate = (self.objective - objective) / (distance / self.distance).log10();
-        let steady =
-            distance > self.distance && rate > 0.0 && rate >= STEADY * self.rate.unwrap_or(0.0);
-        *self = Self { distance, objective, rate: Some(self.rate.map_or(0.0, |_| rate)) };
+        let least = if self.strides > 1 { STEADY * self.rate } else { 0.0 };
+        let steady = distance > self.distance && rate > 0.0 && rate >= least;
+        *self = Self { distance, objective, rate, strides: self.strides + 1 };
         steady || objective == f64::NEG_INFINITY
     }
 }
@@ -117,6 +118,8 @@ pub(crate) fn falls_for_ever(
         descent = before.clone();
         let noise: Vec<f64> =
             shaken_ranges(at, &far, trial)?.iter().map(|range| range.1 - range.0).collect();
+        // Noise must be able to hide the fall so far. Any at all would hide a rate of 0.
+        before.strides += 1;
         let is_noise = may_be_noise && goes_on(&mut before, &noise);
         if !is_noise || t > OVERFLOW * first {
             return Ok(

@@ -60,7 +60,10 @@ impl Checker<'_> {
         }
         let ty = product_type(&operands, at)?;
         if ty.has_unknowns() && operands.iter().any(|operand| operand.rounds_down) {
-            refuse!(at, "an index of unknowns cannot be divided; declare the quotient as the unknown");
+            refuse!(
+                at,
+                "an index of unknowns cannot be divided; declare the quotient as the unknown"
+            );
         }
         if let (Ty::Number(facts), Some(value)) = (&ty, operands.iter().try_fold(1.0, fold_product))
         {

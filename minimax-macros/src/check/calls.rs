@@ -181,9 +181,10 @@ impl Checker<'_> {
             || Function::find(&spelling(name), Spelling::Call).is_some();
         // A method that the language does not have is that of an entry.
         if value.is_picked() && builtin.is_none() && !is_named {
-                let (callee, written) = (Tokens(quote!(#name #generics)), without_clauses(name, arguments)?);
-                return self.rust_call(callee, Some((value, receiver)), &written, expr);
-}
+            let (callee, written) =
+                (Tokens(quote!(#name #generics)), without_clauses(name, arguments)?);
+            return self.rust_call(callee, Some((value, receiver)), &written, expr);
+        }
         let is_rusts = matches!(value.ty, Ty::Rust { .. })
             || (value.ty.is_bulky() && !value.ty.has_unknowns());
         let fold = Function::find(&spelling(name), Spelling::Call).filter(|_| arguments.is_empty());

@@ -207,7 +207,13 @@ impl Checker<'_> {
         self.picked(member, picks, expr.at)
     }
 
-    fn member_of(&mut self, node: Node, base: &Expr, member: &TokenTree, expr: &Expr) -> Result<Node> {
+    fn member_of(
+        &mut self,
+        node: Node,
+        base: &Expr,
+        member: &TokenTree,
+        expr: &Expr,
+    ) -> Result<Node> {
         let (at, name) = (expr.at, member.to_string());
         if let (Op::Tuple(parts), Ok(k)) = (&node.op, name.parse::<usize>())
             && let Some(part) = parts.get(k)

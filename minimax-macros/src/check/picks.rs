@@ -75,7 +75,10 @@ impl Checker<'_> {
         for pick in picks.into_iter().rev() {
             entry.kinks().expect_no_worst_case("in what an unknown picks from")?;
             if entry.ty.has_unknowns() && !(entry.is_formula() || entry.ty.is_wide()) {
-                refuse!(at, "an unknown cannot pick among tuples of formulas; write lists, `[a, b]`");
+                refuse!(
+                    at,
+                    "an unknown cannot pick among tuples of formulas; write lists, `[a, b]`"
+                );
             }
             let form = self.form(&entry);
             let op = Op::Picked(Box::new(pick), Box::new(entry));

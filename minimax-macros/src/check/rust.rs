@@ -25,7 +25,8 @@ impl Checker<'_> {
         let receiver = receiver.map(|(value, written)| (entry_of(value, &mut picks), written));
         let mut values = Vec::new();
         for one in written {
-            let (value, is_borrowed) = (self.any(one, Need::Real)?, matches!(one.kind, Kind::Borrow(_)));
+            let (value, is_borrowed) =
+                (self.any(one, Need::Real)?, matches!(one.kind, Kind::Borrow(_)));
             values.push(if is_borrowed { entry_of(value, &mut picks) } else { value });
         }
         let call = self.rust_node(callee, receiver, values, written, expr)?;

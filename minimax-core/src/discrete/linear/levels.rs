@@ -32,12 +32,19 @@ struct Parts {
 
 impl Groups {
     fn of(program: &Program) -> Self {
-        let mut groups = Self { all: Vec::new(), of_column: vec![Vec::new(); program.columns.len()] };
+        let mut groups =
+            Self { all: Vec::new(), of_column: vec![Vec::new(); program.columns.len()] };
         let rows = program.equalities.iter().map(|row| (row, true));
         for (row, is_exact) in rows.chain(program.inequalities.iter().map(|row| (row, false))) {
-            let is_member = |&(j, factor): &(usize, f64)| factor == -row.constant && program.columns[j].upper <= 1.0 && program.columns[j].is_whole && program.columns[j].lower == 0.0;
+            let is_member = |&(j, factor): &(usize, f64)| {
+                factor == -row.constant
+                    && program.columns[j].upper <= 1.0
+                    && program.columns[j].is_whole
+                    && program.columns[j].lower == 0.0
+            };
             if (is_exact || row.constant < 0.0) && row.entries.iter().all(is_member) {
-                let members = row.entries.iter().filter(|entry| program.columns[entry.0].is_binary());
+                let members =
+                    row.entries.iter().filter(|entry| program.columns[entry.0].is_binary());
                 members.clone().for_each(|entry| groups.of_column[entry.0].push(groups.all.len()));
                 groups.all.push(Group { size: members.count(), is_exact });
             }
@@ -48,18 +55,30 @@ impl Groups {
     /// Each switch counts in that of its groups which has the most of the row.
     fn parts(&self, row: &Affine, columns: &[Column]) -> Parts {
         let mut shares = BTreeMap::<usize, usize>::new();
-        row.entries.iter().flat_map(|entry| &self.of_column[entry.0]).for_each(|&group| *shares.entry(group).or_default() += 1);
-        let (mut parts, mut rest) = (BTreeMap::<usize, Vec<(usize, f64)>>::new(), Affine::default());
+        row.entries
+            .iter()
+            .flat_map(|entry| &self.of_column[entry.0])
+            .for_each(|&group| *shares.entry(group).or_default() += 1);
+        let (mut parts, mut rest) =
+            (BTreeMap::<usize, Vec<(usize, f64)>>::new(), Affine::default());
         for &(j, factor) in &row.entries {
             let group = self.of_column[j].iter().max_by_key(|group| shares[group]);
             match columns[j].is_binary() {
-                true => parts.entry(group.copied().unwrap_or(self.all.len() + j)).or_default().push((j, factor)),
+                true => parts
+                    .entry(group.copied().unwrap_or(self.all.len() + j))
+                    .or_default()
+                    .push((j, factor)),
                 false => rest.entries.push((j, factor)),
             }
         }
-        let may_be_off = |group: usize| self.all.get(group).is_none_or(|own| !own.is_exact || parts[&group].len() < own.size);
+        let may_be_off = |group: usize| {
+            self.all.get(group).is_none_or(|own| !own.is_exact || parts[&group].len() < own.size)
+        };
         let least_of = |group: usize| {
-            parts[&group].iter().map(|entry| entry.1).fold(if may_be_off(group) { 0.0 } else { f64::INFINITY }, f64::min)
+            parts[&group]
+                .iter()
+                .map(|entry| entry.1)
+                .fold(if may_be_off(group) { 0.0 } else { f64::INFINITY }, f64::min)
         };
         let base = row.constant + rest.span(columns).0;
         let all: f64 = parts.keys().map(|&group| least_of(group)).sum();
@@ -95,7 +114,8 @@ impl Levels {
         let mut needed = vec![f64::NEG_INFINITY; columns.len()];
         for row in program.inequalities.iter().filter(|row| row.entries.len() > 2) {
             let parts = groups.parts(row, columns);
-            let size = row.entries.iter().map(|entry| entry.1.abs()).sum::<f64>() + parts.least.abs();
+            let size =
+                row.entries.iter().map(|entry| entry.1.abs()).sum::<f64>() + parts.least.abs();
             let too_high = parts.switched.iter().filter(|one| one.1 > VALUE_ROUNDING * size);
             too_high.for_each(|one| needed[one.0] = f64::INFINITY);
         }
@@ -111,7 +131,14 @@ impl Levels {
         values.sort_by(f64::total_cmp);
         values.dedup();
         let is_complete = !terms.is_empty() && !kept_from.contains(&f64::INFINITY);
-        Self { needed, values, floor, least_cost: groups.parts(&program.cost, columns).least, is_complete, kept_from }
+        Self {
+            needed,
+            values,
+            floor,
+            least_cost: groups.parts(&program.cost, columns).least,
+            is_complete,
+            kept_from,
+        }
     }
 
     fn without_switches_above(&self, lifted: &Lifted, level: f64) -> Program {
@@ -128,19 +155,29 @@ impl Levels {
     pub fn held_below(&self, lifted: &Lifted, level: f64) -> Program {
         let mut program = self.without_switches_above(lifted, level);
         let open = lifted.terms.iter().zip(&self.kept_from).filter(|one| *one.1 > level);
-        program.inequalities.extend(open.map(|(term, _)| Affine { constant: term.constant - level, ..term.clone() }));
+        for (term, _) in open {
+            // A term that moves in steps of its own has only the whole ones below the level.
+            let room = level - term.constant;
+            let step = common_step(std::slice::from_ref(term), &program.columns);
+            let room =
+                step.map_or(room, |step| step * (room / step + ON_LATTICE / FINEST_STEP).floor());
+            program.inequalities.push(Affine { constant: -room, ..term.clone() });
+        }
         program
     }
 
     /// The whole model, with its level as one more column between these ends.
     pub fn with_level(&self, lifted: &Lifted, (lower, upper): (f64, f64)) -> Program {
-        let (mut program, column) = (self.without_switches_above(lifted, upper), lifted.program.columns.len());
+        let (mut program, column) =
+            (self.without_switches_above(lifted, upper), lifted.program.columns.len());
         let Some(first) = lifted.terms.first() else { return program };
         let step = common_step(&lifted.terms, &program.columns);
         let (unit, origin) = step.map_or((1.0, 0.0), |step| (step, first.constant));
         let [lower, upper] = [lower, upper].map(|end| (end - origin) / unit);
         program.columns.push(match step {
-            Some(_) => Column { lower: (lower - 0.5).ceil(), upper: (upper + 0.5).floor(), is_whole: true },
+            Some(_) => {
+                Column { lower: (lower - 0.5).ceil(), upper: (upper + 0.5).floor(), is_whole: true }
+            }
             None => Column { lower, upper: upper.max(lower), ..Column::FREE },
         });
         for term in &lifted.terms {
@@ -168,5 +205,8 @@ fn common_step(terms: &[Affine], columns: &[Column]) -> Option<f64> {
     }
     // Euclid's remainders gather rounding, which one division takes out.
     let step = largest / (largest / step).round();
-    sizes.iter().all(|size| (size - step * (size / step).round()).abs() <= ON_LATTICE * largest).then_some(step)
+    sizes
+        .iter()
+        .all(|size| (size - step * (size / step).round()).abs() <= ON_LATTICE * largest)
+        .then_some(step)
 }

@@ -20,15 +20,24 @@ impl Lifted {
     /// `stepped` has each stepped unknown with its block.
     pub fn of(model: &mut Model, stepped: &[(usize, usize)]) -> Option<Self> {
         let Model { functions, shape, start, lower, upper, layout, .. } = model;
-        let domains: BTreeMap<usize, &Domain> = stepped.iter().map(|&(j, k)| (j, &layout.blocks[k].domain)).collect();
+        let domains: BTreeMap<usize, &Domain> =
+            stepped.iter().map(|&(j, k)| (j, &layout.blocks[k].domain)).collect();
         let steps = |j: usize| {
-            let domain = domains.get(&j).filter(|domain| domain.count((lower[j], upper[j])) <= MOST_STEPS)?;
-            let next = |&step: &f64| Some(domain.beside(step, true)).filter(|&next| next <= upper[j]);
+            let domain = domains
+                .get(&j)
+                .filter(|domain| domain.count((lower[j], upper[j])) <= MOST_STEPS)?;
+            let next =
+                |&step: &f64| Some(domain.beside(step, true)).filter(|&next| next <= upper[j]);
             Some(Vec::from_iter(std::iter::successors(Some(lower[j]), next)))
         };
         let separated = functions.separated(start, &steps)?;
-        let column = |j: usize| Column { lower: lower[j], upper: upper[j], is_whole: domains.contains_key(&j) };
-        let mut program = Program { columns: (0..shape.unknowns).map(column).collect(), ..Program::default() };
+        let column = |j: usize| Column {
+            lower: lower[j],
+            upper: upper[j],
+            is_whole: domains.contains_key(&j),
+        };
+        let mut program =
+            Program { columns: (0..shape.unknowns).map(column).collect(), ..Program::default() };
         let listed = domains.iter().filter(|one| *one.1 != &Domain::Integer).map(|one| *one.0);
         let mut switches = BTreeMap::new();
         for j in listed.chain(separated.tables.iter().map(|table| table.0)) {
@@ -55,10 +64,14 @@ impl Lifted {
                     continue;
                 };
                 let values = (*first..).zip(table.map_or(steps, |table| &table.1));
-                entries.extend(values.filter(|one| one.1.is_finite()).map(|(k, value)| (k, factor * value)));
+                entries.extend(
+                    values.filter(|one| one.1.is_finite()).map(|(k, value)| (k, factor * value)),
+                );
             }
-            let row = Affine { entries: merged(entries), constant: row.constant }.reduced(&program.columns);
-            (row.constant.is_finite() && row.entries.iter().all(|entry| entry.1.is_finite())).then_some(())?;
+            let row = Affine { entries: merged(entries), constant: row.constant }
+                .reduced(&program.columns);
+            (row.constant.is_finite() && row.entries.iter().all(|entry| entry.1.is_finite()))
+                .then_some(())?;
             match number {
                 _ if shape.is_term(number) => terms.push(row),
                 _ if shape.is_equality(number) => program.equalities.push(row),
@@ -76,12 +89,17 @@ impl Lifted {
         let Self { program, terms, .. } = self;
         if terms.len() > 1 {
             let mut factors = vec![Vec::new(); program.columns.len()];
-            terms.iter().flat_map(|term| &term.entries).for_each(|&(j, factor)| factors[j].push(factor));
+            terms
+                .iter()
+                .flat_map(|term| &term.entries)
+                .for_each(|&(j, factor)| factors[j].push(factor));
             // Each term may add to the common part of a column, but one alone does so.
             let shared = |(j, all): (usize, &mut Vec<f64>)| {
                 all.sort_by(f64::total_cmp);
                 let middle = *all.get(all.len() / 2).filter(|_| all.len() == terms.len())?;
-                (all.iter().filter(|&&factor| factor != middle).count() <= usize::from(all.len() > 2)).then_some((j, middle))
+                (all.iter().filter(|&&factor| factor != middle).count()
+                    <= usize::from(all.len() > 2))
+                .then_some((j, middle))
             };
             program.cost.entries = factors.iter_mut().enumerate().filter_map(shared).collect();
             for term in terms.iter_mut().filter(|_| !program.cost.entries.is_empty()) {
@@ -95,21 +113,29 @@ impl Lifted {
         for &(j, factor) in program.inequalities.iter().flat_map(|row| &row.entries) {
             rows_above[j] = rows_above[j].map(|count| count + 1).filter(|_| factor < 0.0);
         }
-        program.equalities.iter().flat_map(|row| &row.entries).for_each(|entry| rows_above[entry.0] = None);
+        program
+            .equalities
+            .iter()
+            .flat_map(|row| &row.entries)
+            .for_each(|entry| rows_above[entry.0] = None);
         let turned = |j: usize| !program.columns[j].is_whole && rows_above[j] > Some(1);
         let levels = program.cost.entries.iter().filter(|entry| entry.1 > 0.0 && turned(entry.0));
         let Some(&(level, weight)) = levels.max_by_key(|entry| rows_above[entry.0]) else { return };
         let Column { lower, upper, .. } = program.columns[level];
         program.cost.entries.retain(|entry| entry.0 != level);
         program.inequalities.retain_mut(|row| {
-            let Some(place) = row.entries.iter().position(|entry| entry.0 == level) else { return true };
+            let Some(place) = row.entries.iter().position(|entry| entry.0 == level) else {
+                return true;
+            };
             let factor = -row.entries.remove(place).1;
             let entries = row.entries.iter().map(|&(j, own)| (j, weight / factor * own)).collect();
             terms.push(Affine { entries, constant: weight / factor * row.constant });
             row.constant -= factor * upper;
             upper.is_finite()
         });
-        terms.extend(lower.is_finite().then(|| Affine { entries: Vec::new(), constant: weight * lower }));
+        terms.extend(
+            lower.is_finite().then(|| Affine { entries: Vec::new(), constant: weight * lower }),
+        );
         let anywhere = 0f64.clamp(lower, upper);
         program.columns[level] = Column { lower: anywhere, upper: anywhere, is_whole: false };
     }
@@ -117,7 +143,9 @@ impl Lifted {
     /// The first `count` unknowns at a point of the program.
     pub fn unknowns(&self, point: &[f64], count: usize) -> Vec<f64> {
         let unknown = |j: usize| match self.switches.get(&j) {
-            Some((first, steps)) => steps[crate::linalg::largest(&point[*first..][..steps.len()]).0],
+            Some((first, steps)) => {
+                steps[crate::linalg::largest(&point[*first..][..steps.len()]).0]
+            }
             None if self.program.columns[j].is_whole => point[j].round() + 0.0,
             None => point[j],
         };
@@ -126,8 +154,11 @@ impl Lifted {
 
     /// The greatest term at a point.
     pub fn level(&self, point: &[f64]) -> f64 {
-        let value = |j: usize| if self.program.columns[j].is_whole { point[j].round() } else { point[j] };
-        let of = |term: &Affine| term.constant + term.entries.iter().map(|&(j, factor)| factor * value(j)).sum::<f64>();
+        let value =
+            |j: usize| if self.program.columns[j].is_whole { point[j].round() } else { point[j] };
+        let of = |term: &Affine| {
+            term.constant + term.entries.iter().map(|&(j, factor)| factor * value(j)).sum::<f64>()
+        };
         self.terms.iter().map(of).fold(f64::NEG_INFINITY, f64::max)
     }
 }

@@ -16,7 +16,12 @@ type Work<'w> = &'w (dyn Fn(Bind, &Scout) -> Ending + Sync);
 pub(super) type Run<'r> = &'r mut dyn FnMut(&[Scout]) -> Vec<Ending>;
 
 #[cfg(not(feature = "parallel"))]
-pub(super) fn with<T>(bind: Bind, _: Option<&Arc<AtomicBool>>, work: Work, search: impl FnOnce(Run) -> T) -> T {
+pub(super) fn with<T>(
+    bind: Bind,
+    _: Option<&Arc<AtomicBool>>,
+    work: Work,
+    search: impl FnOnce(Run) -> T,
+) -> T {
     search(&mut |scouts| scouts.iter().map(|scout| work(bind, scout)).collect())
 }
 
@@ -41,7 +46,12 @@ mod threads {
         Done(usize, std::thread::Result<Option<Box<Ending>>>),
     }
 
-    pub(in super::super) fn with<T>(bind: Bind, flag: Option<&Arc<AtomicBool>>, work: Work, search: impl FnOnce(Run) -> T) -> T {
+    pub(in super::super) fn with<T>(
+        bind: Bind,
+        flag: Option<&Arc<AtomicBool>>,
+        work: Work,
+        search: impl FnOnce(Run) -> T,
+    ) -> T {
         let (jobs, queue) = channel();
         let (queue, count) = (&Mutex::new(queue), rayon::current_num_threads());
         // These are no tasks of rayon's pool, since they wait for a thread that may be its only one.
@@ -59,10 +69,12 @@ mod threads {
                 let mut out = sent.filter_map(|job| jobs.send(job).ok()).count();
                 while let Some(message) = (out > 0).then(|| messages.recv().ok()).flatten() {
                     match message {
-                        Message::Bind(binding, reply) if can_send => match bind(&binding).map(|instance| instance.pack()).transpose() {
-                            Some(parcel) => drop(reply.send(parcel)),
-                            None => can_send = false,
-                        },
+                        Message::Bind(binding, reply) if can_send => {
+                            match bind(&binding).map(|instance| instance.pack()).transpose() {
+                                Some(parcel) => drop(reply.send(parcel)),
+                                None => can_send = false,
+                            }
+                        }
                         Message::Bind(..) => {}
                         Message::Done(number, ending) => {
                             let ending = ending.unwrap_or_else(|panic| resume_unwind(panic));
@@ -70,7 +82,9 @@ mod threads {
                         }
                     }
                 }
-                let finish = |(ending, scout): (Option<Ending>, _)| ending.unwrap_or_else(|| work(bind, scout));
+                let finish = |(ending, scout): (Option<Ending>, _)| {
+                    ending.unwrap_or_else(|| work(bind, scout))
+                };
                 endings.into_iter().zip(scouts).map(finish).collect()
             })
         })
@@ -79,7 +93,12 @@ mod threads {
     /// As much as a main thread has.
     const STACK: usize = 8 << 20;
 
-    fn help(queue: &Mutex<Receiver<(usize, Scout)>>, post: &Sender<Message>, flag: Option<&Arc<AtomicBool>>, work: Work) {
+    fn help(
+        queue: &Mutex<Receiver<(usize, Scout)>>,
+        post: &Sender<Message>,
+        flag: Option<&Arc<AtomicBool>>,
+        work: Work,
+    ) {
         let _watch = flag.map(Watch::new);
         let next = || queue.lock().ok()?.recv().ok();
         while let Some((number, scout)) = next() {
@@ -91,7 +110,10 @@ mod threads {
                 parcel.unwrap_or_else(|_| Err(Error::out_of_time())).map(|unpack| unpack())
             };
             let ending = catch_unwind(AssertUnwindSafe(|| Box::new(work(&bind, &scout))));
-            drop(post.send(Message::Done(number, ending.map(|ending| (!was_refused.get()).then_some(ending)))));
+            drop(post.send(Message::Done(
+                number,
+                ending.map(|ending| (!was_refused.get()).then_some(ending)),
+            )));
         }
     }
 }

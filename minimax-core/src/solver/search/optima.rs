@@ -1,5 +1,6 @@
 //! What the starts of a search have found.
 
+use crate::clock::Deadline;
 use crate::error::{Error, ErrorKind};
 use crate::history::Census;
 use crate::report::solution::Answer;
@@ -27,7 +28,7 @@ pub(super) struct Optimum {
     pub x: Vec<f64>,
     cost: f64,
     accuracy: f64,
-    hits: usize,
+    pub hits: usize,
 }
 
 #[derive(Default)]
@@ -41,10 +42,13 @@ pub(super) struct Optima {
     iterations: usize,
     /// How many starts there had been when the best was found.
     pub best_at: usize,
+    pub solved_since_best: usize,
     /// The lowest cost of a start that met the rows and found no optimum, and its point if it only lacked iterations.
     lowest_failure: Option<(f64, Option<Vec<f64>>)>,
     sense: f64,
-    pub is_cut_short: bool,
+    is_cut_short: bool,
+    /// That of the search on samples from which these came, if they did.
+    pub of_samples: Option<Census>,
 }
 
 impl Optimum {
@@ -54,15 +58,28 @@ impl Optimum {
 }
 
 impl Optima {
+    pub fn new(sense: f64) -> Self {
+        Self { sense, ..Self::default() }
+    }
+
     /// Fails if no other start can change the ending.
-    pub fn note(&mut self, ending: Result<Answer, Error>, sense: f64) -> Result<News, Error> {
-        (self.starts, self.sense) = (self.starts + 1, sense);
+    pub fn note(&mut self, ending: Result<Answer, Error>) -> Result<News, Error> {
+        let sense = self.sense;
+        self.starts += 1;
         let answer = match ending {
             Ok(answer) => answer,
-            Err(error) if error.kind() == ErrorKind::Unbounded || error.is_certain() => return Err(error),
+            Err(error)
+                if matches!(error.kind(), ErrorKind::Unbounded | ErrorKind::TimeLimit)
+                    || error.is_certain() =>
+            {
+                return Err(error);
+            }
             Err(error) => {
                 if let Some(best) = error.best().filter(|best| best.violation() <= HOLDS)
-                    && self.lowest_failure.as_ref().is_none_or(|lowest| sense * best.objective() < lowest.0)
+                    && self
+                        .lowest_failure
+                        .as_ref()
+                        .is_none_or(|lowest| sense * best.objective() < lowest.0)
                     && best.objective().is_finite()
                     && error.kind() != ErrorKind::NotFinite
                 {
@@ -79,12 +96,15 @@ impl Optima {
         let same = self.all.iter().position(|known| known.is_at(cost, accuracy));
         match same {
             Some(same) => self.all[same].hits += 1,
-            None => self.all.insert(place, Optimum { x: answer.x.clone(), cost, accuracy, hits: 1 }),
+            None => {
+                self.all.insert(place, Optimum { x: answer.x.clone(), cost, accuracy, hits: 1 })
+            }
         }
         if same.is_some() || place > 0 {
+            self.solved_since_best += 1;
             return Ok(if same.is_some() { News::Nothing } else { News::Another });
         }
-        (self.best, self.best_at) = (Some(answer), self.starts);
+        (self.best, self.best_at, self.solved_since_best) = (Some(answer), self.starts, 0);
         Ok(News::Best)
     }
 
@@ -92,13 +112,33 @@ impl Optima {
         self.best.as_ref()
     }
 
-    pub fn is_first_best(&self) -> bool {
-        self.best_at == 1
+    /// Whether the best is as good as an optimum of a relaxation.
+    pub fn is_beaten(&self, relaxed: &Optimum) -> bool {
+        self.all.first().is_some_and(|best| {
+            best.cost <= relaxed.cost || best.is_at(relaxed.cost, relaxed.accuracy)
+        })
+    }
+
+    /// The best optimum was checked like any other, so it stands though the time has run out. Its report says so.
+    pub fn ended_by(mut self, end: Result<(), Error>, deadline: Deadline) -> Result<Self, Error> {
+        let Err(mut error) = end else { return Ok(self) };
+        let is_late = error.kind() == ErrorKind::TimeLimit && !deadline.is_cancelled();
+        match &self.best {
+            Some(_) if is_late => self.is_cut_short = true,
+            Some(best) if error.kind() != ErrorKind::Unbounded => {
+                error.0.best = Some(best.table.best_point(&best.x));
+                return Err(error);
+            }
+            _ => return Err(error),
+        }
+        Ok(self)
     }
 
     /// The cost of a start that found no optimum, if it is below them all.
     pub fn stray(&self) -> Option<f64> {
-        let is_lower = |cost: &f64| self.all.first().is_none_or(|best| *cost < best.cost && !best.is_at(*cost, 0.0));
+        let is_lower = |cost: &f64| {
+            self.all.first().is_none_or(|best| *cost < best.cost && !best.is_at(*cost, 0.0))
+        };
         self.lowest_failure.as_ref().map(|lowest| lowest.0).filter(is_lower)
     }
 
@@ -112,13 +152,13 @@ impl Optima {
     }
 
     pub fn census(&self) -> Census {
-        Census {
+        self.of_samples.unwrap_or(Census {
             starts: self.starts,
             optima: self.all.len(),
             hits: self.all.first().map_or(0, |best| best.hits),
             stray: self.stray().map(|cost| self.sense * cost),
             is_cut_short: self.is_cut_short,
-        }
+        })
     }
 
     pub fn into_first_error(self) -> Error {
@@ -126,7 +166,8 @@ impl Optima {
     }
 
     pub fn into_best(mut self) -> Result<Answer, Error> {
-        let place = format!("all {} starts, of which this is the first", self.starts);
+        let place =
+            format!("the first of {} starts, none of which found an optimum", self.census().starts);
         self.best.take().ok_or_else(|| self.into_first_error().within(&place))
     }
 }
