@@ -73,6 +73,12 @@ impl Starts {
         })
     }
 
+    /// Whether some unknown has gone from a start further than any two draws can differ.
+    pub fn is_out_of_sight(&self, start: &[f64], x: &[f64]) -> bool {
+        let size = |j: usize| self.reach[j].max(start[j].abs()).max(1.0);
+        (0..x.len()).any(|j| (x[j] - start[j]).abs() > size(j) * 10f64.powf(2.0 * DECADES))
+    }
+
     fn point(&mut self, way: Way, around: &[f64], model: &Model) -> Vec<f64> {
         let (count, random) = (self.reach.len(), &mut self.random);
         // What all the unknowns share, so that a point is near or far as a whole.

@@ -53,7 +53,8 @@ fn assignment(seed: u64) {
     let random = &mut SmallRng::seed_from_u64(seed);
     let (jobs, machines) = (random.random_range(4..8), random.random_range(2..5));
     let [unit, litre] = [(); 2].map(|()| 10f64.powi(random.random_range(-9..10)));
-    let mut time = table(random, jobs, machines, if seed % 3 == 0 { -9.0..-1.0 } else { 1.0..9.0 });
+    let mut time =
+        table(random, jobs, machines, if seed.is_multiple_of(3) { -9.0..-1.0 } else { 1.0..9.0 });
     time.iter_mut()
         .flatten()
         .for_each(|time| *time = unit * if seed % 5 < 2 { time.round() } else { *time });
@@ -121,7 +122,7 @@ fn budget(seed: u64) {
     let (data, unit) = (table(random, 3, 2, 0.5..3.0), 10f64.powi(random.random_range(-3..4)));
     let ([cost, gain, weight], total) =
         ([0, 1, 2].map(|k| data[k].clone()), random.random_range(3.0..12.0));
-    let (least, has_row) = (random.random_range(0.0..3.0), seed % 2 == 0);
+    let (least, has_row) = (random.random_range(0.0..3.0), seed.is_multiple_of(2));
     let found = solved! {
         var n[2]: integer in 0..=4, y in 0.. = 2.5 * unit;
         let left = total - dot(cost, n) - y / unit;
@@ -139,7 +140,7 @@ fn budget(seed: u64) {
 /// Parts from a catalogue in no order, which are joined by a product or are not.
 fn parts(seed: u64) {
     let random = &mut SmallRng::seed_from_u64(seed);
-    let (data, coupling) = (table(random, 3, 13, 0.2..3.0), f64::from(seed % 2 == 0));
+    let (data, coupling) = (table(random, 3, 13, 0.2..3.0), f64::from(seed.is_multiple_of(2)));
     let (target, cap) = (random.random_range(0.5..4.0), random.random_range(2.0..9.0));
     let found = solved! {
         var k[5]: integer in 0..=12;

@@ -16,15 +16,17 @@ mod races;
 mod sets;
 mod slsqp;
 mod sparse_qp;
+mod spellings;
 mod steps;
 mod timing;
 
 use std::process::{Command, ExitCode};
 
-const PARTS: [&str; 19] = [
+const PARTS: [&str; 21] = [
     "small",
     "tall",
     "sparse",
+    "medium",
     "large",
     "filters",
     "dense",
@@ -35,6 +37,7 @@ const PARTS: [&str; 19] = [
     "arguments",
     "steps",
     "choices",
+    "spellings",
     "notation",
     "threads",
     "sparse-qp",
@@ -61,7 +64,7 @@ fn main() -> ExitCode {
         arguments = PARTS.map(String::from).to_vec();
     }
     for part in arguments {
-        use problems::{classic, large, papers, scale};
+        use problems::{classic, large, medium, papers, scale};
         let sparse = || [scale::chained_lq(), scale::chained_maxq(), scale::peak_control()];
         println!("\n## {part}\n");
         match &*part {
@@ -71,6 +74,7 @@ fn main() -> ExitCode {
                 true,
             ),
             "sparse" => compare::table(sparse(), true),
+            "medium" => compare::table(medium::all(), true),
             "large" => compare::table(
                 large::all().into_iter().filter(|one| one.header("case").is_none()),
                 true,
@@ -84,6 +88,7 @@ fn main() -> ExitCode {
             "arguments" => races::arguments(),
             "steps" => steps::filters(),
             "choices" => choices::bottlenecks(),
+            "spellings" => spellings::spellings(),
             "notation" => notation::compare(),
             "threads" => races::threads(),
             "sparse-qp" => sparse_qp::table(sparse()),

@@ -4,12 +4,13 @@
 use super::Scout;
 use crate::error::{Error, ErrorKind};
 use crate::format::Number;
+use crate::history::Iteration;
 use crate::model::instance::{Bind, Model};
 use crate::report::solution::Answer;
 use crate::run::Settings;
 use crate::solver::{Solver, first_binding};
 
-/// A change is gradual if it is below this share of the objective's size or fall.
+/// A change is gradual if it is below this share of the objective's size.
 const GRADUAL: f64 = 1e-3;
 /// Newton's method makes a few gradual steps towards an optimum. So many are a crawl, and only that is looked into.
 const CRAWL: usize = 10;
@@ -41,9 +42,13 @@ impl Solver {
         answer: Answer,
         settings: &Settings,
     ) -> Result<Answer, Error> {
-        let above = |step: &crate::Iteration| (step.objective - answer.table.objective).abs();
-        let size = answer.history.first().map_or(0.0, above).max(answer.table.objective.abs());
-        let is_gradual = |step: &&crate::Iteration| {
+        let above = |step: &Iteration| (step.objective - answer.table.objective).abs();
+        // An objective that tends to 0 has no size but its fall.
+        let size = match answer.table.objective.abs() {
+            size if size > answer.accuracy => size,
+            _ => answer.history.first().map_or(0.0, above),
+        };
+        let is_gradual = |step: &&Iteration| {
             above(step) < GRADUAL * size && above(step) > answer.accuracy
         };
         if answer.search.is_some() || answer.history.iter().filter(is_gradual).count() < CRAWL {
@@ -101,9 +106,7 @@ impl Valley<'_, '_, '_> {
     }
 
     fn has_no_end_in(&self, unknown: usize) -> bool {
-        // Further out than where rounding already limits the answer, nothing can be told.
-        let is_open = self.answer.is_limited_by_rounding()
-            || self.rise(unknown, OUTWARDS).is_some_and(|rise| rise <= 0.0);
+        let is_open = self.rise(unknown, OUTWARDS).is_some_and(|rise| rise <= 0.0);
         let mut rises = INWARDS.into_iter().map(|share| self.rise(unknown, share));
         is_open
             && rises
@@ -121,8 +124,15 @@ impl Valley<'_, '_, '_> {
         let scout = Scout { start: (0..x.len()).map(moved).collect(), iterations: PATIENCE };
         let held = [(unknown, (moved(unknown), moved(unknown)))];
         let bind: Bind = &|binding| Ok((self.bind)(binding)?.confined(&held));
-        let other = self.solver.solve_aside(bind, &scout, self.settings).ok()?;
-        let rise = super::optima::cost(&other) - super::optima::cost(self.answer);
-        Some(rise - CLEARLY * (other.accuracy + self.answer.accuracy))
+        let (objective, accuracy) = match self.solver.solve_aside(bind, &scout, self.settings) {
+            Ok(other) => (other.table.objective, other.accuracy),
+            // To be no worse takes only a point, and further out rounding may keep that from passing.
+            Err(error) => {
+                let best = error.best().filter(|best| share > 1.0 && best.violation() <= self.answer.table.violation);
+                (best?.objective(), share * self.answer.accuracy)
+            }
+        };
+        let rise = self.model.layout.sense() * (objective - self.answer.table.objective);
+        Some(rise - CLEARLY * (accuracy + self.answer.accuracy))
     }
 }

@@ -144,12 +144,15 @@ impl<'s, 'b, 'a> Search<'s, 'b, 'a> {
         Some(Scout { start, iterations: self.optima.patience().min(self.solver.max_iterations) })
     }
 
-    /// An optimum replaces a runaway only if it is no worse than where that had got to.
+    /// An optimum replaces a runaway only if it is no worse than where that had got to, and has not run off itself.
     fn rescue(mut self, journal: &mut Journal) -> Result<Optima, Error> {
         for _ in 0..RESCUES {
             let Some(scout) = self.next_scout() else { break };
             let ending = self.solver.scout(self.bind, &scout, self.settings);
             ending.iter().for_each(|answer| journal.counts.add(answer.counts));
+            if ending.as_ref().is_ok_and(|answer| self.starts.is_out_of_sight(&scout.start, &answer.x)) {
+                continue;
+            }
             if self.optima.note(ending).is_err() {
                 break;
             }
