@@ -13,6 +13,8 @@ use crate::options::{Hessian, Method};
 pub(crate) const ALWAYS_DENSE: usize = 40;
 /// Up to this many it is still cheap enough for a warm start or a second opinion (large).
 pub(crate) const CHEAP_DENSE: usize = 250;
+/// Up to this many, probing every flat direction costs about what the solve does. At 200 it costs 40 times that (spellings).
+pub(crate) const CHEAP_PROBES: usize = 100;
 /// Up to this many it takes over if the sparse engine fails (large).
 const DENSE_RESCUE: usize = 1200;
 /// With full rows the barrier is the quicker from this many unknowns up (dense).
@@ -155,7 +157,7 @@ pub(crate) fn plan(
             ]);
         } else if !wishes.expects_kink {
             let leads = is_auto && is_exact && has_many_norms && main == Engine::Barrier;
-            attempts.extend(leads.then_some(attempt(Engine::BarrierOnSquares, patience)));
+            attempts.extend(leads.then_some(attempt(Engine::BarrierOnSquares, PATIENCE)));
             attempts.push(attempt(main, patience));
         }
         attempts.push(attempt(Engine::RoundedKinks, ENDLESS));

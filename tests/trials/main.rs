@@ -70,6 +70,9 @@ trials!("global":
     ar_coating five_bells_from_one_place four_bar_no_start lc_ladder pwm_angles regulator
     roundness_of_a_fillet says_what_it_knows three_stations
 );
+trials!("cliffs":
+    drone_free_segment_times grid_of_100_buses one_leg_in_three_dimensions
+);
 trials!("redundant":
     collinear_least_squares even_filter_with_its_own_null fair_beams_for_two_users
     fixed_unknowns_row free_phase many_collinear_fits multicast_beam restart_changes_the_verdict

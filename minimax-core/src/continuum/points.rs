@@ -19,6 +19,10 @@ use std::rc::Rc;
 /// each band at least so many.
 const BASE: [usize; 2] = [8, 3];
 const LEAST_BASE: usize = 64;
+/// More bands than this, in a linear model, are taken for the pieces of something sparse. They share the points of so
+/// many, down to the second number. Their peaks are not moved, which would make the model dense and curved (spellings).
+const MANY_BANDS: usize = 4;
+const FEWEST_BASE: usize = 12;
 /// After this many rounds no point is dropped any more, which rules out cycling.
 const PRUNING_ROUNDS: usize = 8;
 /// A start with a pole is moved towards 0 by these factors, since a divisor is usually `1 + ...`.
@@ -109,9 +113,14 @@ impl<'a> Exchange<'_, '_, 'a> {
 
     /// About `count` of the samples. A tail is left to the peaks, as its rows may be huge.
     pub(super) fn choose_base(&mut self, count: usize) {
+        let least = if self.is_linear {
+            (LEAST_BASE * MANY_BANDS / self.base.len()).clamp(FEWEST_BASE, LEAST_BASE)
+        } else {
+            LEAST_BASE
+        };
         for (number, base) in self.base.iter_mut().enumerate() {
             let band = &self.search.scan.layout.bands[number];
-            let count = ((count as f64 * self.search.shares[number]) as usize).max(LEAST_BASE);
+            let count = ((count as f64 * self.search.shares[number]) as usize).max(least);
             let is_near = |point: &[f64]| {
                 band.is_set()
                     || point.iter().zip(&band.ends).all(|(at, &ends)| at.abs() <= tail_of(ends))
@@ -315,6 +324,9 @@ impl<'a> Exchange<'_, '_, 'a> {
         if !(is_loose && round.is_exact && outcome.end.is_ok())
             || (has_failed && (was_confined || self.is_linear))
         {
+            return Ok(());
+        }
+        if self.is_linear && self.base.len() > MANY_BANDS {
             return Ok(());
         }
         self.is_wary |= has_failed;

@@ -52,6 +52,8 @@ pub(crate) struct Iterate<'a> {
     pub trusts_hessian: bool,
     /// Whether gradients are taken only as needed.
     pub is_lazy: bool,
+    /// How far the start was moved off a point with no slopes, until that has been allowed for.
+    nudge: f64,
     /// The unknown of each bound, with 1 for an upper bound and -1 for a lower one.
     bounds: Vec<(usize, f64)>,
     /// The point in the coordinates, from where they were set up.
@@ -88,6 +90,7 @@ impl<'a> Iterate<'a> {
         Self {
             keeps_gradients: !dense && task.structure.is_linear,
             is_lazy: dense && shape.rows() > 3 * n + 24,
+            nudge: 0.0,
             trusts_hessian: true,
             shape,
             units: Units::new(shape),
@@ -126,6 +129,7 @@ impl<'a> Iterate<'a> {
             self.evaluate(spare)?;
             std::mem::swap(&mut self.point, spare);
             if self.point.is_finite() && self.linearize_near(0.0).is_none() {
+                self.nudge = (nudge * size).abs();
                 return Ok(());
             }
             if nudge != 0.0 {

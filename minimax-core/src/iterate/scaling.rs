@@ -17,6 +17,10 @@ const CONSTRAINT_ZONE: f64 = 64.0;
 const FLAT_TOP: f64 = 1e-11;
 /// What is left at the origin of a size of 1.
 const ORIGIN: f64 = 1e-12;
+/// An equality holds if it is off by less than this share of its change over a unit.
+const HOLDING: f64 = 1e-3;
+/// A sign within this factor of an error only repeats that.
+const ECHO: f64 = 16.0;
 /// A point that is this near to a bound, in its unknown's unit, may be resting on it.
 pub(crate) const ON_BOUND: f64 = 1e-6;
 
@@ -41,6 +45,8 @@ pub(crate) struct Scaling {
     pub first_variation: f64,
     /// Whether the point may be an answer, where small slopes are no sign of a small scale.
     is_stationary: bool,
+    /// Whether it is the one that the user gave, whose sizes are no errors.
+    is_at_start: bool,
 }
 
 impl Scaling {
@@ -60,13 +66,14 @@ impl Scaling {
             votes: Vec::with_capacity(n + 8),
             first_variation: 0.0,
             is_stationary: false,
+            is_at_start: true,
         }
     }
 
     /// Gives a point that may be an answer its units, by nothing but the model there. Returns how much the
     /// objective varies over one unit.
     pub fn of_answer(at: &mut Iterate, spare: &mut Point) -> Result<f64, Halt> {
-        let mut scaling = Self { is_stationary: true, ..Self::new(at.shape) };
+        let mut scaling = Self { is_stationary: true, is_at_start: false, ..Self::new(at.shape) };
         scaling.update(at, spare, |_| 0.0)?;
         at.reset_position();
         Ok(scaling.first_variation)
@@ -137,6 +144,7 @@ impl Scaling {
         if changed || at.y.support.is_empty() {
             at.reset_position();
         }
+        (at.nudge, self.is_at_start) = (0.0, false);
         self.last.clone_from(&at.point.x);
         self.last_objective = at.objective();
         Ok(changed)
@@ -182,6 +190,10 @@ impl Scaling {
         let by_newton =
             median(votes, unknowns.clone().map(|j| slope[j] * slope[j] / curvature[j]), as_written);
         let by_newton = if self.is_stationary { 0.0 } else { by_newton };
+        // A start that was moved off a kink has a value and slopes only by that move.
+        let nudged = ECHO.powi(2) * most(unknowns.clone().map(|j| over(j, at.nudge)));
+        let [by_newton, spread, level] =
+            [by_newton, spread, level].map(|sign| if sign > nudged { sign } else { 0.0 });
         let signs = [as_written, by_size, by_newton, spread, level]
             .map(|sign| heeded(sign, as_written, self.is_stationary));
         let voted = median(votes, signs, as_written);
@@ -219,6 +231,23 @@ impl Scaling {
             };
             let by_objective =
                 most(entries.clone().map(|&(j, value)| value * self.objective_length[j]));
+            // What is left of an equality that holds is an error. So are the sizes and slopes that vanish with it.
+            let residual = at.point.values[row].abs() / at.units.factor(row);
+            let over_units = most(entries.clone().map(|&(j, value)| value * at.units.unknown[j]));
+            let holds =
+                !self.is_at_start && at.shape.is_equality(row) && residual < HOLDING * over_units;
+            // Nor does a change that is lost beside an inequality's slack limit any step.
+            let has_slack = !at.shape.is_equality(row) && at.point.values[row] < 0.0;
+            let unheeded = residual
+                * if holds {
+                    ECHO
+                } else if has_slack {
+                    HOLDING.powi(2)
+                } else {
+                    0.0
+                };
+            let [by_size, level, by_objective] = [by_size, level, by_objective]
+                .map(|sign| if sign <= unheeded { 0.0 } else { sign });
             // A row's value says little once it is nearly active, so the objective counts twice.
             let variation = median(
                 &mut self.votes,

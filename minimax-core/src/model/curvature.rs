@@ -161,7 +161,8 @@ impl Curvature {
     #[doc(hidden)]
     #[inline]
     pub fn add_products(&mut self, weight: f64, a: &[(u32, f64)], b: &[(u32, f64)]) {
-        if let Some(rebased) = &mut self.rebased {
+        // A product of single unknowns is an entry, which loses nothing by being turned with the others.
+        if let Some(rebased) = self.rebased.as_mut().filter(|_| a.len() + b.len() > 2) {
             rebased.add_products(weight, a, b);
         } else if self.is_long(a) && self.is_long(b) {
             // A product is a difference of squares, which cancels least between equal lengths.
@@ -188,7 +189,7 @@ impl Curvature {
     #[doc(hidden)]
     #[inline]
     pub fn add_square(&mut self, weight: f64, a: &[(u32, f64)]) {
-        if let Some(rebased) = &mut self.rebased {
+        if let Some(rebased) = self.rebased.as_mut().filter(|_| a.len() > 1) {
             rebased.add_products(0.5 * weight, a, a);
         } else if self.is_long(a) {
             self.keep_square(weight, a.iter().copied());

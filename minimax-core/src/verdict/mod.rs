@@ -24,7 +24,7 @@ pub(crate) use freedom::{MOVED, OtherOptimum, REACHES};
 
 use crate::history::Evaluations;
 use crate::iterate::{Evidence, Halt, Iterate, Point, Scaling, Task, VALUE_ROUNDING};
-use crate::plan::{CHEAP_DENSE, prefers_dense_verdict};
+use crate::plan::{CHEAP_DENSE, CHEAP_PROBES, prefers_dense_verdict};
 use crate::subproblem::Kkt;
 use certificate::Certificate;
 use probe::Probe;
@@ -86,7 +86,13 @@ pub(crate) fn judge(
         return Ok(verdict);
     }
     let evidence = match &verdict.finding {
-        Finding::Optimal(refined) if !verdict.is_isolated && !task.structure.is_linear => refined,
+        Finding::Optimal(refined)
+            if !verdict.is_isolated
+                && !task.structure.is_linear
+                && task.shape.unknowns <= CHEAP_PROBES =>
+        {
+            refined
+        }
         Finding::Short | Finding::Doubtful if evidence.rows.len() <= task.shape.unknowns + 1 => {
             evidence
         }

@@ -48,9 +48,8 @@ impl Solver {
             size if size > answer.accuracy => size,
             _ => answer.history.first().map_or(0.0, above),
         };
-        let is_gradual = |step: &&Iteration| {
-            above(step) < GRADUAL * size && above(step) > answer.accuracy
-        };
+        let is_gradual =
+            |step: &&Iteration| above(step) < GRADUAL * size && above(step) > answer.accuracy;
         if answer.search.is_some() || answer.history.iter().filter(is_gradual).count() < CRAWL {
             return Ok(answer);
         }
@@ -128,7 +127,9 @@ impl Valley<'_, '_, '_> {
             Ok(other) => (other.table.objective, other.accuracy),
             // To be no worse takes only a point, and further out rounding may keep that from passing.
             Err(error) => {
-                let best = error.best().filter(|best| share > 1.0 && best.violation() <= self.answer.table.violation);
+                let best = error
+                    .best()
+                    .filter(|best| share > 1.0 && best.violation() <= self.answer.table.violation);
                 (best?.objective(), share * self.answer.accuracy)
             }
         };

@@ -53,9 +53,13 @@ impl Solver {
     ) -> Result<Answer, Error> {
         let start = model.start[..model.layout.visible()].to_vec();
         let (has_steps, has_intervals) = (model.has_steps, !model.layout.bands.is_empty());
+        let is_linear = (0..model.shape.rows()).all(|row| model.functions.is_linear(row));
         let is_convex = !has_intervals && model.convexity().is_known();
         let first = self.with_a_lead(bind, model, seed, settings, journal);
-        let first = first.and_then(|answer| self.refuse_asymptote(bind, &start, answer, settings));
+        let first = match first {
+            Ok(answer) if !is_linear => self.refuse_asymptote(bind, &start, answer, settings),
+            other => other,
+        };
         let may_rescue = !has_steps && self.method == Method::Auto;
         let is_wanted = match &first {
             Ok(answer) => self.global && !answer.is_best_there_is(),
@@ -150,7 +154,10 @@ impl<'s, 'b, 'a> Search<'s, 'b, 'a> {
             let Some(scout) = self.next_scout() else { break };
             let ending = self.solver.scout(self.bind, &scout, self.settings);
             ending.iter().for_each(|answer| journal.counts.add(answer.counts));
-            if ending.as_ref().is_ok_and(|answer| self.starts.is_out_of_sight(&scout.start, &answer.x)) {
+            if ending
+                .as_ref()
+                .is_ok_and(|answer| self.starts.is_out_of_sight(&scout.start, &answer.x))
+            {
                 continue;
             }
             if self.optima.note(ending).is_err() {
