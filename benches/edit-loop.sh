@@ -70,8 +70,27 @@ measure() {
     cargo run --quiet --target-dir target
 }
 
+# A model of 300 lines, each with a formula of its own.
+long_model() {
+    printf 'use minimax::prelude::*;\nfn main() {\nlet model = minimax! {\nvar x[100] in -2..=2 = 0.5;\n'
+    for k in {0..99}; do
+        echo "let part$k(t) = x[$k] * cos($k.5 * t) + exp(-$k.1 * t * x[$(((k + 1) % 100))]^2);"
+    done
+    echo 'minimize max('
+    for k in {0..99}; do echo "abs(part$k(t) - $1) for t in linspace(0, 1, 9),"; done
+    echo ') s.t.'
+    for k in {0..99}; do echo "x[$k]^2 + sin(x[$(((k + 7) % 100))]) <= 2.$k,"; done
+    printf '};\nlet _ = model.evaluator();\n}\n'
+}
+
 echo "== plain debug build"
 measure
+mkdir examples
+long_model 0.25 > examples/long.rs
+cargo build --quiet --target-dir target --example long
+long_model 0.75 > examples/long.rs
+TIMEFORMAT='rebuild of a model of 300 lines: %2R s'
+time cargo build --quiet --target-dir target --example long
 printf '\n[profile.dev.package.minimax-core]\nopt-level = 2\n\n[profile.dev.package.minimax-ad]\nopt-level = 2\n\n[profile.dev.package.matrixmultiply]\nopt-level = 2\n' >> Cargo.toml
 echo "== with the profile lines"
 measure

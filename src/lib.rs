@@ -89,6 +89,10 @@ mod manual {
     mod choices {}
     #[doc = include_str!("../docs/optima.md")]
     mod optima {}
+    #[doc = include_str!("../docs/intervals.md")]
+    mod intervals {}
+    #[doc = include_str!("../docs/workflow.md")]
+    mod workflow {}
     #[doc = include_str!("../docs/programs.md")]
     mod programs {}
     #[doc = include_str!("../docs/convex.md")]

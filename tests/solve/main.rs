@@ -20,6 +20,7 @@ mod problems;
 mod redundancy;
 mod references;
 mod reports;
+mod rounding_in_units;
 mod sensitivity;
 mod sparse;
 mod starts;

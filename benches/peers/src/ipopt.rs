@@ -7,8 +7,8 @@ use std::process::Command;
 pub fn solve(name: &str, is_tight: bool) -> Option<Attempt> {
     let (here, python) =
         (env!("CARGO_MANIFEST_DIR"), std::env::var("PYTHON").unwrap_or("python3".into()));
-    let files =
-        ["scale", "medium", "large"].map(|folder| format!("{here}/../../problems/{folder}/{name}.mmx"));
+    let files = ["scale", "medium", "large"]
+        .map(|folder| format!("{here}/../../problems/{folder}/{name}.mmx"));
     let file = files.into_iter().find(|file| std::path::Path::new(file).exists())?;
     let output = Command::new(python)
         .args([format!("{here}/python/run.py"), file])

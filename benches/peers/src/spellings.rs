@@ -13,7 +13,10 @@ fn spline(n: usize) -> (String, [Timed; 2]) {
             })
         };
     }
-    (format!("a spline of {n} whole pieces, or on grids"), [over!(interval(0, 1)), over!(linspace(0, 1, 101))])
+    (
+        format!("a spline of {n} whole pieces, or on grids"),
+        [over!(interval(0, 1)), over!(linspace(0, 1, 101))],
+    )
 }
 
 fn mask(n: usize) -> (String, [Timed; 2]) {
@@ -30,7 +33,10 @@ fn mask(n: usize) -> (String, [Timed; 2]) {
         minimize max(abs(gain(w)) for w in interval(stop, PI))
         s.t. 10^(-0.1 / 20) <= gain(w) <= 10^(0.1 / 20) for w in interval(0, 1)
     });
-    (format!("a mask on {n} taps in dB, or in magnitudes"), [(10f64.powf(level / 20.0), seconds), plain])
+    (
+        format!("a mask on {n} taps in dB, or in magnitudes"),
+        [(10f64.powf(level / 20.0), seconds), plain],
+    )
 }
 
 /// A plant with a cubic loss, from 1.
@@ -54,7 +60,10 @@ fn simulator((n, memory): (usize, f64)) -> (String, [Timed; 2]) {
         minimize max(abs(y[k + 1] - sin(k * 0.2)) for k in n / 4..n)
         s.t. y[0] == 1, y[k + 1] == memory * y[k] + 0.1 * u[k] - 0.01 * y[k]^3 for k in 0..n
     });
-    (format!("{n} steps with memory {memory} in Rust, or with states as unknowns"), [called, written])
+    (
+        format!("{n} steps with memory {memory} in Rust, or with states as unknowns"),
+        [called, written],
+    )
 }
 
 pub fn spellings() {

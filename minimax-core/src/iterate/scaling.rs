@@ -46,7 +46,7 @@ pub(crate) struct Scaling {
     /// Whether the point may be an answer, where small slopes are no sign of a small scale.
     is_stationary: bool,
     /// Whether it is the one that the user gave, whose sizes are no errors.
-    is_at_start: bool,
+    pub is_at_start: bool,
 }
 
 impl Scaling {
@@ -209,7 +209,33 @@ impl Scaling {
         ((if sharp { bent } else { voted }).max(recent), sharp)
     }
 
+    /// An unknown that starts at 0 has no size but the unit that it was written in. If a linear equality shows that it
+    /// has far to go, that distance is the better guess. There are none if no equality does.
+    fn distances_to_go(&mut self, at: &mut Iterate) -> Vec<f64> {
+        let mut distances = Vec::new();
+        for row in if self.is_at_start { at.shape.equality_rows() } else { 0..0 } {
+            self.read_row(at, row);
+            let slopes: f64 = self.entries.iter().map(|entry| entry.1).sum();
+            let distance = at.point.values[row].abs() / at.units.factor(row) / slopes;
+            if at.is_linear(row) && distance > UNKNOWN_ZONE && distance.is_finite() {
+                distances.resize(at.shape.unknowns, 1.0f64);
+                for &(j, _) in
+                    self.entries.iter().filter(|entry| self.size[entry.0] <= ECHO * at.nudge)
+                {
+                    distances[j] = distances[j].max(distance);
+                }
+            }
+        }
+        distances
+    }
+
     fn read_constraints(&mut self, at: &mut Iterate) {
+        let distances = self.distances_to_go(at);
+        self.size
+            .iter_mut()
+            .zip(&distances)
+            .filter(|one| *one.1 > 1.0)
+            .for_each(|(size, distance)| *size = *distance);
         // The rows with multipliers decide an answer, and a sample of many others is enough.
         let stride = if self.is_stationary {
             (at.shape.constraints().len() / (4 * at.shape.unknowns + 8)) | 1
@@ -222,7 +248,8 @@ impl Scaling {
             }
             self.read_row(at, row);
             let entries = self.entries.iter();
-            let as_written = most(entries.clone().map(|entry| entry.1));
+            let written = |j: usize| distances.get(j).copied().unwrap_or(1.0);
+            let as_written = most(entries.clone().map(|&(j, value)| value * written(j)));
             let by_size = most(entries.clone().map(|&(j, value)| value * self.size[j]));
             let level = if self.is_stationary {
                 0.0
@@ -246,8 +273,12 @@ impl Scaling {
                 } else {
                     0.0
                 };
-            let [by_size, level, by_objective] = [by_size, level, by_objective]
-                .map(|sign| if sign <= unheeded { 0.0 } else { sign });
+            let [level, by_objective] =
+                [level, by_objective].map(|sign| if sign <= unheeded { 0.0 } else { sign });
+            let by_point = most(entries.clone().map(|&(j, value)| value * at.point.x[j].abs()));
+            let is_error = by_size <= unheeded
+                || (holds && by_point <= unheeded && by_size < HOLDING * over_units);
+            let by_size = if is_error { 0.0 } else { by_size };
             // A row's value says little once it is nearly active, so the objective counts twice.
             let variation = median(
                 &mut self.votes,

@@ -168,6 +168,7 @@ impl Run<'_, '_> {
             .for_each(|&(row, y)| at.y.set(row, y));
         at.begin(&mut self.trial)?;
         at.infer_bound_multipliers();
+        self.scaling.is_at_start = warm.range.is_empty();
         self.rescale()?;
         let at = &mut self.at;
         self.progress.begin(at, self.scaling.first_variation);

@@ -1,7 +1,7 @@
 //! What the multipliers leave of the gradient, and how much of that may be rounding.
 
 use crate::iterate::{Iterate, SLOPE_ROUNDING};
-use crate::linalg::{axpy, dot, dot_abs, max_abs, scale, zeros};
+use crate::linalg::{axpy, dot, dot_abs, max_abs, zeros};
 use crate::subproblem::ActiveSet;
 use nalgebra::{DMatrixView, DVector};
 
@@ -69,17 +69,13 @@ impl Residual {
             .iter()
             .map(|error| (error / most).max(f64::EPSILON.sqrt()).powi(2))
             .collect();
-        // Each finished vector times the weights, over its own square.
-        let mut duals: Vec<Vec<f64>> = Vec::new();
-        for k in 0..vectors.len() {
+        let inner =
+            |a: &[f64], b: &[f64]| (0..a.len()).map(|j| weights[j] * a[j] * b[j]).sum::<f64>();
+        for k in 1..vectors.len() {
             let (done, rest) = vectors.split_at_mut(k);
-            for (earlier, dual) in done.iter().zip(&duals).cycle().take(2 * k) {
-                axpy(-dot(dual, &rest[0]), earlier, &mut rest[0]);
+            for earlier in done.iter().chain(done.iter()) {
+                axpy(-inner(earlier, &rest[0]) / inner(earlier, earlier), earlier, &mut rest[0]);
             }
-            let mut dual: Vec<f64> =
-                weights.iter().zip(&rest[0]).map(|(weight, entry)| weight * entry).collect();
-            scale(dot(&dual, &rest[0]).recip(), &mut dual);
-            duals.push(dual);
         }
     }
 
