@@ -58,7 +58,7 @@ fn any_number_of_cores_gives_the_same_bits() {
             let solution = search().solve(&*reference.problem).unwrap();
             (solution.x().to_vec(), solution.starts(), solution.evaluations())
         };
-        pool.install(|| [global::st_jcbpaf2(), global::ex2_1_1()].map(solve))
+        pool.install(|| [global::st_jcbpaf2(), global::kall_congruentcircles_c41()].map(solve))
     };
     assert_eq!(on(1), on(3));
 }

@@ -38,6 +38,7 @@ mod threads {
     use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
     use std::sync::Mutex;
     use std::sync::mpsc::{Receiver, Sender, channel};
+    use std::time::{Duration, Instant};
 
     enum Message {
         /// The reply is dropped if the model cannot be sent.
@@ -57,13 +58,23 @@ mod threads {
         // These are no tasks of rayon's pool, since they wait for a thread that may be its only one.
         std::thread::scope(move |scope| {
             let (post, messages) = channel();
-            let hire = |_: &usize| {
+            let hire = move |_: &usize| {
                 let post = post.clone();
                 let helper = move || help(queue, &post, flag, work);
                 std::thread::Builder::new().stack_size(STACK).spawn_scoped(scope, helper).is_ok()
             };
-            let mut can_send = count > 1 && (0..count).filter(hire).count() > 0;
+            let (mut can_send, mut has_hired) = (count > 1 && crate::clock::EXISTS, false);
             search(&mut move |scouts| {
+                if !has_hired {
+                    let began = can_send.then(Instant::now);
+                    let endings = scouts.iter().map(|scout| work(bind, scout)).collect();
+                    if began
+                        .is_some_and(|began| began.elapsed() > WORTH_SENDING * scouts.len() as u32)
+                    {
+                        (has_hired, can_send) = (true, (0..count).filter(&hire).count() > 0);
+                    }
+                    return endings;
+                }
                 let mut endings: Vec<Option<Ending>> = scouts.iter().map(|_| None).collect();
                 let sent = scouts.iter().cloned().enumerate().filter(|_| can_send);
                 let mut out = sent.filter_map(|job| jobs.send(job).ok()).count();
@@ -90,6 +101,8 @@ mod threads {
         })
     }
 
+    /// A quicker start is done before another thread has woken for it. Where it runs changes no bit of it.
+    const WORTH_SENDING: Duration = Duration::from_micros(250);
     /// As much as a main thread has.
     const STACK: usize = 8 << 20;
 
