@@ -26,7 +26,7 @@ pub(crate) struct Structure {
 }
 
 pub(crate) fn analyse(model: &mut Model) -> Structure {
-    let is_linear = (0..model.shape.rows()).all(|row| model.functions.is_linear(row));
+    let is_linear = model.is_linear();
     let cones = model.functions.cones().map(|cones| cones.census());
     Structure {
         is_linear,

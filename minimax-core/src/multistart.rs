@@ -5,7 +5,6 @@ use crate::random::Random;
 use crate::report::solution::{Answer, Solution};
 use crate::solver::Solver;
 use crate::solver::problem::{Problem, reading};
-use crate::solver::search::optima::cost;
 use std::ops::ControlFlow;
 
 /// Solves a problem from seeded random starts. The result is the same on any number of cores.
@@ -193,6 +192,6 @@ fn keep_if_distinct(optima: &mut Vec<Answer>, new: Answer) {
         })
     };
     if !optima.iter().any(same) {
-        optima.insert(optima.partition_point(|old| cost(old) <= cost(&new)), new);
+        optima.insert(optima.partition_point(|old| old.cost() <= new.cost()), new);
     }
 }

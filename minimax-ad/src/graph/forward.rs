@@ -96,8 +96,7 @@ impl Graph<'_> {
             match batch.operation {
                 Operation::Linear => fill_parts(out, 1, edges.work(batch) / 8, |first, out| {
                     for (out, node) in out.iter_mut().zip(&nodes[first..]) {
-                        *out = edges.combine(node, inputs)
-                            + edges.weights[(node.first_weight + node.count) as usize];
+                        *out = edges.combine(node, inputs) + edges.constant(node);
                     }
                 }),
                 Operation::Kernel(routines) => {

@@ -1,10 +1,10 @@
 //! Kernels: smooth formulas of a few slots, each run over all its instances in one loop.
 
 use crate::number::complex::{reciprocal, root, sech_squared};
-use crate::number::dual::{First, Second, Seeded};
+use crate::number::dual::{First, MOST_SLOTS, Second, Seeded};
 use crate::number::real::Real;
-use crate::record::operation::{Binary, Unary};
-use crate::record::symbol::Symbol;
+use crate::record::operation::{Binary, Op, Unary};
+use crate::record::symbol::{Recorder, Symbol};
 
 /// A formula of `N` slots and `P` constants. The macro writes one for each shape in a model.
 pub trait Kernel<const N: usize, const P: usize> {
@@ -31,10 +31,17 @@ pub struct Routines {
     /// Writes an `N` by `N` Hessian for each instance whose weight is not zero.
     pub(crate) hessians: fn(Instances, &[f64], &mut [f64]),
     /// Runs one instance, with these constants, on numbers that record its operations.
-    pub(crate) record: fn(&[Symbol], &[f64]) -> Symbol,
+    record: fn(&[Symbol], &[f64]) -> Symbol,
 }
 
 impl Routines {
+    /// Records one instance, whose slots are positions, and returns the node of its result.
+    pub(crate) fn record_on(&self, recorder: &Recorder, constants: &[f64]) -> usize {
+        let mut symbols = [0.0.into(); MOST_SLOTS];
+        (0..self.slots).for_each(|k| symbols[k] = recorder.leaf(Op::Position(k), 1.0));
+        recorder.node_of((self.record)(&symbols, &constants[..self.constants]))
+    }
+
     /// The routines of the kernel `K`.
     pub const fn of<K: Kernel<N, P>, const N: usize, const P: usize>() -> Self
     where

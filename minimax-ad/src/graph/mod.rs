@@ -108,6 +108,12 @@ impl Edges {
         &self.weights[node.first_weight as usize..][..node.count as usize]
     }
 
+    /// That of a sum, which follows its weights.
+    #[inline]
+    fn constant(&self, node: &Node) -> f64 {
+        self.weights[(node.first_weight + node.count) as usize]
+    }
+
     #[inline(always)]
     fn for_each(&self, node: &Node, mut visit: impl FnMut(usize, f64)) {
         let (weights, first) = (self.weights(node).iter(), node.first_child as usize);

@@ -4,7 +4,6 @@ use super::expr::Expr;
 use super::routine::Routine;
 use super::{Graph, Operation};
 use crate::enclosure::{Interval, range};
-use crate::number::dual::MOST_SLOTS;
 use crate::record::operation::{Binary, Op, Unary};
 use crate::record::symbol::Recorder;
 use minimax_core::support::Ranges;
@@ -55,25 +54,16 @@ impl<'a> Graph<'a> {
                 self.edges.for_each(node, |child, weight| parts.push((places[child], weight)));
                 let slots: Vec<usize> = parts.iter().map(|part| part.0).collect();
                 let (step, count) = match batch.operation {
-                    Operation::Linear => (
-                        Step::Sum(
-                            parts,
-                            self.edges.weights[(node.first_weight + node.count) as usize],
-                        ),
-                        1,
-                    ),
+                    Operation::Linear => (Step::Sum(parts, self.edges.constant(node)), 1),
                     Operation::Norm => {
                         let parts = self.norms.parts(batch.first_extra + own);
                         (Step::Norm(parts.map(|part| moved(&part, &places)).collect()), 1)
                     }
                     Operation::Kernel(routines) => {
-                        let (mut symbols, mut ops) = ([0.0.into(); MOST_SLOTS], Vec::new());
-                        (0..slots.len())
-                            .for_each(|k| symbols[k] = recorder.leaf(Op::Position(k), 1.0));
                         let constants =
                             &self.constants[batch.first_extra + own * routines.constants..];
-                        let result = recorder
-                            .node_of((routines.record)(&symbols, &constants[..routines.constants]));
+                        let (result, mut ops) =
+                            (routines.record_on(&recorder, constants), Vec::new());
                         let has_branched = recorder.with(|record| {
                             record.take(&mut ops);
                             std::mem::take(&mut record.was_inspected)

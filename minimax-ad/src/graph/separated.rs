@@ -60,8 +60,7 @@ impl Graph<'_> {
                         affine.entries.push((*columns.entry(id).or_insert(next), weight));
                     }
                     (Some(node), _) => {
-                        affine.constant +=
-                            weight * self.edges.weights[(node.first_weight + node.count) as usize];
+                        affine.constant += weight * self.edges.constant(node);
                         self.edges.for_each(node, |child, own| {
                             waiting.extend(weights[child].is_none().then_some(child));
                             *weights[child].get_or_insert(0.0) += weight * own;

@@ -186,7 +186,7 @@ type Findings = (Vec<Vec<Peak>>, Vec<Ceiling>, bool);
 impl<'s, 'b, 'a> Exchange<'s, 'b, 'a> {
     fn new(search: Search<'b, 'a>, settings: &'s Settings) -> Self {
         let (scan, none) = (&search.scan, vec![Vec::new(); search.bands()]);
-        let is_linear = (0..scan.shape.rows()).all(|row| scan.functions.is_linear(row));
+        let is_linear = scan.is_linear();
         Self {
             x: scan.start[..scan.layout.visible()].to_vec(),
             base: none.clone(),

@@ -43,7 +43,7 @@ impl Search<'_, '_, '_, '_> {
         self.best.as_ref().map_or(f64::INFINITY, |best| best.value)
     }
 
-    fn fixed_at(&self, x: &[f64]) -> Vec<(f64, f64)> {
+    pub(super) fn fixed_at(&self, x: &[f64]) -> Vec<(f64, f64)> {
         self.relaxation.stepped.iter().map(|&(j, _)| (x[j], x[j])).collect()
     }
 
@@ -116,7 +116,7 @@ impl Search<'_, '_, '_, '_> {
         }
         let (tried, samples) = match self.solve_whole(&self.fixed_at(x), x, self.request.prove) {
             Ok(mut answer) => {
-                let value = self.sense * answer.table.objective;
+                let value = answer.cost();
                 let samples = std::mem::take(&mut answer.peaks);
                 if value < self.cutoff() {
                     self.keep(Design { x: answer.x.clone(), value, answer: Some(answer) })?;

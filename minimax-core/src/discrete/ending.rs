@@ -9,8 +9,7 @@ impl Search<'_, '_, '_, '_> {
     /// A linear relaxation that is unbounded stays so in whole numbers, if any meet the rows (Meyer
     /// 1974). Otherwise the choices beside the way out must be seen to fall with it.
     pub(super) fn confirm_unbounded(&mut self, unbounded: Error) -> Error {
-        let model = &self.relaxation.model;
-        let is_linear = (0..model.shape.rows()).all(|row| model.functions.is_linear(row));
+        let is_linear = self.relaxation.model.is_linear();
         let ranges: Vec<_> =
             self.ranges.iter().map(|_| (f64::NEG_INFINITY, f64::INFINITY)).collect();
         let far = self.rounded(&unbounded.0.far, &ranges);
@@ -108,11 +107,11 @@ impl Search<'_, '_, '_, '_> {
         };
         let (known, x) = (best.answer.take(), best.x.clone());
         self.relaxation.settings.deadline = self.relaxation.settings.deadline.for_the_report();
-        let fixed: Vec<_> = self.relaxation.stepped.iter().map(|&(j, _)| (x[j], x[j])).collect();
+        let fixed = self.fixed_at(&x);
         let answer = known.map_or_else(|| self.solve_whole(&fixed, &x, self.request.prove), Ok);
         let mut answer = answer.map_err(|error| self.with_best(error))?;
         self.relaxation.stepped.iter().for_each(|&(j, _)| answer.bound_prices[j] = 0.0);
-        let bound = bound.min(self.sense * answer.table.objective - answer.accuracy);
+        let bound = bound.min(answer.cost() - answer.accuracy);
         answer.bound = (self.relaxation.is_convex && is_complete).then_some(self.sense * bound);
         answer.search = Some(Searched {
             nodes: self.nodes.max(1),

@@ -227,7 +227,6 @@ impl Iterate<'_> {
         // A norm near 0 bends without limit, over no distance at all. Where it holds nothing back, that says nothing.
         let has_kinks = self.task.functions.cones().is_some() && !self.y.support.is_empty();
         let mut curved = if has_kinks { self.y.support.clone() } else { self.sample_rows(16) };
-        curved.retain(|&row| !self.shape.is_bound(row));
         curved.retain(|&row| !self.is_linear(row));
         if !curved.is_empty() {
             self.evaluate_mean_hessian(curved.iter().copied(), curved.len())?;

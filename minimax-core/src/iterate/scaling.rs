@@ -251,18 +251,15 @@ impl Scaling {
             let written = |j: usize| distances.get(j).copied().unwrap_or(1.0);
             let as_written = most(entries.clone().map(|&(j, value)| value * written(j)));
             let by_size = most(entries.clone().map(|&(j, value)| value * self.size[j]));
-            let level = if self.is_stationary {
-                0.0
-            } else {
-                at.point.values[row].abs() / at.units.factor(row)
-            };
+            let residual = at.point.values[row].abs() / at.units.factor(row);
+            let level = if self.is_stationary { 0.0 } else { residual };
             let by_objective =
                 most(entries.clone().map(|&(j, value)| value * self.objective_length[j]));
             // What is left of an equality that holds is an error. So are the sizes and slopes that vanish with it.
-            let residual = at.point.values[row].abs() / at.units.factor(row);
-            let over_units = most(entries.clone().map(|&(j, value)| value * at.units.unknown[j]));
+            let over_units =
+                || most(entries.clone().map(|&(j, value)| value * at.units.unknown[j]));
             let holds =
-                !self.is_at_start && at.shape.is_equality(row) && residual < HOLDING * over_units;
+                !self.is_at_start && at.shape.is_equality(row) && residual < HOLDING * over_units();
             // Nor does a change that is lost beside an inequality's slack limit any step.
             let has_slack = !at.shape.is_equality(row) && at.point.values[row] < 0.0;
             let unheeded = residual
@@ -275,9 +272,9 @@ impl Scaling {
                 };
             let [level, by_objective] =
                 [level, by_objective].map(|sign| if sign <= unheeded { 0.0 } else { sign });
-            let by_point = most(entries.clone().map(|&(j, value)| value * at.point.x[j].abs()));
+            let by_point = || most(entries.clone().map(|&(j, value)| value * at.point.x[j].abs()));
             let is_error = by_size <= unheeded
-                || (holds && by_point <= unheeded && by_size < HOLDING * over_units);
+                || (holds && by_point() <= unheeded && by_size < HOLDING * over_units());
             let by_size = if is_error { 0.0 } else { by_size };
             // A row's value says little once it is nearly active, so the objective counts twice.
             let variation = median(

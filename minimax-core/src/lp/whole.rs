@@ -109,7 +109,10 @@ fn typical(sizes: impl Iterator<Item = f64>) -> f64 {
 fn units(columns: &[Column], rows: &[(Affine, bool)]) -> Vec<f64> {
     let mut units = vec![1.0; columns.len()];
     let is_real = |j: usize| !columns[j].is_whole;
-    for _ in (0..SWEEPS).filter(|_| (0..columns.len()).any(is_real)) {
+    if !(0..columns.len()).any(is_real) {
+        return units;
+    }
+    for _ in 0..SWEEPS {
         let mut sizes = vec![Vec::new(); columns.len()];
         for (row, _) in rows {
             // Whole columns and constants have a true size, so they count alone where there are any.
@@ -181,9 +184,8 @@ impl Branching {
         // A row of fixed columns alone holds if it does so to their rounding.
         let rows = rows.map(|(row, is_equality)| {
             let mut own = row.reduced(columns);
-            let parts: f64 =
-                row.entries.iter().map(|&(j, factor)| (factor * columns[j].lower).abs()).sum();
-            if own.entries.is_empty() && own.constant.abs() <= SLACK * parts {
+            let parts = row.entries.iter().map(|&(j, factor)| (factor * columns[j].lower).abs());
+            if own.entries.is_empty() && own.constant.abs() <= SLACK * parts.sum::<f64>() {
                 own.constant = 0.0;
             }
             (own, is_equality)

@@ -265,15 +265,17 @@ pub(crate) struct Model<'a> {
 }
 
 impl Model<'_> {
+    pub fn is_linear(&self) -> bool {
+        (0..self.shape.rows()).all(|row| self.functions.is_linear(row))
+    }
+
     /// It is decided once, so an outer loop asks before it narrows the bounds.
     pub fn convexity(&mut self) -> Convexity {
-        let Self { functions, start, lower, upper, shape, .. } = self;
-        *self.convexity.get_or_insert_with(|| {
-            match (0..shape.rows()).all(|row| functions.is_linear(row)) {
-                true => Convexity::Quadratic,
-                false => functions.convexity(start, [lower, upper]),
-            }
-        })
+        let convexity = self.convexity.unwrap_or_else(|| match self.is_linear() {
+            true => Convexity::Quadratic,
+            false => self.functions.convexity(&self.start, [&self.lower, &self.upper]),
+        });
+        *self.convexity.insert(convexity)
     }
 
     /// Moves the start to these values of the declared unknowns, kept within the bounds.

@@ -190,6 +190,11 @@ impl Answer {
         self.table.objective + if self.maximize { -2.0 } else { 2.0 } * self.assessment.rounding
     }
 
+    /// The objective as it is minimised.
+    pub fn cost(&self) -> f64 {
+        if self.maximize { -self.table.objective } else { self.table.objective }
+    }
+
     /// Whether no other start can lead to a better one.
     pub fn is_best_there_is(&self) -> bool {
         self.bound.is_some() || self.search.is_some_and(|search| search.is_exhaustive)

@@ -6,7 +6,7 @@ pub(crate) mod evaluator;
 mod integrals;
 mod priorities;
 pub(crate) mod problem;
-pub(crate) mod search;
+mod search;
 pub(crate) mod sensitivity;
 
 use crate::clock::{Deadline, Watch};

@@ -87,7 +87,7 @@ fn expect_listed_terms(model: &Model) -> Result<(), Error> {
 impl Levels<'_, '_, '_, '_> {
     /// What a level may cost from now on, as it is minimised.
     fn limit(&self, answer: &Answer, within: Option<f64>) -> f64 {
-        let best = if answer.maximize { -answer.table.objective } else { answer.table.objective };
+        let best = answer.cost();
         best + (within.unwrap_or(self.solver.gap) * best.abs()).max(answer.accuracy)
     }
 

@@ -24,7 +24,7 @@ impl Expansion {
         prepared.inspect(|x| graph.push_forward(x));
         let (edges, mut at_origin) = (&graph.edges, zeros(graph.values.len()));
         for (k, node) in edges.nodes.iter().enumerate().filter(|node| node.1.is_linear) {
-            let mut value = edges.weights[(node.first_weight + node.count) as usize];
+            let mut value = edges.constant(node);
             if !node.is_leaf {
                 edges.for_each(node, |child, weight| value += weight * at_origin[child]);
             }

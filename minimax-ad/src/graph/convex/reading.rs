@@ -5,7 +5,6 @@ use super::atoms::Atom;
 use crate::graph::Operation;
 use crate::graph::expr::Expr;
 use crate::graph::kernel::Routines;
-use crate::number::dual::MOST_SLOTS;
 use crate::number::real::Real;
 use crate::record::operation::{Binary, Op, Unary};
 use crate::record::symbol::Recorder;
@@ -38,8 +37,7 @@ impl Lowering<'_, '_> {
                 edges.for_each(&node, |child, weight| {
                     inner = Expr::of_node(child as u32).times(weight)
                 });
-                expr = expr
-                    .around(inner.plus(edges.weights[(node.first_weight + node.count) as usize]));
+                expr = expr.around(inner.plus(edges.constant(&node)));
                 return self.deeper(|own| own.read(expr));
             }
             return Some(expr);
@@ -70,9 +68,7 @@ impl Lowering<'_, '_> {
                 self.graph.edges.for_each(&node, |child, weight| {
                     children.push(Expr::of_node(child as u32).times(weight))
                 });
-                children.push(Expr::constant(
-                    self.graph.edges.weights[(node.first_weight + node.count) as usize],
-                ));
+                children.push(Expr::constant(self.graph.edges.constant(&node)));
             }
             _ => children
                 .extend(self.graph.edges.slots(&node).iter().map(|&slot| Expr::of_node(slot))),
@@ -116,10 +112,8 @@ impl Lowering<'_, '_> {
             .as_ref()
             .is_some_and(|last| std::ptr::eq(last.0, routines) && last.1 == constants)
         {
-            let (recorder, mut symbols) =
-                (recorder.get_or_insert_with(Recorder::new), [0.0.into(); MOST_SLOTS]);
-            (0..slots.len()).for_each(|k| symbols[k] = recorder.leaf(Op::Position(k), 1.0));
-            let result = recorder.node_of((routines.record)(&symbols, constants));
+            let recorder = recorder.get_or_insert_with(Recorder::new);
+            let result = routines.record_on(recorder, constants);
             ops.clear();
             recorder.with(|record| {
                 record.take(ops);

@@ -91,7 +91,7 @@ pub(super) fn guess(scan: &mut Model, limits: &Limits, deadline: Deadline) -> Op
     let others: Vec<usize> = (0..is_other.len()).filter(|&row| is_other[row]).collect();
     // No dense matrix here has more rows than the scan, with a factor and the bounds.
     limits.check_memory((16 * n * (is_other.len() + 3 * n)) as f64).ok()?;
-    let is_linear = (0..scan.shape.rows()).all(|row| scan.functions.is_linear(row));
+    let is_linear = scan.is_linear();
     for _ in 0..if is_linear { 0 } else { CURVED_FITS } {
         least_squares::fit(scan, &pieces)?;
     }

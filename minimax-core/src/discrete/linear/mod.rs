@@ -48,8 +48,7 @@ impl Search<'_, '_, '_, '_> {
     /// Says whether it has settled the search.
     pub(super) fn search_linear(&mut self) -> Result<bool, Stop> {
         let relaxation = &mut self.relaxation;
-        let shape = relaxation.model.shape;
-        let is_linear = (0..shape.rows()).all(|row| relaxation.model.functions.is_linear(row));
+        let is_linear = relaxation.model.is_linear();
         let is_wanted =
             relaxation.settings.method == Method::Auto && (is_linear || !relaxation.is_convex);
         if !is_wanted || relaxation.has_intervals() {

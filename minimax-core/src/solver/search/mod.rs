@@ -2,7 +2,7 @@
 
 mod asymptote;
 mod helpers;
-pub(crate) mod optima;
+mod optima;
 mod sampled;
 mod schedule;
 
@@ -53,7 +53,7 @@ impl Solver {
     ) -> Result<Answer, Error> {
         let start = model.start[..model.layout.visible()].to_vec();
         let (has_steps, has_intervals) = (model.has_steps, !model.layout.bands.is_empty());
-        let is_linear = (0..model.shape.rows()).all(|row| model.functions.is_linear(row));
+        let is_linear = model.is_linear();
         let is_convex = !has_intervals && model.convexity().is_known();
         let first = self.with_a_lead(bind, model, seed, settings, journal);
         let first = match first {
@@ -92,8 +92,7 @@ impl Solver {
         let solver = Self { prove: false, start: None, seed: None, max_iterations, ..self.clone() };
         let model = first_binding(bind, Some(&scout.start[..].into()), "start", settings)?;
         let mut journal = Journal::new(max_iterations, model.layout.visible());
-        let answer = solver.with_a_lead(bind, model, None, settings, &mut journal);
-        let answer = answer?;
+        let answer = solver.with_a_lead(bind, model, None, settings, &mut journal)?;
         Ok(Answer { route: journal.route, ..answer })
     }
 

@@ -12,13 +12,8 @@ const PATIENCE: [usize; 2] = [4, 100];
 /// A failed start has met the rows if it breaks none by more than this, in the user's units.
 const HOLDS: f64 = 1e-9;
 
-/// The objective as it is minimised.
-pub(crate) fn cost(answer: &Answer) -> f64 {
-    if answer.maximize { -answer.table.objective } else { answer.table.objective }
-}
-
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum News {
+pub(super) enum News {
     Nothing,
     Another,
     Best,
@@ -37,8 +32,8 @@ pub(super) struct Optima {
     pub all: Vec<Optimum>,
     best: Option<Answer>,
     first_error: Option<Error>,
-    pub starts: usize,
-    pub solved: usize,
+    starts: usize,
+    solved: usize,
     iterations: usize,
     /// How many starts there had been when the best was found.
     pub best_at: usize,
@@ -91,7 +86,7 @@ impl Optima {
             }
         };
         (self.solved, self.iterations) = (self.solved + 1, self.iterations + answer.history.len());
-        let (cost, accuracy) = (cost(&answer), answer.accuracy);
+        let (cost, accuracy) = (answer.cost(), answer.accuracy);
         let place = self.all.partition_point(|known| known.cost < cost);
         let same = self.all.iter().position(|known| known.is_at(cost, accuracy));
         match same {
