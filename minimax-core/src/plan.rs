@@ -15,6 +15,8 @@ pub(crate) const ALWAYS_DENSE: usize = 40;
 pub(crate) const CHEAP_DENSE: usize = 250;
 /// Up to this many, probing every flat direction costs about what the solve does. At 200 it costs 40 times that (spellings).
 pub(crate) const CHEAP_PROBES: usize = 100;
+/// Up to this many its few steps cost less than the barrier's way there, and they finish where optima are many (cliffs).
+const CHEAP_FINISH: usize = 150;
 /// Up to this many it takes over if the sparse engine fails (large).
 const DENSE_RESCUE: usize = 1200;
 /// With full rows the barrier is the quicker from this many unknowns up (dense).
@@ -158,7 +160,8 @@ pub(crate) fn plan(
         } else if !wishes.expects_kink {
             let leads = is_auto && is_exact && has_many_norms && main == Engine::Barrier;
             attempts.extend(leads.then_some(attempt(Engine::BarrierOnSquares, PATIENCE)));
-            attempts.push(attempt(main, patience));
+            let is_cheap = leads && n <= CHEAP_FINISH && fits;
+            attempts.push(attempt(if is_cheap { sqp } else { main }, patience));
         }
         attempts.push(attempt(Engine::RoundedKinks, ENDLESS));
         return Ok(attempts);

@@ -6,8 +6,9 @@ const ANGLE_ERROR: f64 = 4.0 * f64::EPSILON;
 /// Past this angle that error is no longer small, and the function is taken as it comes.
 const LARGEST_ANGLE: f64 = 1e6;
 
+/// The value of a sine or the like at this angle, or 0 if that is only its error.
 #[inline]
-fn beyond_rounding(value: f64, angle: f64) -> f64 {
+pub fn beyond_rounding(value: f64, angle: f64) -> f64 {
     if value.abs() < ANGLE_ERROR * angle.abs() && angle.abs() <= LARGEST_ANGLE {
         0.0
     } else {

@@ -4,14 +4,16 @@ use super::{Builder, State};
 use crate::graph::expr::Expr;
 use crate::graph::kernel::{Builtin, Routines};
 use crate::graph::tape::FIRST_KERNEL;
+use crate::number::batched::Batched;
 use minimax_core::Error;
-use minimax_functions::rounding::Total;
+use minimax_functions::rounding::{Total, beyond_rounding};
 
 /// A linear combination that is being collected. Inner ones finish before outer ones go on.
 pub struct Sum<'b, 'a> {
     builder: &'b Builder<'a>,
     first_part: usize,
     first_kink: usize,
+    first_waves: [usize; 2],
     constant: Total,
 }
 
@@ -26,6 +28,28 @@ impl Sum<'_, '_> {
             return Ok(());
         }
         if scale == 0.0 { Ok(()) } else { self.add_unusual(factor, expr) }
+    }
+
+    /// Adds `factor * function(angle) * expr` for a sine or a cosine, which waits for the others of its kind.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn add_wave(
+        &mut self,
+        factor: f64,
+        function: Batched,
+        angle: f64,
+        expr: Expr,
+    ) -> Result<(), Error> {
+        let scale = expr.scale * factor;
+        if !(scale.is_normal() && expr.offset == 0.0 && expr.kink().is_none() && angle.is_finite())
+        {
+            return self.add(factor * beyond_rounding(function.apply(angle), angle), expr);
+        }
+        let state = &mut *self.builder.state.borrow_mut();
+        let waves = &mut state.waves[usize::from(function == Batched::Cos)];
+        waves.angles.push(angle);
+        waves.places.push(state.parts.len() as u32);
+        state.parts.push((expr.node, scale));
+        Ok(())
     }
 
     #[inline(never)]
@@ -44,11 +68,47 @@ impl Sum<'_, '_> {
 
     /// The sum.
     pub fn finish(self) -> Expr {
-        self.builder
-            .state
-            .borrow_mut()
-            .finish_sum(self.first_part, self.first_kink)
-            .plus(self.constant.value())
+        let state = &mut *self.builder.state.borrow_mut();
+        let mut has_zeros = false;
+        for (k, function) in [Batched::Sin, Batched::Cos].into_iter().enumerate() {
+            if state.waves[k].angles.len() > self.first_waves[k] {
+                has_zeros |= state.waves[k].scale(function, self.first_waves[k], &mut state.parts);
+            }
+        }
+        if has_zeros {
+            state.parts.extract_if(self.first_part.., |part| part.1 == 0.0).for_each(drop);
+        }
+        state.finish_sum(self.first_part, self.first_kink).plus(self.constant.value())
+    }
+}
+
+/// The sines, or the cosines, that parts of the open sums are still to be multiplied by.
+#[derive(Default)]
+pub(super) struct Waves {
+    angles: Vec<f64>,
+    places: Vec<u32>,
+    results: Vec<f64>,
+}
+
+impl Waves {
+    /// Does that for those from `first` on, and says whether it leaves a part at 0.
+    fn scale(&mut self, function: Batched, first: usize, parts: &mut [(u32, f64)]) -> bool {
+        let count = Batched::filled(self.angles.len() - first);
+        self.angles.resize(first + count, 0.0);
+        self.results.resize(self.results.len().max(2 * count), 0.0);
+        let (values, slopes) = self.results.split_at_mut(count);
+        function.evaluate(&self.angles[first..], values, slopes);
+        let mut has_zeros = false;
+        for ((&place, &angle), &value) in
+            self.places[first..].iter().zip(&self.angles[first..]).zip(&*values)
+        {
+            let scale = &mut parts[place as usize].1;
+            *scale *= beyond_rounding(value, angle);
+            has_zeros |= *scale == 0.0;
+        }
+        self.angles.truncate(first);
+        self.places.truncate(first);
+        has_zeros
     }
 }
 
@@ -93,6 +153,7 @@ impl<'a> Builder<'a> {
             builder: self,
             first_part: state.parts.len(),
             first_kink: state.operands.len(),
+            first_waves: state.waves.each_ref().map(|waves| waves.angles.len()),
             constant: Total::ZERO,
         }
     }

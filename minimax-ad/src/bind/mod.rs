@@ -77,6 +77,7 @@ struct State<'a> {
     /// The smooth and the kinked parts of the sums, products and maxima that are being collected.
     parts: Vec<(u32, f64)>,
     operands: Vec<Expr>,
+    waves: [formulas::Waves; 2],
     /// The declaration that is being bound, if it is no term or row. Error messages name it.
     declaration: Option<&'static str>,
     /// The values of the present term's or row's loop variables.
@@ -118,6 +119,7 @@ pub fn serve<'a: 'p, 'p>(frame: Frame<'_, 'a>, work: Work<'_, 'p>) {
 /// Runs a model's generated code, and returns the problem that it describes.
 pub(crate) fn bind<'a>(binding: &Binding, model: Walk<'_, 'a>) -> Result<Instance<'a>, Error> {
     let state = State {
+        waves: Default::default(),
         tape: Tape::new(),
         kinks: kinks::Kinks::default(),
         stand_ins: FxHashMap::default(),

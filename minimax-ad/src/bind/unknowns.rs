@@ -21,7 +21,7 @@ pub struct Unknowns<const R: usize> {
 
 impl<const R: usize> Unknowns<R> {
     /// The offset of the part with these leading indices, in units of its own size.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn offset(&self, indices: &[f64]) -> Result<usize, Error> {
         let mut offset = 0;
         for (depth, (&index, &size)) in indices.iter().zip(&self.shape).enumerate() {
@@ -36,7 +36,7 @@ impl<const R: usize> Unknowns<R> {
     }
 
     /// One element.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn at(&self, indices: [f64; R]) -> Result<Expr, Error> {
         Ok(self.element(self.offset(&indices)?))
     }

@@ -23,14 +23,16 @@ pub(crate) fn expect_whole(value: f64, what: &str) -> Result<f64, Error> {
 }
 
 /// Checks an index into something of this length and name.
-#[inline]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub(crate) fn position(
     index: f64,
     length: usize,
     name: impl Fn() -> String,
 ) -> Result<usize, Error> {
     #[cold]
-    fn out_of_range(index: f64, length: usize, name: &str) -> Error {
+    #[inline(never)]
+    fn out_of_range(index: f64, length: usize, name: &dyn Fn() -> String) -> Error {
+        let name = name();
         let fault = if index < 0.0 { "before the start" } else { "past the end" };
         expect_whole(index, &format!("the index into `{name}`")).map_or_else(
             |error| error,
@@ -45,7 +47,7 @@ pub(crate) fn position(
     if whole as f64 == index && (whole as u64) < length as u64 {
         Ok(whole as usize)
     } else {
-        Err(out_of_range(index, length, &name()))
+        Err(out_of_range(index, length, &name))
     }
 }
 

@@ -1,5 +1,7 @@
 //! Bounds on a recorded formula that hold at every real point of a cell where it is defined.
 
+#[cfg(test)]
+mod batched_tests;
 mod elementary;
 mod growth;
 mod interval;

@@ -31,7 +31,7 @@ pub struct Routines {
     /// Writes an `N` by `N` Hessian for each instance whose weight is not zero.
     pub(crate) hessians: fn(Instances, &[f64], &mut [f64]),
     /// Runs one instance, with these constants, on numbers that record its operations.
-    record: fn(&[Symbol], &[f64]) -> Symbol,
+    pub(super) record: fn(&[Symbol], &[f64]) -> Symbol,
 }
 
 impl Routines {
@@ -73,14 +73,23 @@ impl Routines {
 
 impl Instances<'_> {
     #[inline(always)]
-    fn constants<const P: usize>(&self, instance: usize) -> [f64; P] {
+    pub(super) fn constants<const P: usize>(&self, instance: usize) -> [f64; P] {
         let mut constants = [0.0; P];
         constants.copy_from_slice(&self.constants[instance * P..][..P]);
         constants
     }
 
     #[inline(always)]
-    fn seeded<D: Seeded<N>, const N: usize>(&self, slots: &[u32; N]) -> [D; N] {
+    pub(super) fn plain<const N: usize>(&self, slots: &[u32; N]) -> [f64; N] {
+        let mut inputs = [0.0; N];
+        for k in 0..N {
+            inputs[k] = self.inputs[slots[k] as usize];
+        }
+        inputs
+    }
+
+    #[inline(always)]
+    pub(super) fn seeded<D: Seeded<N>, const N: usize>(&self, slots: &[u32; N]) -> [D; N] {
         let mut seeded = [D::from(0.0); N];
         for k in 0..N {
             seeded[k] = D::seed(self.inputs[slots[k] as usize], k);
@@ -91,11 +100,7 @@ impl Instances<'_> {
 
 fn values<K: Kernel<N, P>, const N: usize, const P: usize>(instances: Instances, out: &mut [f64]) {
     for (k, (slots, out)) in instances.slots.as_chunks::<N>().0.iter().zip(out).enumerate() {
-        let mut inputs = [0.0; N];
-        for slot in 0..N {
-            inputs[slot] = instances.inputs[slots[slot] as usize];
-        }
-        *out = K::formula(inputs, instances.constants(k));
+        *out = K::formula(instances.plain(slots), instances.constants(k));
     }
 }
 

@@ -27,6 +27,7 @@ mod recorded;
 pub(crate) mod routine;
 mod separated;
 pub(crate) mod spectral;
+pub(crate) mod staged;
 pub(crate) mod system;
 pub(crate) mod tape;
 

@@ -5,6 +5,8 @@ use crate::clock::Deadline;
 use crate::linalg::ldl::{Pattern, group};
 use crate::linalg::zeros;
 
+/// Each pivot gains this share of the parts that it is made from, so that rounding cannot turn its sign.
+const PIVOT_GUARD: f64 = 2.0 * f64::EPSILON;
 /// The first pivot of an equality that others imply, as a share of its usual one. Its root serves for an unknown that
 /// only wide rows have.
 const GUARD: f64 = 16.0 * f64::EPSILON;
@@ -211,8 +213,13 @@ impl Sparse {
                 -if size > 0.0 { GUARD * size } else { 1.0 };
         }
         self.work.fill(0.0);
+        let settle = |entry: f64, pivot: f64, parts: f64| {
+            (pivot.abs() + PIVOT_GUARD * parts).copysign(entry)
+        };
         pattern
-            .factorise(&mut self.numbers, &mut self.work, |length| !deadline.has_passed_at(length))
+            .factorise(&mut self.numbers, &mut self.work, settle, |length| {
+                !deadline.has_passed_at(length)
+            })
             .then_some(())
     }
 

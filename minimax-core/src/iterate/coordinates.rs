@@ -51,6 +51,8 @@ pub(crate) struct Coordinates {
     /// `T` and its inverse, row by row, once it is preconditioned; otherwise empty.
     pub basis: Vec<f64>,
     pub inverse: Vec<f64>,
+    /// The sum of the magnitudes in each row of `T`, once it is preconditioned.
+    pub reaches: Vec<f64>,
 }
 
 /// A fixed unknown has the unit 0, and no derivative even where the model's is infinite.
@@ -83,14 +85,19 @@ impl Coordinates {
         }
     }
 
-    /// The most that an unknown changes for a step of length 1.
+    /// The same for all of them.
     #[inline]
-    pub fn reach(&self, unknown: usize) -> f64 {
+    pub fn changes(&self, d: &[f64], out: &mut [f64]) {
         if self.is_preconditioned() {
-            self.row(unknown).iter().map(|entry| entry.abs()).sum()
-        } else {
-            self.diagonal[unknown]
+            return crate::linalg::multiply(&self.basis, d, out);
         }
+        out.iter_mut().zip(&self.diagonal).zip(d).for_each(|((out, unit), d)| *out = unit * d);
+    }
+
+    /// The most that each unknown changes for a step of length 1.
+    #[inline]
+    pub fn reaches(&self) -> &[f64] {
+        if self.is_preconditioned() { &self.reaches } else { &self.diagonal }
     }
 
     /// Adds the slope in one of the user's unknowns to a preconditioned gradient, and its magnitude to

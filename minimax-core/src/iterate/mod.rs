@@ -99,6 +99,7 @@ impl<'a> Iterate<'a> {
                 diagonal,
                 basis: Vec::new(),
                 inverse: Vec::new(),
+                reaches: Vec::new(),
             },
             point,
             y: Multipliers::new(shape),
@@ -192,10 +193,14 @@ impl<'a> Iterate<'a> {
     pub fn evaluate(&mut self, point: &mut Point) -> Result<(), Halt> {
         self.check_faults()?;
         let (Task { lower, upper, .. }, rows) = (&self.task, self.shape.rows());
-        point.x.iter_mut().enumerate().for_each(|(j, x)| *x = x.clamp(lower[j], upper[j]));
+        for ((x, &lower), &upper) in point.x.iter_mut().zip(*lower).zip(*upper) {
+            *x = if *x < lower { lower } else { *x };
+            *x = if *x > upper { upper } else { *x };
+        }
         for (value, &(j, side)) in point.values[rows..].iter_mut().zip(&self.bounds) {
-            let room = if side > 0.0 { upper[j] - point.x[j] } else { point.x[j] - lower[j] };
-            *value = -room.min(FARTHEST_BOUND * self.units.unknown[j]).min(f64::MAX);
+            let room = side * ((if side > 0.0 { upper } else { lower })[j] - point.x[j]);
+            let farthest = FARTHEST_BOUND * self.units.unknown[j];
+            *value = -if room < farthest { room } else { farthest.min(f64::MAX) };
         }
         if crate::linalg::all_finite(&point.x) {
             self.counts.values += 1;
@@ -219,21 +224,23 @@ impl<'a> Iterate<'a> {
         c: Option<&[f64]>,
         trial: &mut Point,
     ) -> Result<(), Halt> {
-        for (k, step) in trial.step.iter_mut().enumerate() {
-            *step = t * (d[k] + c.map_or(0.0, |c| t * c[k]));
+        match c {
+            Some(c) => (0..d.len()).for_each(|k| trial.step[k] = t * (d[k] + t * c[k])),
+            None => trial.step.iter_mut().zip(d).for_each(|(step, d)| *step = t * d),
         }
-        for (j, x) in trial.x.iter_mut().enumerate() {
-            *x = self.coordinates.change(j, &trial.step);
-        }
+        self.coordinates.changes(&trial.step, &mut trial.x);
         self.task.omitted.project(&mut trial.x);
         axpy(1.0, &self.point.x, &mut trial.x);
         // A step that ends on a bound but for rounding ends exactly on it.
         let length = max_abs(&trial.step);
-        for &(j, side) in &self.bounds {
-            let limit = if side > 0.0 { self.task.upper[j] } else { self.task.lower[j] };
-            let error = VALUE_ROUNDING * length * self.coordinates.reach(j);
-            if (trial.x[j] - limit).abs() <= error {
-                trial.x[j] = limit;
+        if !self.bounds.is_empty() {
+            let (Task { lower, upper, .. }, error) = (&self.task, VALUE_ROUNDING * length);
+            let reaches = self.coordinates.reaches();
+            for (((x, &lower), &upper), reach) in
+                trial.x.iter_mut().zip(*lower).zip(*upper).zip(reaches)
+            {
+                *x = if (*x - lower).abs() <= error * reach { lower } else { *x };
+                *x = if (*x - upper).abs() <= error * reach { upper } else { *x };
             }
         }
         self.evaluate(trial)?;
@@ -396,7 +403,7 @@ impl<'a> Iterate<'a> {
     pub fn slopes(&mut self, d: &[f64], out: &mut [f64]) {
         if self.is_lazy {
             let (rows, bounds) = out.split_at_mut(self.shape.rows());
-            (0..d.len()).for_each(|j| self.work[j] = self.coordinates.change(j, d));
+            self.coordinates.changes(d, &mut self.work);
             if self.task.functions.slopes(&self.work, rows) {
                 self.task.omitted.rows.iter().for_each(|&row| rows[row] = 0.0);
                 bounds

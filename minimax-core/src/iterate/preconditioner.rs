@@ -198,6 +198,8 @@ impl Iterate<'_> {
             return false;
         };
         self.coordinates.basis = basis.transpose().data.into();
+        self.coordinates.reaches =
+            self.coordinates.basis.chunks_exact(n).map(crate::linalg::sum_abs).collect();
         self.coordinates.inverse = inverse.transpose().data.into();
         self.hessian.matrix.rebased = Some(Box::new(Rebased::new(&self.coordinates.basis, n)));
         self.position.fill(0.0);
@@ -340,6 +342,6 @@ mod tests {
         let mut sample = Sample::linear(vec![row(0.0), row(1.0), row(2.0), row(3.0)]);
         let mut at = sample.at(&[0.0; 3]);
         assert!(precondition(&mut at));
-        assert!((0..3).all(|j| at.coordinates.reach(j) < 1e11), "{:?}", at.coordinates);
+        assert!((0..3).all(|j| at.coordinates.reaches()[j] < 1e11), "{:?}", at.coordinates);
     }
 }

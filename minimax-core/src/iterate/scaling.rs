@@ -95,7 +95,9 @@ impl Scaling {
         let n = at.shape.unknowns;
         self.units.copy_from(&at.units);
         for j in 0..n {
-            self.size[j] = at.point.x[j].abs().max(travel(j));
+            // A start that was moved off a kink has some sizes, values and slopes only by that move.
+            let size = at.point.x[j].abs().max(travel(j));
+            self.size[j] = if size > ECHO * at.nudge { size } else { 0.0 };
         }
         let spread = self.read_terms(at);
         let mut level = at.point.objective.abs() / at.units.objective;
@@ -190,7 +192,7 @@ impl Scaling {
         let by_newton =
             median(votes, unknowns.clone().map(|j| slope[j] * slope[j] / curvature[j]), as_written);
         let by_newton = if self.is_stationary { 0.0 } else { by_newton };
-        // A start that was moved off a kink has a value and slopes only by that move.
+
         let nudged = ECHO.powi(2) * most(unknowns.clone().map(|j| over(j, at.nudge)));
         let [by_newton, spread, level] =
             [by_newton, spread, level].map(|sign| if sign > nudged { sign } else { 0.0 });
@@ -219,9 +221,7 @@ impl Scaling {
             let distance = at.point.values[row].abs() / at.units.factor(row) / slopes;
             if at.is_linear(row) && distance > UNKNOWN_ZONE && distance.is_finite() {
                 distances.resize(at.shape.unknowns, 1.0f64);
-                for &(j, _) in
-                    self.entries.iter().filter(|entry| self.size[entry.0] <= ECHO * at.nudge)
-                {
+                for &(j, _) in self.entries.iter().filter(|entry| self.size[entry.0] == 0.0) {
                     distances[j] = distances[j].max(distance);
                 }
             }
@@ -270,6 +270,10 @@ impl Scaling {
                 } else {
                     0.0
                 };
+            // A row that the start met before it was moved may have slopes only by that move.
+            let nudged = ECHO * at.nudge * as_written;
+            let (unheeded, by_objective) =
+                (unheeded.max(nudged), if residual < nudged { 0.0 } else { by_objective });
             let [level, by_objective] =
                 [level, by_objective].map(|sign| if sign <= unheeded { 0.0 } else { sign });
             let by_point = || most(entries.clone().map(|&(j, value)| value * at.point.x[j].abs()));

@@ -5,7 +5,7 @@
 
 use super::{axpy, dot, small_cholesky, solve_lower};
 use crate::clock::Deadline;
-use nalgebra::{DMatrixView, DMatrixViewMut, Dyn};
+use nalgebra::{DMatrix, DMatrixView, DMatrixViewMut, Dyn};
 
 /// Below this size blocks gain nothing.
 pub(crate) const LEAST_BLOCKED: usize = 96;
@@ -94,6 +94,11 @@ pub(crate) fn add_squares(
         let factors = [transposed(room, width), by_rows(rows, width)];
         add_product(&mut sum[..width * stride], [stride, 0], 1.0, factors, true);
     }
+}
+
+/// `aᵀ b`. nalgebra's own takes dot products at any size, and never its matrix product.
+pub(crate) fn transpose_times(a: DMatrixView<f64>, b: &DMatrix<f64>) -> DMatrix<f64> {
+    if a.ncols().min(b.ncols()) < 2 * LEAST_SIDE { a.tr_mul(b) } else { a.transpose() * b }
 }
 
 /// `out = A x`.
@@ -223,7 +228,7 @@ impl Lu {
 mod tests {
     use super::*;
     use crate::random::Random;
-    use nalgebra::{DMatrix, DVector};
+    use nalgebra::DVector;
 
     fn random(count: usize) -> Vec<f64> {
         let mut random = Random::new(count as u64);

@@ -2,10 +2,11 @@
 //! eliminated last and as one dense block. For an interior point these are the normal equations.
 
 use super::blocked::{add_squares, combine_rows, multiply_rows};
+use super::ldl::Factor;
 use super::{axpy, cholesky, dot, solve_lower, solve_lower_transposed};
-use clarabel::qdldl::QDLDLFactorisation;
 
-/// An index's entries in the border are `factor` times one of its rows.
+/// An index's entries in the border are `factor` times one of its rows. The first `width` of those are
+/// the identity's, and are not stored.
 #[derive(Clone, Copy, Debug)]
 struct Link {
     index: usize,
@@ -31,8 +32,6 @@ pub(super) struct Border {
     /// The two sides of an `abs` share a row, which halves the work.
     rows: Vec<f64>,
     links: Vec<Link>,
-    /// The row that is 1 at each of its indices and 0 elsewhere, if there is one yet.
-    unit_rows: Vec<Option<usize>>,
     weights: Vec<f64>,
     mixtures: Vec<f64>,
     room: Vec<f64>,
@@ -40,17 +39,12 @@ pub(super) struct Border {
 
 impl Border {
     pub fn new(width: usize) -> Self {
-        Self {
-            width,
-            corner: vec![0.0; width * width],
-            unit_rows: vec![None; width],
-            ..Self::default()
-        }
+        Self { width, corner: vec![0.0; width * width], ..Self::default() }
     }
 
     pub fn clear(&mut self) {
         self.corner.fill(0.0);
-        self.unit_rows.fill(None);
+
         self.rows.clear();
         self.links.clear();
     }
@@ -60,7 +54,7 @@ impl Border {
     }
 
     fn count(&self) -> usize {
-        self.rows.len() / self.width
+        self.width + self.rows.len() / self.width
     }
 
     /// Adds to an entry with `own <= index`.
@@ -69,12 +63,7 @@ impl Border {
             self.corner[index * self.width + own] += value;
             return;
         }
-        let count = self.count();
-        let row = *self.unit_rows[own].get_or_insert_with(|| {
-            self.rows.extend((0..self.width).map(|k| f64::from(k == own)));
-            count
-        });
-        self.links.push(Link { index, row, factor: value });
+        self.links.push(Link { index, row: own, factor: value });
     }
 
     /// Adds all of an index's entries at once.
@@ -94,43 +83,46 @@ impl Border {
     /// definite. It gives up past `most_entries` of fill.
     pub fn factorise(
         &mut self,
-        others: &QDLDLFactorisation<f64>,
+        others: &Factor,
         diagonal: impl Fn(usize) -> f64,
         most_entries: usize,
     ) -> bool {
-        let (width, size) = (self.width, others.perm.len());
-        let (mut places, mut eliminated) = (vec![0; size], vec![Eliminated::Nothing; size]);
-        others.perm.iter().enumerate().for_each(|(place, &index)| places[index] = place);
+        let (width, turns, inverses) = (self.width, &others.turns, others.inverses());
+        let mut eliminated = vec![Eliminated::Nothing; turns.len()];
         self.mixtures.clear();
         for k in 0..self.links.len() {
             let Link { index, row, factor } = self.links[k];
-            self.accumulate(&mut eliminated[places[index]], Eliminated::Multiple(row, 1.0), factor);
+            self.accumulate(
+                &mut eliminated[turns[index] as usize],
+                Eliminated::Multiple(row, 1.0),
+                factor,
+            );
         }
         self.weights.clear();
         self.weights.resize(self.count(), 0.0);
-        let (lower, mut mixture_weights) = (&others.L, Vec::new());
-        for place in 0..size {
+        let mut mixture_weights = Vec::new();
+        for place in 0..turns.len() {
             let own = eliminated[place];
             match own {
                 Eliminated::Nothing => continue,
                 Eliminated::Multiple(row, factor) => {
-                    self.weights[row] -= factor * factor * others.Dinv[place]
+                    self.weights[row] -= factor * factor * inverses[place]
                 }
                 Eliminated::Mixture(k) => {
                     mixture_weights.resize(self.mixtures.len() / width, 0.0);
-                    mixture_weights[k] = -others.Dinv[place];
+                    mixture_weights[k] = -inverses[place];
                 }
             }
-            for entry in lower.colptr[place]..lower.colptr[place + 1] {
-                self.accumulate(&mut eliminated[lower.rowval[entry]], own, -lower.nzval[entry]);
+            for (later, entry) in others.pattern.below(&others.numbers, place) {
+                self.accumulate(&mut eliminated[later], own, -entry);
             }
             if self.mixtures.len() > most_entries {
                 return false;
             }
         }
         self.factor.clone_from(&self.corner);
-        (0..width).for_each(|k| self.factor[k * (width + 1)] += diagonal(k));
-        add_squares(&mut self.factor, width, &self.rows, &self.weights, &mut self.room);
+        (0..width).for_each(|k| self.factor[k * (width + 1)] += diagonal(k) + self.weights[k]);
+        add_squares(&mut self.factor, width, &self.rows, &self.weights[width..], &mut self.room);
         add_squares(&mut self.factor, width, &self.mixtures, &mixture_weights, &mut self.room);
         cholesky(&mut self.factor, width, |_, pivot| pivot.is_finite())
     }
@@ -145,9 +137,12 @@ impl Border {
             (Eliminated::Multiple(same, before), Eliminated::Multiple(row, own)) if same == row => {
                 *sum = Eliminated::Multiple(row, before + factor * own)
             }
+            (Eliminated::Mixture(k), Eliminated::Multiple(row, own)) if row < width => {
+                self.mixtures[k * width + row] += factor * own
+            }
             (Eliminated::Mixture(k), Eliminated::Multiple(row, own)) => axpy(
                 factor * own,
-                &self.rows[row * width..][..width],
+                &self.rows[(row - width) * width..][..width],
                 &mut self.mixtures[k * width..],
             ),
             (Eliminated::Mixture(k), Eliminated::Mixture(other)) => {
@@ -166,7 +161,8 @@ impl Border {
 
     /// Takes the border's columns times `own` from the other indices of `out`.
     fn subtract_from_others(&mut self, own: &[f64], out: &mut [f64]) {
-        multiply_rows(&self.rows, own, &mut self.weights);
+        self.weights[..self.width].copy_from_slice(own);
+        multiply_rows(&self.rows, own, &mut self.weights[self.width..]);
         self.links.iter().for_each(|link| out[link.index] -= link.factor * self.weights[link.row]);
     }
 
@@ -174,11 +170,12 @@ impl Border {
     fn subtract_from_own(&mut self, x: &[f64], out: &mut [f64]) {
         self.weights.fill(0.0);
         self.links.iter().for_each(|link| self.weights[link.row] -= link.factor * x[link.index]);
-        combine_rows(&self.rows, &self.weights, &mut out[..self.width]);
+        axpy(1.0, &self.weights[..self.width], out);
+        combine_rows(&self.rows, &self.weights[self.width..], &mut out[..self.width]);
     }
 
     /// Solves the whole system in place.
-    pub fn solve(&mut self, others: &mut QDLDLFactorisation<f64>, x: &mut [f64]) {
+    pub fn solve(&mut self, others: &mut Factor, x: &mut [f64]) {
         let (width, mut room) = (self.width, std::mem::take(&mut self.room));
         room.clear();
         room.extend_from_slice(x);

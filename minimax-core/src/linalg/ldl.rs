@@ -1,8 +1,11 @@
 //! A sparse `L D Lᵀ` without pivoting, for a matrix that is assembled straight into the places of its factor.
 //! The pattern is worked out once, and any number of solves can share it.
 
-/// Each pivot gains this share of the parts that it is made from, so that rounding cannot turn its sign.
-const GUARD: f64 = 2.0 * f64::EPSILON;
+use super::{axpy, dot, wide};
+
+/// A multiplication in a sparse column costs as much as so many in a full one, where there are enough of those.
+const SPARSE_COST: f64 = 4.0;
+const LEAST_FULL: usize = 24;
 const NO_PARENT: u32 = u32::MAX;
 
 #[derive(Debug)]
@@ -10,7 +13,9 @@ pub(crate) struct Pattern {
     /// The factor below its diagonal, by columns.
     column_starts: Vec<u32>,
     rows: Vec<u32>,
-    /// The same by rows: each entry's column and its place.
+    /// The columns from this one on are full.
+    first_full: usize,
+    /// The others by rows: each entry's column and its place.
     row_starts: Vec<u32>,
     in_row: Vec<[u32; 2]>,
 }
@@ -30,6 +35,18 @@ pub(crate) fn group(
     }
     starts.pop();
     (starts, seconds)
+}
+
+/// The column from which it saves most to take all as full. `counts` are the entries of each.
+fn first_full(counts: &[u32]) -> usize {
+    let (mut saving, mut most, mut full) = (0.0, 0.0, 0);
+    for (below, &count) in counts.iter().rev().enumerate() {
+        saving += SPARSE_COST * f64::from(count).powi(2) - (below as f64).powi(2);
+        if saving > most {
+            (most, full) = (saving, below + 1);
+        }
+    }
+    counts.len() - if full >= LEAST_FULL { full } else { 0 }
 }
 
 impl Pattern {
@@ -58,6 +75,16 @@ impl Pattern {
             (in_row.len() <= most.min(i32::MAX as usize))
                 .then(|| row_starts.push(in_row.len() as u32))?;
         }
+        let first_full = first_full(&column_starts[1..]);
+        if first_full < size {
+            (first_full..size).for_each(|j| column_starts[j + 1] = (size - 1 - j) as u32);
+            let (all, mut end) = (std::mem::take(&mut in_row), 0);
+            for start in &mut row_starts[1..] {
+                let row = &all[std::mem::replace(&mut end, *start as usize)..*start as usize];
+                in_row.extend(row.iter().take_while(|entry| (entry[0] as usize) < first_full));
+                *start = in_row.len() as u32;
+            }
+        }
         (0..size).for_each(|j| column_starts[j + 1] += column_starts[j]);
         let mut rows = vec![0; in_row.len()];
         for (i, ends) in row_starts.windows(2).enumerate() {
@@ -66,7 +93,8 @@ impl Pattern {
                 rows[*place as usize] = i as u32;
             }
         }
-        Some(Self { column_starts, rows, row_starts, in_row })
+        (first_full..size).for_each(|j| rows.extend(j as u32 + 1..size as u32));
+        Some(Self { column_starts, rows, first_full, row_starts, in_row })
     }
 
     pub fn size(&self) -> usize {
@@ -100,15 +128,26 @@ impl Pattern {
         self.column_starts[j] as usize..self.column_starts[j + 1] as usize
     }
 
-    /// Overwrites the matrix with `L` and `D⁻¹`. Each pivot gets the sign of its diagonal entry. `work` is
-    /// zero before and after.
+    /// The entries below a pivot, each with its row.
+    pub fn below(&self, numbers: &[f64], j: usize) -> impl Iterator<Item = (usize, f64)> {
+        self.column(j).map(move |place| (self.rows[place] as usize, numbers[place]))
+    }
+
+    /// Overwrites the matrix with `L` and `D⁻¹`. `settle` gives each pivot, from the diagonal entry, what elimination
+    /// leaves of that, and the size of its parts. `work` is zero before and after.
     pub fn factorise(
         &self,
         numbers: &mut [f64],
         work: &mut [f64],
+        settle: impl Fn(f64, f64, f64) -> f64,
         goes_on: impl Fn(usize) -> bool,
     ) -> bool {
         let (below, diagonal) = numbers.split_at_mut(self.rows.len());
+        let mut waiting = Vec::with_capacity(self.size() - self.first_full);
+        let take = |i: usize, [pivot, parts]: [f64; 2], diagonal: &mut [f64], length: usize| {
+            diagonal[i] = settle(diagonal[i], pivot, parts).recip();
+            pivot.is_finite() && goes_on(length)
+        };
         for (i, ends) in self.row_starts.windows(2).enumerate() {
             let (row, mut pivot) = (&self.in_row[ends[0] as usize..ends[1] as usize], diagonal[i]);
             let mut parts = pivot.abs();
@@ -125,27 +164,132 @@ impl Pattern {
                 pivot -= entry * below[place];
                 parts += (entry * below[place]).abs();
             }
-            diagonal[i] = (pivot.abs() + GUARD * parts).recip().copysign(diagonal[i]);
-            if !(pivot.is_finite() && goes_on(row.len())) {
+            if i < self.first_full {
+                if !take(i, [pivot, parts], diagonal, row.len()) {
+                    return false;
+                }
+                continue;
+            }
+            for j in self.first_full..if row.is_empty() { 0 } else { i } {
+                below[self.column_starts[j] as usize + (i - j - 1)] += std::mem::take(&mut work[j]);
+            }
+            waiting.push([pivot, parts]);
+        }
+        for (j, mut pivot) in (self.first_full..).zip(waiting) {
+            self.eliminate_in_full(j, below, diagonal, &mut pivot);
+            if !take(j, pivot, diagonal, j - self.first_full) {
                 return false;
             }
+            super::scale(diagonal[j], &mut below[self.column(j)]);
         }
         true
     }
 
+    /// Takes the earlier full columns from one, and from its pivot with the size of that's parts.
+    fn eliminate_in_full(
+        &self,
+        j: usize,
+        below: &mut [f64],
+        inverses: &[f64],
+        pivot: &mut [f64; 2],
+    ) {
+        let (done, column) = below[..self.column(j).end].split_at_mut(self.column(j).start);
+        let mut earlier = |k: usize| {
+            let own = &done[self.column(k)][j - k - 1..];
+            let entry = own[0] / inverses[k];
+            *pivot = [pivot[0] - entry * own[0], pivot[1] + (entry * own[0]).abs()];
+            (-entry, &own[1..])
+        };
+        let single = self.first_full + (j - self.first_full) % 4;
+        for k in self.first_full..single {
+            let (factor, own) = earlier(k);
+            axpy(factor, own, column);
+        }
+        for k in (single..j).step_by(4) {
+            wide::add_four([earlier(k), earlier(k + 1), earlier(k + 2), earlier(k + 3)], column);
+        }
+    }
+
     pub fn solve(&self, numbers: &[f64], x: &mut [f64]) {
         let (below, diagonal) = numbers.split_at(self.rows.len());
-        for j in 0..x.len() {
+        for j in 0..self.first_full {
             let (column, own) = (self.column(j), x[j]);
             for (&i, &factor) in self.rows[column.clone()].iter().zip(&below[column]) {
                 x[i as usize] -= factor * own;
             }
         }
-        for j in (0..x.len()).rev() {
+        for j in self.first_full..x.len() {
+            axpy(-x[j], &below[self.column(j)], &mut x[j + 1..]);
+        }
+        for j in (self.first_full..x.len()).rev() {
+            x[j] = x[j] * diagonal[j] - dot(&below[self.column(j)], &x[j + 1..]);
+        }
+        for j in (0..self.first_full).rev() {
             let entries = self.rows[self.column(j)].iter().zip(&below[self.column(j)]);
             x[j] =
                 entries.fold(x[j] * diagonal[j], |sum, (&i, factor)| sum - factor * x[i as usize]);
         }
+    }
+}
+
+/// The same for a matrix in its own order, which it turns into one with little fill.
+#[derive(Debug)]
+pub(super) struct Factor {
+    pub pattern: Pattern,
+    /// When each index is eliminated.
+    pub turns: Vec<u32>,
+    /// Where each of the matrix's entries goes.
+    places: Vec<u32>,
+    pub numbers: Vec<f64>,
+    work: Vec<f64>,
+}
+
+impl Factor {
+    /// There is none if it would have more than `most` entries.
+    pub fn new(
+        order: &[usize],
+        entries: impl Iterator<Item = [usize; 2]>,
+        most: usize,
+    ) -> Option<Self> {
+        let mut turns = vec![0; order.len()];
+        order.iter().zip(0..).for_each(|(&index, turn)| turns[index] = turn);
+        let entries: Vec<_> = entries.map(|entry| entry.map(|index| turns[index])).collect();
+        let pattern = Pattern::new(order.len(), entries.iter().copied(), most)?;
+        Some(Self {
+            places: entries.into_iter().map(|entry| pattern.place(entry)).collect(),
+            numbers: vec![0.0; pattern.places()],
+            work: vec![0.0; order.len()],
+            pattern,
+            turns,
+        })
+    }
+
+    /// The inverse of each pivot, by its turn.
+    pub fn inverses(&self) -> &[f64] {
+        &self.numbers[self.pattern.diagonal(0)..]
+    }
+
+    /// Factorises the matrix with these entries and `added` on its diagonal. Returns how many pivots are positive.
+    pub fn factorise(&mut self, entries: &[f64], added: impl Fn(usize) -> f64) -> Option<usize> {
+        let Self { pattern, numbers, work, .. } = self;
+        numbers.fill(0.0);
+        self.places
+            .iter()
+            .zip(entries)
+            .for_each(|(&place, &entry)| numbers[place as usize] = entry);
+        for (index, &turn) in self.turns.iter().enumerate() {
+            numbers[pattern.diagonal(turn as usize)] += added(index);
+        }
+        work.fill(0.0);
+        let is_done = pattern.factorise(numbers, work, |_, pivot, _| pivot, |_| true);
+        (is_done && super::all_finite(self.inverses()))
+            .then(|| self.inverses().iter().filter(|&&inverse| inverse > 0.0).count())
+    }
+
+    pub fn solve(&mut self, x: &mut [f64]) {
+        self.turns.iter().zip(&*x).for_each(|(&turn, &own)| self.work[turn as usize] = own);
+        self.pattern.solve(&self.numbers, &mut self.work);
+        self.turns.iter().zip(x).for_each(|(&turn, own)| *own = self.work[turn as usize]);
     }
 }
 
@@ -154,28 +298,33 @@ mod tests {
     use super::*;
     use nalgebra::{DMatrix, DVector};
 
+    /// The larger ones fill their last columns.
     #[test]
     fn a_quasi_definite_system_has_nalgebras_solution() {
-        let entries = (0..20u32)
-            .flat_map(|i| [[i, (7 * i + 3) % 20], [i, (i * i + 1) % 20]])
-            .filter(|[i, j]| i != j);
-        let pattern = Pattern::new(20, entries.clone(), usize::MAX).unwrap();
-        let mut matrix = DMatrix::from_fn(20, 20, |i, j| {
-            f64::from(i == j) * if i % 3 == 0 { -9.0 } else { 9.0 }
-        });
-        let mut numbers = vec![0.0; pattern.places()];
-        (0..20).for_each(|i| numbers[pattern.diagonal(i)] = matrix[(i, i)]);
-        for [i, j] in entries.clone() {
-            let value = f64::from(i + 2 * j).sin();
-            numbers[pattern.place([i, j]) as usize] += value;
-            matrix[(i as usize, j as usize)] += value;
-            matrix[(j as usize, i as usize)] += value;
+        for (n, has_full_columns) in [(20u32, false), (150, true), (201, true)] {
+            let size = n as usize;
+            let entries = (0..n)
+                .flat_map(|i| [[i, (7 * i + 3) % n], [i, (i * i + 1) % n]])
+                .filter(|[i, j]| i != j);
+            let pattern = Pattern::new(size, entries.clone(), usize::MAX).unwrap();
+            assert_eq!(pattern.first_full < size, has_full_columns);
+            let mut matrix = DMatrix::from_fn(size, size, |i, j| {
+                f64::from(i == j) * if i % 3 == 0 { -9.0 } else { 9.0 }
+            });
+            let mut numbers = vec![0.0; pattern.places()];
+            (0..size).for_each(|i| numbers[pattern.diagonal(i)] = matrix[(i, i)]);
+            for [i, j] in entries.clone() {
+                let value = f64::from(i + 2 * j).sin();
+                numbers[pattern.place([i, j]) as usize] += value;
+                matrix[(i as usize, j as usize)] += value;
+                matrix[(j as usize, i as usize)] += value;
+            }
+            let right = DVector::from_fn(size, |i, _| (i as f64).cos());
+            let (mut x, mut work) = (right.clone(), vec![0.0; size]);
+            assert!(pattern.factorise(&mut numbers, &mut work, |_, pivot, _| pivot, |_| true));
+            pattern.solve(&numbers, x.as_mut_slice());
+            assert!((x - matrix.lu().solve(&right).unwrap()).amax() < 1e-14);
+            assert!(Pattern::new(size, entries, 10).is_none());
         }
-        let right = DVector::from_fn(20, |i, _| (i as f64).cos());
-        let mut x = right.clone();
-        assert!(pattern.factorise(&mut numbers, &mut [0.0; 20], |_| true));
-        pattern.solve(&numbers, x.as_mut_slice());
-        assert!((x - matrix.lu().solve(&right).unwrap()).amax() < 1e-14);
-        assert!(Pattern::new(20, entries, 10).is_none());
     }
 }

@@ -10,6 +10,7 @@ mod krylov;
 pub(crate) mod ldl;
 pub(crate) mod rank;
 mod sparse;
+mod wide;
 
 pub(crate) use basis::Basis;
 pub use eigen::symmetric_eigen;
@@ -29,15 +30,18 @@ pub fn zeros(length: usize) -> Vec<f64> {
 /// The dot product.
 #[inline]
 pub fn dot(a: &[f64], b: &[f64]) -> f64 {
-    sum_of_pairs(a, b, |a, b| a * b)
+    match a.len().min(b.len()) {
+        length @ wide::LONG.. => wide::dot(&a[..length], b),
+        _ => sum_of_pairs([0.0; 4], a, b, |a, b| a * b),
+    }
 }
 
 /// Independent partial sums let it vectorise, in an order that is fixed.
 #[inline(always)]
-fn sum_of_pairs(a: &[f64], b: &[f64], part: impl Fn(f64, f64) -> f64) -> f64 {
+fn sum_of_pairs(mut sums: [f64; 4], a: &[f64], b: &[f64], part: impl Fn(f64, f64) -> f64) -> f64 {
     let length = a.len().min(b.len());
     let ((a4, a_rest), (b4, b_rest)) = (a[..length].as_chunks::<4>(), b[..length].as_chunks::<4>());
-    let mut sums = [0.0; 4];
+
     for (a, b) in a4.iter().zip(b4) {
         for k in 0..4 {
             sums[k] += part(a[k], b[k]);
@@ -53,6 +57,9 @@ fn sum_of_pairs(a: &[f64], b: &[f64], part: impl Fn(f64, f64) -> f64) -> f64 {
 /// `y += a * x`.
 #[inline]
 pub(crate) fn axpy(a: f64, x: &[f64], y: &mut [f64]) {
+    if let length @ wide::LONG.. = x.len().min(y.len()) {
+        return wide::axpy(a, &x[..length], &mut y[..length]);
+    }
     for (y, x) in y.iter_mut().zip(x) {
         *y += a * x;
     }
@@ -111,11 +118,11 @@ pub(crate) fn multiply(a: &[f64], x: &[f64], out: &mut [f64]) {
 
 /// `Σ |a b|`: the size of what cancels in a dot product.
 pub(crate) fn dot_abs(a: &[f64], b: &[f64]) -> f64 {
-    sum_of_pairs(a, b, |a, b| (a * b).abs())
+    sum_of_pairs([0.0; 4], a, b, |a, b| (a * b).abs())
 }
 
 pub(crate) fn sum_abs(a: &[f64]) -> f64 {
-    sum_of_pairs(a, a, |a, _| a.abs())
+    sum_of_pairs([0.0; 4], a, a, |a, _| a.abs())
 }
 
 pub(crate) fn scale(factor: f64, x: &mut [f64]) {
@@ -214,6 +221,15 @@ pub(crate) fn set_diagonal(a: &mut [f64], n: usize, value: f64) {
 #[inline]
 pub(crate) fn rotate_rows(a: &mut [f64], n: usize, i: usize, cos: f64, sin: f64) {
     let (first, second) = a[i * n..][..2 * n].split_at_mut(n);
+    if n >= wide::LONG {
+        wide::rotate(first, second, cos, sin)
+    } else {
+        rotate(first, second, cos, sin)
+    }
+}
+
+#[inline(always)]
+fn rotate(first: &mut [f64], second: &mut [f64], cos: f64, sin: f64) {
     for (p, q) in first.iter_mut().zip(second) {
         (*p, *q) = (cos * *p + sin * *q, cos * *q - sin * *p);
     }

@@ -1,13 +1,13 @@
-//! A sparse symmetric linear system, factorised by Clarabel's LDLᵀ in AMD order.
+//! A sparse symmetric linear system, factorised as LDLᵀ in AMD order.
 //!
-//! That routine does not pivot, so it is stable only for quasi-definite matrices. On any other its
+//! That does not pivot, so it is stable only for quasi-definite matrices. On any other its
 //! factors are a guess, and `solve` says how good a one by the residual that it reaches.
 
 use super::border::Border;
 use super::krylov::{self, Approximation};
+use super::ldl::Factor;
 use super::{all_finite, axpy, max_abs};
 use clarabel::algebra::CscMatrix;
-use clarabel::qdldl::{QDLDLFactorisation, QDLDLSettings};
 
 /// An equation after the pivot `last` is judged against its own parts, or this share of the solution
 /// before that pivot. Along a chain of rows, errors far below the right side's add up.
@@ -27,9 +27,7 @@ pub(crate) struct SparseSystem {
     hints: Vec<u32>,
     next_hint: usize,
     missing: Vec<(u32, u32, f64)>,
-    factor: Option<QDLDLFactorisation<f64>>,
-    every_entry: Vec<usize>,
-    diagonal_entries: Vec<usize>,
+    factor: Option<Factor>,
     /// The diagonal that is added to the assembled matrix.
     pub diagonal: Vec<f64>,
     residual: Vec<f64>,
@@ -55,8 +53,7 @@ impl SparseSystem {
             next_hint: 0,
             missing: Vec::new(),
             factor: None,
-            every_entry: Vec::new(),
-            diagonal_entries: Vec::new(),
+
             diagonal: vec![0.0; size],
             residual: vec![0.0; size],
             sizes: vec![0.0; size],
@@ -105,23 +102,14 @@ impl SparseSystem {
             let CscMatrix { n, colptr, rowval, .. } = &self.matrix;
             let (mut order, _, info) =
                 amd::order(*n, colptr, rowval, &amd::Control::default()).ok()?;
-            if 16.0 * info.lnz as f64 + 64.0 * rowval.len() as f64 > memory {
+            let most = (memory - 64.0 * rowval.len() as f64) / 32.0;
+            if info.lnz as f64 > most {
                 return None;
             }
             order.retain(|&pivot| pivot != self.last);
             order.push(self.last);
-            let settings = QDLDLSettings {
-                perm: Some(order),
-                logical: true,
-                regularize_enable: false,
-                ..Default::default()
-            };
-            self.factor = Some(QDLDLFactorisation::new(&self.matrix, Some(settings)).ok()?);
-            self.every_entry = (0..rowval.len()).collect();
-            self.diagonal_entries = colptr[1..].iter().map(|end| end - 1).collect();
-        }
-        if let Some(factor) = &mut self.factor {
-            factor.update_values(&self.every_entry, &self.matrix.nzval);
+            let column = |j: usize| rowval[colptr[j]..colptr[j + 1]].iter().map(move |&i| [i, j]);
+            self.factor = Some(Factor::new(&order, (0..*n).flat_map(column), most as usize)?);
         }
         Some(())
     }
@@ -157,18 +145,12 @@ impl SparseSystem {
     /// Factorises the matrix plus `diagonal`, with `guard(i)` more that solving then undoes.
     /// Returns the number of positive pivots.
     pub fn factorise(&mut self, guard: impl Fn(usize) -> f64) -> Option<usize> {
-        for (i, &entry) in self.diagonal_entries.iter().enumerate() {
-            self.residual[i] = self.matrix.nzval[entry] + self.diagonal[i] + guard(i);
-        }
-        self.residual[..self.border.width].fill(1.0);
-        let factor = self.factor.as_mut()?;
-        factor.update_values(&self.diagonal_entries, &self.residual);
-        factor.refactor().ok()?;
-        let (border, diagonal) = (&mut self.border, |i: usize| self.diagonal[i] + guard(i));
-        let is_done = all_finite(&factor.D)
-            && (border.width == 0
-                || border.factorise(factor, diagonal, (self.memory / 32) as usize));
-        is_done.then(|| factor.positive_inertia())
+        let (factor, border) = (self.factor.as_mut()?, &mut self.border);
+        let diagonal = |i: usize| self.diagonal[i] + guard(i);
+        let own = |i: usize| if i < border.width { 1.0 } else { diagonal(i) };
+        let positive = factor.factorise(&self.matrix.nzval, own)?;
+        (border.width == 0 || border.factorise(factor, diagonal, (self.memory / 32) as usize))
+            .then_some(positive)
     }
 
     /// Solves, and refines until the residual is below `accuracy` of its equation or stops falling.

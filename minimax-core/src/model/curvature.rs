@@ -239,9 +239,26 @@ impl Curvature {
 
     /// Ends the collection.
     pub(crate) fn gather(&mut self) {
-        if self.squares.size() == 0 && self.block.is_empty() {
-            return;
+        if self.squares.size() > 0 || !self.block.is_empty() {
+            self.list_squares();
         }
+        if self.entries.len() > self.unknowns * self.unknowns {
+            self.merge_entries();
+        }
+    }
+
+    /// Adds up the entries at each position, so that later passes are short.
+    fn merge_entries(&mut self) {
+        let mut sums = vec![None; self.unknowns * self.unknowns];
+        for (i, j, value) in self.entries.drain(..) {
+            *sums[i as usize * self.unknowns + j as usize].get_or_insert(0.0) += value;
+        }
+        for (row, i) in sums.chunks_exact(self.unknowns).zip(0..) {
+            self.entries.extend(row.iter().zip(0..=i).filter_map(|(sum, j)| Some((i, j, (*sum)?))));
+        }
+    }
+
+    fn list_squares(&mut self) {
         self.add_up_squares();
         let width = self.block.len().isqrt();
         for (i, j) in (0..width).flat_map(|i| (0..=i).map(move |j| (i, j))) {

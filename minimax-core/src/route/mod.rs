@@ -7,6 +7,7 @@ mod poles;
 use crate::analysis::{Structure, analyse};
 use crate::error::Error;
 use crate::iterate::{Halt, Omitted, Task};
+use crate::linalg::{largest, zeros};
 use crate::model::instance::Model;
 use crate::plan::{Attempt, Engine, PATIENCE, Wishes, plan};
 use crate::reduce::squared::Squared;
@@ -80,6 +81,7 @@ fn follow(
     let attempts = plan(&structure, model.shape, &wishes)?;
     // The failure that says most, and whether an attempt may go on from it.
     let mut standing: Option<(Outcome, Sequel)> = None;
+    let mut lowest = Lowest::default();
     for (number, &Attempt { engine, patience, starts_over }) in attempts.iter().enumerate() {
         let earlier = standing
             .as_ref()
@@ -102,8 +104,9 @@ fn follow(
             _ => Sequel::Stop,
         };
         if sequel == Sequel::Stop && !matches!(outcome.end, Err(Halt::IterationLimit)) {
-            return Ok(outcome);
+            return Ok(lowest.offer_to(outcome, model));
         }
+        lowest.note(&outcome, model);
         let is_last = sequel == Sequel::Stop;
         standing = Some(match standing {
             Some(old) if (starts_over || engine.is_conic()) && says_more(&old.0, &outcome) => old,
@@ -113,7 +116,36 @@ fn follow(
             break;
         }
     }
-    Ok(standing.expect("every plan has an attempt").0)
+    Ok(lowest.offer_to(standing.expect("every plan has an attempt").0, model))
+}
+
+/// The feasible point of least objective that any attempt has ended with.
+#[derive(Default)]
+struct Lowest(Option<(f64, Vec<f64>)>);
+
+impl Lowest {
+    fn note(&mut self, outcome: &Outcome, model: &mut Model) {
+        if outcome.least_objective.is_finite() {
+            let mut values = zeros(model.shape.rows());
+            model.functions.values(&outcome.x, &mut values);
+            let objective = largest(&values[..model.shape.terms]).1;
+            if self.0.as_ref().is_none_or(|known| objective <= known.0) {
+                self.0 = Some((objective, outcome.x.clone()));
+            }
+        }
+    }
+
+    /// Makes it the best point of an outcome that has only given up.
+    fn offer_to(mut self, mut outcome: Outcome, model: &mut Model) -> Outcome {
+        use Halt::{Interrupted, IterationLimit, Stalled, TimeLimit};
+        if self.0.is_some()
+            && matches!(outcome.end, Err(Stalled | IterationLimit | TimeLimit | Interrupted))
+        {
+            self.note(&outcome, model);
+            (outcome.least_objective, outcome.x) = self.0.expect("it was there before");
+        }
+        outcome
+    }
 }
 
 fn sequel(halt: &Halt, outcome: &Outcome, structure: Structure, was_feasible: bool) -> Sequel {

@@ -196,8 +196,11 @@ impl Run<'_, '_> {
                 Err(halt) => return Err(halt),
             };
             let undefined = self.at.undefined_nearby.take_if(|_| pause == Pause::Stalled);
-            let verdict =
-                self.is_nearly_feasible().then(|| self.consult(verdict::judge)).transpose()?;
+            let is_first = pause == Pause::LooksFinal && self.wait == 0;
+            let verdict = self
+                .is_nearly_feasible()
+                .then(|| self.consult(is_first, verdict::judge))
+                .transpose()?;
             if let Some(evidence) = self.take(verdict, pause, undefined)? {
                 return Ok(evidence);
             }
@@ -207,6 +210,7 @@ impl Run<'_, '_> {
     /// Postsolve: puts a question on the whole problem to the verdict, with the engine's point and multipliers.
     fn consult<T>(
         &mut self,
+        is_first: bool,
         question: impl FnOnce(Task, &Evidence, Means) -> Result<T, Halt>,
     ) -> Result<T, Halt> {
         let (at, Settings { tolerance, seeks_other, .. }) = (&mut self.at, self.settings);
@@ -215,7 +219,13 @@ impl Run<'_, '_> {
         let answer = question(
             task,
             &evidence,
-            Means { tolerance, seeks_other, counts: &mut at.counts, kkt: self.method.kkt() },
+            Means {
+                tolerance,
+                seeks_other,
+                is_first,
+                counts: &mut at.counts,
+                kkt: self.method.kkt(),
+            },
         );
         self.method.kkt().into_iter().for_each(|kkt| kkt.reclaim());
         at.reclaim_functions();

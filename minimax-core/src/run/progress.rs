@@ -1,7 +1,7 @@
 //! The best point so far, the ground covered, and whether the iteration is still getting anywhere.
 
 use super::WarmStart;
-use crate::globalization::NEARLY_FEASIBLE;
+use crate::globalization::{FEASIBLE, NEARLY_FEASIBLE};
 use crate::iterate::{Halt, Iterate};
 use crate::verdict::ROUNDING_SHARE;
 
@@ -142,8 +142,9 @@ impl Progress {
         {
             return (objective, violation);
         }
-        self.objective
-            .note(objective, moved || (restored && net > 0.0 && self.violation.mark.is_finite()));
+        let is_mending =
+            restored && net > 0.0 && (FEASIBLE..f64::INFINITY).contains(&self.violation.mark);
+        self.objective.note(objective, moved || is_mending);
         self.violation.note(net, restored || feasible);
         (objective, violation)
     }

@@ -84,7 +84,7 @@ impl Run<'_, '_> {
             return self.restore(if stalls <= 2 { 0.01 * violation } else { 0.0 });
         }
         if (!self.recondition()? || stalls > 1)
-            && let Some(x) = self.consult(verdict::lower_point)?
+            && let Some(x) = self.consult(false, verdict::lower_point)?
         {
             return self.jump(&x, Step::Escape);
         }

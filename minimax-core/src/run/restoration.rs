@@ -159,7 +159,10 @@ impl Run<'_, '_> {
             tolerance: tolerance.min(0.1 * NEARLY_FEASIBLE),
             ..self.settings
         };
+        // Unknowns that are known to be large need not show that again.
+        let range = |(&x, &unit): (&f64, &f64)| (x, if unit > 1.0 { x + unit } else { x });
         let warm = WarmStart {
+            range: start.iter().zip(&at.units.unknown).map(range).collect(),
             was_preconditioned: at.coordinates.is_preconditioned(),
             ..WarmStart::default()
         };

@@ -1,4 +1,5 @@
 use crate::iterate::{Iterate, SLOPE_ROUNDING, VALUE_ROUNDING};
+use crate::linalg::blocked::transpose_times;
 use crate::linalg::{Basis, axpy, zeros};
 use nalgebra::{DMatrix, DMatrixView};
 
@@ -51,7 +52,7 @@ impl ActiveSet {
         let mut normals = DMatrix::zeros(self.normal.len(), self.rows.len());
         (0..self.rows.len())
             .for_each(|k| normals.column_mut(k).copy_from_slice(self.normal(at, self.rows[k])));
-        let triangle = self.across().tr_mul(&normals);
+        let triangle = transpose_times(self.across(), &normals);
         (normals, triangle)
     }
 

@@ -34,8 +34,8 @@ pub(crate) struct Kkt {
     /// How many unknowns are in the dense block, and how many of the squares have a negative weight.
     dense: usize,
     concave: usize,
-    /// The diagonal of `W` up to 1, if no row but the one term has a part in the unknowns' pivots.
-    curvatures: Vec<f64>,
+    /// The factor on each pivot's guard that gives it the effect that it has where all entries are near 1.
+    guard_sizes: Vec<f64>,
     /// The version of the gradients, if the system holds nothing that has changed since.
     assembled: Option<u64>,
     /// The right side and the solution: unknowns, level, multipliers.
@@ -71,7 +71,7 @@ impl Kkt {
             n,
             dense: 0,
             concave: 0,
-            curvatures: Vec::new(),
+            guard_sizes: right.clone(),
             assembled: None,
             step: right.clone(),
             right,
@@ -100,6 +100,7 @@ impl Kkt {
             self.system = SparseSystem::new(size, n, self.dense, at.task.limits.memory);
         }
         self.system.clear();
+
         let mut room = vec![0.0; self.dense];
         for row in 0..at.shape.rows_and_bounds() {
             let slot = at.load(row);
@@ -121,10 +122,6 @@ impl Kkt {
         hessian.for_each(|i, j, value| self.system.add(j, i, weight * value));
         self.system.diagonal[self.right.len()..].fill(-1.0);
         self.concave = 0;
-        if at.shape.rows() == 1 && hessian.squares.size() == 0 {
-            let size = |root: f64| if root > 0.0 { (weight * root * root).min(1.0) } else { 1.0 };
-            self.curvatures = at.hessian.magnitudes(n).into_iter().map(size).collect();
-        }
         for (index, (own, entries)) in (self.right.len()..).zip(hessian.squares.iter()) {
             let root = (weight * own).abs().sqrt();
             self.add_column(
@@ -135,8 +132,32 @@ impl Kkt {
             self.system.diagonal[index] = if own < 0.0 { 1.0 } else { -1.0 };
             self.concave += usize::from(own < 0.0);
         }
+        self.size_guards(at, weight);
         self.assembled = at.keeps_gradients.then_some(at.jacobian.version);
         self.system.finish().ok_or(Halt::TooLarge("the sparse factorisation"))
+    }
+
+    /// A row's is the square of its steepest slope. An unknown's is the square of its largest share in any row, or its
+    /// curvature if no row but the one term has a part in its pivot.
+    fn size_guards(&mut self, at: &mut Iterate, weight: f64) {
+        self.guard_sizes.fill(0.0);
+        let (unknowns, rows) = self.guard_sizes.split_at_mut(self.n + 1);
+        if at.shape.rows() == 1 && at.hessian.matrix.squares.size() == 0 {
+            let roots = at.hessian.magnitudes(self.n);
+            unknowns
+                .iter_mut()
+                .zip(roots)
+                .for_each(|(size, root)| *size = (weight * root * root).min(1.0));
+        }
+        for row in 0..if at.shape.rows() == 1 { 0 } else { at.shape.rows() } {
+            let slot = at.load(row);
+            let steepest = max_abs(at.jacobian.gradient(slot)).max(1.0);
+            rows[row] = steepest * steepest;
+            at.jacobian.for_each(slot, |j, slope| {
+                unknowns[j] = unknowns[j].max((slope / steepest).powi(2)).max(f64::EPSILON)
+            });
+        }
+        self.guard_sizes.iter_mut().filter(|size| **size == 0.0).for_each(|size| *size = 1.0);
     }
 
     fn add_column(
@@ -167,9 +188,10 @@ impl Kkt {
     pub fn factorise(&mut self, shift: f64, firm: bool) -> bool {
         let ([primal, dual], n) = (if firm { firm_guards(shift) } else { LIGHT_GUARDS }, self.n);
         self.system.diagonal[..n].fill(shift);
-        self.system.factorise(|i| {
-            if i <= n { primal * self.curvatures.get(i).unwrap_or(&1.0) } else { -dual }
-        }) == Some(n + 1 + self.concave)
+        let guard = |i: usize| {
+            self.guard_sizes.get(i).unwrap_or(&1.0) * if i <= n { primal } else { -dual }
+        };
+        self.system.factorise(guard) == Some(n + 1 + self.concave)
     }
 
     /// Solves for `step`, and returns the share of `right` that is left unsolved.

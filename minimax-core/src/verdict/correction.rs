@@ -121,14 +121,13 @@ impl Chord<'_> {
     ) -> Result<bool, Halt> {
         let (mut before, price) = (f64::INFINITY, at.y.constraint_norm(at.shape));
         for _ in 0..2 * MOST_STEPS {
+            if goal.is_met(trial, price) || !trial.is_finite() {
+                break;
+            }
             let mut step = vec![0.0; at.shape.unknowns];
             self.add_step(at, trial, &mut step);
             let length = max_abs(&step);
-            if goal.is_met(trial, price)
-                || !trial.is_finite()
-                || length == 0.0
-                || length >= 0.7 * before
-            {
+            if length == 0.0 || length >= 0.7 * before {
                 break;
             }
             before = length;

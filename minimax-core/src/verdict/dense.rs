@@ -3,7 +3,8 @@
 use super::certificate::{Certificate, Direction, MOST_BLUR};
 use super::residual::{Residual, net};
 use crate::iterate::{Halt, Iterate, SLOPE_ROUNDING};
-use crate::linalg::{all_finite, axpy, dot, dot_abs, symmetric_eigen_until, zeros};
+use crate::linalg::blocked::transpose_times;
+use crate::linalg::{all_finite, axpy, dot, dot_abs, quadratic_form, symmetric_eigen_until, zeros};
 use crate::subproblem::ActiveSet;
 use nalgebra::DMatrixView;
 
@@ -157,8 +158,10 @@ fn conjugate_directions(
     let (n, errors) = (at.shape.unknowns, at.hessian.rounding(at.shape.unknowns));
     let null_space =
         DMatrixView::from_slice(set.basis.null_space(), n, set.basis.null_space().len() / n);
-    let reduced =
-        null_space.tr_mul(&(DMatrixView::from_slice(&at.hessian.matrix.dense, n, n) * null_space));
+    let reduced = transpose_times(
+        null_space,
+        &(DMatrixView::from_slice(&at.hessian.matrix.dense, n, n) * null_space),
+    );
     let direction = |vector: &[f64], slope: f64, curvature: f64| {
         let error = dot_abs(vector, &errors).powi(2);
         let curvature = if MOST_BLUR * curvature.abs() > error {
@@ -212,7 +215,7 @@ fn conjugate_directions(
         direction(
             vector,
             net(residual.measure(vector)),
-            at.hessian.matrix.form(|entry| entry, vector),
+            quadratic_form(&at.hessian.matrix.dense, vector),
         )
     };
     let mut directions: Vec<_> = vectors.as_slice().chunks_exact(n).map(measured).collect();

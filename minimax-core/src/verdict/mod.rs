@@ -67,6 +67,8 @@ pub(crate) struct Means<'m> {
     pub tolerance: f64,
     /// Whether to look for another optimum beside one that passes.
     pub seeks_other: bool,
+    /// Whether a refusal in sparse form may stand, since one more step costs less than a second opinion.
+    pub is_first: bool,
     pub counts: &'m mut Evaluations,
     /// A sparse system whose ordering is already known.
     pub kkt: Option<&'m mut Kkt>,
@@ -93,7 +95,9 @@ pub(crate) fn judge(
         {
             refined
         }
-        Finding::Short | Finding::Doubtful if evidence.rows.len() <= task.shape.unknowns + 1 => {
+        Finding::Short | Finding::Doubtful
+            if !means.is_first && evidence.rows.len() <= task.shape.unknowns + 1 =>
+        {
             evidence
         }
         _ => return Ok(verdict),

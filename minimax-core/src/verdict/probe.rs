@@ -8,6 +8,7 @@ use super::certificate::{Certificate, Direction};
 use super::correction::{self, Chord, Goal};
 use crate::iterate::{Halt, Iterate, ON_BOUND, Point, SLOPE_ROUNDING, VALUE_ROUNDING};
 use crate::linalg::{axpy, dot_abs, max_abs, sum_abs, zeros};
+use crate::model::program::Convexity;
 use crate::random::Random;
 use crate::subproblem::Kkt;
 
@@ -144,7 +145,11 @@ impl<'p, 'a> Probe<'p, 'a> {
             certificate.directions.iter().partition(|direction| direction.curvature > 0.0);
         doubtful.sort_by(|a, b| a.curvature.total_cmp(&b.curvature));
         let search = |probe: &mut Self| {
-            let mut decrement = probe.test_curvature(&curved)?;
+            // The curvature of a quadratic program is the same everywhere.
+            let is_constant = probe.at.task.structure.convexity == Convexity::Quadratic
+                && probe.at.task.structure.is_convex
+                && probe.at.task.structure.has_sure_derivatives;
+            let mut decrement = if is_constant { 0.0 } else { probe.test_curvature(&curved)? };
             // With no curvature to stop it, a slope runs on until the values rise.
             for direction in doubtful.iter().filter(|one| one.slope != 0.0) {
                 decrement += direction.slope.abs() * probe.width_of_well(&direction.vector)?;

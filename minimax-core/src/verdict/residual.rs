@@ -1,7 +1,7 @@
 //! What the multipliers leave of the gradient, and how much of that may be rounding.
 
 use crate::iterate::{Iterate, SLOPE_ROUNDING};
-use crate::linalg::{axpy, dot, dot_abs, max_abs, zeros};
+use crate::linalg::{axpy, dot, dot_abs, max_abs, scale, zeros};
 use crate::subproblem::ActiveSet;
 use nalgebra::{DMatrixView, DVector};
 
@@ -69,13 +69,16 @@ impl Residual {
             .iter()
             .map(|error| (error / most).max(f64::EPSILON.sqrt()).powi(2))
             .collect();
-        let inner =
-            |a: &[f64], b: &[f64]| (0..a.len()).map(|j| weights[j] * a[j] * b[j]).sum::<f64>();
-        for k in 1..vectors.len() {
-            let (done, rest) = vectors.split_at_mut(k);
-            for earlier in done.iter().chain(done.iter()) {
-                axpy(-inner(earlier, &rest[0]) / inner(earlier, earlier), earlier, &mut rest[0]);
+        // Each finished direction times the weights, over its squared length.
+        let mut measures: Vec<Vec<f64>> = Vec::with_capacity(vectors.len());
+        for k in 0..vectors.len() {
+            let (done, [vector, ..]) = vectors.split_at_mut(k) else { break };
+            for (earlier, measure) in (0..2).flat_map(|_| done.iter().zip(&measures)) {
+                axpy(-dot(measure, vector), earlier, vector);
             }
+            let mut measure: Vec<f64> = vector.iter().zip(&weights).map(|(v, w)| v * w).collect();
+            scale(dot(&measure, vector).recip(), &mut measure);
+            measures.push(measure);
         }
     }
 

@@ -23,6 +23,7 @@ fn evidence(x: &[f64], y: &[f64]) -> Evidence {
 
 fn judge(sample: &mut Sample, x: &[f64], y: &[f64]) -> (Assessment, Finding) {
     let means = Means {
+        is_first: false,
         tolerance: TOLERANCE,
         seeks_other: true,
         counts: &mut Evaluations::default(),
@@ -43,6 +44,7 @@ fn has_better(sample: &mut Sample, x: &[f64], y: &[f64]) -> bool {
 /// The unknowns that can move at no cost.
 fn moving(sample: &mut Sample, x: &[f64], y: &[f64]) -> Vec<usize> {
     let means = Means {
+        is_first: false,
         tolerance: TOLERANCE,
         seeks_other: true,
         counts: &mut Evaluations::default(),

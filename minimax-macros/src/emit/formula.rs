@@ -3,7 +3,7 @@
 
 use super::branches::has_test;
 use super::clauses::Purpose;
-use super::kernel::Plan;
+use super::kernel::{Plan, batched};
 use super::{Emitter, local, number};
 use crate::check::tree::{Id, Node, Op, Operand, Term, Ty};
 use crate::parse::syntax::Factor;
@@ -17,9 +17,21 @@ pub(super) struct Coefficient<'n> {
     pub data: Vec<&'n Operand>,
 }
 
-impl Coefficient<'_> {
+impl<'n> Coefficient<'n> {
     pub fn of(constant: f64) -> Self {
         Self { constant, data: Vec::new() }
+    }
+
+    /// A factor that is a sine or a cosine, which a sum can take in batches: its place, its name and its angle.
+    fn wave(&self) -> Option<(usize, TokenStream, &'n Node)> {
+        let is_plain = |one: &&Operand| one.factor != Factor::Remainder && !one.rounds_down;
+        let wave = |(place, one): (usize, &&'n Operand)| match (&one.value.op, one.factor) {
+            (Op::Function(function @ (Function::Sin | Function::Cos), angle), Factor::Times) => {
+                Some((place, batched(*function)?, &angle[0]))
+            }
+            _ => None,
+        };
+        self.data.iter().all(is_plain).then(|| self.data.iter().enumerate().find_map(wave))?
     }
 }
 
@@ -250,6 +262,15 @@ impl Emitter<'_> {
                 emitter.additions(&parts)
             }),
             _ => {
+                if let (Part::Formula(coefficient, node), true) = (part, self.is_hot)
+                    && let Some((place, function, angle)) = coefficient.wave()
+                {
+                    let mut others = coefficient.clone();
+                    others.data.remove(place);
+                    let (factor, angle, value) =
+                        (self.coefficient(&others), self.real(angle), self.formula(node));
+                    return quote!(__minimax_sum.add_wave(#factor, #function, #angle, #value)?;);
+                }
                 let (factor, value) = self.scaled(part);
                 if let Part::Data(..) = part {
                     quote!(__minimax_sum.shift(#factor * #value);)

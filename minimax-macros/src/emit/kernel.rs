@@ -198,11 +198,21 @@ fn is_linear(node: &Node) -> bool {
     }
 }
 
+/// Its name among the functions that can be evaluated in batches.
+pub(super) fn batched(function: Function) -> Option<TokenStream> {
+    matches!(function, Function::Sin | Function::Cos | Function::Exp | Function::Ln).then(|| {
+        let name = format_ident!("{}", format!("{function:?}"));
+        quote!(__minimax::Batched::#name)
+    })
+}
+
 /// Writes one kernel's formula, and collects the code for its constants.
 struct Writer<'e, 'm, 'n> {
     emitter: &'e mut Emitter<'m>,
     slots: &'e [&'n Node],
     constants: Vec<TokenStream>,
+    /// The functions that are taken in batches.
+    batched: Vec<TokenStream>,
 }
 
 impl Writer<'_, '_, '_> {
@@ -270,11 +280,25 @@ impl Writer<'_, '_, '_> {
                 quote!(__minimax::Real::powf(#base, #exponent))
             }
             Shape::Function(function, arguments) => {
-                let (name, arguments) = (
-                    format_ident!("{}", function.name()),
-                    arguments.iter().map(|argument| self.dual(argument)),
-                );
-                quote!(__minimax::Real::#name(#(#arguments),*))
+                let before = self.batched.len();
+                let arguments: Vec<_> =
+                    arguments.iter().map(|argument| self.dual(argument)).collect();
+                // Only loops make instances enough, and a batch cannot wait for another.
+                match batched(*function)
+                    .filter(|_| self.emitter.is_hot && self.batched.len() == before)
+                {
+                    Some(function) => {
+                        self.batched.push(function.clone());
+                        quote!(({
+                            let __minimax_argument = #(#arguments)*;
+                            __minimax::Stage::apply(__minimax_stage, #before, #function, __minimax_argument)
+                        }))
+                    }
+                    None => {
+                        let name = format_ident!("{}", function.name());
+                        quote!(__minimax::Real::#name(#(#arguments),*))
+                    }
+                }
             }
         }
     }
@@ -331,23 +355,39 @@ impl Emitter<'_> {
 
     /// Defines the kernel unless an equal one exists, and makes one instance of it.
     pub(super) fn kernel(&mut self, plan: &Plan) -> TokenStream {
-        let mut writer = Writer { emitter: self, slots: &plan.slots, constants: Vec::new() };
+        let mut writer = Writer {
+            emitter: self,
+            slots: &plan.slots,
+            constants: Vec::new(),
+            batched: Vec::new(),
+        };
         let formula = writer.dual(&plan.shape);
-        let constants = writer.constants;
+        let Writer { constants, batched, .. } = writer;
         let (n, p) = (plan.slots.len(), constants.len());
         let number = *self.kernel_numbers.entry(formula.to_string()).or_insert(self.kernels.len());
         let (name, routines) =
             (format_ident!("__MinimaxKernel{number}"), format_ident!("__MINIMAX_KERNEL_{number}"));
         if number == self.kernels.len() {
-            self.kernels.push(quote! {
-                struct #name;
-                impl __minimax::Kernel<#n, #p> for #name {
-                    #[inline(always)]
-                    fn formula<__MinimaxD: __minimax::Real>(__minimax_s: [__MinimaxD; #n], __minimax_c: [::core::primitive::f64; #p]) -> __MinimaxD {
-                        #formula
+            let (f, real) = (batched.len(), quote!(::core::primitive::f64));
+            let inputs = quote!(__minimax_s: [__MinimaxD; #n], __minimax_c: [#real; #p]);
+            self.kernels.push(match f {
+                0 => quote! {
+                    struct #name;
+                    impl __minimax::Kernel<#n, #p> for #name {
+                        #[inline(always)]
+                        fn formula<__MinimaxD: __minimax::Real>(#inputs) -> __MinimaxD { #formula }
                     }
-                }
-                static #routines: __minimax::Routines = __minimax::Routines::of::<#name, #n, #p>();
+                    static #routines: __minimax::Routines = __minimax::Routines::of::<#name, #n, #p>();
+                },
+                _ => quote! {
+                    struct #name;
+                    impl __minimax::Staged<#n, #p, #f> for #name {
+                        const FUNCTIONS: [__minimax::Batched; #f] = [#(#batched),*];
+                        #[inline(always)]
+                        fn formula<__MinimaxD: __minimax::Real>(#inputs, __minimax_stage: &mut impl __minimax::Stage) -> __MinimaxD { #formula }
+                    }
+                    static #routines: __minimax::Routines = __minimax::Routines::staged::<#name, #n, #p, #f>();
+                },
             });
         }
         let slots = plan.slots.iter().map(|slot| self.slot(slot));

@@ -35,6 +35,12 @@ impl Primal {
         self.shifted(shape, point, row) + self.slacks[row]
     }
 
+    /// The sum of the constraints' residuals, unless they all hold. Those of the terms only show a level that lags.
+    pub fn breach(&self, shape: Shape, point: &Point) -> f64 {
+        let broken = if point.violation > 0.0 { shape.constraints() } else { 0..0 };
+        broken.map(|row| self.residual(shape, point, row).abs()).sum()
+    }
+
     /// Takes up room that costs nothing, and returns the sum of the residuals.
     pub fn relax(&mut self, shape: Shape, point: &Point) -> f64 {
         if shape.terms == 1 {
@@ -172,8 +178,8 @@ impl Barrier {
         }
         let [primal, dual] = steepest.map(f64::recip);
         let reached = sums[0] + primal * sums[1] + dual * sums[2] + primal * dual * sums[3];
-        // The error of a step that gets nowhere says little about the next.
-        scale((primal.min(dual) / BELIEVED).min(1.0), &mut self.shortfalls);
+        // The error is a product of two changes, of which a step that is cut short makes only its share.
+        scale((primal.min(dual) / BELIEVED).min(1.0).powi(2), &mut self.shortfalls);
         ((reached / sums[0]).clamp(0.0, 1.0).powi(3) * self.mean_product(), primal)
     }
 

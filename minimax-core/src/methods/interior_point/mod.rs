@@ -168,7 +168,9 @@ impl InteriorPoint {
             / at.shape.one_sided().count() as f64;
         let (mu, barrier) = (self.barrier.mu, &mut self.barrier);
         if self.short_steps >= MOST_SHORT && at.net_violation() > 0.0 {
-            (barrier.mu, self.short_steps) = (RAISE * mu.max(barrier.mean_product()), 1);
+            // Past its unit the barrier outweighs the objective, and drives free unknowns away.
+            let raised = RAISE * mu.max(barrier.mean_product());
+            (barrier.mu, self.short_steps) = (raised.min(barrier.unit.max(mu)), 1);
             self.is_predictable = false;
         }
         // A small nonlinear problem saves little by a prediction, whose long steps can leave its basin.

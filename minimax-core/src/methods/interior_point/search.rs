@@ -1,6 +1,6 @@
 //! The filter line search, with one second-order correction.
 
-use super::{InteriorPoint, SHORT};
+use super::{InteriorPoint, RECENTRABLE, SHORT};
 use crate::globalization::{Filter, Pair, slack};
 use crate::history::{Iteration, Step};
 use crate::iterate::{Halt, Iterate, Point};
@@ -12,6 +12,9 @@ const GAMMA_PHI: f64 = 1e-8;
 const ETA_PHI: f64 = 1e-4;
 const THETA_RANGE: (f64, f64) = (1e-4, 1e4);
 const MOST_HALVINGS: usize = 40;
+/// A step that a boundary cuts this short cannot lower the violation by the filter's margin. It shows linearised rows
+/// that contradict the bounds, and would only blow the multipliers up.
+const JAMMED: f64 = GAMMA_THETA;
 
 impl InteriorPoint {
     /// The longest step that stays inside, and the slope of the barrier objective along it.
@@ -54,6 +57,9 @@ impl InteriorPoint {
         let here =
             Pair { violation, objective: self.barrier.objective(&self.barrier.primal, self.datum) };
         let (mut length, slope) = self.reach_and_slope(at);
+        if length < JAMMED && at.net_violation() > RECENTRABLE {
+            return Ok(None);
+        }
         let rounding = 4.0 * (0..at.shape.rows()).map(|row| at.rounding(row)).sum::<f64>();
         let slack = self.barrier.weight * slack(at) + 10.0 * f64::EPSILON * here.objective.abs();
         let first_violation = self.first_violation;
@@ -63,7 +69,8 @@ impl InteriorPoint {
         let multiplier = |row: usize| (self.barrier.y[row] + self.newton.kkt.dy()[row]).abs();
         let price =
             at.shape.constraints().map(|row| multiplier(row).max(whole_force)).fold(0.0, f64::max);
-        let judge = |filter: &Filter, trial: Pair, is_off_rows: bool, length: f64| {
+        let allowed = self.barrier.primal.breach(at.shape, &at.point).max(first_violation);
+        let judge = |filter: &Filter, trial: Pair, breach: f64, length: f64| {
             let beats = |entry: Pair| {
                 trial.violation <= (1.0 - GAMMA_THETA) * entry.violation + rounding
                     || trial.objective <= entry.objective - GAMMA_PHI * entry.violation + slack
@@ -72,11 +79,7 @@ impl InteriorPoint {
                 return None;
             }
             // An objective may fall without end away from the rows, so there it must pay for the breach.
-            let breach = trial.violation - violation.max(first_violation);
-            if is_off_rows
-                && breach * price > 0.0
-                && here.objective - trial.objective < price * breach
-            {
+            if breach > allowed && here.objective - trial.objective < price * (breach - allowed) {
                 return None;
             }
             if slope < 0.0
@@ -91,7 +94,7 @@ impl InteriorPoint {
         for attempt in 0..MOST_HALVINGS {
             let reached = self.try_step(at, length, trial)?;
             let (mut verdict, mut corrected) =
-                (judge(&self.filter, reached, trial.violation > 0.0, length), false);
+                (judge(&self.filter, reached, self.next.breach(at.shape, trial), length), false);
             if verdict.is_none() && std::mem::take(&mut self.is_predictable) {
                 self.barrier.shortfalls.fill(0.0);
                 self.measure_residuals(at);
@@ -109,7 +112,7 @@ impl InteriorPoint {
                 let corrected_length = self.reach_and_slope(at).0;
                 let reached = self.try_step(at, corrected_length, trial)?;
                 (verdict, corrected) =
-                    (judge(&self.filter, reached, trial.violation > 0.0, length), true);
+                    (judge(&self.filter, reached, self.next.breach(at.shape, trial), length), true);
                 if verdict.is_some() {
                     length = corrected_length;
                 } else {
@@ -121,6 +124,7 @@ impl InteriorPoint {
                 if reason == Step::Filter {
                     self.filter.add(here);
                 }
+
                 self.move_multipliers(at, length);
                 let is_short = attempt == 0 && length < SHORT;
                 self.short_steps = if is_short { self.short_steps + 1 } else { 0 };

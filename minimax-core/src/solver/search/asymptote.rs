@@ -48,9 +48,11 @@ impl Solver {
             size if size > answer.accuracy => size,
             _ => answer.history.first().map_or(0.0, above),
         };
-        let is_gradual =
-            |step: &&Iteration| above(step) < GRADUAL * size && above(step) > answer.accuracy;
-        if answer.search.is_some() || answer.history.iter().filter(is_gradual).count() < CRAWL {
+        let is_gradual = |above: &f64| *above < GRADUAL * size && *above > answer.accuracy;
+        let gradual: Vec<f64> = answer.history.iter().map(above).filter(is_gradual).collect();
+        // A leap at the end is the quadratic convergence that no asymptote has.
+        let crawl = gradual.chunk_by(|before, after| *after > GRADUAL * before).next_back();
+        if answer.search.is_some() || crawl.map_or(0, <[f64]>::len) < CRAWL {
             return Ok(answer);
         }
         let model = first_binding(bind, Some(&start.into()), "start", settings)?;
