@@ -4,7 +4,7 @@ use crate::races::{Timed, ours, random, table};
 use minimax::prelude::*;
 
 fn highs(times: &[Vec<f64>], depots: usize, prices: &[Vec<f64>], budget: f64) -> Timed {
-    crate::highs::run("choices", &[], &format!("[{times:?}, {depots}, {prices:?}, {budget}]"))
+    crate::script::run("choices", &[], &format!("[{times:?}, {depots}, {prices:?}, {budget}]"))
 }
 
 fn whole_times(n: usize) -> Vec<Vec<f64>> {

@@ -1,18 +1,20 @@
 //! Benchmarks. See `docs/performance.md` for the commands and the current figures.
 
 mod choices;
+mod cliffs;
 mod compare;
 mod cones;
 mod derivatives;
 mod epigraph;
 mod growth;
-mod highs;
+
 mod ipopt;
 mod notation;
 mod pounce;
 #[path = "../../../problems/mod.rs"]
 mod problems;
 mod races;
+mod script;
 mod sets;
 mod slsqp;
 mod sparse_qp;
@@ -22,12 +24,13 @@ mod timing;
 
 use std::process::{Command, ExitCode};
 
-const PARTS: [&str; 21] = [
+const PARTS: [&str; 22] = [
     "small",
     "tall",
     "sparse",
     "medium",
     "large",
+    "cliffs",
     "filters",
     "dense",
     "complex",
@@ -79,6 +82,7 @@ fn main() -> ExitCode {
                 large::all().into_iter().filter(|one| one.header("case").is_none()),
                 true,
             ),
+            "cliffs" => cliffs::cliffs(),
             "filters" => races::filters(),
             "dense" => races::dense(),
             "complex" => races::complex(),

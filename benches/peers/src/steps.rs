@@ -17,7 +17,7 @@ fn filter((count, scale, stop): (usize, f64, f64)) -> (String, [Timed; 2]) {
     let ours = best_of(0.5, || Solver::new().gap(GAP).solve(&problem).unwrap().objective());
     let name = format!("{count} coefficients in steps of 1/{scale}, stop band from {stop}");
     let arguments = [count as f64, scale, stop, GAP, CAP].map(|number| number.to_string());
-    match crate::highs::run("taps", &arguments, "") {
+    match crate::script::run("taps", &arguments, "") {
         (best, CAP..) => {
             assert!(ours.0 <= best * (1.0 + GAP), "{name}: {} against {best}", ours.0);
             (format!("{name} (HiGHS stopped)"), [ours, (ours.0, CAP)])

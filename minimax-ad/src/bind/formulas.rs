@@ -8,6 +8,9 @@ use crate::number::batched::Batched;
 use minimax_core::Error;
 use minimax_functions::rounding::{Total, beyond_rounding};
 
+/// No sine above this is only the rounding of its angle.
+const SUSPECT: f64 = 1e-6;
+
 /// A linear combination that is being collected. Inner ones finish before outer ones go on.
 pub struct Sum<'b, 'a> {
     builder: &'b Builder<'a>,
@@ -103,8 +106,11 @@ impl Waves {
             self.places[first..].iter().zip(&self.angles[first..]).zip(&*values)
         {
             let scale = &mut parts[place as usize].1;
-            *scale *= beyond_rounding(value, angle);
-            has_zeros |= *scale == 0.0;
+            *scale *= value;
+            if value.abs() < SUSPECT {
+                *scale *= f64::from(beyond_rounding(value, angle) != 0.0);
+                has_zeros |= *scale == 0.0;
+            }
         }
         self.angles.truncate(first);
         self.places.truncate(first);
@@ -153,7 +159,7 @@ impl<'a> Builder<'a> {
             builder: self,
             first_part: state.parts.len(),
             first_kink: state.operands.len(),
-            first_waves: state.waves.each_ref().map(|waves| waves.angles.len()),
+            first_waves: [state.waves[0].angles.len(), state.waves[1].angles.len()],
             constant: Total::ZERO,
         }
     }

@@ -98,6 +98,19 @@ impl<I> Drop for Turns<'_, '_, I> {
     }
 }
 
+/// Whole numbers, counted as integers so that no turn waits for the one before.
+#[derive(Debug)]
+pub struct Counting(std::ops::Range<i64>);
+
+impl Iterator for Counting {
+    type Item = f64;
+
+    #[inline]
+    fn next(&mut self) -> Option<f64> {
+        self.0.next().map(|whole| whole as f64)
+    }
+}
+
 /// Evenly spaced numbers whose last one is exact.
 #[derive(Debug)]
 pub struct Evenly {
@@ -139,15 +152,11 @@ impl<'a> Builder<'a> {
     }
 
     /// The whole numbers from `first` up to but not including `end`.
-    pub fn range(&self, first: f64, end: f64, load: Load) -> Loop<'_, 'a, Evenly> {
+    pub fn range(&self, first: f64, end: f64, load: Load) -> Loop<'_, 'a, Counting> {
         let count = (expect_whole(end, "the end of a range")?
             - expect_whole(first, "the start of a range")?)
         .max(0.0);
-        let turns = self.turns(
-            Evenly { first, step: 1.0, last: end - 1.0, next: 0.0, count },
-            count,
-            load,
-        )?;
+        let turns = self.turns(Counting(first as i64..end as i64), count, load)?;
         if first.abs().max(end.abs()) >= LARGEST_EXACT && first <= end {
             return Err(Error::invalid_model(format!(
                 "the range `{first}..{end}` reaches 2^53, past which `f64` cannot hold every whole number; count from 0"

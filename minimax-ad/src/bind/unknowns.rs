@@ -2,7 +2,7 @@
 
 use super::{Builder, State};
 use crate::data::table::Spread;
-use crate::data::whole::{expect_whole, position};
+use crate::data::whole::{expect_whole, out_of_range, within};
 use crate::graph::expr::Expr;
 use crate::value::{Scalar, Shape, Value};
 use minimax_core::support::{Block, Domain, Number, mirrored};
@@ -25,14 +25,20 @@ impl<const R: usize> Unknowns<R> {
     fn offset(&self, indices: &[f64]) -> Result<usize, Error> {
         let mut offset = 0;
         for (depth, (&index, &size)) in indices.iter().zip(&self.shape).enumerate() {
-            let name = || {
-                indices[..depth]
-                    .iter()
-                    .fold(self.name.to_string(), |name, index| format!("{name}[{index}]"))
+            let Some(position) = within(index, size) else {
+                return Err(self.misplaced(indices, depth));
             };
-            offset = offset * size + position(index, size, name)?;
+            offset = offset * size + position;
         }
         Ok(offset)
+    }
+
+    #[cold]
+    fn misplaced(&self, indices: &[f64], depth: usize) -> Error {
+        let name = indices[..depth]
+            .iter()
+            .fold(self.name.to_string(), |name, index| format!("{name}[{index}]"));
+        out_of_range(indices[depth], self.shape[depth], &name)
     }
 
     /// One element.
@@ -44,7 +50,8 @@ impl<const R: usize> Unknowns<R> {
     /// The element at an offset that is known to be in range.
     #[inline]
     pub fn element(&self, offset: usize) -> Expr {
-        let offset = if self.mirror == 0 { offset } else { mirrored(offset, self.mirror, false).0 };
+        let offset =
+            if R < 2 || self.mirror == 0 { offset } else { mirrored(offset, self.mirror, false).0 };
         Expr::of_node((self.first + offset) as u32)
     }
 

@@ -22,33 +22,33 @@ pub(crate) fn expect_whole(value: f64, what: &str) -> Result<f64, Error> {
     }
 }
 
-/// Checks an index into something of this length and name.
+/// The index, if it is one into something of this length.
 #[cfg_attr(not(debug_assertions), inline(always))]
+pub(crate) fn within(index: f64, length: usize) -> Option<usize> {
+    // The sum has the rounded index in its low bits, which is quicker than a conversion.
+    const ROUNDER: f64 = LARGEST_EXACT / 2.0;
+    let whole = (index + ROUNDER).to_bits().wrapping_sub(ROUNDER.to_bits());
+    ((index + ROUNDER) - ROUNDER == index && whole < length as u64).then_some(whole as usize)
+}
+
+/// Checks an index into something of this length and name.
+#[inline]
 pub(crate) fn position(
     index: f64,
     length: usize,
     name: impl Fn() -> String,
 ) -> Result<usize, Error> {
-    #[cold]
-    #[inline(never)]
-    fn out_of_range(index: f64, length: usize, name: &dyn Fn() -> String) -> Error {
-        let name = name();
-        let fault = if index < 0.0 { "before the start" } else { "past the end" };
-        expect_whole(index, &format!("the index into `{name}`")).map_or_else(
-            |error| error,
-            |_| {
-                Error::invalid_model(format!(
-                    "`{name}[{index}]` is {fault} of `{name}`, which has length {length}"
-                ))
-            },
-        )
-    }
-    let whole = index as i64;
-    if whole as f64 == index && (whole as u64) < length as u64 {
-        Ok(whole as usize)
-    } else {
-        Err(out_of_range(index, length, &name))
-    }
+    within(index, length).ok_or_else(|| out_of_range(index, length, &name()))
+}
+
+#[cold]
+pub(crate) fn out_of_range(index: f64, length: usize, name: &str) -> Error {
+    let fault = if index < 0.0 { "before the start" } else { "past the end" };
+    expect_whole(index, &format!("the index into `{name}`")).err().unwrap_or_else(|| {
+        Error::invalid_model(format!(
+            "`{name}[{index}]` is {fault} of `{name}`, which has length {length}"
+        ))
+    })
 }
 
 fn operands(a: f64, b: f64, operator: &str) -> Result<(i64, i64), Error> {

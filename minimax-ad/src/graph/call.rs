@@ -1,15 +1,16 @@
 //! A user's Rust function over `Real` as a routine. A few arguments are seeded in turns. With many, a
 //! record of the function is differentiated.
 
-use super::recorded::{LEAST_ARGUMENTS, Recorded, record};
+use super::recorded::{LEAST_ARGUMENTS, Recorded, Run};
 use super::routine::{Bends, Origin, Routine};
 use crate::number::dual::{Bend, Slope};
-use crate::record::operation::Op;
+
 use crate::record::symbol::Symbol;
 use crate::results::{Expected, Outputs};
 use crate::seeding::Seeds;
 use minimax_core::support::Fault;
 use std::cell::Cell;
+use std::rc::Rc;
 
 /// Records are kept for the next point up to this many nodes in all, which is some 100 MiB.
 const MOST_RECORDED: usize = 1 << 20;
@@ -55,27 +56,55 @@ where
     }
 }
 
+/// Says whether there is room to keep so many more nodes, and takes it.
+fn reserve(room: &mut Seeds, size: usize) -> bool {
+    let fits = room.recorded + size <= MOST_RECORDED;
+    room.recorded += if fits { size } else { 0 };
+    fits
+}
+
+/// What was kept while binding was counted elsewhere.
+fn release(room: &mut Seeds, size: usize) {
+    room.recorded = room.recorded.saturating_sub(size);
+}
+
 pub(crate) struct Function<'a> {
     call: Box<dyn Call + 'a>,
     expected: Expected,
     kept: Cell<Option<Box<Recorded>>>,
+    /// A lasting run of many arguments, until its graph is made.
+    run: Cell<Option<Rc<Run>>>,
     /// Whether dual numbers have met the root of a product with a factor of 0.
     needs_record: Cell<bool>,
 }
 
 impl<'a> Function<'a> {
     pub fn new(call: Box<dyn Call + 'a>, expected: Expected) -> Self {
-        Self { call, expected, kept: Cell::new(None), needs_record: Cell::new(false) }
+        Self {
+            call,
+            expected,
+            kept: Cell::new(None),
+            run: Cell::new(None),
+            needs_record: Cell::new(false),
+        }
     }
 
     fn prefers_record(&self, arguments: &[f64]) -> bool {
         arguments.len() >= LEAST_ARGUMENTS || self.needs_record.get()
     }
 
-    fn run_on(&self, symbols: &[Symbol], outputs: &mut Outputs) -> Option<Vec<Symbol>> {
-        outputs.clear();
-        (self.call.record(symbols, outputs) && self.expected.fits(outputs))
-            .then(|| outputs.symbols.clone())
+    fn run_at(&self, room: &mut Seeds, arguments: &[f64]) -> Option<Rc<Run>> {
+        if let Some(run) = self.run.take() {
+            release(room, run.ops.len());
+            return Some(run);
+        }
+        let outputs = &mut room.outputs;
+        let run = |symbols: &[Symbol]| {
+            outputs.clear();
+            (self.call.record(symbols, outputs) && self.expected.fits(outputs))
+                .then(|| outputs.symbols.clone())
+        };
+        Run::new(arguments, run).map(Rc::new)
     }
 
     /// Lets `work` use a record of the function at these arguments, and says whether it succeeded.
@@ -86,14 +115,16 @@ impl<'a> Function<'a> {
         arguments: &[f64],
         work: impl FnOnce(&mut Recorded) -> bool,
     ) -> bool {
-        let kept = self.kept.take().inspect(|record| room.recorded -= record.size());
-        let run = |symbols: &[Symbol]| self.run_on(symbols, &mut room.outputs);
-        let Some(mut record) = kept.or_else(|| Recorded::new(arguments, run).map(Box::new)) else {
+        let kept = self.kept.take().inspect(|record| release(room, record.size()));
+        let mut make = || {
+            let run = self.run_at(room, arguments)?;
+            Recorded::new(&run, arguments.len()).map(Box::new)
+        };
+        let Some(mut record) = kept.or_else(&mut make) else {
             return false;
         };
         let has_worked = work(&mut record);
-        if record.is_lasting && room.recorded + record.size() <= MOST_RECORDED {
-            room.recorded += record.size();
+        if record.is_lasting && reserve(room, record.size()) {
             self.kept.set(Some(record));
         }
         has_worked
@@ -152,10 +183,12 @@ impl Routine for Function<'_> {
         }
     }
 
-    fn record(&self, room: &mut Seeds, arguments: &[f64]) -> Option<(Vec<Op>, Vec<usize>)> {
-        let (ops, results, was_inspected) =
-            record(arguments, |symbols| self.run_on(symbols, &mut room.outputs))?;
-        (!was_inspected).then_some((ops, results))
+    fn record(&self, room: &mut Seeds, arguments: &[f64]) -> Option<Rc<Run>> {
+        let run = self.run_at(room, arguments).filter(|run| run.is_lasting)?;
+        if self.prefers_record(arguments) && reserve(room, run.ops.len()) {
+            self.run.set(Some(run.clone()));
+        }
+        Some(run)
     }
 
     fn fault(&self) -> Option<Fault> {

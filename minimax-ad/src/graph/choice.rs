@@ -1,6 +1,7 @@
 //! A choice among smooth pieces as a routine. It follows its arguments, unless the solver holds it on one piece.
 
 use super::expr::Expr;
+use super::recorded::Run;
 use super::routine::{Bends, Origin, Routine};
 use crate::record::operation::{Binary, Op};
 use crate::seeding::Seeds;
@@ -204,12 +205,12 @@ impl Routine for Choice {
         }
     }
 
-    fn record(&self, _: &mut Seeds, arguments: &[f64]) -> Option<(Vec<Op>, Vec<usize>)> {
+    fn record(&self, _: &mut Seeds, arguments: &[f64]) -> Option<Rc<Run>> {
         matches!(self.rule, Rule::Greatest).then_some(())?;
         let mut ops: Vec<Op> = (0..arguments.len()).map(Op::Position).collect();
         // Joined in pairs, so that the tree is shallow.
         ops.extend((0..arguments.len() - 1).map(|k| Op::Binary(Binary::Max, [2 * k, 2 * k + 1])));
         let last = ops.len() - 1;
-        Some((ops, vec![last]))
+        Some(Rc::new(Run { ops, results: vec![last], is_lasting: true }))
     }
 }

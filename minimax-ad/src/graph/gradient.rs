@@ -59,10 +59,17 @@ impl Walker {
         if id < edges.unknowns {
             return out.push((id as u32, 1.0));
         }
-        if let node @ Node { is_leaf: true, is_run: true, .. } = &edges.nodes[id - edges.unknowns] {
-            return out.extend((node.first_child..).zip(edges.weights(node).iter().copied()));
+        let node = &edges.nodes[id - edges.unknowns];
+        let weights = edges.weights(node).iter().copied();
+        match node {
+            Node { is_leaf: true, is_run: true, .. } => {
+                out.extend((node.first_child..).zip(weights))
+            }
+            Node { is_leaf: true, .. } if edges.slots(node).is_sorted_by(|a, b| a < b) => {
+                out.extend(edges.slots(node).iter().copied().zip(weights))
+            }
+            _ => self.append_combination(edges, &[id as u32], &[1.0], out),
         }
-        self.append_combination(edges, &[id as u32], &[1.0], out);
     }
 
     /// The same for a weighted sum of nodes.

@@ -55,6 +55,8 @@ impl Room {
 
 /// Turns a routine's second derivatives in its arguments into ones in the unknowns.
 struct Spreader<'s> {
+    /// The arguments, if they are all unknowns.
+    unknowns: Option<&'s [u32]>,
     room: &'s Room,
     walker: &'s mut Walker,
     out: &'s mut Curvature,
@@ -76,7 +78,17 @@ impl Spreader<'_> {
 
 impl Bends for Spreader<'_> {
     fn entry(&mut self, row: usize, column: usize, value: f64) {
-        self.room.spread(row, column, value, self.out);
+        match self.unknowns {
+            Some(slots) if value != 0.0 => {
+                let both = row != column && slots[row] == slots[column];
+                self.out.add(
+                    slots[row] as usize,
+                    slots[column] as usize,
+                    if both { 2.0 * value } else { value },
+                );
+            }
+            _ => self.room.spread(row, column, value, self.out),
+        }
     }
 
     fn product(&mut self, weight: f64, a: &[f64], b: &[f64]) {
@@ -120,7 +132,7 @@ impl Graph<'_> {
                     for (k, (node, &adjoint)) in weighted() {
                         room.load_gradients(walker, edges, edges.slots(node));
                         gather(&mut self.arguments, &self.values, edges.slots(node));
-                        let spreader = &mut Spreader { room, walker, out };
+                        let spreader = &mut Spreader { room, walker, out, unknowns: None };
                         self.eigenvalues[batch.first_extra + k].hessian(
                             &self.arguments,
                             adjoint,
@@ -135,7 +147,12 @@ impl Graph<'_> {
                             let slots = edges.slots(&edges.nodes[own.start]);
                             room.load_gradients(walker, edges, slots);
                             gather(&mut self.arguments, &self.values, slots);
-                            let spreader = &mut Spreader { room, walker, out };
+                            let spreader = &mut Spreader {
+                                room,
+                                walker,
+                                out,
+                                unknowns: batch.is_leaf.then_some(slots),
+                            };
                             self.calls[call].hessian(
                                 &mut self.seeds,
                                 &self.arguments,

@@ -174,10 +174,14 @@ pub(crate) enum Builtin {
     SechSquared,
     /// `ln(exp(a) + exp(b))`, with no overflow.
     LogSum,
+    /// `OfOne` of a slot that the last two constants scale and shift.
+    OfAffine,
+    /// `Times` of two such slots.
+    TimesAffine,
 }
 
 impl Builtin {
-    pub const ALL: [&Routines; 9] = [
+    pub const ALL: [&Routines; 11] = [
         &Routines::of::<Times, 2, 0>(),
         &Routines::of::<Scaled, 2, 0>(),
         &Routines::of::<OfOne, 1, 1>(),
@@ -190,6 +194,8 @@ impl Builtin {
             record: |slots, _| (slots[0].exp() + slots[1].exp()).ln(),
             ..Routines::of::<LogSum, 2, 0>()
         },
+        &Routines::of::<OfAffine, 1, 3>(),
+        &Routines::of::<TimesAffine, 2, 4>(),
     ];
 }
 
@@ -202,6 +208,8 @@ struct Reciprocal;
 struct Root;
 struct SechSquared;
 struct LogSum;
+struct OfAffine;
+struct TimesAffine;
 
 impl Kernel<2, 0> for Times {
     fn formula<D: Real>([a, b]: [D; 2], _: [f64; 0]) -> D {
@@ -255,5 +263,18 @@ impl Kernel<2, 0> for LogSum {
     fn formula<D: Real>([a, b]: [D; 2], _: [f64; 0]) -> D {
         let (greater, lesser) = if a > b { (a, b) } else { (b, a) };
         greater + (lesser - greater).exp().ln_1p()
+    }
+}
+
+impl Kernel<1, 3> for OfAffine {
+    fn formula<D: Real>([a]: [D; 1], [number, scale, offset]: [f64; 3]) -> D {
+        Unary::ALL[number as usize].apply(a * scale + offset)
+    }
+}
+
+impl Kernel<2, 4> for TimesAffine {
+    #[inline]
+    fn formula<D: Real>([a, b]: [D; 2], [p, q, r, s]: [f64; 4]) -> D {
+        (a * p + q) * (b * r + s)
     }
 }

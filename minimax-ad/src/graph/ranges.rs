@@ -78,9 +78,9 @@ impl<'a> Graph<'a> {
                     Operation::Call => {
                         let call = &self.calls[calls.next().map_or(0, |call| call.0)];
                         let arguments = self.arguments((n + k) as u32);
-                        if let Some((ops, results)) = call.record(&mut self.seeds, &arguments) {
-                            let own = append(&ops, &slots, n, &mut steps);
-                            places.extend(results.iter().map(|&result| own[result]));
+                        if let Some(run) = call.record(&mut self.seeds, &arguments) {
+                            let own = append(&run.ops, &slots, n, &mut steps);
+                            places.extend(run.results.iter().map(|&result| own[result]));
                             continue;
                         }
                         (Step::Routine(call.clone(), slots), call.results())

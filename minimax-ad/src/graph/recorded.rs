@@ -18,34 +18,44 @@ pub(super) struct Recorded {
     graph: Graph<'static>,
     /// Whether the run looked at no value, so that the record holds at every point.
     pub is_lasting: bool,
+    /// The arguments at which its partial derivatives were last taken.
+    prepared: Vec<u64>,
     gradient: SparseGradient,
     hessian: Curvature,
 }
 
-/// The operations of one run, those that are its results, and whether it looked at any value.
-pub(super) fn record(
-    arguments: &[f64],
-    run: impl FnOnce(&[Symbol]) -> Option<Vec<Symbol>>,
-) -> Option<(Vec<Op>, Vec<usize>, bool)> {
-    let recorder = Recorder::new();
-    let leaf = |(k, &value): (usize, &f64)| recorder.leaf(Op::Position(k), value);
-    let results = run(&arguments.iter().enumerate().map(leaf).collect::<Vec<_>>())?;
-    let mut results: Vec<usize> = results.into_iter().map(|one| recorder.node_of(one)).collect();
-    let (ops, was_inspected) =
-        recorder.with(|record| (needed(&record.ops, &mut results), record.was_inspected));
-    Some((ops, results, was_inspected))
+/// The operations of one run.
+pub(crate) struct Run {
+    pub ops: Vec<Op>,
+    /// Those that are its results.
+    pub results: Vec<usize>,
+    /// Whether it looked at no value, so that it is the same at every point.
+    pub is_lasting: bool,
 }
 
-impl Recorded {
-    /// There is none if the function could not be followed.
+impl Run {
     pub fn new(
         arguments: &[f64],
         run: impl FnOnce(&[Symbol]) -> Option<Vec<Symbol>>,
     ) -> Option<Self> {
-        let (count, (ops, results, was_inspected)) = (arguments.len(), record(arguments, run)?);
+        let recorder = Recorder::new();
+        let leaf = |(k, &value): (usize, &f64)| recorder.leaf(Op::Position(k), value);
+        let results = run(&arguments.iter().enumerate().map(leaf).collect::<Vec<_>>())?;
+        let mut results: Vec<usize> =
+            results.into_iter().map(|one| recorder.node_of(one)).collect();
+        let (ops, is_lasting) =
+            recorder.with(|record| (needed(&record.ops, &mut results), !record.was_inspected));
+        Some(Self { ops, results, is_lasting })
+    }
+}
+
+impl Recorded {
+    /// There is none if the function could not be followed.
+    pub fn new(run: &Run, count: usize) -> Option<Self> {
         Some(Self {
-            graph: graph_of(&ops, count, &results)?,
-            is_lasting: !was_inspected,
+            graph: graph_of(&run.ops, count, &run.results)?,
+            is_lasting: run.is_lasting,
+            prepared: Vec::new(),
             gradient: SparseGradient::new(count),
             hessian: Curvature::listing(count),
         })
@@ -55,9 +65,18 @@ impl Recorded {
         self.graph.values.len()
     }
 
+    fn prepare(&mut self, arguments: &[f64]) {
+        let bits = arguments.iter().map(|argument| argument.to_bits());
+        if !bits.clone().eq(self.prepared.iter().copied()) {
+            self.graph.prepare(arguments);
+            self.prepared.clear();
+            self.prepared.extend(bits);
+        }
+    }
+
     /// Writes a row for each result, and says whether all are finite.
     pub fn partials(&mut self, arguments: &[f64], out: &mut [f64]) -> bool {
-        self.graph.prepare(arguments);
+        self.prepare(arguments);
         out.fill(0.0);
         for (result, row) in out.chunks_exact_mut(arguments.len()).enumerate() {
             self.graph.gradient(arguments, result, &mut self.gradient.collector());
@@ -68,7 +87,7 @@ impl Recorded {
 
     /// The lower triangle. Positions may repeat.
     pub fn hessian(&mut self, arguments: &[f64], weights: &[f64]) -> &[(u32, u32, f64)] {
-        self.graph.prepare(arguments);
+        self.prepare(arguments);
         self.hessian.list(|out| _ = self.graph.hessian(arguments, weights, out))
     }
 }
@@ -89,7 +108,7 @@ fn linear_parts(op: Op, ops: &[Op]) -> Option<[(usize, f64); 2]> {
     })
 }
 
-/// A chain of linear operations, each used once, becomes one node.
+/// A chain of linear operations, each used once, becomes one node. One that only scales and shifts needs none.
 fn graph_of(ops: &[Op], arguments: usize, results: &[usize]) -> Option<Graph<'static>> {
     let mut needs_node = vec![0; ops.len()];
     for mut op in ops.iter().copied() {
@@ -125,15 +144,35 @@ fn graph_of(ops: &[Op], arguments: usize, results: &[usize]) -> Option<Graph<'st
                         stack.extend(operands.map(|(k, own)| (k, factor * own)));
                     }
                 }
-                let node = Expr::of_node(tape.linear(&parts, constant));
+                let node = match parts[..] {
+                    [(node, scale)] if scale.is_normal() => Expr { node, scale, offset: constant },
+                    _ => Expr::of_node(tape.linear(&parts, constant)),
+                };
                 parts.clear();
                 Some(node)
             }
             (Op::Unary(function, a), _) => {
-                Some(kernel(Builtin::OfOne, &[a], f64::from(function as u8))?)
+                let Expr { node, scale, offset } = nodes[a]?;
+                Some(tape.builtin(
+                    Builtin::OfAffine,
+                    &[Expr::of_node(node)],
+                    &[f64::from(function as u8), scale, offset],
+                ))
             }
-            (Op::Binary(Binary::Mul, [a, b]), _) if a == b => {
+            // The square of a long sum must be seen as one, or it would fill the Hessian.
+            (Op::Binary(Binary::Mul, [a, b]), _)
+                if a == b && nodes[a]?.node as usize >= arguments =>
+            {
                 Some(kernel(Builtin::Power, &[a], 2.0)?)
+            }
+            (Op::Binary(Binary::Mul, [a, b]), _) => {
+                let (a, b) = (nodes[a]?, nodes[b]?);
+                let slots = [a.node, b.node].map(Expr::of_node);
+                Some(tape.builtin(
+                    Builtin::TimesAffine,
+                    &slots,
+                    &[a.scale, a.offset, b.scale, b.offset],
+                ))
             }
             (Op::Binary(function, both), _) => {
                 Some(kernel(Builtin::OfTwo, &both, f64::from(function as u8))?)

@@ -3,10 +3,12 @@
 
 use super::expr::Expr;
 use super::poles::Poles;
+use super::recorded::Run;
 use crate::enclosure::Interval;
-use crate::record::operation::Op;
+
 use crate::seeding::Seeds;
 use minimax_core::support::Fault;
+use std::rc::Rc;
 
 /// Where a routine's derivatives come from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -35,7 +37,7 @@ pub(crate) trait Routine {
     fn hessian(&self, room: &mut Seeds, arguments: &[f64], weights: &[f64], out: &mut dyn Bends);
 
     /// Its results as operations on its arguments, if they are the same everywhere as at these.
-    fn record(&self, _room: &mut Seeds, _arguments: &[f64]) -> Option<(Vec<Op>, Vec<usize>)> {
+    fn record(&self, _room: &mut Seeds, _arguments: &[f64]) -> Option<Rc<Run>> {
         None
     }
 

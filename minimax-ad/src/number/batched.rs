@@ -100,15 +100,16 @@ const fn series<const N: usize>(first: u32, step: u32, sign: f64) -> [f64; N] {
     terms
 }
 
-/// In even and odd powers, so that two chains of operations run side by side. `N` is even.
+/// In even and odd powers, so that two chains of operations run side by side. The largest term is added last, and so
+/// is rounded only once. `N` is even.
 #[inline(always)]
 fn polynomial<const N: usize>(terms: &[f64; N], x: f64) -> f64 {
     let (square, mut even, mut odd, mut k) = (x * x, terms[N - 2], terms[N - 1], N - 2);
-    while k > 0 {
+    while k > 2 {
         k -= 2;
         (even, odd) = (even * square + terms[k], odd * square + terms[k + 1]);
     }
-    even + x * odd
+    terms[0] + x * (terms[1] + x * (even + x * odd))
 }
 
 /// `a - b` and its rounding error.

@@ -1,8 +1,12 @@
 //! The part of a record that one formula needs.
 
 use super::operation::{Binary, Op, Unary, Unfollowed};
+use crate::number::batched::Batched;
 use crate::number::real::Real;
 use rustc_hash::FxHashSet;
+
+/// So many positions are run side by side.
+const LANES: usize = 16;
 
 /// Its result is that of its last operation.
 #[derive(Clone, Debug)]
@@ -54,23 +58,97 @@ impl Program {
     pub fn run<D: Real>(&self, x: &[f64], at: &[D]) -> D {
         let mut values: Vec<D> = Vec::with_capacity(self.ops.len());
         for op in &self.ops {
-            values.push(match *op {
-                Op::Constant(value) => value.into(),
-                Op::Unknown(j) => x[j].into(),
-                Op::Position(axis) => at[axis],
-                Op::Unary(function, a) => function.apply(values[a]),
-                Op::Power(base, power) => values[base].powf(power),
-                // Most of a long formula is a sum with plain factors, which needs no call.
-                Op::Binary(Binary::Add, [a, b]) => values[a] + values[b],
-                Op::Binary(Binary::Mul, [a, b]) if !self.moves[a] => values[b] * values[a].value(),
-                Op::Binary(function, [a, b]) => function.apply(values[a], values[b]),
-                Op::Select([choice, then, otherwise]) => {
-                    values[if values[choice] == 0.0 { otherwise } else { then }]
-                }
-                Op::Opaque(_) => 1.0.into(),
-            });
+            values.push(self.apply(*op, |k| values[k], x, at));
         }
         values[values.len() - 1]
+    }
+
+    #[inline(always)]
+    fn apply<D: Real>(&self, op: Op, value: impl Fn(usize) -> D, x: &[f64], at: &[D]) -> D {
+        match op {
+            Op::Constant(value) => value.into(),
+            Op::Unknown(j) => x[j].into(),
+            Op::Position(axis) => at[axis],
+            Op::Unary(function, a) => function.apply(value(a)),
+            Op::Power(base, power) => value(base).powf(power),
+            // Most of a long formula is a sum with plain factors, which needs no call.
+            Op::Binary(Binary::Add, [a, b]) => value(a) + value(b),
+            Op::Binary(Binary::Mul, [a, b]) if !self.moves[a] => value(b) * value(a).value(),
+            Op::Binary(function, [a, b]) => function.apply(value(a), value(b)),
+            Op::Select([choice, then, otherwise]) => {
+                value(if value(choice) == 0.0 { otherwise } else { then })
+            }
+            Op::Opaque(_) => 1.0.into(),
+        }
+    }
+
+    /// Its results at many positions on a line. They share the reading of each operation, and its batch.
+    pub fn run_along<D: Real>(&self, x: &[f64], positions: &[D]) -> Vec<D> {
+        let (slots, count) = self.slots();
+        let (mut values, mut results) = (vec![[D::from(0.0); LANES]; count], Vec::new());
+        let mut fixed = vec![0.0; self.ops.len()];
+        for (k, op) in self.ops.iter().enumerate().filter(|one| !self.moves[one.0]) {
+            fixed[k] = self.apply(*op, |k| fixed[k], x, &[]);
+        }
+        for positions in positions.chunks(LANES) {
+            let lanes = 0..positions.len();
+            for (k, &op) in self.ops.iter().enumerate().filter(|one| self.moves[one.0]) {
+                let to = slots[k];
+                match op {
+                    Op::Binary(Binary::Add, [a, b]) if self.moves[a] && self.moves[b] => {
+                        lanes.clone().for_each(|lane| {
+                            values[to][lane] = values[slots[a]][lane] + values[slots[b]][lane]
+                        })
+                    }
+                    Op::Binary(Binary::Mul, [a, b] | [b, a]) if !self.moves[a] => lanes
+                        .clone()
+                        .for_each(|lane| values[to][lane] = values[slots[b]][lane] * fixed[a]),
+                    Op::Unary(function @ (Unary::Sin | Unary::Cos), a) => {
+                        let function =
+                            if function == Unary::Sin { Batched::Sin } else { Batched::Cos };
+                        let [mut angles, mut own, mut slopes] = [[0.0; LANES]; 3];
+                        lanes
+                            .clone()
+                            .for_each(|lane| angles[lane] = values[slots[a]][lane].value());
+                        function.evaluate(&angles, &mut own, &mut slopes);
+                        lanes.clone().for_each(|lane| {
+                            values[to][lane] =
+                                function.chain(values[slots[a]][lane], own[lane], slopes[lane])
+                        });
+                    }
+                    _ => lanes.clone().for_each(|lane| {
+                        let value = |k: usize| {
+                            if self.moves[k] { values[slots[k]][lane] } else { fixed[k].into() }
+                        };
+                        values[to][lane] = self.apply(op, value, x, &positions[lane..]);
+                    }),
+                }
+            }
+            let last = self.ops.len() - 1;
+            results.extend(lanes.map(|lane| {
+                if self.moves[last] { values[slots[last]][lane] } else { fixed[last].into() }
+            }));
+        }
+        results
+    }
+
+    /// A place for each value that moves, which a later one takes over after its last use; and how many there are.
+    fn slots(&self) -> (Vec<usize>, usize) {
+        let (mut slots, mut free, mut count) = (vec![usize::MAX; self.ops.len()], Vec::new(), 1);
+        slots[self.ops.len() - 1] = 0;
+        for (k, mut op) in
+            self.ops.iter().copied().enumerate().rev().filter(|one| self.moves[one.0])
+        {
+            // Each lane is read before it is written, so an operand may share its result's place.
+            free.push(slots[k]);
+            for &mut operand in op.operands() {
+                if self.moves[operand] && slots[operand] == usize::MAX {
+                    slots[operand] = free.pop().unwrap_or(count);
+                    count = count.max(slots[operand] + 1);
+                }
+            }
+        }
+        (slots, count)
     }
 
     /// The factors of its divisors that depend on the position. A square hides a change of sign

@@ -46,6 +46,13 @@ impl Profile for Traced {
         self.height(x, at)
     }
 
+    fn along(&self, x: &[f64], points: &[f64]) -> Vec<[f64; 3]> {
+        let seeded: Vec<_> = points.iter().map(|&t| Second::<1>::seed(t, 0)).collect();
+        let jet =
+            |height: Second<1>| [height.value(), height.gradient()[0], height.hessian()[0][0]];
+        self.program.run_along(x, &seeded).into_iter().map(jet).collect()
+    }
+
     fn slopes(&self, x: &[f64], at: &[f64], gradient: &mut [f64]) {
         Seeds::default().partials(at, gradient, |at, out| out.take(self.program.run(x, at)));
     }

@@ -88,6 +88,8 @@ struct Exchange<'s, 'b, 'a> {
     /// with clusters has failed, the next such rounds let each unknown move only so far.
     is_wary: bool,
     reach: Vec<f64>,
+    /// The factor on what the samples may miss within that reach.
+    leeway: f64,
     /// The last round's breach, in allowances.
     breach: f64,
     /// Whether that fell so far that the next may do without climbing its peaks.
@@ -207,6 +209,7 @@ impl<'s, 'b, 'a> Exchange<'s, 'b, 'a> {
             },
             is_wary: false,
             reach: Vec::new(),
+            leeway: 1.0,
             breach: f64::INFINITY,
             is_quick: true,
             rounds: 0,

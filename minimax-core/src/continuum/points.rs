@@ -5,7 +5,7 @@ use super::ceiling::Ceiling;
 use super::sampler::curves;
 use super::search::{Peak, Wanted, tail_of};
 use super::sets::track;
-use super::{Exchange, Round, nearest, remez};
+use super::{BOX, Exchange, Round, nearest, remez};
 use crate::error::Error;
 use crate::iterate::Halt;
 use crate::model::discretisation::Discretisation;
@@ -13,6 +13,7 @@ use crate::model::instance::Model;
 use crate::options::Method;
 use crate::plan::{ALWAYS_DENSE, LEAST_PIVOTED};
 use crate::report::solution::Seed;
+use crate::run::Outcome;
 use std::rc::Rc;
 
 /// The first round has this many points for each unknown, or the second if the model is linear; and
@@ -283,6 +284,17 @@ impl<'a> Exchange<'_, '_, 'a> {
         touched.into_keys().collect()
     }
 
+    /// What as much reach again would have gained in the last round.
+    fn held_back(&self, outcome: &Outcome) -> f64 {
+        let Model { lower, upper, .. } = &self.search.scan;
+        let is_free =
+            |&j: &usize| lower[j] < self.x[j] && self.x[j] < upper[j] && self.reach[j].is_finite();
+        (0..self.reach.len())
+            .filter(is_free)
+            .map(|j| outcome.bound_multipliers[j].abs() * self.reach[j])
+            .sum()
+    }
+
     /// Chooses the points of the next round, and whether its peaks move.
     pub(super) fn exchange_points(
         &mut self,
@@ -292,7 +304,15 @@ impl<'a> Exchange<'_, '_, 'a> {
     ) -> Result<(), Error> {
         let Round { outcome, peaks, ceilings, .. } = round;
         let has_stalled = matches!(outcome.end, Err(Halt::Stalled));
-        let was_confined = !std::mem::take(&mut self.reach).is_empty();
+        let was_confined = !self.reach.is_empty();
+        // A reach that holds back more than its peaks cost is too short.
+        let cost: f64 = ceilings
+            .iter()
+            .zip(peaks)
+            .map(|(one, peaks)| one.price * one.excess(peaks).max(0.0))
+            .sum();
+        self.leeway = if self.held_back(outcome) > cost { BOX[1] * self.leeway } else { 1.0 };
+        self.reach.clear();
         for (band, domain) in self.search.sampler.domains.iter().enumerate() {
             if self.rounds <= PRUNING_ROUNDS
                 && self.is_pinned(&self.active)
@@ -339,10 +359,8 @@ impl<'a> Exchange<'_, '_, 'a> {
             };
             let (allowance, domain) =
                 (ceilings[band].allowance, &self.search.sampler.domains[band]);
-            reduction.confine(
-                allowance.max(CLUSTERS[1] as f64 * ceilings[band].excess(&peaks[band])),
-                &mut self.reach,
-            );
+            let missed = CLUSTERS[1] as f64 * ceilings[band].excess(&peaks[band]);
+            reduction.confine(self.leeway * allowance.max(missed), &mut self.reach);
             match holds {
                 true => self.added[band].extend(reduction.cluster(
                     allowance,

@@ -3,7 +3,7 @@
 //!
 //! Work is cut by its size alone, so the number of threads changes no bit.
 
-use super::{axpy, dot, small_cholesky, solve_lower};
+use super::{add_all, axpy, dot, max_abs, small_cholesky, solve_lower};
 use crate::clock::Deadline;
 use nalgebra::{DMatrix, DMatrixView, DMatrixViewMut, Dyn};
 
@@ -112,8 +112,8 @@ pub(crate) fn combine_rows(a: &[f64], weights: &[f64], out: &mut [f64]) {
     let (width, count) = (out.len(), TASK.div_ceil(out.len()));
     let mut sums = vec![0.0; width * weights.len().div_ceil(count)];
     for_each_chunk(&mut sums, width, |k, sum| {
-        let rows = a.chunks_exact(width).zip(weights).skip(k * count).take(count);
-        rows.filter(|row| *row.1 != 0.0).for_each(|(row, &weight)| axpy(weight, row, sum));
+        let (a, weights) = (&a[k * count * width..], &weights[k * count..]);
+        add_all(count.min(weights.len()), |i| (weights[i], &a[i * width..][..width]), sum);
     });
     sums.chunks_exact(width).for_each(|sum| axpy(1.0, sum, out));
 }
@@ -169,30 +169,32 @@ impl Lu {
                 (0..width).for_each(|k| panel[k * height + i] = row[first + k]);
             }
             for k in 0..width {
-                let size = |&i: &usize| panel[k * height + i].abs().to_bits();
-                let pivot = (k..height)
-                    .max_by_key(size)
-                    .filter(|&i| panel[k * height + i].abs() > least)?;
+                let (earlier, later) = panel.split_at_mut(k * height);
+                let (top, column) = later[..height].split_at_mut(k);
+                for j in 0..k {
+                    axpy(-top[j], &earlier[j * height..][j + 1..k], &mut top[j + 1..]);
+                }
+                add_all(k, |j| (-top[j], &earlier[j * height..][k..height]), column);
+                let most = Some(max_abs(column)).filter(|&most| most > least)?;
+                let pivot = k + column.iter().rposition(|entry| entry.abs() == most)?;
                 swaps.push(first + pivot);
                 if pivot != k {
                     let (above, below) = a.split_at_mut((first + pivot) * n);
                     above[(first + k) * n..][..n].swap_with_slice(&mut below[..n]);
                     panel.chunks_exact_mut(height).for_each(|column| column.swap(k, pivot));
                 }
-                let (column, later) = panel[k * height..].split_at_mut(height);
-                super::scale(1.0 / column[k], &mut column[k + 1..]);
-                for other in later.chunks_exact_mut(height) {
-                    axpy(-other[k], &column[k + 1..], &mut other[k + 1..]);
-                }
+                let column = &mut panel[k * height..][k..height];
+                super::scale(1.0 / column[0], &mut column[1..]);
             }
             for (i, row) in a[first * n..].chunks_exact_mut(n).enumerate() {
                 (0..width).for_each(|k| row[first + k] = panel[k * height + i]);
             }
             let (block, below) = a[first * n..].split_at_mut(width * n);
             let rest = first + width;
-            for (i, k) in (1..width).flat_map(|i| (0..i).map(move |k| (i, k))) {
+            for i in 1..width {
                 let (above, row) = block.split_at_mut(i * n);
-                axpy(-row[first + k], &above[k * n..][rest..n], &mut row[rest..]);
+                let (factors, row) = row[..n].split_at_mut(rest);
+                add_all(i, |k| (-factors[first + k], &above[k * n..][rest..n]), row);
             }
             if rest < n {
                 let lower =
@@ -201,7 +203,7 @@ impl Lu {
                 add_product(below, [n, rest], -1.0, [lower, upper], false);
             }
         }
-        Some(Self { factors: a, swaps })
+        super::all_finite(&a).then_some(Self { factors: a, swaps })
     }
 
     /// Solves `A x = b` in place.

@@ -1,7 +1,7 @@
 //! A sparse `L D Lᵀ` without pivoting, for a matrix that is assembled straight into the places of its factor.
 //! The pattern is worked out once, and any number of solves can share it.
 
-use super::{axpy, dot, wide};
+use super::{add_all, axpy, dot};
 
 /// A multiplication in a sparse column costs as much as so many in a full one, where there are enough of those.
 const SPARSE_COST: f64 = 4.0;
@@ -200,14 +200,7 @@ impl Pattern {
             *pivot = [pivot[0] - entry * own[0], pivot[1] + (entry * own[0]).abs()];
             (-entry, &own[1..])
         };
-        let single = self.first_full + (j - self.first_full) % 4;
-        for k in self.first_full..single {
-            let (factor, own) = earlier(k);
-            axpy(factor, own, column);
-        }
-        for k in (single..j).step_by(4) {
-            wide::add_four([earlier(k), earlier(k + 1), earlier(k + 2), earlier(k + 3)], column);
-        }
+        add_all(j - self.first_full, |k| earlier(self.first_full + k), column);
     }
 
     pub fn solve(&self, numbers: &[f64], x: &mut [f64]) {

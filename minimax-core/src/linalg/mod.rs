@@ -65,6 +65,25 @@ pub(crate) fn axpy(a: f64, x: &[f64], y: &mut [f64]) {
     }
 }
 
+/// Adds so many multiples of vectors to `y`, four in a pass.
+#[inline]
+pub(crate) fn add_all<'v>(
+    count: usize,
+    mut part: impl FnMut(usize) -> (f64, &'v [f64]),
+    y: &mut [f64],
+) {
+    for k in 0..count % 4 {
+        let (factor, x) = part(k);
+        axpy(factor, x, y);
+    }
+    for k in (count % 4..count).step_by(4) {
+        let parts = [part(k), part(k + 1), part(k + 2), part(k + 3)];
+        if parts.iter().any(|part| part.0 != 0.0) {
+            wide::add_four(parts, y);
+        }
+    }
+}
+
 #[inline]
 pub(crate) fn norm(x: &[f64]) -> f64 {
     dot(x, x).sqrt()

@@ -20,7 +20,10 @@ pub trait Profile {
     /// Its value, with its derivatives in the position.
     fn derivatives(&self, x: &[f64], at: &[f64], gradient: &mut [f64], hessian: &mut [f64]) -> f64;
 
-    /// The same without the Hessian.
+    /// The same three numbers at each of many points of a line.
+    fn along(&self, x: &[f64], points: &[f64]) -> Vec<[f64; 3]>;
+
+    /// Its derivatives without the Hessian.
     fn slopes(&self, x: &[f64], at: &[f64], gradient: &mut [f64]);
 
     /// How many factors it divides by that depend on the position.

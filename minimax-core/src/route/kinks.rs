@@ -175,7 +175,14 @@ fn rounds(
 /// the others.
 fn measure(now: &[Cone], first: &[Cone], variation: f64) -> Vec<f64> {
     let size = |(now, first): (&Cone, &Cone)| {
-        let all = [now.size, now.distance, variation / now.leverage, first.size.min(1.0)];
+        // Far from its kink, a width on the scale of parts that cancel would only lead out of the basin.
+        let is_far = now.distance * now.leverage.abs() > SHARE * variation;
+        let all = [
+            if is_far { 0.0 } else { now.size },
+            now.distance,
+            variation / now.leverage,
+            first.size.min(1.0),
+        ];
         all.into_iter().filter(|size| size.is_finite()).fold(0.0, f64::max)
     };
     let sizes: Vec<f64> = now.iter().zip(first).map(size).collect();

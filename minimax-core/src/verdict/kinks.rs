@@ -12,6 +12,9 @@ use crate::model::instance::Model;
 /// the cone's own, where the way to the kink is worth this many times the fall that passes.
 pub(crate) const KINK_MARGIN: f64 = 1e4;
 
+/// At this share of its size, and of the user's unit, a cone's curvature lasts as that of any smooth function does.
+const FAR_OFF: f64 = 0.1;
+
 pub(crate) fn cones<'m>(model: &'m mut Model) -> &'m mut dyn Cones {
     model.functions.cones().expect("only a model with cones comes here")
 }
@@ -31,7 +34,13 @@ pub(crate) fn survey(model: &mut Model, x: &[f64], multipliers: &[(usize, f64)])
 
 /// The distance from its kink, or the width of its rounding, that a cone must exceed for a pass to count.
 pub(crate) fn margin(cone: &Cone, assessment: &Assessment) -> f64 {
-    if cone.price > 0.0 { KINK_MARGIN * assessment.allowed() / cone.leverage.abs() } else { -1.0 }
+    // A row such as `norm(u) == 1` keeps its cone far from the kink, however small its multiplier.
+    let is_held_off = cone.is_opposed && cone.distance >= FAR_OFF * cone.size.max(1.0);
+    if cone.price > 0.0 && !is_held_off {
+        KINK_MARGIN * assessment.allowed() / cone.leverage.abs()
+    } else {
+        -1.0
+    }
 }
 
 /// By how much the model is worse than the relaxation at its start, where the cones are as `found`: in the

@@ -5,7 +5,7 @@ use super::recipe::Step;
 use crate::bind::Builder;
 use crate::graph::expr::Expr;
 use crate::graph::routine::Routine;
-use crate::record::operation::{Op, Unary};
+use crate::record::operation::{Binary, Op, Unary};
 use minimax_core::Error;
 
 impl Builder<'_> {
@@ -25,15 +25,22 @@ impl Builder<'_> {
         if !(self.binding.opens_calls && (has_kinks || calls.is_power_of_two())) {
             return Ok(None);
         }
-        let Some((ops, results)) =
+        let Some(run) =
             function.record(&mut Default::default(), &self.values_at_start(slots, false))
         else {
             return Ok(None);
         };
-        if ops.iter().any(|op| matches!(op, Op::Opaque(_))) {
+        let ops = &run.ops;
+        let may_be_kink = |op: &Op| {
+            matches!(
+                op,
+                Op::Unary(Unary::Abs | Unary::Sqrt, _) | Op::Binary(Binary::Max | Binary::Hypot, _)
+            )
+        };
+        if !ops.iter().any(may_be_kink) || ops.iter().any(|op| matches!(op, Op::Opaque(_))) {
             return Ok(None);
         }
-        let (formula, results) = Formula::of(&ops, &results, |_| false);
+        let (formula, results) = Formula::of(ops, &run.results, |_| false);
         let recipe = formula.recipe(results);
         let is_kink = |step: &Step| {
             matches!(step, Step::Max(_) | Step::Norm(_) | Step::Plain(Term::Unary(Unary::Abs, _)))

@@ -146,11 +146,12 @@ impl Lowering<'_, '_> {
             &graph.values,
             graph.edges.slots(&graph.edges.nodes[k]),
         );
-        let ((ops, results), first) = (
+        let (run, first) = (
             graph.calls[call].record(&mut graph.seeds, &graph.arguments)?,
             graph.edges.unknowns + nodes.start,
         );
-        self.operations(&ops, arguments)?;
+        self.operations(&run.ops, arguments)?;
+        let results = &run.results;
         let Reading { values, nodes: known, .. } = &mut self.reading;
         known.extend((first as u32..).zip(results.iter().map(|&result| values[result])));
         Some(values[results[k - nodes.start]])

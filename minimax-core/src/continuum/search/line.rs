@@ -53,35 +53,65 @@ impl Bracket {
             && right.0 - left.0 > 16.0 * f64::EPSILON * at.abs()
     }
 
-    /// Newton's method with the exact derivatives in the position, guarded by bisection. It starts
-    /// from one of the `known` tops, which are in order, if that is as likely as the parabola's.
-    fn climb(&mut self, domain: &Domain, x: &[f64], allowance: f64, known: &[f64]) {
-        let ([(mut lo, _), top, (mut hi, _)], small) = (self.0, PRECISION * allowance);
-        let (mut at, mut slope, mut bend) = (self.vertex(), [0.0], [0.0]);
-        let reach = PARABOLA * (hi - lo);
-        let near = known.get(known.partition_point(|&top| top < lo.max(at - reach)));
-        at = near.copied().filter(|&top| top <= hi.min(at + reach)).unwrap_or(at);
-        for _ in 0..if self.is_open(allowance) { MOST_NEWTON_STEPS } else { 0 } {
-            let Some(profile) = domain.profile_at(&[at]) else { return };
-            let height = profile.derivatives(x, &[at], &mut slope, &mut bend);
-            *(if slope[0] > 0.0 { &mut lo } else { &mut hi }) = at;
-            let newton = at - slope[0] / bend[0];
-            let is_trusted = bend[0] < 0.0 && (lo..=hi).contains(&newton);
-            let is_top =
-                if is_trusted { 0.5 * slope[0] * (newton - at) <= small } else { lo == hi };
-            if is_top && height >= top.1 - allowance {
-                self.0 = [(at, height); 3];
-                return;
-            }
-            at = if is_trusted { newton } else { 0.5 * (lo + hi) };
-        }
-    }
-
     /// Around the parabola's top and halfway to both ends, so that the bracket halves.
     fn next_samples(&self) -> [f64; 5] {
         let ([(lo, _), (at, _), (hi, _)], top) = (self.0, self.vertex());
         [top - (hi - lo) / 128.0, top, top + (hi - lo) / 128.0, 0.5 * (lo + at), 0.5 * (at + hi)]
             .map(|at| at.clamp(lo, hi))
+    }
+}
+
+/// Newton's method on one bracket, with the exact derivatives in the position, guarded by bisection.
+struct Climb<'b> {
+    bracket: &'b mut Bracket,
+    at: f64,
+    within: (f64, f64),
+}
+
+impl<'b> Climb<'b> {
+    /// It starts from one of the `known` tops, which are in order, if that is as likely as the parabola's.
+    fn new(bracket: &'b mut Bracket, known: &[f64]) -> Self {
+        let ([(lo, _), _, (hi, _)], at) = (bracket.0, bracket.vertex());
+        let reach = PARABOLA * (hi - lo);
+        let near = known.get(known.partition_point(|&top| top < lo.max(at - reach)));
+        let at = near.copied().filter(|&top| top <= hi.min(at + reach)).unwrap_or(at);
+        Self { bracket, at, within: (lo, hi) }
+    }
+
+    /// Says whether it must go on.
+    fn step(&mut self, [height, slope, bend]: [f64; 3], allowance: f64) -> bool {
+        let (at, (lo, hi)) = (self.at, &mut self.within);
+        *(if slope > 0.0 { &mut *lo } else { &mut *hi }) = at;
+        let newton = at - slope / bend;
+        let is_trusted = bend < 0.0 && (*lo..=*hi).contains(&newton);
+        let is_top = if is_trusted {
+            0.5 * slope * (newton - at) <= PRECISION * allowance
+        } else {
+            lo == hi
+        };
+        if is_top && height >= self.bracket.highest().1 - allowance {
+            self.bracket.0 = [(at, height); 3];
+            return false;
+        }
+        self.at = if is_trusted { newton } else { 0.5 * (*lo + *hi) };
+        true
+    }
+}
+
+/// The brackets of a band take their steps together.
+fn climb(brackets: &mut [Bracket], domain: &Domain, x: &[f64], wanted: &Wanted) {
+    let (Ok(profile), mut known) = (&domain.profile, wanted.known.clone()) else { return };
+    known.sort_by(f64::total_cmp);
+    let open = brackets.iter_mut().filter(|bracket| bracket.is_open(wanted.allowance));
+    let mut climbs: Vec<Climb> = open.map(|bracket| Climb::new(bracket, &known)).collect();
+    for _ in 0..MOST_NEWTON_STEPS {
+        climbs.retain(|climb| !domain.is_gap(&[climb.at]));
+        if climbs.is_empty() {
+            return;
+        }
+        let mut jets =
+            profile.along(x, &Vec::from_iter(climbs.iter().map(|climb| climb.at))).into_iter();
+        climbs.retain_mut(|climb| jets.next().is_some_and(|jet| climb.step(jet, wanted.allowance)));
     }
 }
 
@@ -210,15 +240,13 @@ pub(super) fn search(
             all[band].extend(new);
         }
     }
-    let climb = |((mut samples, wanted), domain): ((Vec<Sample>, &Wanted), &Domain)| {
+    let peaks = |((mut samples, wanted), domain): ((Vec<Sample>, &Wanted), &Domain)| {
         sort(&mut samples);
         let mut found = brackets(&samples, wanted);
-        let mut known = wanted.known.clone();
-        known.sort_by(f64::total_cmp);
-        found.iter_mut().for_each(|bracket| bracket.climb(domain, x, wanted.allowance, &known));
+        climb(&mut found, domain, x, wanted);
         found
     };
-    let mut found: Vec<_> = all.into_iter().zip(wanted).zip(&sampler.domains).map(climb).collect();
+    let mut found: Vec<_> = all.into_iter().zip(wanted).zip(&sampler.domains).map(peaks).collect();
     close_by_sampling(sampler, &mut found, wanted, x)?;
     found.iter_mut().flatten().for_each(|bracket| bracket.0 = [bracket.0[1]; 3]);
     Ok(found)

@@ -147,12 +147,16 @@ impl Optima {
     }
 
     pub fn census(&self) -> Census {
-        self.of_samples.unwrap_or(Census {
+        let own = Census {
             starts: self.starts,
             optima: self.all.len(),
             hits: self.all.first().map_or(0, |best| best.hits),
             stray: self.stray().map(|cost| self.sense * cost),
             is_cut_short: self.is_cut_short,
+        };
+        self.of_samples.map_or(own, |rough| Census {
+            is_cut_short: rough.is_cut_short || own.is_cut_short,
+            ..rough
         })
     }
 

@@ -1,4 +1,4 @@
-//! HiGHS, which runs through the Python scripts beside this package.
+//! Peers that run through the Python scripts beside this package.
 
 use crate::races::Timed;
 use std::io::Write;
@@ -20,6 +20,6 @@ pub fn run(script: &str, arguments: &[String], input: &str) -> Timed {
     let mut numbers = text.lines().last().unwrap_or_default().split(' ').map(str::parse);
     match (numbers.next(), numbers.next()) {
         (Some(Ok(objective)), Some(Ok(seconds))) => (objective, seconds),
-        _ => panic!("HiGHS needs SciPy"),
+        _ => panic!("`{script}.py` needs the packages of `requirements.txt`"),
     }
 }
