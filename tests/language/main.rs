@@ -2,6 +2,7 @@
 
 #[path = "../support/assertions.rs"]
 mod assertions;
+mod batches;
 mod complex;
 mod data;
 mod derivatives;

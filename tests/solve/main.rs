@@ -11,6 +11,7 @@ mod hand_written;
 mod intervals;
 mod large;
 mod limits;
+mod many_norms;
 mod marks;
 mod padding;
 #[cfg(feature = "plot")]

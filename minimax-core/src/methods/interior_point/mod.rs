@@ -53,6 +53,8 @@ pub(super) struct InteriorPoint {
     is_predictable: bool,
     /// How many steps in a row were cut short by a boundary.
     short_steps: usize,
+    /// Whether the last step left nothing to gain at this μ.
+    is_settled: bool,
 }
 
 impl Algorithm for InteriorPoint {
@@ -131,6 +133,7 @@ impl InteriorPoint {
             recentrings: 0,
             is_predictable: true,
             short_steps: 0,
+            is_settled: false,
         }
     }
 
@@ -161,7 +164,10 @@ impl InteriorPoint {
 
     /// Chooses μ, and finds the step for it.
     fn aim(&mut self, at: &mut Iterate, trial: &mut Point) -> Result<(), Halt> {
-        let error = self.barrier_error(at);
+        let mut error = self.barrier_error(at);
+        if std::mem::take(&mut self.is_settled) {
+            error = error.min(self.barrier.mu / self.barrier.unit);
+        }
         let lagging = error * LAGS[usize::from(at.shape.constraints().is_empty())];
         // Below this the gap is lost in the objective's rounding.
         let enough = 0.1 * at.objective_rounding() * self.barrier.weight

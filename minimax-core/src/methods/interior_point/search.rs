@@ -15,6 +15,8 @@ const MOST_HALVINGS: usize = 40;
 /// A step that a boundary cuts this short cannot lower the violation by the filter's margin. It shows linearised rows
 /// that contradict the bounds, and would only blow the multipliers up.
 const JAMMED: f64 = GAMMA_THETA;
+/// A Newton decrement of this share of μ shows a point on the central path, whatever noise its residuals carry.
+const CENTRAL: f64 = 1e-2;
 
 impl InteriorPoint {
     /// The longest step that stays inside, and the slope of the barrier objective along it.
@@ -126,6 +128,10 @@ impl InteriorPoint {
                 }
 
                 self.move_multipliers(at, length);
+                self.is_settled = length == 1.0
+                    && self.newton.is_convex
+                    && violation <= rounding
+                    && slope.abs() <= CENTRAL * self.barrier.mu;
                 let is_short = attempt == 0 && length < SHORT;
                 self.short_steps = if is_short { self.short_steps + 1 } else { 0 };
                 self.is_predictable = self.newton.is_convex
