@@ -73,6 +73,8 @@ struct Exchange<'s, 'b, 'a> {
     added: Vec<Vec<f64>>,
     active: Discretisation,
     x: Vec<f64>,
+    /// The first round's start, until the exchange has gone back to it.
+    origin: Option<Vec<f64>>,
     /// The ground covered so far.
     warm: WarmStart,
     /// The best design by its worst case, with its rank.
@@ -121,6 +123,8 @@ pub(crate) fn solve<'a>(
     let fixed_pole = search.fixed_pole();
     let mut exchange = Exchange::new(search, settings);
     exchange.begin(request.seed)?;
+    exchange.origin = Some(exchange.x.clone());
+
     loop {
         let (mut model, outcome) = exchange.solve_on_points(journal)?;
         if let Some((band, point)) = fixed_pole {
@@ -191,6 +195,7 @@ impl<'s, 'b, 'a> Exchange<'s, 'b, 'a> {
         let is_linear = scan.is_linear();
         Self {
             x: scan.start[..scan.layout.visible()].to_vec(),
+            origin: None,
             base: none.clone(),
             found: none.clone(),
             added: none,
@@ -436,6 +441,27 @@ impl<'s, 'b, 'a> Exchange<'s, 'b, 'a> {
         Ok(is_barred)
     }
 
+    /// Few samples reward a pole that creeps up to one of them. More samples take the reward away, but leave the pole
+    /// there, cancelled by a zero and drowning the formula in rounding. From the start, those samples lead past it.
+    fn leaves_cancelled_pole(&mut self, Round { peaks, ceilings, .. }: &Round) -> bool {
+        let excessive = self.warm.excessive_rounding.unwrap_or(f64::INFINITY);
+        let is_drowned =
+            |((peaks, ceiling), domain): ((&Vec<Peak>, &Ceiling), &sampler::Domain)| {
+                let broken = peaks.iter().filter(|peak| ceiling.is_broken_by(peak.height));
+                broken
+                    .filter_map(|peak| domain.rounding_at(&self.x, &peak.point))
+                    .any(|rounding| ceiling.price * rounding > excessive)
+            };
+        let has_pole = peaks.iter().zip(ceilings).zip(&self.search.sampler.domains).any(is_drowned);
+        let Some(origin) = self.origin.take_if(|_| has_pole && !self.is_linear) else {
+            return false;
+        };
+        self.add_breaches(peaks, ceilings);
+        self.go_back();
+        self.x = origin;
+        true
+    }
+
     /// Whether the round's answer is that of the whole problem. If not, it sets up the next round.
     fn is_settled(&mut self, round: &Round) -> Result<bool, Error> {
         let Round { outcome, peaks, ceilings, .. } = round;
@@ -472,7 +498,7 @@ impl<'s, 'b, 'a> Exchange<'s, 'b, 'a> {
         if outcome.end.is_ok() {
             self.stalls = if self.is_boxed { self.stalls } else { 0 };
             if holds && self.reductions.is_empty() && box_price == 0.0 {
-                return Ok(true);
+                return Ok(!self.leaves_cancelled_pole(round));
             }
         } else if holds {
             self.patience = self.patience.saturating_mul(2);
