@@ -16,8 +16,9 @@ fn assert_within_one_unit(function: Unary, arguments: &[f64], values: &[f64]) {
     let mut constants = astro_float::Consts::new().unwrap();
     for (&x, &value) in arguments.iter().zip(values) {
         let error = unary(function, &big(x), &mut constants).sub(&big(value), BITS, NEAREST);
-        let unit = value.abs() - value.abs().next_down();
-        assert!(error.abs() < big(unit), "{function:?}({x:e}) is not {value:e}");
+        // Not as an `f64`: it can be subnormal, and astro-float halves those.
+        let unit = big(value.abs()).sub(&big(value.abs().next_down()), BITS, NEAREST);
+        assert!(error.abs() < unit, "{function:?}({x:e}) is not {value:e}");
     }
 }
 
