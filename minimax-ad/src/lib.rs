@@ -51,7 +51,7 @@ pub mod support {
     pub use crate::data::{Extreme, comparable, truth};
     pub use crate::graph::expr::Expr;
     pub use crate::graph::kernel::{Kernel, Routines};
-    pub use crate::graph::staged::{Stage, Staged};
+    pub use crate::graph::staged::Stage;
     pub use crate::inline::Inline;
     pub use crate::number::batched::Batched;
     pub use crate::record::symbol::Symbol;

@@ -1,15 +1,19 @@
 //! Kernels: smooth formulas of a few slots, each run over all its instances in one loop.
 
+use super::staged::{Direct, Stage, for_each};
+use crate::number::batched::Batched;
 use crate::number::complex::{reciprocal, root, sech_squared};
 use crate::number::dual::{First, MOST_SLOTS, Second, Seeded};
 use crate::number::real::Real;
 use crate::record::operation::{Binary, Op, Unary};
 use crate::record::symbol::{Recorder, Symbol};
 
-/// A formula of `N` slots and `P` constants. The macro writes one for each shape in a model.
-pub trait Kernel<const N: usize, const P: usize> {
-    /// The formula.
-    fn formula<D: Real>(slots: [D; N], constants: [f64; P]) -> D;
+/// A formula of `N` slots and `P` constants, with `F` functions in batches. The macro writes one for each shape in a model.
+pub trait Kernel<const N: usize, const P: usize, const F: usize = 0> {
+    /// Those functions. None is in another's argument.
+    const BATCHED: &[Batched] = &[];
+    /// The formula, which leaves them to the stage.
+    fn formula<D: Real>(slots: [D; N], constants: [f64; P], stage: &mut impl Stage) -> D;
 }
 
 /// Some instances of one kernel: all node values, and each instance's slots and constants.
@@ -31,7 +35,7 @@ pub struct Routines {
     /// Writes an `N` by `N` Hessian for each instance whose weight is not zero.
     pub(crate) hessians: fn(Instances, &[f64], &mut [f64]),
     /// Runs one instance, with these constants, on numbers that record its operations.
-    pub(super) record: fn(&[Symbol], &[f64]) -> Symbol,
+    record: fn(&[Symbol], &[f64]) -> Symbol,
 }
 
 impl Routines {
@@ -43,7 +47,7 @@ impl Routines {
     }
 
     /// The routines of the kernel `K`.
-    pub const fn of<K: Kernel<N, P>, const N: usize, const P: usize>() -> Self
+    pub const fn of<K: Kernel<N, P, F>, const N: usize, const P: usize, const F: usize>() -> Self
     where
         First<N>: Seeded<N>,
         Second<N>: Seeded<N>,
@@ -51,11 +55,30 @@ impl Routines {
         Self {
             slots: N,
             constants: P,
-            values: values::<K, N, P>,
-            partials: partials::<K, N, P>,
-            hessians: hessians::<K, N, P>,
+            values: |instances, out| {
+                for_each::<K, N, P, F>(instances, |k, slots, known| {
+                    out[k] = K::formula(instances.plain(slots), instances.constants(k), known);
+                })
+            },
+            partials: |instances, out| {
+                let out = out.as_chunks_mut::<N>().0;
+                for_each::<K, N, P, F>(instances, |k, slots, known| {
+                    let seeded = instances.seeded::<First<N>, N>(slots);
+                    out[k] = K::formula(seeded, instances.constants(k), known).gradient();
+                })
+            },
+            hessians: |instances, weights, out| {
+                let out = out.as_chunks_mut::<N>().0.as_chunks_mut::<N>().0;
+                for_each::<K, N, P, F>(instances, |k, slots, known| {
+                    if weights[k] != 0.0 {
+                        let seeded = instances.seeded::<Second<N>, N>(slots);
+                        out[k] = K::formula(seeded, instances.constants(k), known).hessian();
+                    }
+                })
+            },
             record: |slots, constants| {
-                K::formula(std::array::from_fn(|k| slots[k]), std::array::from_fn(|k| constants[k]))
+                let constants = std::array::from_fn(|k| constants[k]);
+                K::formula(std::array::from_fn(|k| slots[k]), constants, &mut Direct)
             },
         }
     }
@@ -89,48 +112,12 @@ impl Instances<'_> {
     }
 
     #[inline(always)]
-    pub(super) fn seeded<D: Seeded<N>, const N: usize>(&self, slots: &[u32; N]) -> [D; N] {
+    fn seeded<D: Seeded<N>, const N: usize>(&self, slots: &[u32; N]) -> [D; N] {
         let mut seeded = [D::from(0.0); N];
         for k in 0..N {
             seeded[k] = D::seed(self.inputs[slots[k] as usize], k);
         }
         seeded
-    }
-}
-
-fn values<K: Kernel<N, P>, const N: usize, const P: usize>(instances: Instances, out: &mut [f64]) {
-    for (k, (slots, out)) in instances.slots.as_chunks::<N>().0.iter().zip(out).enumerate() {
-        *out = K::formula(instances.plain(slots), instances.constants(k));
-    }
-}
-
-fn partials<K: Kernel<N, P>, const N: usize, const P: usize>(instances: Instances, out: &mut [f64])
-where
-    First<N>: Seeded<N>,
-{
-    for (k, (slots, out)) in
-        instances.slots.as_chunks::<N>().0.iter().zip(out.as_chunks_mut::<N>().0).enumerate()
-    {
-        *out =
-            K::formula(instances.seeded::<First<N>, N>(slots), instances.constants(k)).gradient();
-    }
-}
-
-fn hessians<K: Kernel<N, P>, const N: usize, const P: usize>(
-    instances: Instances,
-    weights: &[f64],
-    out: &mut [f64],
-) where
-    Second<N>: Seeded<N>,
-{
-    let out = out.as_chunks_mut::<N>().0.as_chunks_mut::<N>().0;
-    for (k, ((slots, out), &weight)) in
-        instances.slots.as_chunks::<N>().0.iter().zip(out).zip(weights).enumerate()
-    {
-        if weight != 0.0 {
-            *out = K::formula(instances.seeded::<Second<N>, N>(slots), instances.constants(k))
-                .hessian();
-        }
     }
 }
 
@@ -182,20 +169,20 @@ pub(crate) enum Builtin {
 
 impl Builtin {
     pub const ALL: [&Routines; 11] = [
-        &Routines::of::<Times, 2, 0>(),
-        &Routines::of::<Scaled, 2, 0>(),
-        &Routines::of::<OfOne, 1, 1>(),
-        &Routines::of::<OfTwo, 2, 1>(),
-        &Routines::of::<Power, 1, 1>(),
-        &Routines::of::<Reciprocal, 2, 0>(),
-        &Routines::of::<Root, 2, 1>(),
-        &Routines::of::<SechSquared, 1, 0>(),
+        &Routines::of::<Times, 2, 0, 0>(),
+        &Routines::of::<Scaled, 2, 0, 0>(),
+        &Routines::of::<OfOne, 1, 1, 0>(),
+        &Routines::of::<OfTwo, 2, 1, 0>(),
+        &Routines::of::<Power, 1, 1, 0>(),
+        &Routines::of::<Reciprocal, 2, 0, 0>(),
+        &Routines::of::<Root, 2, 1, 0>(),
+        &Routines::of::<SechSquared, 1, 0, 0>(),
         &Routines {
             record: |slots, _| (slots[0].exp() + slots[1].exp()).ln(),
-            ..Routines::of::<LogSum, 2, 0>()
+            ..Routines::of::<LogSum, 2, 0, 0>()
         },
-        &Routines::of::<OfAffine, 1, 3>(),
-        &Routines::of::<TimesAffine, 2, 4>(),
+        &Routines::of::<OfAffine, 1, 3, 0>(),
+        &Routines::of::<TimesAffine, 2, 4, 0>(),
     ];
 }
 
@@ -212,69 +199,69 @@ struct OfAffine;
 struct TimesAffine;
 
 impl Kernel<2, 0> for Times {
-    fn formula<D: Real>([a, b]: [D; 2], _: [f64; 0]) -> D {
+    fn formula<D: Real>([a, b]: [D; 2], _: [f64; 0], _: &mut impl Stage) -> D {
         a * b
     }
 }
 
 impl Kernel<2, 0> for Scaled {
-    fn formula<D: Real>([a, factor]: [D; 2], _: [f64; 0]) -> D {
+    fn formula<D: Real>([a, factor]: [D; 2], _: [f64; 0], _: &mut impl Stage) -> D {
         if factor >= 0.0 { a * factor } else { a * f64::NAN }
     }
 }
 
 impl Kernel<1, 1> for OfOne {
-    fn formula<D: Real>([a]: [D; 1], [number]: [f64; 1]) -> D {
+    fn formula<D: Real>([a]: [D; 1], [number]: [f64; 1], _: &mut impl Stage) -> D {
         Unary::ALL[number as usize].apply(a)
     }
 }
 
 impl Kernel<2, 1> for OfTwo {
-    fn formula<D: Real>([a, b]: [D; 2], [number]: [f64; 1]) -> D {
+    fn formula<D: Real>([a, b]: [D; 2], [number]: [f64; 1], _: &mut impl Stage) -> D {
         Binary::ALL[number as usize].apply(a, b)
     }
 }
 
 impl Kernel<1, 1> for Power {
-    fn formula<D: Real>([a]: [D; 1], [power]: [f64; 1]) -> D {
+    fn formula<D: Real>([a]: [D; 1], [power]: [f64; 1], _: &mut impl Stage) -> D {
         a.powf(power)
     }
 }
 
 impl Kernel<2, 0> for Reciprocal {
-    fn formula<D: Real>([a, b]: [D; 2], _: [f64; 0]) -> D {
+    fn formula<D: Real>([a, b]: [D; 2], _: [f64; 0], _: &mut impl Stage) -> D {
         reciprocal(a, b)
     }
 }
 
 impl Kernel<2, 1> for Root {
-    fn formula<D: Real>([re, im]: [D; 2], [part]: [f64; 1]) -> D {
+    fn formula<D: Real>([re, im]: [D; 2], [part]: [f64; 1], _: &mut impl Stage) -> D {
         root(re, im)[part as usize]
     }
 }
 
 impl Kernel<1, 0> for SechSquared {
-    fn formula<D: Real>([a]: [D; 1], _: [f64; 0]) -> D {
+    fn formula<D: Real>([a]: [D; 1], _: [f64; 0], _: &mut impl Stage) -> D {
         sech_squared(a)
     }
 }
 
 impl Kernel<2, 0> for LogSum {
-    fn formula<D: Real>([a, b]: [D; 2], _: [f64; 0]) -> D {
+    fn formula<D: Real>([a, b]: [D; 2], _: [f64; 0], _: &mut impl Stage) -> D {
         let (greater, lesser) = if a > b { (a, b) } else { (b, a) };
         greater + (lesser - greater).exp().ln_1p()
     }
 }
 
 impl Kernel<1, 3> for OfAffine {
-    fn formula<D: Real>([a]: [D; 1], [number, scale, offset]: [f64; 3]) -> D {
+    fn formula<D: Real>([a]: [D; 1], [number, scale, offset]: [f64; 3], _: &mut impl Stage) -> D {
         Unary::ALL[number as usize].apply(a * scale + offset)
     }
 }
 
 impl Kernel<2, 4> for TimesAffine {
     #[inline]
-    fn formula<D: Real>([a, b]: [D; 2], [p, q, r, s]: [f64; 4]) -> D {
+    fn formula<D: Real>([a, b]: [D; 2], [p, q, r, s]: [f64; 4], _: &mut impl Stage) -> D {
         (a * p + q) * (b * r + s)
     }
 }

@@ -368,26 +368,17 @@ impl Emitter<'_> {
         let (name, routines) =
             (format_ident!("__MinimaxKernel{number}"), format_ident!("__MINIMAX_KERNEL_{number}"));
         if number == self.kernels.len() {
-            let (f, real) = (batched.len(), quote!(::core::primitive::f64));
-            let inputs = quote!(__minimax_s: [__MinimaxD; #n], __minimax_c: [#real; #p]);
-            self.kernels.push(match f {
-                0 => quote! {
-                    struct #name;
-                    impl __minimax::Kernel<#n, #p> for #name {
-                        #[inline(always)]
-                        fn formula<__MinimaxD: __minimax::Real>(#inputs) -> __MinimaxD { #formula }
+            let f = batched.len();
+            self.kernels.push(quote! {
+                struct #name;
+                impl __minimax::Kernel<#n, #p, #f> for #name {
+                    const BATCHED: &'static [__minimax::Batched] = &[#(#batched),*];
+                    #[inline(always)]
+                    fn formula<__MinimaxD: __minimax::Real>(__minimax_s: [__MinimaxD; #n], __minimax_c: [::core::primitive::f64; #p], __minimax_stage: &mut impl __minimax::Stage) -> __MinimaxD {
+                        #formula
                     }
-                    static #routines: __minimax::Routines = __minimax::Routines::of::<#name, #n, #p>();
-                },
-                _ => quote! {
-                    struct #name;
-                    impl __minimax::Staged<#n, #p, #f> for #name {
-                        const FUNCTIONS: [__minimax::Batched; #f] = [#(#batched),*];
-                        #[inline(always)]
-                        fn formula<__MinimaxD: __minimax::Real>(#inputs, __minimax_stage: &mut impl __minimax::Stage) -> __MinimaxD { #formula }
-                    }
-                    static #routines: __minimax::Routines = __minimax::Routines::staged::<#name, #n, #p, #f>();
-                },
+                }
+                static #routines: __minimax::Routines = __minimax::Routines::of::<#name, #n, #p, #f>();
             });
         }
         let slots = plan.slots.iter().map(|slot| self.slot(slot));
