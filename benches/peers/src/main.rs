@@ -7,7 +7,6 @@ mod cones;
 mod derivatives;
 mod epigraph;
 mod growth;
-
 mod ipopt;
 mod notation;
 mod pounce;

@@ -4,7 +4,6 @@
 use super::recorded::{LEAST_ARGUMENTS, Recorded, Run};
 use super::routine::{Bends, Origin, Routine};
 use crate::number::dual::{Bend, Slope};
-
 use crate::record::symbol::Symbol;
 use crate::results::{Expected, Outputs};
 use crate::seeding::Seeds;

@@ -5,7 +5,6 @@ use super::expr::Expr;
 use super::poles::Poles;
 use super::recorded::Run;
 use crate::enclosure::Interval;
-
 use crate::seeding::Seeds;
 use minimax_core::support::Fault;
 use std::rc::Rc;

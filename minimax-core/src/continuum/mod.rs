@@ -110,6 +110,17 @@ struct Round<'a> {
     is_exact: bool,
 }
 
+impl Round<'_> {
+    /// What the peaks above their ceilings cost the objective.
+    fn price_of_excess(&self) -> f64 {
+        self.ceilings
+            .iter()
+            .zip(&self.peaks)
+            .map(|(one, peaks)| one.price * one.excess(peaks))
+            .sum()
+    }
+}
+
 /// `model` is bound anywhere, and is at the start.
 pub(crate) fn solve<'a>(
     bind: Bind<'_, 'a>,
@@ -124,7 +135,6 @@ pub(crate) fn solve<'a>(
     let mut exchange = Exchange::new(search, settings);
     exchange.begin(request.seed)?;
     exchange.origin = Some(exchange.x.clone());
-
     loop {
         let (mut model, outcome) = exchange.solve_on_points(journal)?;
         if let Some((band, point)) = fixed_pole {
@@ -390,8 +400,7 @@ impl<'s, 'b, 'a> Exchange<'s, 'b, 'a> {
         } else if holds {
             self.patience = self.patience.saturating_mul(2);
         }
-        let cost = (0..peaks.len()).map(|band| ceilings[band].price * excess(band)).sum::<f64>()
-            + outcome.assessment.accuracy();
+        let cost = round.price_of_excess() + outcome.assessment.accuracy();
         if self.is_boxed && box_price > MISLED * cost {
             self.radius *= BOX[1];
         }

@@ -306,12 +306,8 @@ impl<'a> Exchange<'_, '_, 'a> {
         let has_stalled = matches!(outcome.end, Err(Halt::Stalled));
         let was_confined = !self.reach.is_empty();
         // A reach that holds back more than its peaks cost is too short.
-        let cost: f64 = ceilings
-            .iter()
-            .zip(peaks)
-            .map(|(one, peaks)| one.price * one.excess(peaks).max(0.0))
-            .sum();
-        self.leeway = if self.held_back(outcome) > cost { BOX[1] * self.leeway } else { 1.0 };
+        let is_short = self.held_back(outcome) > round.price_of_excess();
+        self.leeway = if is_short { BOX[1] * self.leeway } else { 1.0 };
         self.reach.clear();
         for (band, domain) in self.search.sampler.domains.iter().enumerate() {
             if self.rounds <= PRUNING_ROUNDS

@@ -94,6 +94,13 @@ impl Coordinates {
         out.iter_mut().zip(&self.diagonal).zip(d).for_each(|((out, unit), d)| *out = unit * d);
     }
 
+    /// The same as a new vector.
+    pub fn all_changes(&self, d: &[f64]) -> Vec<f64> {
+        let mut changes = crate::linalg::zeros(self.diagonal.len());
+        self.changes(d, &mut changes);
+        changes
+    }
+
     /// The most that each unknown changes for a step of length 1.
     #[inline]
     pub fn reaches(&self) -> &[f64] {

@@ -238,7 +238,7 @@ impl Iterate<'_> {
     fn difference(&mut self, k: usize, step: f64, here: &[f64]) -> Vec<f64> {
         let (Task { lower, upper, .. }, mut x) = (&self.task, zeros(here.len()));
         x[k] = 1.0;
-        let change: Vec<f64> = (0..x.len()).map(|j| self.coordinates.change(j, &x)).collect();
+        let change = self.coordinates.all_changes(&x);
         let [ahead, behind] = [1.0, -1.0].map(|sign| self.room(&change, sign).min(step));
         let step = if ahead >= behind { ahead } else { -behind };
         if step == 0.0 || self.coordinates.is_fixed(k) || self.task.deadline.has_passed() {

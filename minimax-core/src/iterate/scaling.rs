@@ -192,7 +192,6 @@ impl Scaling {
         let by_newton =
             median(votes, unknowns.clone().map(|j| slope[j] * slope[j] / curvature[j]), as_written);
         let by_newton = if self.is_stationary { 0.0 } else { by_newton };
-
         let nudged = ECHO.powi(2) * most(unknowns.clone().map(|j| over(j, at.nudge)));
         let [by_newton, spread, level] =
             [by_newton, spread, level].map(|sign| if sign > nudged { sign } else { 0.0 });

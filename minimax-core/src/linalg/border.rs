@@ -44,7 +44,6 @@ impl Border {
 
     pub fn clear(&mut self) {
         self.corner.fill(0.0);
-
         self.rows.clear();
         self.links.clear();
     }

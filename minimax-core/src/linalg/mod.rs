@@ -41,7 +41,6 @@ pub fn dot(a: &[f64], b: &[f64]) -> f64 {
 fn sum_of_pairs(mut sums: [f64; 4], a: &[f64], b: &[f64], part: impl Fn(f64, f64) -> f64) -> f64 {
     let length = a.len().min(b.len());
     let ((a4, a_rest), (b4, b_rest)) = (a[..length].as_chunks::<4>(), b[..length].as_chunks::<4>());
-
     for (a, b) in a4.iter().zip(b4) {
         for k in 0..4 {
             sums[k] += part(a[k], b[k]);

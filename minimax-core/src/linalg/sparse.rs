@@ -53,7 +53,6 @@ impl SparseSystem {
             next_hint: 0,
             missing: Vec::new(),
             factor: None,
-
             diagonal: vec![0.0; size],
             residual: vec![0.0; size],
             sizes: vec![0.0; size],

@@ -100,7 +100,6 @@ impl Kkt {
             self.system = SparseSystem::new(size, n, self.dense, at.task.limits.memory);
         }
         self.system.clear();
-
         let mut room = vec![0.0; self.dense];
         for row in 0..at.shape.rows_and_bounds() {
             let slot = at.load(row);
@@ -142,20 +141,21 @@ impl Kkt {
     fn size_guards(&mut self, at: &mut Iterate, weight: f64) {
         self.guard_sizes.fill(0.0);
         let (unknowns, rows) = self.guard_sizes.split_at_mut(self.n + 1);
-        if at.shape.rows() == 1 && at.hessian.matrix.squares.size() == 0 {
+        if at.shape.rows() > 1 {
+            for (row, size) in rows[..at.shape.rows()].iter_mut().enumerate() {
+                let slot = at.load(row);
+                let steepest = max_abs(at.jacobian.gradient(slot)).max(1.0);
+                *size = steepest * steepest;
+                at.jacobian.for_each(slot, |j, slope| {
+                    unknowns[j] = unknowns[j].max((slope / steepest).powi(2)).max(f64::EPSILON)
+                });
+            }
+        } else if at.hessian.matrix.squares.size() == 0 {
             let roots = at.hessian.magnitudes(self.n);
             unknowns
                 .iter_mut()
                 .zip(roots)
                 .for_each(|(size, root)| *size = (weight * root * root).min(1.0));
-        }
-        for row in 0..if at.shape.rows() == 1 { 0 } else { at.shape.rows() } {
-            let slot = at.load(row);
-            let steepest = max_abs(at.jacobian.gradient(slot)).max(1.0);
-            rows[row] = steepest * steepest;
-            at.jacobian.for_each(slot, |j, slope| {
-                unknowns[j] = unknowns[j].max((slope / steepest).powi(2)).max(f64::EPSILON)
-            });
         }
         self.guard_sizes.iter_mut().filter(|size| **size == 0.0).for_each(|size| *size = 1.0);
     }

@@ -136,7 +136,7 @@ fn along_rows(
             let mut slope = left.measure(&vector);
             // What preconditioned coordinates cancel in each other is no error in the user's own unknowns.
             if let Some(plain) = &plain {
-                let change: Vec<f64> = (0..n).map(|j| at.coordinates.change(j, &vector)).collect();
+                let change = at.coordinates.all_changes(&vector);
                 let (rough, fine) = (residual.measure(&vector), plain.measure(&change));
                 if fine[1] < rough[1] {
                     slope = [0, 1].map(|k| slope[k] - rough[k] + fine[k]);

@@ -207,7 +207,7 @@ impl<'a> Judge<'a, '_> {
         Ok(Verdict {
             finding,
             assessment: self.assessment,
-            newton_step: (0..n).map(|j| at.coordinates.change(j, &step)).collect(),
+            newton_step: at.coordinates.all_changes(&step),
             is_blurred: certificate.is_blurred,
             is_isolated,
             other,

@@ -147,7 +147,6 @@ impl<'p, 'a> Probe<'p, 'a> {
         let search = |probe: &mut Self| {
             // The curvature of a quadratic program is the same everywhere.
             let is_constant = probe.at.task.structure.convexity == Convexity::Quadratic
-                && probe.at.task.structure.is_convex
                 && probe.at.task.structure.has_sure_derivatives;
             let mut decrement = if is_constant { 0.0 } else { probe.test_curvature(&curved)? };
             // With no curvature to stop it, a slope runs on until the values rise.
@@ -411,8 +410,7 @@ impl<'p, 'a> Probe<'p, 'a> {
         let coordinates = &self.at.coordinates;
         let mut landing = 0.0;
         if coordinates.is_preconditioned() {
-            let moves: Vec<f64> =
-                (0..vector.len()).map(|j| coordinates.change(j, vector)).collect();
+            let moves = coordinates.all_changes(vector);
             landing = SLOPE_ROUNDING * t * dot_abs(&coordinates.sizes(&moves), &self.errors[1]);
         }
         slope + SLOPE_ROUNDING * root * root + landing * landing

@@ -126,7 +126,6 @@ impl InteriorPoint {
                 if reason == Step::Filter {
                     self.filter.add(here);
                 }
-
                 self.move_multipliers(at, length);
                 self.is_settled = length == 1.0
                     && self.newton.is_convex
